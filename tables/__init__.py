@@ -1,0 +1,1 @@
+"""Mortality tables: the catalogue, its data, and the readers of table files. Private to thiele."""
