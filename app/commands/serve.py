@@ -1,0 +1,37 @@
+"""`thiele serve`: run the service."""
+
+import argparse
+from collections.abc import Callable
+
+from thiele.app.commands import Subparsers
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "serve",
+        help="run the service",
+        description="Run the service. Keys, stored tables and the rest are set by THIELE_* variables.",
+        formatter_class=argparse.ArgumentDefaultsHelpFormatter,
+    )
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on")
+    parser.add_argument("--port", type=_whole_number(0, 65535), default=8000, help="0 takes a free port")
+    parser.add_argument(
+        "--workers", type=_whole_number(1, 256), default=1, help="processes: one for each core"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from thiele.app.server import serve
+
+    serve(options.host, options.port, options.workers)
+    return 0
+
+
+def _whole_number(lowest: int, highest: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and lowest <= int(text) <= highest):
+            raise argparse.ArgumentTypeError(f"give a whole number from {lowest} to {highest}")
+        return int(text)
+
+    return parse

@@ -1,0 +1,33 @@
+"""Every stated limit on a request and its answer. docs/operations.md lists them for users."""
+
+KIB = 1024
+MIB = 1024 * KIB
+GIB = 1024 * MIB
+
+# Bodies, checked by the middleware as they stream.
+MAX_BODY_BYTES = 2 * MIB
+MAX_TABLE_FILE_BYTES = 10 * MIB
+MAX_PORTFOLIO_JSON_BYTES = 32 * MIB
+MAX_PORTFOLIO_FILE_BYTES = 2 * GIB  # as sent, and again as unpacked
+MAX_NESTING = 32
+MIN_UPLOAD_BYTES_A_SECOND = 4 * KIB
+
+# A JSON portfolio up to this size is an ordinary request, and takes no job slot.
+LIGHT_PORTFOLIO_BYTES = 64 * KIB
+
+# Contents, checked by the schemas and the readers.
+MAX_SCENARIOS = 200
+MAX_PORTFOLIO_JSON_ROWS = 100_000
+MAX_PORTFOLIO_FILE_ROWS = 20_000_000
+
+# Answers in JSON. CSV and Parquet answers are streamed, and have a row for every input row.
+MAX_ANSWER_ROWS = 100_000
+MAX_ANSWER_BYTES = 64 * MIB
+
+
+def in_words(size: int) -> str:
+    """A number of bytes in the largest unit that it fills, such as `2 MiB`."""
+    for unit, name in ((GIB, "GiB"), (MIB, "MiB"), (KIB, "KiB")):
+        if size >= unit:
+            return f"{size / unit:.4g} {name}"
+    return f"{size} bytes"

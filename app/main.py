@@ -1,0 +1,35 @@
+"""Assembles the application."""
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from thiele.app import __version__
+from thiele.app.library import Library
+from thiele.app.metrics import Metrics
+from thiele.app.middleware import install_middleware
+from thiele.app.problems import install_handlers
+from thiele.app.routes import ROUTERS, service
+from thiele.app.settings import Settings, load_settings
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """The service as an ASGI application. Without `settings` it reads the THIELE_* variables."""
+    settings = settings or load_settings()
+    app = FastAPIOffline(
+        title="thiele",
+        summary="Prices and reserves life insurance.",
+        version=__version__,
+        redoc_url=None,  # ReDoc loads parts of itself from a CDN.
+        static_url="/docs/static",
+        generate_unique_id_function=lambda route: route.name,
+        # FastAPI's own telemetry would record rejected input, which is policy data.
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+    )
+    app.state.settings = settings
+    app.state.library = Library.open(settings.data_dir)
+    app.state.metrics = Metrics()
+    for router in (*ROUTERS, service.router):
+        app.include_router(router)
+    install_handlers(app)
+    install_middleware(app, settings, app.state.metrics)
+    return app
