@@ -1,0 +1,57 @@
+"""A basis: the assumptions on which a policy is priced or valued."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from thiele.core.changes import AgeShift, Change, NewConstants, NewInterest
+from thiele.core.errors import InputError
+from thiele.core.interest import Curve, Interest
+from thiele.core.mortality import Mortality
+from thiele.core.tariff import Billing, Expenses, SurrenderTerms
+from thiele.core.within_year import FractionalAges
+
+# Each of these changes reads the basis before it twice, so their cost doubles with every one.
+_MOST_REREADING_CHANGES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Basis:
+    mortality: Mortality
+    interest: Interest
+    changes: tuple[Change, ...] = ()
+    fractional_ages: FractionalAges = "udd"
+    expenses: Expenses | None = None
+    surrender: SurrenderTerms | None = None
+    billing: Billing | None = None
+    pointer: str = field(default="/basis", repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        rereading = [change for change in self.changes if isinstance(change, AgeShift | NewConstants)]
+        if len(rereading) > _MOST_REREADING_CHANGES:
+            raise InputError(
+                rereading[-1].pointer,
+                f"A basis takes at most {_MOST_REREADING_CHANGES} `age_shift` and `makeham` changes. Merge some.",
+            )
+
+    def changed(self, *changes: Change) -> Self:
+        return replace(self, changes=self.changes + changes)
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for bases with the same figures, whether they came by id or inline."""
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:32]
+
+    @property
+    def counts_from_valuation(self) -> bool:
+        return _starts_at_valuation(self.interest) or any(map(leaves_past_alone, self.changes))
+
+
+def leaves_past_alone(change: Change) -> bool:
+    return change.origin == "valuation" or (
+        isinstance(change, NewInterest) and _starts_at_valuation(change.interest)
+    )
+
+
+def _starts_at_valuation(interest: Interest) -> bool:
+    return isinstance(interest, Curve) and interest.origin == "valuation"

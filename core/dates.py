@@ -1,0 +1,32 @@
+"""Ages and durations from dates. Every date is counted from the issue date, so none drifts."""
+
+import calendar
+from datetime import date
+from typing import Literal
+
+AgeRule = Literal["nearest", "last", "next", "calendar_year"]
+
+
+def add_months(start: date, months: int) -> date:
+    """The same day so many months on, or that month's last day where it is shorter."""
+    year, month = divmod(start.year * 12 + start.month - 1 + months, 12)
+    return date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def whole_months(start: date, end: date) -> int:
+    months = (end.year - start.year) * 12 + end.month - start.month
+    return months - (add_months(start, months) > end)
+
+
+def entry_age(birth_date: date, issue_date: date, rule: AgeRule) -> int:
+    """Under `nearest`, six months or more round up. `next` is always the age at the last birthday plus one."""
+    if rule == "calendar_year":
+        return issue_date.year - birth_date.year
+    return (whole_months(birth_date, issue_date) + {"last": 0, "nearest": 6, "next": 12}[rule]) // 12
+
+
+def policy_time(issue_date: date, day: date) -> tuple[int, float]:
+    """The policy year that the day falls in, and its share of it: actual days over that year's days."""
+    year = whole_months(issue_date, day) // 12
+    start, end = add_months(issue_date, 12 * year), add_months(issue_date, 12 * year + 12)
+    return year, (day - start).days / (end - start).days

@@ -1,0 +1,78 @@
+"""How a substandard policy is issued: the life's rating, and a lien on the death benefit."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from thiele.core.mortality import Lifetime
+from thiele.core.vectors import Vector, extended
+
+LienKind = Literal["linear", "level"]
+
+
+@dataclass(frozen=True, slots=True)
+class PerMille:
+    """So much per thousand each year, for some `years` or for ever."""
+
+    per_mille: float
+    years: int | None = None
+
+    def by_year(self, years: int) -> Vector:
+        return self.per_mille / 1000 * first_years(self.years, years)
+
+
+@dataclass(frozen=True, slots=True)
+class Rating:
+    """q′_t = (1 + α_t)·q_t + extra deaths, on the rates of a life `age_shift` years older.
+
+    `extra_mortality` is α₀, or α_t year by year and 0 after. α₀ lasts for `years`, runs off linearly over
+    `grading_years` (Jecklin), or stays for life. A flat extra is billed as stated and changes no rate.
+    """
+
+    extra_mortality: float | tuple[float, ...] = 0.0
+    years: int | None = None
+    grading_years: int | None = None
+    extra_deaths: PerMille | None = None
+    flat_extra: PerMille | None = None
+    age_shift: int = 0
+
+    def extra_mortality_by_year(self, years: int) -> Vector:
+        if isinstance(self.extra_mortality, tuple):
+            return extended(self.extra_mortality, years, 0.0)
+        if self.grading_years is not None:
+            return self.extra_mortality * running_off(self.grading_years, years)
+        return self.extra_mortality * first_years(self.years, years)
+
+    def applied_to(self, standard: Lifetime) -> Lifetime:
+        """The rated q, from the q of the life at its shifted age."""
+        years = len(standard.q)
+        q = standard.q * (1 + self.extra_mortality_by_year(years))
+        if self.extra_deaths is not None:
+            q += self.extra_deaths.by_year(years)
+        q[standard.open_years :] = 1
+        return standard._replace(q=np.minimum(q, 1))
+
+
+@dataclass(frozen=True, slots=True)
+class Lien:
+    """A share withheld from the death benefit: λ·(m − t)/m in policy year t < m, or a level λ."""
+
+    value: float
+    years: int
+    kind: LienKind = "linear"
+
+    def by_year(self, years: int) -> Vector:
+        return self.value * (running_off if self.kind == "linear" else first_years)(self.years, years)
+
+
+def running_off(length: int, years: int) -> Vector:
+    """w_t = (m − t)/m for t < m, and 0 after."""
+    return np.maximum(length - np.arange(years, dtype=np.float64), 0) / length
+
+
+def first_years(length: int | None, years: int) -> Vector:
+    """1 in the first `length` years (in all, for None), and 0 after."""
+    result = np.zeros(years)
+    result[:length] = 1
+    return result

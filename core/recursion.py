@@ -1,0 +1,40 @@
+"""Thiele's recursion, the one that values everything."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from thiele.core.vectors import Vector
+
+# Up to about this many rows, Python's floats are quicker than a numpy call for each year.
+_FEW_ROWS = 12
+
+
+def backward(payments: Vector, carry: Vector, final: float | Vector = 0.0) -> Vector:
+    """V_t = a_t + c_t·V_{t+1} for t = n−1 … 0, from V_n = `final`.
+
+    a_t is the value at t of year t's payments, and c_t = v_t·p_t. Years run along the last axis; rows, if
+    there are any, are valued each on its own. Nothing is divided, so q = 1 and high ages lose no digits.
+    """
+    if payments.ndim == 1:
+        return np.array(_unroll(payments.tolist(), carry.tolist(), float(final)))
+    if len(payments) <= _FEW_ROWS and isinstance(final, float):
+        rows = zip(payments.tolist(), carry.tolist(), strict=True)
+        return np.array([_unroll(row, factors, final) for row, factors in rows])
+    return np.array(_unroll(list(payments.T), list(carry.T), np.broadcast_to(final, len(payments)))).T
+
+
+def survivorship(carry: Vector) -> Vector:
+    """E_t = Π_{s<t} c_s for t = 0 … n: the value at entry of 1 due at t on survival."""
+    result = np.ones((*carry.shape[:-1], carry.shape[-1] + 1))
+    np.cumprod(carry, axis=-1, out=result[..., 1:])
+    return result
+
+
+def _unroll(payments: Sequence[Any], carry: Sequence[Any], value: Any) -> list[Any]:
+    values = [value]
+    for payment, factor in zip(reversed(payments), reversed(carry), strict=True):
+        value = payment + factor * value
+        values.append(value)
+    return values[::-1]

@@ -1,0 +1,123 @@
+"""A policy's reserves: premiums from its tariff, values on the valuation basis."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from thiele.core.basis import Basis
+from thiele.core.errors import InputError, Notice
+from thiele.core.policy import Policy
+from thiele.core.projection import Premiums, Projection
+from thiele.core.rates import rates_along
+from thiele.core.reserves import reserve
+from thiele.core.surrender import paid_up_sums, surrender_values
+from thiele.core.tariff import ReserveMethod
+from thiele.core.vectors import Vector
+
+PremiumSource = Literal["policy", "premium_basis", "basis"]
+
+
+@dataclass(frozen=True, slots=True)
+class Valuation:
+    issued: Projection
+    """The policy as it was issued, on the valuation basis."""
+    current: Projection
+    """The same, or for a policy made paid-up its flows from `paid_up_at` on."""
+    pricing: Projection | None
+    """The policy as issued, on the premium basis. None where the basis knows no past and there is no other."""
+    premiums: Premiums
+    premium_source: PremiumSource
+    start: int
+    """The first duration at which the values hold."""
+    paid_up_sum: float | None = None
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        if self.pricing is None or self.pricing is self.issued:
+            return self.issued.notices
+        return self.issued.notices + self.pricing.notices
+
+    def reserve(self, method: ReserveMethod = "net") -> Vector:
+        """V_t for t = 0 … n, by status. Up to `paid_up_at` it is that of the policy as issued."""
+        values = reserve(method, self.issued, self.pricing, self.premiums)
+        if (stop := self.issued.policy.paid_up_at) is not None:
+            after = reserve("gross" if method == "gross" else "net", self.current, None, self.premiums)
+            values[:, stop:] = after[:, stop:]
+        return values
+
+    def required_pricing(self, purpose: str) -> Projection:
+        if self.pricing is None:
+            raise _needs_tariff(purpose)
+        return self.pricing
+
+
+def value_policy(
+    policy: Policy,
+    basis: Basis,
+    premium_basis: Basis | None = None,
+    valuation_duration: int = 0,
+    horizon: int = 0,
+) -> Valuation:
+    """Premiums are the policy's own, else those of `premium_basis`, else those of `basis`."""
+    start = valuation_duration if basis.counts_from_valuation else 0
+    rates = rates_along(policy, basis, valuation_duration, start, horizon)
+    if valuation_duration > rates.years:
+        raise InputError(
+            "/valuation_duration", f"The contract ends after {rates.years} years. Give a duration up to that."
+        )
+    issued = Projection.of(policy, basis, rates)
+    pricing = _pricing(issued, premium_basis, valuation_duration, start)
+    if pricing is not None:
+        premiums = pricing.premiums()
+    elif policy.net_premium is not None:
+        premiums = Premiums(policy.net_premium, policy.gross_premium)
+    else:
+        raise _needs_tariff("The net premium", " or the policy's `net_premium`")
+    if (
+        policy.return_of_premiums
+        and premiums.gross is None
+        and basis.expenses is not None
+        and pricing is None
+    ):
+        raise _needs_tariff("The premium to return", " or the policy's `gross_premium`")
+
+    source: PremiumSource = "basis" if premium_basis is None else "premium_basis"
+    if policy.net_premium is not None:
+        source = "policy"
+    if policy.paid_up_at is None:
+        return Valuation(issued, issued, pricing, premiums, source, start)
+    paid_up_sum = _paid_up_sum(policy.paid_up_at, issued, pricing, premiums)
+    current = Projection.of(policy, basis, rates, paid_up_sum)
+    return Valuation(issued, current, pricing, premiums, source, start, paid_up_sum)
+
+
+def _pricing(
+    issued: Projection, premium_basis: Basis | None, valuation_duration: int, start: int
+) -> Projection | None:
+    if premium_basis is None:
+        return None if start else issued
+    if valuation_duration and premium_basis.counts_from_valuation:
+        raise InputError(
+            premium_basis.pointer,
+            "Premiums were set at entry, so their basis cannot count from the valuation. Use the origin `entry`.",
+        )
+    return Projection.of(issued.policy, premium_basis)
+
+
+def _paid_up_sum(duration: int, issued: Projection, pricing: Projection | None, premiums: Premiums) -> float:
+    if pricing is None:
+        raise _needs_tariff("The paid-up sum")
+    paying_years = min(issued.contract.premium_years, pricing.contract.premium_years)
+    if duration >= paying_years:
+        raise InputError(
+            "/policy/paid_up_at",
+            f"The premiums end by themselves after {paying_years} years. Give an earlier duration, or leave it out.",
+        )
+    return float(paid_up_sums(pricing, premiums, surrender_values(pricing, premiums))[duration])
+
+
+def _needs_tariff(subject: str, alternative: str = "") -> InputError:
+    return InputError(
+        "/premium_basis",
+        f"{subject} depends on the years since entry, and the basis counts from the valuation point. "
+        f"Give a `premium_basis`{alternative}.",
+    )

@@ -1,0 +1,87 @@
+"""Payments within a year, as factors on the year's amount. Each is a value at the start of the year."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from thiele.core.vectors import Vector
+
+FractionalAges = Literal["udd", "constant_force", "woolhouse"]
+Frequency = Literal[1, 2, 4, 12, "continuous"]
+
+# Stands for the infinite force of q = 1: every factor below reaches its limit, and none is NaN.
+_CERTAIN_DEATH = 1e18
+
+
+class Timing(NamedTuple):
+    """While alive: `frequency` equal instalments in advance. On death: at the year's end (1) or at once."""
+
+    on_death: bool
+    frequency: Frequency
+
+
+START_OF_YEAR = Timing(False, 1)
+END_OF_YEAR_OF_DEATH = Timing(True, 1)
+MOMENT_OF_DEATH = Timing(True, "continuous")
+
+
+def instalment_share(frequency: Frequency) -> float:
+    """1/m, and 0 for continuous payment."""
+    return 0.0 if frequency == "continuous" else 1 / frequency
+
+
+def factor(timing: Timing, rule: FractionalAges, q: Vector, interest: Vector) -> Vector:
+    """The value of 1 for the year, paid with this timing. With M_k = `moment` and δ = ln(1 + i):
+
+    rule            while alive                 at the moment of death
+    udd             M_0(δ) − q·M_1(δ)           q·M_0(δ)
+    constant_force  M_0(δ + μ)                  μ·M_0(δ + μ)
+    woolhouse       1 − (m−1)/2m·(1 − v·p)      as udd
+    """
+    on_death, frequency = timing
+    if frequency == 1:
+        return q / (1 + interest) if on_death else np.ones(q.shape)
+    if rule == "woolhouse" and not on_death:
+        return 1 - (1 - instalment_share(frequency)) / 2 * (1 - (1 - q) / (1 + interest))
+    delta = np.log1p(interest)
+    if rule == "constant_force":
+        force = force_of_mortality(q)
+        annuity = moment(0, delta + force, frequency)
+        return force * annuity if on_death else annuity
+    certain = moment(0, delta, frequency)
+    return q * certain if on_death else certain - q * moment(1, delta, frequency)
+
+
+def force_of_mortality(q: Vector) -> Vector:
+    """μ = −ln(1 − q)."""
+    return -np.log1p(-q, out=np.full(q.shape, -_CERTAIN_DEATH), where=q < 1)
+
+
+def moment(power: int, force: Vector, frequency: Frequency) -> Vector:
+    """M_k(z), the mean of s^k·e^(−z·s) over the times s of payment in a year. Its derivative is −M_{k+1}."""
+    if frequency != "continuous":
+        times = np.arange(frequency) / frequency
+        return _weighted_sum(force, times, times**power / frequency)
+    # The closed form M_k = (k·M_{k−1} − e^(−z))/z cancels near 0, where quadrature is exact to rounding.
+    near_zero = _weighted_sum(force, _NODES, _WEIGHTS * _NODES**power)
+    large = force > 1
+    if not large.any():
+        return near_zero
+    divisor = np.where(large, force, 1.0)
+    closed = -np.expm1(-divisor) / divisor
+    for order in range(1, power + 1):
+        closed = (order * closed - np.exp(-divisor)) / divisor
+    return np.where(large, closed, near_zero)
+
+
+def _weighted_sum(force: Vector, times: Vector, weights: Vector) -> Vector:
+    total: Vector = (np.exp(force[..., None] * -times) * weights).sum(axis=-1)
+    return total
+
+
+def _gauss_legendre(points: int) -> tuple[Vector, Vector]:
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+_NODES, _WEIGHTS = _gauss_legendre(8)
