@@ -73,7 +73,8 @@ TABLES = (
         "mw1-1883",
         "M&W I, the table of 23 German life offices",
         "Collegium für Lebensversicherungs-Wissenschaft",
-        f"Deutsche Sterblichkeits-Tafeln aus den Erfahrungen von dreiundzwanzig Lebensversicherungs-Gesellschaften (Berlin, 1883), {GLOVER}",
+        f"Deutsche Sterblichkeits-Tafeln aus den Erfahrungen von dreiundzwanzig "
+        f"Lebensversicherungs-Gesellschaften (Berlin, 1883), {GLOVER}",
         unisex=2821,
     ),
     Series(
@@ -88,7 +89,8 @@ TABLES = (
         "fr-2000-02",
         "France TH/TF 00-02, without age shifts",
         "INSEE",
-        "Institut des Actuaires, Notice d'utilisation, tables de mortalité TH 00-02 et TF 00-02 (Paris, 2005)",
+        "Institut des Actuaires, Notice d'utilisation, tables de mortalité TH 00-02 et TF 00-02 "
+        "(Paris, 2005)",
         1580,
         1579,
     ),
@@ -120,7 +122,8 @@ TABLES = (
         "cso-1980",
         "1980 CSO, age nearest birthday",
         "Society of Actuaries",
-        "Report of the Special Committee to Recommend New Mortality Tables for Valuation, Transactions XXXIII (1981)",
+        "Report of the Special Committee to Recommend New Mortality Tables for Valuation, "
+        "Transactions XXXIII (1981)",
         42,
         36,
     ),

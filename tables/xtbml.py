@@ -15,7 +15,7 @@ from thiele.tables.xtbml_document import Document, Part, parse
 _MORTALITY_CONTENT = re.compile(r"mortality|life table|group life|cso|^$", re.IGNORECASE)
 _FILED_AS_MORTALITY = re.compile(r"remarriage|(adjustment|factoring out) factors", re.IGNORECASE)
 
-# The SOA's files that depart from the usual layout without saying so, by identity and the start of their name.
+# The SOA's files that depart from the usual layout without saying so: identity and start of name.
 _SELECT_BY_ATTAINED_AGE = {"2360": "AM92"}
 _ULTIMATE_BY_ENTRY_AGE = dict.fromkeys(("3601", "3602", "3603", "3604"), "1975-80")
 
@@ -104,8 +104,8 @@ def _check_layout(part: Part) -> None:
     if steps and min(steps) > 1:
         raise InputError(
             "",
-            f"It is abridged: from age {ages[0]} it steps by {min(steps)} years, and a rate is needed for every "
-            "age. Interpolate it, and send the result inline.",
+            f"It is abridged: from age {ages[0]} it steps by {min(steps)} years, and a rate is needed "
+            "for every age. Interpolate it, and send the result inline.",
         )
 
 
@@ -158,7 +158,7 @@ def _select_and_ultimate(document: Document, select: Part, ultimate: Part) -> Re
 
 
 def _by_entry_age(rows: dict[int, dict[int, float]], durations: range) -> dict[int, dict[int, float]]:
-    """From rows of q[x−t]+t to rows of q[x]+t. An entry age whose last select years are missing is left out."""
+    """From rows of q[x−t]+t to rows of q[x]+t, less the entry ages whose select years are not all there."""
     diagonals = {
         age: {year: rows.get(age + elapsed, {}).get(year) for elapsed, year in enumerate(durations)}
         for age in rows

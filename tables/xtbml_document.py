@@ -1,4 +1,4 @@
-"""The structure of an XTbML file, the Society of Actuaries' format: parts, axes and cells, not yet interpreted."""
+"""The parts, axes and cells of a file in XTbML, the Society of Actuaries' format, not yet interpreted."""
 
 import math
 from dataclasses import dataclass
@@ -62,7 +62,7 @@ def _part(table: Element) -> Part:
     depths = {len(key) for key in cells}
     if len(depths) != 1 or max(depths) > len(axes):
         raise InputError("", "A <Table> has no values, or they are not nested as its <AxisDef> elements say.")
-    # Some files declare a last axis with a single value, such as the ultimate duration, and nest nothing in it.
+    # Some files declare a last axis with one value, such as the ultimate duration, and nest nothing in it.
     return Part(
         _text(table, "MetaData/TableDescription"), tuple(axes[: max(depths)]), _unscaled(table, cells)
     )
@@ -89,7 +89,7 @@ def _cells(table: Element) -> dict[tuple[int, ...], float]:
 
 
 def _unscaled(table: Element, cells: dict[tuple[int, ...], float]) -> dict[tuple[int, ...], float]:
-    """Writers disagree on the sign of a scaling factor, but only division can turn values above 1 into rates."""
+    """Whatever the sign of a scaling factor, only division can turn values above 1 into rates."""
     power = abs(_number(_text(table, "MetaData/ScalingFactor") or "0", "The <ScalingFactor>"))
     if power == 0:
         return cells
