@@ -2,8 +2,9 @@
 PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+BENCHMARKS := requests_a_second start_up soak
 
-.PHONY: help serve test lint format
+.PHONY: help serve test lint format reference record benchmark
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' Makefile | expand -t 12
@@ -24,6 +25,15 @@ format: .venv/.dev ## Format the code and sort its imports
 	$(BIN)/ruff check --select I --fix
 	$(BIN)/ruff format
 
+reference: .venv/.dev ## Rewrite openapi.md and the stored OpenAPI document
+	$(BIN)/python -m tests.contract.refresh
+
+record: .venv/.dev ## The same, and accept breaking changes and today's numbers as the recorded answers
+	$(BIN)/python -m tests.contract.refresh --record
+
+benchmark: .venv/.benchmark ## Run the benchmarks (they need wrk); BENCHMARKS=start_up picks one
+	set -e; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name; done
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "thiele needs Python 3.11: set PYTHON=/path/to/it")'
 	$(PYTHON) -m venv .venv
@@ -35,3 +45,7 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev,soa,cluster]'
 	@touch $@ .venv/.serve
+
+.venv/.benchmark: .venv/.dev
+	$(INSTALL) --editable '.[benchmark]'
+	@touch $@

@@ -7,6 +7,7 @@ from thiele.app import __version__
 from thiele.app.library import Library
 from thiele.app.metrics import Metrics
 from thiele.app.middleware import install_middleware
+from thiele.app.openapi import DESCRIPTION, complete_openapi
 from thiele.app.problems import install_handlers
 from thiele.app.routes import ROUTERS, service
 from thiele.app.settings import Settings, load_settings
@@ -18,6 +19,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app = FastAPIOffline(
         title="thiele",
         summary="Prices and reserves life insurance.",
+        description=DESCRIPTION,
         version=__version__,
         redoc_url=None,  # ReDoc loads parts of itself from a CDN.
         static_url="/docs/static",
@@ -32,4 +34,5 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.include_router(router)
     install_handlers(app)
     install_middleware(app, settings, app.state.metrics)
+    complete_openapi(app)
     return app

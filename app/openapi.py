@@ -1,0 +1,33 @@
+"""What the OpenAPI document says beyond the routes: conventions, keys, and the middleware's refusals."""
+
+from typing import Any
+
+from fastapi import FastAPI
+
+DESCRIPTION = """\
+- Rates are decimals (0.03 is 3 %). Money is in the units of `sum_insured`, and unrounded unless you ask.
+- `t` counts whole years since entry. A reserve at `t` is taken just before the payments due at `t`.
+- Values assume no lapses. Negative reserves are returned as they are.
+- An unknown field is an error, and so are NaN and infinity.
+- Every calculation's answer has `warnings` and `meta`. The same request always gets the same bytes back.
+- Errors are `application/problem+json` (RFC 9457), with a JSON pointer to each faulty field.
+- Where the operator has set keys, `/v1` needs the header `Authorization: Bearer KEY`.
+"""
+
+_KEY_SCHEME = {"type": "http", "scheme": "bearer", "description": "One of the keys in THIELE_API_KEYS."}
+
+
+def complete_openapi(app: FastAPI) -> None:
+    """Keys are checked before the routes, where FastAPI cannot see them, so they are declared here."""
+    generate = app.openapi
+
+    def with_keys() -> dict[str, Any]:
+        document = generate()
+        document["components"]["securitySchemes"] = {"api_key": _KEY_SCHEME}
+        for path, operations in document["paths"].items():
+            if path.startswith("/v1"):
+                for operation in operations.values():
+                    operation["security"] = [{"api_key": []}, {}]  # {}: or none, if none are set
+        return document
+
+    app.openapi = with_keys  # type: ignore[method-assign]
