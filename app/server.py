@@ -4,7 +4,9 @@ import gc
 import ipaddress
 import logging
 import os
+import signal
 import socket
+import sys
 import tempfile
 from typing import TYPE_CHECKING
 
@@ -29,6 +31,8 @@ logger = logging.getLogger("thiele")
 
 def serve(host: str, port: int, workers: int) -> None:
     """Serve until SIGTERM or Ctrl-C, then let the requests in flight finish."""
+    # uvicorn passes the signal on to this handler once it has drained: an orderly stop is no failure.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     settings = load_settings()
     # The service does no large matrix algebra, and idle BLAS threads slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

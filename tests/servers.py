@@ -18,6 +18,8 @@ import pytest
 
 THIELE = str(Path(sys.executable).with_name("thiele"))
 
+_NOT_INHERITED = ("THIELE_", "PYTHONPATH")
+
 
 @dataclass
 class Server:
@@ -34,7 +36,7 @@ class Server:
 
 def environment(**variables):
     """This process's environment, with `variables` as its only THIELE_* settings."""
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("THIELE_")}
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
     return inherited | {name: str(value) for name, value in variables.items()}
 
 
@@ -73,11 +75,11 @@ def running(command, **options):
 
 
 @contextmanager
-def serving(*arguments, **variables):
+def serving(*arguments, program=THIELE, **variables):
     """`thiele serve ARGUMENTS` on a free port, with `variables` in its environment, once it answers."""
     port = free_port()
     url = f"http://127.0.0.1:{port}"
-    command = [THIELE, "serve", "--port", str(port), *arguments]
+    command = [program, "serve", "--port", str(port), *arguments]
     with (
         tempfile.NamedTemporaryFile("ab", suffix=".log") as log,
         running(command, env=environment(**variables), stdout=log, stderr=log) as process,

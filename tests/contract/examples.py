@@ -4,6 +4,8 @@ import json
 import shlex
 from dataclasses import dataclass
 
+import httpx
+
 from tests.contract.layout import to_text
 
 ADDRESS = "localhost:8000"
@@ -19,10 +21,16 @@ class Example:
     form: dict | None = None
 
     def send(self, client):
+        return client.request(self.method, self.path, **self._content())
+
+    def as_request(self):
+        return httpx.Request(self.method, self.path, **self._content())
+
+    def _content(self):
         if self.form is None:
-            return client.request(self.method, self.path, json=self.body)
+            return {"json": self.body}
         fields = {name: _as_text(value) for name, value in self.form.items() if name != "file"}
-        return client.post(self.path, data=fields, files={"file": ("example.csv", self.form["file"])})
+        return {"data": fields, "files": {"file": ("example.csv", self.form["file"])}}
 
     def as_curl(self):
         command = f"curl {ADDRESS}{self.path}"

@@ -10,8 +10,8 @@ from tests.contract.layout import to_text
 _INTRODUCTION = f"""\
 # API reference
 
-`make reference` writes this page from the service, which also serves it as `/openapi.json` and, to try out, as
-`/docs`. The example answers are shortened: lists to their first {LIST_ITEMS} items, and numbers to a few digits.
+`make reference` writes this page from the service, which also serves it as `/openapi.json` and `/docs`.
+The example answers are shortened: lists to their first {LIST_ITEMS} items, and numbers to a few digits.
 """
 
 _FAULTY = Example(

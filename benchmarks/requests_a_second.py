@@ -1,0 +1,81 @@
+"""The request rate and latency of one worker with default settings, beside an empty FastAPI route.
+
+The cases take turns, and each figure is the median of the rounds. The server's CPU time a request gives the
+same ratios on a quiet machine, and steadier ones on a busy machine.
+"""
+
+import argparse
+import sys
+from statistics import median
+
+import httpx
+import psutil
+
+from benchmarks import workload, wrk
+from tests.servers import serving
+
+EMPTY = "empty FastAPI route"
+
+CASES = {
+    "premium": ("/v1/premium", workload.policy, 20_000),
+    "reserves": ("/v1/reserves", workload.policy, 20_000),
+    "quote": ("/v1/substandard/quote", workload.quote, 10_000),
+    "whole-life reserves": ("/v1/reserves", workload.whole_life, 10_000),
+    "sensitivity": ("/v1/sensitivity", workload.sensitivity, 2_000),
+}
+
+# (case, its peer, the least share of the peer's rate) and (case, its peer, the most calls of the peer)
+RATE_GOALS = (("premium", EMPTY, 0.42), ("reserves", EMPTY, 0.35))
+COST_GOALS = (("quote", "reserves", 3), ("sensitivity", "whole-life reserves", 20))
+
+Rounds = dict[str, list[wrk.Run]]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=int, default=3, help="of each case in each round")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--connections", type=int, default=16)
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
+    options = parser.parse_args()
+    rounds = measure(options.cases, options.rounds, options.seconds, options.connections)
+    print(f"One worker, {options.connections} connections, {options.rounds} rounds of {options.seconds} s\n")
+    report(rounds)
+    if failed := [name for name, runs in rounds.items() if any(run.errors for run in runs)]:
+        sys.exit(f"Requests failed, so these figures mean nothing: {', '.join(failed)}")
+
+
+def measure(cases: list[str], count: int, seconds: int, connections: int) -> Rounds:
+    with wrk.serving_empty_app() as empty, serving() as server:
+        thiele = wrk.Target(server.port, psutil.Process(server.process.pid))
+        loads = {EMPTY: (empty, wrk.script([httpx.Request("GET", "/health")]))}
+        loads |= {name: (thiele, wrk.script(workload.requests(*CASES[name]))) for name in cases}
+        rounds: Rounds = {name: [] for name in loads}
+        for _ in range(count):
+            for name, (target, requests) in loads.items():
+                rounds[name].append(wrk.load(target, requests, seconds, connections))
+    return rounds
+
+
+def report(rounds: Rounds) -> None:
+    rate = {name: median(run.requests / run.seconds for run in runs) for name, runs in rounds.items()}
+    cpu = {
+        name: median(run.server_cpu_seconds / run.requests for run in runs) for name, runs in rounds.items()
+    }
+    print(f"{'':22}{'requests/s':>11}{'p50 ms':>9}{'p99 ms':>9}{'CPU µs':>9}")
+    for name, runs in rounds.items():
+        p50, p99 = median(run.p50_ms for run in runs), median(run.p99_ms for run in runs)
+        print(f"{name:22}{rate[name]:11,.0f}{p50:9.2f}{p99:9.2f}{cpu[name] * 1e6:9,.0f}")
+    print()
+    for name, peer, least in RATE_GOALS:
+        if name in rounds:
+            share, by_cpu = rate[name] / rate[peer], cpu[peer] / cpu[name]
+            print(f"{name}: {share:.1%} of the {peer}'s rate ({by_cpu:.1%} by CPU; goal {least:.0%} or more)")
+    for name, peer, most in COST_GOALS:
+        if name in rounds and peer in rounds:
+            calls, by_cpu = rate[peer] / rate[name], cpu[name] / cpu[peer]
+            print(f"{name}: costs {calls:.1f} calls of {peer} ({by_cpu:.1f} by CPU; goal {most} or fewer)")
+
+
+if __name__ == "__main__":
+    main()

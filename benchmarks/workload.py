@@ -1,0 +1,47 @@
+"""Seeded requests, each with a policy and a rate of interest of its own."""
+
+import random
+from collections.abc import Callable
+from typing import Any
+
+import httpx
+
+Body = dict[str, Any]
+
+_TABLES = ("ch-1968-73-male", "de-1901-10-male", "at-2000-02-female", "cso-2017-male", "sult")
+
+
+def requests(path: str, make: Callable[[random.Random], Body], count: int) -> list[httpx.Request]:
+    chance = random.Random(1)
+    return [httpx.Request("POST", path, json=make(chance)) for _ in range(count)]
+
+
+def policy(chance: random.Random) -> Body:
+    """An endowment or term cover of 10 to 40 years."""
+    age = chance.randint(20, 55)
+    product = chance.choice(("endowment", "term"))
+    return _valuation(chance, {"product": product, "age": age, "term": chance.randint(10, min(40, 80 - age))})
+
+
+def whole_life(chance: random.Random) -> Body:
+    return _valuation(chance, {"product": "whole_life", "age": chance.randint(20, 55)})
+
+
+def quote(chance: random.Random) -> Body:
+    """Every offer for a rated life: extra premiums, lien and age rate-up, with their approximations."""
+    return policy(chance) | {"rating": {"extra_mortality": chance.choice((0.25, 0.5, 1.0, 1.5, 2.0))}}
+
+
+def sensitivity(chance: random.Random) -> Body:
+    """Whole life with 20 scenarios, half of interest and half of q, and gradients at two durations."""
+    changes = [{"kind": "interest_shift", "by": round(chance.uniform(-0.01, 0.01), 5)} for _ in range(10)]
+    changes += [{"kind": "q_multiple", "factor": round(chance.uniform(0.7, 1.5), 3)} for _ in range(10)]
+    scenarios = [{"name": f"scenario {number}", "changes": [change]} for number, change in enumerate(changes)]
+    return whole_life(chance) | {"scenarios": scenarios, "durations": [5, 20]}
+
+
+def _valuation(chance: random.Random, contract: Body) -> Body:
+    return {
+        "basis": {"mortality": chance.choice(_TABLES), "interest": round(chance.uniform(0.005, 0.05), 6)},
+        "policy": contract | {"sum_insured": chance.randint(10, 1000) * 1000},
+    }

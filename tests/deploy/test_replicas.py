@@ -1,0 +1,107 @@
+"""deploy/nginx.conf under a real nginx, in front of two real processes."""
+
+import itertools
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.installed import REQUEST
+from tests.servers import free_port, is_listening, require_tool, running, serving, wait_until
+from tests.uploads import FORM, Upload
+from thiele.app.limits import GIB, MIB
+
+SITE = Path(__file__).parents[2] / "deploy" / "nginx.conf"
+WITH_KEY = {"Authorization": "Bearer key"}
+TABLE = {"file": "age,qx\n" + "".join(f"{age},{0.0002 * 1.09**age:.6f}\n" for age in range(91))}
+
+
+@contextmanager
+def proxying(nginx, folder, replicas):
+    """The committed configuration, with this machine's addresses and folders in place of the containers'."""
+    port = free_port()
+    site = SITE.read_text().replace("listen 8080", f"listen 127.0.0.1:{port}")
+    site = site.replace("/var/log/nginx", str(folder))
+    for number, replica in enumerate(replicas, 1):
+        site = site.replace(f"replica-{number}:8000", f"127.0.0.1:{replica.port}")
+    spools = "".join(
+        f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid nginx.pid; events {{}} http {{ {spools}\n{site} }}"
+    )
+    with (
+        running([nginx, "-p", folder, "-c", "nginx.conf", "-e", "error.log"]) as process,
+        httpx.Client(
+            base_url=f"http://127.0.0.1:{port}", headers=WITH_KEY, timeout=60, trust_env=False
+        ) as client,
+    ):
+        wait_until(lambda: process.poll() is not None or is_listening(port))
+        assert process.poll() is None, (folder / "error.log").read_text()
+        yield client
+
+
+@pytest.fixture
+def deployment(tmp_path):
+    nginx = require_tool("nginx")
+    settings = {"THIELE_API_KEYS": "key", "THIELE_MAX_JOBS": 1}
+    with (
+        serving(**settings) as first,
+        serving(**settings) as second,
+        proxying(nginx, tmp_path, (first, second)) as proxy,
+    ):
+        yield proxy, first, second
+
+
+def test_no_request_fails_or_differs_when_a_replica_is_killed_under_load(deployment):
+    proxy, doomed, survivor = deployment
+    bodies = [REQUEST | {"policy": REQUEST["policy"] | {"age": age}} for age in range(20, 60)]
+    expected = [survivor.client.post("/v1/reserves", json=body, headers=WITH_KEY).content for body in bodies]
+    results = []
+    enough = threading.Event()
+
+    def call_until_enough():
+        for body, answer in itertools.cycle(zip(bodies, expected, strict=True)):
+            if enough.is_set():
+                return
+            got = proxy.post("/v1/reserves", json=body)
+            results.append((got.status_code, got.content == answer))
+
+    with ThreadPoolExecutor(8) as pool:
+        callers = [pool.submit(call_until_enough) for _ in range(8)]
+        try:
+            wait_until(lambda: len(doomed.log()) > 100)
+            doomed.process.kill()
+            before = len(results)
+            wait_until(lambda: len(results) > before + 300)
+        finally:
+            enough.set()
+
+    assert [caller.exception() for caller in callers] == [None] * 8
+    assert set(results) == {(200, True)}
+
+    survivor.process.kill()
+    survivor.process.wait()
+    nobody = proxy.post("/v1/reserves", json=REQUEST)
+    assert (nobody.status_code, nobody.json()["status"], "Retry-After" in nobody.headers) == (503, 503, True)
+
+
+def test_the_proxy_keeps_the_promises_of_the_service(deployment):
+    proxy, first, _ = deployment
+    assert proxy.get("/health", headers={"X-Request-ID": "quote-17"}).headers["X-Request-ID"] == "quote-17"
+
+    with Upload(proxy.base_url.port, "/v1/portfolio/valuation/file", GIB, FORM) as keyless:
+        status, headers, _ = keyless.answer()
+    assert (status, headers["Content-Type"]) == (401, "application/problem+json")
+    assert headers["WWW-Authenticate"] == "Bearer"
+
+    with Upload(proxy.base_url.port, "/v1/premium", 3 * MIB, **WITH_KEY) as too_large:
+        assert too_large.answer()[2]["status"] == 413
+    assert proxy.post("/v1/portfolio/valuation", content=b"{}".ljust(3 * MIB)).status_code == 422
+
+    with Upload(first.port, "/v1/tables/parse", MIB, FORM, Expect="100-continue", **WITH_KEY) as occupier:
+        occupier.wait_until_wanted()
+        assert [proxy.post("/v1/tables/parse", files=TABLE).status_code for _ in range(4)] == [200] * 4
