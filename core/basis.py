@@ -31,11 +31,16 @@ class Basis:
         if len(rereading) > _MOST_REREADING_CHANGES:
             raise InputError(
                 rereading[-1].pointer,
-                f"A basis takes at most {_MOST_REREADING_CHANGES} `age_shift` and `makeham` changes. Merge some.",
+                f"Give at most {_MOST_REREADING_CHANGES} `age_shift` and `makeham` changes. Merge some.",
             )
 
     def changed(self, *changes: Change) -> Self:
         return replace(self, changes=self.changes + changes)
+
+    def standing_at(self, pointer: str) -> Self:
+        """The same basis, with its errors pointing to another place in a request."""
+        changes = [replace(change, pointer=f"{pointer}/changes/{n}") for n, change in enumerate(self.changes)]
+        return replace(self, changes=tuple(changes), pointer=pointer)
 
     @property
     def fingerprint(self) -> str:

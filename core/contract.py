@@ -150,6 +150,6 @@ def _notices(policy: Policy, expenses: Expenses | None, paying_years: int) -> tu
     if expenses is not None and policy.product == "whole_life" and policy.premium_term is None:
         charges = (expenses.first_year, expenses.zillmer)
         if any(charge and charge.of_premium_sum and charge.premium_sum_years is None for charge in charges):
-            detail = f"The premium sum counts all {paying_years} years to the table's end. Limit it by `premium_sum_years`."
+            detail = f"The premium sum counts all {paying_years} years of the table. Set `premium_sum_years`."
             notices.append(Notice("lifelong_premium_sum", detail))
     return tuple(notices)

@@ -19,7 +19,7 @@ def whole_months(start: date, end: date) -> int:
 
 
 def entry_age(birth_date: date, issue_date: date, rule: AgeRule) -> int:
-    """Under `nearest`, six months or more round up. `next` is always the age at the last birthday plus one."""
+    """Under `nearest`, six months or more round up. `next` is always the age `last` plus one."""
     if rule == "calendar_year":
         return issue_date.year - birth_date.year
     return (whole_months(birth_date, issue_date) + {"last": 0, "nearest": 6, "next": 12}[rule]) // 12

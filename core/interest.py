@@ -31,7 +31,7 @@ class Curve:
         if (year := first_outside_range(forward)) is not None:
             raise InputError(
                 f"/spot/{year}",
-                f"The spot rates for {year} and {year + 1} years imply a forward rate of {forward[year]:.6g}. "
+                f"The spot rates for {year} and {year + 1} years imply a forward of {forward[year]:.6g}. "
                 f"A yearly rate lies from {LOWEST_RATE} to below 1: check both.",
             )
         return cls(tuple(forward.tolist()), origin)

@@ -82,7 +82,7 @@ class Policy:
         if self.term is not None and product == "whole_life":
             raise InputError(
                 "/policy/term",
-                "`whole_life` has no term. Leave it out, limit the premiums by `premium_term`, or use `term`.",
+                "`whole_life` has no term. Leave it out; to limit the premiums, give `premium_term`.",
             )
         if product != "annuity" and self.annuity_frequency != 1:
             raise self._unused("annuity_frequency", "pays no annuity")
@@ -97,7 +97,7 @@ class Policy:
         if self.return_of_premiums and self.is_immediate_annuity:
             raise InputError(
                 "/policy/return_of_premiums",
-                "An annuity returns its premiums on death during the deferral. Give a `deferral`, or leave this out.",
+                "An annuity returns premiums only while deferred. Give a `deferral`, or leave this out.",
             )
 
     @property
@@ -111,7 +111,7 @@ class Policy:
 
     @property
     def paying_frequency(self) -> Frequency:
-        """The frequency in effect: an immediate annuity is bought with one payment, unless told otherwise."""
+        """The frequency in effect: by default an immediate annuity is bought with one payment."""
         return 1 if self.is_immediate_annuity and self.premium_term is None else self.premium_frequency
 
     def premium_years(self, contract_years: int) -> int:

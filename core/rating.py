@@ -10,6 +10,19 @@ from thiele.core.vectors import Vector, extended
 
 LienKind = Literal["linear", "level"]
 
+HIGHEST_EXTRA_MORTALITY = 20
+
+TABLE_RATINGS = {
+    **{
+        name: 0.25 * number
+        for number, letter in enumerate("ABCDEFGHIJKLMNOP", 1)
+        for name in (letter, str(number))
+    },
+    "AA": 0.375,
+    "BB": 0.625,
+}
+"""The extra mortality of underwriters' tables."""
+
 
 @dataclass(frozen=True, slots=True)
 class PerMille:

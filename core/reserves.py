@@ -39,7 +39,7 @@ def reserve(
 
 def zillmer_amount(pricing: Projection, premiums: Premiums) -> float:
     """Z, the acquisition costs that the Zillmer reserve spreads over the premiums."""
-    charge = pricing.basis.expenses and pricing.basis.expenses.zillmer
+    charge = pricing.basis.expenses.zillmer if pricing.basis.expenses else None
     if charge is None:
         return 0.0
     on_premiums = charge.per_yearly_premium(pricing.contract.premium_years) * premiums.charged
@@ -53,7 +53,7 @@ def zillmer_premium(pricing: Projection, premiums: Premiums) -> float:
 
 
 def preliminary_term_premiums(pricing: Projection, premiums: Premiums) -> tuple[float, float]:
-    """The first year's premium, which buys that year's cover alone, and the renewal premium, which buys the rest.
+    """The first year's premium, which buys that year's cover alone, and the renewal premium for the rest.
 
     Together they are worth as much as the net premiums. Without renewal premiums both are the net premium.
     """

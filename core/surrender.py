@@ -61,7 +61,7 @@ def paid_up_sums(pricing: Projection, premiums: Premiums, surrender: Vector) -> 
 
 
 def paid_up_prices(pricing: Projection, premiums: Premiums) -> tuple[Vector, Vector]:
-    """The single premium of a policy made paid-up at t: the part for any sum, and that for each unit of sum."""
+    """The single premium of a policy made paid-up at t: its fixed part, and that for each unit of sum."""
     policy, rates, expenses = replace(pricing.policy, paid_up_at=0), pricing.rates, pricing.basis.expenses
     shares_only = expenses and replace(
         expenses,

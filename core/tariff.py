@@ -55,6 +55,6 @@ class SurrenderTerms:
 @dataclass(frozen=True, slots=True)
 class Billing:
     modal_factors: tuple[tuple[int, float], ...] | None = None
-    """The share of the annual premium that one instalment is, by instalments a year. None: true instalments."""
+    """One instalment's share of the annual premium, by instalments a year. None for true instalments."""
     policy_fee: float = 0.0
     rounding: float | None = None

@@ -23,7 +23,7 @@ class Valuation:
     current: Projection
     """The same, or for a policy made paid-up its flows from `paid_up_at` on."""
     pricing: Projection | None
-    """The policy as issued, on the premium basis. None where the basis knows no past and there is no other."""
+    """The policy as issued, on the premium basis. None where no basis knows the years since entry."""
     premiums: Premiums
     premium_source: PremiumSource
     start: int
@@ -98,7 +98,7 @@ def _pricing(
     if valuation_duration and premium_basis.counts_from_valuation:
         raise InputError(
             premium_basis.pointer,
-            "Premiums were set at entry, so their basis cannot count from the valuation. Use the origin `entry`.",
+            "Premiums were set at entry, so their basis counts from there. Use the origin `entry`.",
         )
     return Projection.of(issued.policy, premium_basis)
 
@@ -110,7 +110,7 @@ def _paid_up_sum(duration: int, issued: Projection, pricing: Projection | None, 
     if duration >= paying_years:
         raise InputError(
             "/policy/paid_up_at",
-            f"The premiums end by themselves after {paying_years} years. Give an earlier duration, or leave it out.",
+            f"The premiums end after {paying_years} years anyway. Give an earlier duration, or leave it out.",
         )
     return float(paid_up_sums(pricing, premiums, surrender_values(pricing, premiums))[duration])
 

@@ -1,0 +1,1 @@
+"""Requests and answers, and their translation to and from the engine."""

@@ -1,0 +1,106 @@
+"""What the answers of all calculations share: warnings, meta, figures and rows."""
+
+from collections.abc import Iterable, Mapping
+from itertools import zip_longest
+from typing import Annotated, Any, Literal, NotRequired
+
+import numpy as np
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from thiele.app import __version__
+from thiele.core.basis import Basis
+from thiele.core.errors import InputError, Notice
+from thiele.core.valuation import PremiumSource
+from thiele.core.vectors import Vector
+from thiele.core.within_year import FractionalAges
+
+
+class Caveat(TypedDict):
+    """The result stands, but its reader should know this."""
+
+    code: Annotated[str, Field(description="A fixed name, for programs.")]
+    detail: Annotated[str, Field(description="The same for people.")]
+
+
+class Conventions(TypedDict):
+    fractional_ages: Annotated[FractionalAges, Field(description="How deaths fall within a year of age.")]
+    reserve_timing: Annotated[Literal["before_payments_due"], Field(description="When a reserve is taken.")]
+    lapses: Annotated[Literal["none"], Field(description="Values assume no lapses.")]
+
+
+class Meta(TypedDict):
+    """What is needed to reproduce the answer."""
+
+    version: Annotated[str, Field(description="The version of thiele.")]
+    conventions: Conventions
+    basis_fingerprint: Annotated[str, Field(description="A hash of the resolved basis, tables included.")]
+    premium_source: NotRequired[
+        Annotated[PremiumSource, Field(description="Where the net premium came from.")]
+    ]
+    premium_basis_fingerprint: NotRequired[
+        Annotated[str, Field(description="Likewise, of the premium basis.")]
+    ]
+
+
+class Answer(TypedDict):
+    warnings: list[Caveat]
+    meta: Meta
+
+
+class Approximation(TypedDict):
+    value: float
+    error: Annotated[float, Field(description="The approximation less the exact value.")]
+
+
+class Figure(TypedDict):
+    """An exact value, with the classical approximations that apply to it."""
+
+    value: float
+    approximations: dict[str, Approximation]
+
+
+def warnings_of(notices: Iterable[Notice]) -> list[Caveat]:
+    return [{"code": notice.code, "detail": notice.detail} for notice in dict.fromkeys(notices)]
+
+
+def meta_of(
+    basis: Basis, premium_source: PremiumSource | None = None, premium_basis: Basis | None = None
+) -> Meta:
+    meta: Meta = {
+        "version": __version__,
+        "conventions": {
+            "fractional_ages": basis.fractional_ages,
+            "reserve_timing": "before_payments_due",
+            "lapses": "none",
+        },
+        "basis_fingerprint": basis.fingerprint,
+    }
+    if premium_source is not None:
+        meta["premium_source"] = premium_source
+    if premium_basis is not None and premium_basis is not basis:
+        meta["premium_basis_fingerprint"] = premium_basis.fingerprint
+    return meta
+
+
+def figure(value: float, approximations: Mapping[str, float | None]) -> Figure:
+    """An approximation of None does not apply, and is left out."""
+    return {
+        "value": value,
+        "approximations": {
+            name: {"value": near, "error": near - value}
+            for name, near in approximations.items()
+            if near is not None
+        },
+    }
+
+
+def rows(columns: Mapping[str, Vector | range | list[Any]], start: int = 0) -> list[Any]:
+    """Columns as rows, from row `start` on. A shorter column, such as a year's figure, ends in nulls."""
+    arrays = [column for column in columns.values() if isinstance(column, np.ndarray)]
+    # The JSON writer would turn a NaN into a null.
+    if arrays and not np.isfinite(np.concatenate(arrays)).all():
+        raise InputError("", "A figure is too large to calculate. Check the amounts, growth and interest.")
+    names = list(columns)
+    lists = [(c.tolist() if isinstance(c, np.ndarray) else c)[start:] for c in columns.values()]
+    return [dict(zip(names, row, strict=False)) for row in zip_longest(*lists)]

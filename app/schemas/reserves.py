@@ -1,0 +1,118 @@
+"""The request and answer of /v1/reserves."""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Annotated, Literal, NotRequired
+
+from pydantic import ConfigDict, Field
+from typing_extensions import TypedDict
+
+from thiele.app.schemas.answers import rows, warnings_of
+from thiele.app.schemas.base import Duration, Model
+from thiele.app.schemas.basis import BasisSpec, resolve_basis
+from thiele.app.schemas.policy import Policy, resolve_policy
+from thiele.app.schemas.premiums import PremiumAnswer, premium_answer
+from thiele.core.rates import combined
+from thiele.core.schedule import cash_values, method_notices, premium_split
+from thiele.core.tariff import ReserveMethod
+from thiele.core.valuation import Valuation, value_policy
+from thiele.core.vectors import Vector
+
+if TYPE_CHECKING:
+    from thiele.app.library import Library
+
+Method = Literal["net", "gross", "zillmer", "fpt", "surrender"]
+_OTHER_RESERVES: tuple[ReserveMethod, ...] = ("gross", "zillmer", "fpt")
+
+
+class ValuationRequest(Model):
+    """What every request for one policy's reserves has."""
+
+    basis: BasisSpec = Field(description="The basis that values.")
+    policy: Policy
+    premium_basis: BasisSpec | None = Field(None, description="The tariff, where it is not `basis`.")
+    valuation_duration: Duration = Field(
+        0, description="Whole years since entry, for the origin `valuation`."
+    )
+
+    def valuation(self, library: "Library") -> Valuation:
+        basis = resolve_basis(self.basis, library)
+        tariff = (
+            None
+            if self.premium_basis is None
+            else resolve_basis(self.premium_basis, library, "/premium_basis")
+        )
+        return value_policy(resolve_policy(self.policy, library), basis, tariff, self.valuation_duration)
+
+
+class ReservesRequest(ValuationRequest):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "basis": {"mortality": "de-1901-10-male", "interest": 0.04},
+                    "policy": {"product": "endowment", "age": 40, "term": 25, "sum_insured": 1000},
+                }
+            ]
+        }
+    )
+
+    methods: list[Method] = Field(
+        default_factory=list,
+        max_length=10,
+        description="Further reserves, and `surrender` for surrender values and paid-up sums. "
+        "A premium basis with `surrender` terms always gives those.",
+    )
+
+
+class ScheduleRow(TypedDict):
+    """The reserves at `t`, just before the payments due then, and the figures of the year that follows."""
+
+    t: Annotated[int, Field(description="Whole years since entry.")]
+    age: Annotated[int, Field(description="Of the first life.")]
+    net_reserve: Annotated[float, Field(description="With two lives, while both are alive.")]
+    sum_at_risk: Annotated[float | None, Field(description="The death benefit less the next reserve.")]
+    risk_premium: Annotated[float | None, Field(description="The cost of the year's sum at risk.")]
+    savings_premium: Annotated[float | None, Field(description="The rest of the year's net premium.")]
+    cost_premium: NotRequired[Annotated[float | None, Field(description="The gross less the net premium.")]]
+    gross_reserve: NotRequired[float]
+    zillmer_reserve: NotRequired[float]
+    fpt_reserve: NotRequired[Annotated[float, Field(description="By the full-preliminary-term method.")]]
+    net_reserve_first_alone: NotRequired[
+        Annotated[float, Field(description="Last survivor: the first life only.")]
+    ]
+    net_reserve_second_alone: NotRequired[
+        Annotated[float, Field(description="Likewise, the second life only.")]
+    ]
+    surrender_value: NotRequired[float]
+    paid_up_sum: NotRequired[Annotated[float, Field(description="The sum insured if premiums stop at `t`.")]]
+
+
+class ReservesAnswer(PremiumAnswer):
+    schedule: list[ScheduleRow]
+
+
+def reserves_answer(valuation: Valuation, methods: Collection[Method] = ()) -> ReservesAnswer:
+    reserve = valuation.reserve()
+    split = premium_split(valuation, reserve)
+    age, count = valuation.issued.policy.age, valuation.issued.rates.years + 1
+    columns: dict[str, Vector | range] = {
+        "t": range(count),
+        "age": range(age, age + count),
+        "net_reserve": combined(reserve),
+        "sum_at_risk": split.sum_at_risk,
+        "risk_premium": split.risk_premium,
+        "savings_premium": split.savings_premium,
+    }
+    if split.cost_premium is not None:
+        columns["cost_premium"] = split.cost_premium
+    others = [method for method in _OTHER_RESERVES if method in methods]
+    for method in others:
+        columns[f"{method}_reserve"] = combined(valuation.reserve(method))
+    if len(reserve) > 1:
+        columns["net_reserve_first_alone"], columns["net_reserve_second_alone"] = reserve[:2]
+    if "surrender" in methods or (valuation.pricing and valuation.pricing.basis.surrender):
+        columns["surrender_value"], columns["paid_up_sum"] = cash_values(valuation)
+
+    answer: ReservesAnswer = {**premium_answer(valuation), "schedule": rows(columns, valuation.start)}
+    answer["warnings"] += warnings_of(method_notices(valuation, others))
+    return answer

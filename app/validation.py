@@ -1,0 +1,65 @@
+"""pydantic's errors, in the service's words: a JSON pointer, the fault and the remedy."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from pydantic import BaseModel, Tag
+
+from thiele.core.errors import InputError
+
+MOST_ERRORS = 100
+SHAPE_MARK = "\0"
+"""Starts the tag of a union's member. pydantic puts tags in an error's path, and a pointer has none."""
+
+_Path = Sequence[int | str]
+
+
+def input_errors(
+    faults: Sequence[Mapping[str, Any]], model: type[BaseModel] | None = None
+) -> list[InputError]:
+    return [InputError(_pointer(fault), _detail(fault, model)) for fault in faults[:MOST_ERRORS]]
+
+
+def _pointer(fault: Mapping[str, Any]) -> str:
+    steps = [str(step) for step in fault["loc"] if not str(step).startswith(SHAPE_MARK) and step != "[key]"]
+    if field := fault.get("ctx", {}).get("field"):
+        steps.append(field)
+    return "".join("/" + step[:200].replace("~", "~0").replace("/", "~1") for step in steps)
+
+
+def _detail(fault: Mapping[str, Any], model: type[BaseModel] | None) -> str:
+    kind, path = fault["type"], fault["loc"]
+    if kind == "missing":
+        return f"`{path[-1]}` is required. Add it."
+    if kind == "extra_forbidden":
+        known = _field_names(model, path[:-1])
+        nearest = get_close_matches(str(path[-1])[:80].lower(), known, n=1)
+        guess = f" Did you mean `{nearest[0]}`?" if nearest else ""
+        return f"There is no such field.{guess}" + (
+            f" The fields here are {', '.join(known)}." if known else ""
+        )
+    message = str(fault["msg"]).removeprefix("Value error, ").replace("Input should", "It must", 1)
+    given = fault.get("input")
+    if isinstance(given, str) and kind in ("float_type", "int_type", "bool_type"):
+        message += ", without quotes"
+    return message if message.endswith((".", "?")) else f"{message}."
+
+
+def _field_names(model: type[BaseModel] | None, path: _Path) -> list[str]:
+    tags = {step for step in path if str(step).startswith(SHAPE_MARK)}
+    models = [model] if model else []
+    for step in path:
+        if step not in tags and any(step in outer.model_fields for outer in models):
+            fields = [outer.model_fields[str(step)] for outer in models if step in outer.model_fields]
+            models = [inner for field in fields for inner in _models_in(field.annotation, tags)]
+    return list(dict.fromkeys(name for inner in models for name in inner.model_fields))
+
+
+def _models_in(annotation: Any, tags: set[int | str]) -> Iterator[type[BaseModel]]:
+    parts = get_args(annotation)
+    if not parts and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    elif all(part.tag in tags for part in parts if isinstance(part, Tag)):
+        for part in parts:
+            yield from _models_in(part, tags)

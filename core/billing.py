@@ -1,0 +1,56 @@
+"""The premium as it is billed."""
+
+from dataclasses import dataclass, replace
+from decimal import ROUND_HALF_UP, Decimal
+
+from thiele.core.errors import InputError
+from thiele.core.projection import Premiums, Projection
+from thiele.core.tariff import Billing
+
+
+@dataclass(frozen=True, slots=True)
+class Bill:
+    instalments_a_year: int
+    instalment: float
+    yearly: float
+    policy_fee: float
+    flat_extra: float
+    instalment_after_flat_extra: float | None
+
+
+def bill(pricing: Projection, premiums: Premiums) -> Bill | None:
+    """(premium + policy fee + flat extra) × share, rounded. None where that is just the plain instalment.
+
+    True instalments take 1/m of the premium for m payments a year. A modal factor is a share of the premium
+    for one payment a year. Continuous premiums cannot be billed.
+    """
+    policy, frequency = pricing.policy, pricing.policy.paying_frequency
+    flat = policy.rating and policy.rating.flat_extra
+    if (pricing.basis.billing is None and flat is None) or frequency == "continuous":
+        return None
+    terms = pricing.basis.billing or Billing()
+    premium, share = premiums.charged, 1 / frequency
+    if terms.modal_factors is not None and frequency != 1:
+        factors = dict(terms.modal_factors)
+        if frequency not in factors:
+            raise InputError(
+                f"{pricing.basis.pointer}/billing/modal_factors",
+                f"There is no factor for {frequency} premiums a year. Add it, or pay at another frequency.",
+            )
+        annual = Projection.of(replace(policy, premium_frequency=1), pricing.basis, pricing.rates)
+        premium, share = annual.premiums().charged, factors[frequency]
+
+    flat_extra = flat.per_mille / 1000 * policy.sum_insured if flat else 0.0
+    instalment = rounded((premium + terms.policy_fee + flat_extra) * share, terms.rounding)
+    ends_early = flat is not None and flat.years is not None and flat.years < pricing.contract.premium_years
+    later = rounded((premium + terms.policy_fee) * share, terms.rounding) if ends_early else None
+    yearly = rounded(instalment * frequency, terms.rounding)
+    return Bill(frequency, instalment, yearly, terms.policy_fee, flat_extra, later)
+
+
+def rounded(amount: float, step: float | None) -> float:
+    """To a multiple of `step`, halves away from zero. 1.005 is a half, though its float lies just below."""
+    if step is None:
+        return amount
+    unit = Decimal(repr(step))
+    return float((Decimal(f"{amount:.15g}") / unit).to_integral_value(ROUND_HALF_UP) * unit)
