@@ -29,6 +29,8 @@ def find_delimiter(text: str) -> str | None:
     lines = lines[:_SAMPLE_LINES]
     # A line without a digit is a title or a note, and says little about the table.
     lines = [line for line in lines if re.search(r"\d", line)] or lines
+    if max(sum(delimiter in line for line in lines) for delimiter in ",;\t|") * 4 < len(lines):
+        return None
     other = max(";\t|", key=lambda delimiter: _usual_count(lines, delimiter))
     other_lines, other_count = _usual_count(lines, other)
     comma_lines, comma_count = _usual_count(lines, ",")

@@ -1,0 +1,93 @@
+"""What a single cell holds: an age, a number, a year, or nothing."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from thiele.core.table import OLDEST_AGE
+from thiele.tables.importing.vocabulary import fold
+from thiele.tables.sheets.numbers import parse_number
+
+
+class Age(NamedTuple):
+    years: int
+    is_open: bool = False
+    """As in "110+"."""
+
+
+_YEARS = r"(?: ?(?:years?(?: old)?|yrs?|y|jahren?|jahr|j\.|ans?|ann[oi]))?"
+_AND_OVER = (
+    r"\+|(?:and|or|&) (?:over|older|above|more|up)|(?:und|u\.|oder) (?:mehr|ae?lter|m\.|daruber)"
+    r"|(?:et|ou) (?:plus|\+)|(?:e|ed|o) (?:piu|oltre)"
+)
+_SINGLE = re.compile(rf"(?:age |alter |eta |y)?\[?(\d{{1,3}})(?:[.,]0*)?\]?{_YEARS}(?: ?\*+| ?\(?[a-z]\))?")
+_INTERVAL = re.compile(rf"y?(\d{{1,3}}) ?(?:-|—|to|bis(?: unter)?|a) ?<?\d{{1,3}}{_YEARS}")
+_OPEN = re.compile(
+    rf"(\d{{1,3}}){_YEARS} ?(?:{_AND_OVER}){_YEARS}(?: ?\*+)?|(?:y ge|>=|≥|ab) ?(\d{{1,3}}){_YEARS}"
+)
+_INFANT = re.compile(
+    rf"(?:under|less than|unter|moins d'|moins de|meno di|<|y lt) ?(?:1|one|un|einem){_YEARS}"
+)
+_FRACTION = re.compile(r"\d*[.,]0*[1-9]")
+_NO_VALUE = re.compile(r"[-–—.…:*/x ]*|n/?a|n\.a\.|nan|null|none|#n/a|#nv|#div/0!|: [a-z]+", re.IGNORECASE)
+_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
+_FLAG = re.compile(r"(?<=\d)(?: [bdeprs]{1,3}| ?\*+)$")
+_YEAR = re.compile(r"(?<![\d.,])(1[6-9]|2[0-2])\d\d(?![\d]|[.,]\d)")
+_PERIOD = re.compile(r"(1[6-9]|2[0-2])\d\d(\.0|\s?[-–/]\s?\d{2,4})?")
+
+AGE_PHRASE = rf"\d{{1,3}}{_YEARS}(?: ?(?:{_AND_OVER}))?(?!\S)"
+"""An age of several words, for splitting a line at its spaces."""
+
+
+def age(cell: str) -> Age | None:
+    """The age that "40", "40 Jahre", "40–41", "Y40" or "110 and over" starts at."""
+    return None if not 0 < len(cell) <= 40 or _FRACTION.match(cell) else _age(cell)
+
+
+@lru_cache(maxsize=4096)
+def _age(cell: str) -> Age | None:
+    text = fold(cell)
+    if match := _SINGLE.fullmatch(text) or _INTERVAL.fullmatch(text):
+        found = Age(int(match[1]))
+    elif match := _OPEN.fullmatch(text):
+        found = Age(int(match[1] or match[2]), is_open=True)
+    else:
+        return Age(0) if _INFANT.fullmatch(text) else None
+    return found if found.years <= OLDEST_AGE else None
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or holds a publisher's sign for "no value"."""
+    return _NO_VALUE.fullmatch(cell) is not None
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell holds a spreadsheet's error, such as #REF!."""
+    return _ERROR.fullmatch(cell) is not None
+
+
+def without_flag(cell: str) -> str:
+    """A number less its mark for "estimated" or "provisional"."""
+    return cell if cell[-1:].isdigit() else _FLAG.sub("", cell)
+
+
+def is_number(cell: str) -> bool:
+    digits = without_flag(cell)
+    return bool(cell) and (parse_number(digits, ".") is not None or parse_number(digits, ",") is not None)
+
+
+def is_period(cell: str) -> bool:
+    """Whether a cell is a calendar year, or a span such as 2022/24."""
+    return _PERIOD.fullmatch(cell) is not None
+
+
+def has_year(text: str) -> bool:
+    return _YEAR.search(text) is not None
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether the cells are whole numbers that rise by one, as column numbers and durations do."""
+    numbers = [cell.strip("()") for cell in cells]
+    return all(text.isdecimal() and len(text) < 4 for text in numbers) and all(
+        int(text) == int(numbers[0]) + index for index, text in enumerate(numbers)
+    )

@@ -1,0 +1,115 @@
+"""The rows above a table's numbers: titles for all of it, and a heading for each column."""
+
+from dataclasses import dataclass
+
+from thiele.tables.importing import cells, vocabulary
+
+Heading = tuple[str, ...]
+"""The cells above a column from top to bottom, with those of the groups that it is in."""
+
+_LONGEST_GROUP_NAME = 60
+_MOST_HEADING_ROWS = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Head:
+    titles: tuple[str, ...]
+    headings: list[Heading]
+    """By column, or empty if no row holds headings."""
+
+
+def read_head(rows: list[list[str]], age_column: int) -> Head:
+    """Reads upwards. The headings end at an empty row, unless group names stand above that."""
+    titles: list[str] = []
+    heading_rows: list[list[str]] = []
+    ended = False
+    for row in reversed(rows):
+        filled = [cell for cell in row if cell and not cells.is_error(cell)]
+        if not filled:
+            ended = bool(heading_rows)
+        elif is_numbering(row, age_column):
+            continue
+        elif _is_title(row, age_column) or len(heading_rows) == _MOST_HEADING_ROWS:
+            titles.append(" ".join(filled))
+        elif not ended or _names_groups(row, age_column):
+            heading_rows.append(row)
+        else:
+            titles.append(" ".join(filled))
+    kept = tuple(" ".join(title.lstrip("# ").split())[:300] for title in reversed(titles))
+    return Head(
+        tuple(t for t in kept if t and not vocabulary.is_note(t)), _headings(heading_rows[::-1], age_column)
+    )
+
+
+def is_numbering(row: list[str], age_column: int) -> bool:
+    """Whether a row numbers the columns, as official tables do under their headings."""
+    if row[age_column].strip("()") not in ("0", "1", "2"):
+        return False
+    filled = [cell for cell in row if cell]
+    return len(filled) > 2 and cells.counts_up(filled)
+
+
+def _is_title(row: list[str], age_column: int) -> bool:
+    filled = [column for column, cell in enumerate(row) if cell]
+    first = row[filled[0]]
+    if first.endswith(":") or vocabulary.is_note(first):
+        return True
+    if len(filled) > 1:
+        return False
+    if filled[0] == age_column:
+        return not (vocabulary.names_age(first) and len(first) <= 30)
+    return filled[0] < age_column
+
+
+def _names_groups(row: list[str], age_column: int) -> bool:
+    """Whether a row above an empty one still belongs to the headings."""
+    if row[age_column] and not vocabulary.names_age(row[age_column]):
+        return False
+    return all(len(cell) <= _LONGEST_GROUP_NAME for cell in row)
+
+
+def _headings(rows: list[list[str]], age_column: int) -> list[Heading]:
+    spread: list[list[str]] = []
+    for index, row in enumerate(rows):
+        above, below = rows[:index], rows[index + 1 :]
+        spread.append(_over_repeats(row, below, age_column) or _to_the_right(row, above, below, age_column))
+    return [
+        tuple(dict.fromkeys(" ".join(cell.split()) for cell in column if cell))
+        for column in zip(*spread, strict=True)
+    ]
+
+
+def _over_repeats(row: list[str], below: list[list[str]], age_column: int) -> list[str] | None:
+    """Where the same headings come once for each group, a group's name may stand anywhere above them."""
+    names = [column for column, cell in enumerate(row) if cell and column != age_column]
+    for lower in below if len(names) > 1 else ():
+        columns = [column for column, cell in enumerate(lower) if cell and column != age_column]
+        size, rest = divmod(len(columns), len(names))
+        if (
+            rest
+            or size < 2
+            or any(lower[a] != lower[b] for a, b in zip(columns, columns[size:], strict=False))
+        ):
+            continue
+        groups = [
+            range(columns[start], columns[start + size - 1] + 1) for start in range(0, len(columns), size)
+        ]
+        if all(name in group for name, group in zip(names, groups, strict=True)):
+            result = list(row)
+            for name, group in zip(names, groups, strict=True):
+                result[group.start : group.stop] = [row[name]] * len(group)
+            return result
+    return None
+
+
+def _to_the_right(
+    row: list[str], above: list[list[str]], below: list[list[str]], age_column: int
+) -> list[str]:
+    """A merged cell has its text in its first column, and covers the headings below it up to the next."""
+    result, name = list(row), ""
+    for column, cell in enumerate(row):
+        if cell or column == age_column or any(upper[column] for upper in above):
+            name = "" if column == age_column else cell
+        elif any(lower[column] for lower in below):
+            result[column] = name
+    return result

@@ -1,0 +1,140 @@
+"""Every mortality table in a file, whatever its format."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import PurePath
+
+from thiele.core.errors import InputError, Notice
+from thiele.tables import xtbml
+from thiele.tables.importing.assembly import Assembly
+from thiele.tables.importing.blocks import find_blocks
+from thiele.tables.importing.choice import named_by
+from thiele.tables.importing.findings import Findings, FoundTable, Hints, Reading
+from thiele.tables.importing.grids import Grid, text_grid, workbook_grids
+from thiele.tables.importing.names import made_distinct
+from thiele.tables.importing.series import Series, find_series
+from thiele.tables.importing.soa_export import parse_export
+from thiele.tables.sheets.kinds import TooLargeError, file_kind
+
+MAX_FILE_BYTES = 10 << 20
+
+_MOST_NOTICES = 50
+_NO_HINTS = Hints()
+
+
+def read_tables(data: bytes, hints: Hints = _NO_HINTS, name: str = "") -> Findings:
+    """The tables in the order of the file. `name` is the file's, for tables that have none of their own.
+
+    An error points to `/file`, or to the hint that would settle it. Past a limit it is a `TooLargeError`.
+    """
+    try:
+        tables, notices = _read(data, hints)
+    except InputError as error:
+        pointer = error.pointer if error.pointer[1:] in Hints.__slots__ else "/file"
+        raise (TooLargeError if isinstance(error, TooLargeError) else InputError)(
+            pointer, error.detail
+        ) from error
+    distinct = list(dict.fromkeys(notices))
+    if len(distinct) > _MOST_NOTICES:
+        distinct[_MOST_NOTICES:] = [
+            Notice("more_warnings", f"{len(distinct) - _MOST_NOTICES} more are not listed.")
+        ]
+    return Findings(made_distinct(tables, PurePath(name).stem[:100]), tuple(distinct))
+
+
+def _read(data: bytes, hints: Hints) -> tuple[list[FoundTable], list[Notice]]:
+    if len(data) > MAX_FILE_BYTES:
+        raise TooLargeError("", f"The file is larger than {MAX_FILE_BYTES >> 20} MiB. Cut it down.")
+    kind = file_kind(data)
+    if kind == "gzip":
+        data = _unzipped(data)
+        kind = file_kind(data)
+    if hints.sheet is not None and kind != "workbook":
+        raise InputError("/sheet", "The file is no workbook, and has no sheets. Leave the hint `sheet` out.")
+    if kind == "xml":
+        return _from_document(xtbml.read_tables(data), Reading("xtbml", "qx"), hints)
+    if kind == "workbook":
+        return _from_grids(workbook_grids(data, hints.sheet), hints)
+    if kind == "text":
+        return _from_grids([text_grid(data)], hints)
+    raise InputError("", f"Tables are not read from {kind} files. Save the table as CSV.")
+
+
+def _unzipped(data: bytes) -> bytes:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError("", "The gzip file is damaged or cut off. Pack it again.") from error
+    if len(unpacked) > MAX_FILE_BYTES:
+        raise TooLargeError("", f"The file unpacks to more than {MAX_FILE_BYTES >> 20} MiB. Cut it down.")
+    return unpacked
+
+
+def _from_document(
+    readings: list[xtbml.Reading], reading: Reading, hints: Hints
+) -> tuple[list[FoundTable], list[Notice]]:
+    """XTbML and its export say for themselves what they hold."""
+    tables = [
+        FoundTable(
+            found.name,
+            found.table,
+            replace(
+                reading,
+                kind=found.kind,
+                unit="probability" if found.kind == "qx" else None,
+            ),
+        )
+        for found in readings
+    ]
+    notices = [Notice("table_note", note) for found in readings for note in found.notes]
+    if replace(hints, sheet=None) != _NO_HINTS:
+        notices.append(
+            Notice("hints_ignored", "The file describes its own layout, so the hints were not used.")
+        )
+    return tables, notices
+
+
+def _from_grids(grids: Iterable[Grid], hints: Hints) -> tuple[list[FoundTable], list[Notice]]:
+    tables: list[FoundTable] = []
+    notices: list[Notice] = []
+    all_series: list[Series] = []
+    for grid in grids:
+        if export := parse_export(grid):
+            document, cells = export
+            reading = Reading(grid.format, "qx", None, grid.sheet, grid.encoding, grid.delimiter, cells=cells)
+            found, notes = _from_document(xtbml.tables_of(document), reading, hints)
+            tables += found
+            notices += notes
+        else:
+            all_series += find_series(find_blocks(grid, hints), len(all_series))
+    if all_series:
+        _check_columns(all_series, hints)
+    assembly = Assembly(all_series, hints)
+    tables += assembly.tables()
+    if not tables:
+        raise assembly.unusable[0] if assembly.unusable else _no_table(hints)
+    skipped = [Notice("part_skipped", error.detail) for error in assembly.unusable]
+    return tables, [*notices, *skipped, *assembly.notices]
+
+
+def _check_columns(all_series: list[Series], hints: Hints) -> None:
+    for name in hints.columns:
+        if not any(named_by(series, (name,)) for series in all_series):
+            known = dict.fromkeys(" ".join(series.heading) for series in all_series if series.heading)
+            headings = f" The headings are {', '.join(map(repr, list(known)[:20]))}." if known else ""
+            raise InputError(
+                "/columns", f"No column of numbers has the heading or the letter '{name}'.{headings}"
+            )
+
+
+def _no_table(hints: Hints) -> InputError:
+    if hints.age_column is not None:
+        return InputError("/age_column", f"No column '{hints.age_column}' has ages with numbers beside them.")
+    return InputError(
+        "/file",
+        "No table was found: no column of ages has numbers beside it. Name the ages with the hint `age_column`, "
+        "or, if the file lists none, give the first with `min_age`.",
+    )

@@ -1,0 +1,248 @@
+"""What headings mean, in English, German, French and Italian.
+
+The patterns are written for folded text: lower case, no accents, single spaces.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal
+
+from thiele.tables.importing.findings import Unit
+
+Quantity = Literal["q", "l", "L", "e", "m", "rate", "other"]
+"""`L` is survivors or person-years, `rate` is q or m, and `m` is a central rate or a force of mortality."""
+
+Sex = Literal["male", "female", "both"]
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    return _plain(text).casefold().replace("_", " ").strip()
+
+
+def _plain(text: str) -> str:
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(letters.replace("’", "'").replace("−", "-").replace("–", "-").split())
+
+
+_AGE = re.compile(
+    r"\b(\w*alter|altersjahre?|alters(klasse|gruppe|stufe)|(issue|entry|att)?ages?|eta|edad|leeftijd|a[nl]b)\b"
+    r"|^[\[(]?([xy]|x ?[/,] ?y)[\])]?$|^row\\column$"
+)
+_ENTRY_AGE = re.compile(r"issue|entry|select|\[[xy]\]|eintritt|beitritt|entree|souscription|ingresso")
+_ATTAINED_AGE = re.compile(r"\batt(ained|\b|age)|erreicht|atteint|raggiunt|^(age )?[xy] ?\+ ?\d+$")
+_COUNTER = re.compile(r"^(#|n|t|no\.?|nr\.?|id|index|row|zeile|lfd.*)$|dur|dauer|term|policy|month|monat")
+_KEY = re.compile(
+    r"\b(\w*year|yr|\w*jahr|annee|anno|time|period[eo]?|date|zeit\w*|[ck]ohorte?|coorte|jahrgang|generation"
+    r"|sex[e]?|gender|geschlecht|sesso|cod[e]?|id|table|tafel|region|smoker|duration|dauer|duree|durata)\b"
+)
+_VALUE = re.compile(r"^(obs )?(value|wert|valeur|valore|osservazione)$")
+_NOTE = re.compile(
+    r"^([*©†]|\(?\d\)|(source|quelle|fonte|notes?|nota|anmerkung|comments?|keywords|champ|lecture)\b"
+    r"|table (reference|identity|#)|provider|row, column|sep=|```|(page|seite|pagina) \d)"
+)
+_CONTINUED = re.compile(r"\b(continued|cont'?d|con\.|fortsetzung|noch:|suite|segue)")
+_SEXES: dict[Sex, re.Pattern[str]] = {
+    "female": re.compile(
+        r"\b(females?|wom[ae]n|frau(en)?|weibl\w*|femmes?|feminin|femmin\w+|donne)\b|^[fw]$"
+    ),
+    "male": re.compile(r"\b(males?|men|mae?nn\w*|hommes?|masculin|maschi\w*|uomini)\b|^[mh]$"),
+    "both": re.compile(r"\b(unisex|both sexes|persons|totale?|ensemble|insgesamt|zusammen)\b"),
+}
+
+# These words make a column something else, whatever symbol stands beside them.
+_NOT_MORTALITY = (
+    r"improvement|projection scale|\btrend|verbesserung|amelioration|lapse|storno|rachat|withdrawal"
+    r"|termination|incidence|claim cost|remarriage|recovery|invalidisierung|selection factor|selektionsfaktor"
+)
+_NOT_THE_VALUE = re.compile(
+    r"\b(error|erreur|errore|\w*fehler|variance|varianz|deviation|confidence|konfidenz\w*|confiance|lower|upper"
+    r"|log|ln|logit|ratio|diff\w*|s\.?e\.?(?= ?\())\b|^1 ?- ?q|^([2-9]|10) ?q ?x|" + _NOT_MORTALITY
+)
+_OTHER_SUBJECT = re.compile(rf"(?<!without )(?<!no )(?<!ohne )(?<!with )(?<!mit )({_NOT_MORTALITY})")
+_SYMBOL = re.compile(
+    r"(?<![^\W\d_])n?(?:([qle])(?:bar|[°˚o0])?[_(\[]{0,2}[xy]|([mμdptanci]|mu)[_(\[]{0,2}x)"
+    r"(?![a-z]{2})(?![- ]?(?:smok|fum))"
+    r"|^(?:[\d,.' ]+[*×·]? ?)?([qle])(?: [xy]\b|[°˚]?$)|(?<![^\W\d_])(q)(?![^\W\d_])|^(μ|mu)$",
+    re.IGNORECASE,
+)
+_SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "m", "mu": "m"}
+# The first that matches wins: "Überlebenswahrscheinlichkeit" is not "Überlebende".
+_WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
+    (
+        "m",
+        re.compile(r"central|zentral|force of mort|force de mort|forza di mort|hazard|intensit|instantane"),
+    ),
+    (
+        "q",
+        re.compile(
+            r"prob\w*\.? ?(of |de |di )?(death|dying|deces|mort)|(death|mortality) prob|proportion dying"
+            r"|(sterbe|sterbens|todes|todesfall|ablebens)-? ?wahr|quotients? de mort|quozient[ei] di mort"
+        ),
+    ),
+    (
+        "other",
+        re.compile(
+            r"(ue?ber|er)lebens-? ?wahr|prob\w* .*(surviv|survie|sopravviv)|probsurv|survival prob|lived|lebte"
+            r"|vecues|vissuti|person.?years|pyliv|stationa|exposure|exposed"
+        ),
+    ),
+    ("e", re.compile(r"expectan|expectation|lifexp|lebens-? ?erwartung|esperance|speranza|vita media")),
+    ("l", re.compile(r"surviv|survie|lebende|sopravviv|number (of )?(lives|living|alive)|absterbeordnung")),
+    (
+        "rate",
+        re.compile(
+            r"(death|mortality) ?rate|rates? of mortality|sterbe(rate|ziffer)|(mortalitae?ts|sterblichkeits)rate"
+            r"|taux de (mortalite|deces)|tass[oi] di mortalita"
+        ),
+    ),
+    ("other", re.compile(r"deaths|dying|storbene|sterbefae?lle|\bdeces|annuity due|barwert|\bfa[ck]tor\b")),
+)
+
+_THOUSAND = r"[ ,.']?000"
+_NO_MORE_DIGITS = r"(?![ ,.']?\d)"
+
+
+def _per(number: str, words: str) -> re.Pattern[str]:
+    """As in "per 1,000", "1000 qx" and "qx * 1000", or one of `words`."""
+    return re.compile(
+        rf"(\b(per|pour|pro|je|auf|su|sur|ogni|in|en) ?|[*×·(/] ?|\bx ?|q ?[xy] ?)({number}){_NO_MORE_DIGITS}"
+        rf"|(?<![\d,.'])({number}) ?[*×·x]? ?q|{words}"
+    )
+
+
+# A sign after a number is a rate of interest or a loading, and no unit.
+_UNITS: dict[Unit, re.Pattern[str]] = {
+    "per_100000": _per(rf"100{_THOUSAND}|10\^?5|100k", r"hundred thousand"),
+    "per_10000": _per(rf"10{_THOUSAND}|10\^?4", r"‱|ten thousand"),
+    "per_mille": _per(
+        rf"1{_THOUSAND}|10\^?3", r"‰|[o0]/(oo|00)|%[o0]\b|(per|pro|pour) ?mill?e?\b|per thousand|tausend"
+    ),
+    "percent": _per(r"100", r"(?<!\d)(?<!\d )(%|per ?cento?\b|prozent|pour ?cent)|\d{4} %|percentuale"),
+}
+
+_DURATION_WORD = r"(?:durations?|dur\.?|(?:policy |select )?year|dauer|\w*jahr|duree|annee|durata|anno|t)"
+_DURATION = re.compile(rf"^(?:{_DURATION_WORD} ?=? ?)?(\d{{1,2}})(?:\.0|\.? ?{_DURATION_WORD})?$")
+_SELECT_SYMBOL = re.compile(r"[ql] ?[({]?\[[xy] ?(- ?\d+)?\](?: ?\+ ?(\d{1,2}))?[)}]?")
+_ULTIMATE = re.compile(
+    rf"\bult(imate|ime|imo)?\b|schluss|endtafel|^({_DURATION_WORD} ?)?\d+ ?(\+|and over)$"
+    r"|[ql] ?[({]?[xy] ?\+ ?\d+[)}]?"
+)
+
+
+def names_age(cell: str) -> bool:
+    """Whether a heading is that of the ages, and not "Survivors at age x"."""
+    return len(cell) <= 80 and _AGE.search(fold(cell)) is not None and quantity([cell]) is None
+
+
+def names_entry_age(heading: str) -> bool:
+    return _ENTRY_AGE.search(fold(heading)) is not None
+
+
+def names_attained_age(heading: str) -> bool:
+    return _ATTAINED_AGE.search(fold(heading)) is not None
+
+
+def names_counter(cell: str) -> bool:
+    """Whether a column that counts 1, 2, 3 is said to count something other than ages."""
+    return _COUNTER.search(fold(cell)) is not None
+
+
+def names_key(heading: str) -> bool:
+    """Whether a column of numbers may tell stacked tables apart."""
+    return _KEY.search(fold(heading)) is not None and quantity([heading]) is None
+
+
+def names_value(cell: str) -> bool:
+    return _VALUE.match(fold(cell)) is not None
+
+
+def is_note(line: str) -> bool:
+    """Whether a line outside the table says nothing about what the table is."""
+    return _NOTE.match(fold(line)) is not None
+
+
+def is_continued(line: str) -> bool:
+    return _CONTINUED.search(fold(line)) is not None
+
+
+def other_subject(title: str) -> str | None:
+    """The word by which a title announces rates of something other than death."""
+    match = _OTHER_SUBJECT.search(fold(title))
+    return match[0] if match else None
+
+
+def sex(texts: Sequence[str]) -> Sex | None:
+    """The sex that the last text to name one names."""
+    for text in reversed(texts):
+        named = [name for name, pattern in _SEXES.items() if pattern.search(fold(text))]
+        if named:
+            return "both" if named[:2] == ["female", "male"] else named[0]
+    return None
+
+
+def quantity(heading: Sequence[str]) -> Quantity | None:
+    """What a column holds, by its heading's cells from top to bottom. Symbols outrank words."""
+    return _quantity(tuple(heading))
+
+
+@lru_cache(maxsize=4096)
+def _quantity(heading: tuple[str, ...]) -> Quantity | None:
+    folded = [fold(cell) for cell in reversed(heading)]
+    if any(_NOT_THE_VALUE.search(cell) for cell in folded if not _is_qualified(cell)):
+        return "other"
+    for cell in reversed(heading):
+        if match := _SYMBOL.search(_plain(cell)):
+            letter = next(group for group in match.groups() if group)
+            return "L" if letter == "L" else _SYMBOLS.get(letter.lower(), "other")
+    for text in (*folded, " ".join(reversed(folded))):
+        for meaning, pattern in _WORDS:
+            if pattern.search(text):
+                return meaning
+    return None
+
+
+def _is_qualified(cell: str) -> bool:
+    """As in "qx without improvement"."""
+    return re.search(_NOT_MORTALITY, cell) is not None and _OTHER_SUBJECT.search(cell) is None
+
+
+def unit(texts: Sequence[str]) -> Unit | None:
+    """The unit that the last text to name one names."""
+    for text in reversed(texts):
+        for name, pattern in _UNITS.items():
+            if pattern.search(fold(text)):
+                return name
+    return None
+
+
+def is_curtate(texts: Sequence[str]) -> bool:
+    return any(re.search(r"curtate|abgekue?rzt|gestutzt|abregee|incompleta", fold(text)) for text in texts)
+
+
+def duration(cell: str) -> int | None:
+    """The policy year of a select column, as the file counts: "Duration 1", "q[x]+1" or just "1"."""
+    if match := _SELECT_SYMBOL.search(fold(cell)):
+        return int(match[2] or 0)
+    match = _DURATION.match(fold(cell))
+    return int(match[1]) if match else None
+
+
+def select_symbol(cell: str) -> Literal["entry_age", "attained_age"] | None:
+    """Which age heads a row, as q[x]+1 and q[x−1]+1 show. q[x] alone fits both."""
+    match = _SELECT_SYMBOL.search(fold(cell))
+    if match and match[2]:
+        return "attained_age" if match[1] else "entry_age"
+    return "entry_age" if re.search(r"[ql] ?[({]?[xy] ?\+ ?\d", fold(cell)) else None
+
+
+def names_ultimate(cell: str) -> bool:
+    return _ULTIMATE.search(fold(cell)) is not None
+
+
+def without_select_terms(cell: str) -> str:
+    """What a select or ultimate heading says besides: the sex, for one."""
+    text = _ULTIMATE.sub("", _SELECT_SYMBOL.sub("", _DURATION.sub("", fold(cell))))
+    return re.sub(rf"\b(select\w*|selekt\w*|{_DURATION_WORD}|[ql] ?[xy]|rates?)\b|\W+", "", text)
