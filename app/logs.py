@@ -1,8 +1,10 @@
 """Logs: one JSON object a line on standard output, with no policy data and no keys."""
 
+import asyncio
 import logging
 import sys
 import traceback
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,16 +13,39 @@ import orjson
 _LINE = orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z
 
 
-def write(level: str, message: str, fields: dict[str, Any]) -> None:
-    """Write one line. Requests are logged here directly, as `logging` costs more than a premium does."""
-    line = orjson.dumps(
-        {"time": datetime.now(UTC), "level": level, "message": message, **fields}, option=_LINE
-    )
-    try:
-        sys.stdout.write(line.decode())
+# A write of up to this size is not interleaved with another worker's, even in a pipe.
+_ATOMIC_BYTES = 4096
+
+
+class RequestLog:
+    """Writes the lines of one turn of the event loop together. `logging` would cost as much as a premium."""
+
+    def __init__(self) -> None:
+        self._pending = bytearray()
+
+    def add(self, level: str, message: str, fields: dict[str, Any]) -> None:
+        line = _line(level, message, fields)
+        if len(self._pending) + len(line) > _ATOMIC_BYTES:
+            self._flush()
+        if not self._pending:
+            asyncio.get_running_loop().call_soon(self._flush)
+        self._pending += line
+
+    def _flush(self) -> None:
+        _write(self._pending)
+        self._pending.clear()
+
+
+def _line(level: str, message: str, fields: dict[str, Any]) -> bytes:
+    entry = {"time": datetime.now(UTC), "level": level, "message": message, **fields}
+    return orjson.dumps(entry, option=_LINE)
+
+
+def _write(lines: bytes | bytearray) -> None:
+    # A full disk or a closed pipe is no reason to fail a request.
+    with suppress(OSError):
+        sys.stdout.write(lines.decode())
         sys.stdout.flush()
-    except OSError:
-        pass  # A full disk or a closed pipe is no reason to fail a request.
 
 
 def describe(error: BaseException) -> dict[str, Any]:
@@ -39,7 +64,8 @@ class JsonHandler(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         error = record.exc_info[1] if record.exc_info else None
-        write(record.levelname.lower(), record.getMessage().strip(), describe(error) if error else {})
+        fields = describe(error) if error else {}
+        _write(_line(record.levelname.lower(), record.getMessage().strip(), fields))
 
 
 def logging_config(level: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What the OpenAPI document says beyond the routes: conventions, keys, and the middleware's refusals."""
 
+import warnings
 from typing import Any
 
 from fastapi import FastAPI
@@ -22,7 +23,10 @@ def complete_openapi(app: FastAPI) -> None:
     generate = app.openapi
 
     def with_keys() -> dict[str, Any]:
-        document = generate()
+        with warnings.catch_warnings():
+            # FastAPI silences this about its own wrappers, but not where a model is built on first use.
+            warnings.filterwarnings("ignore", "The '.*' attribute with value .* was provided to the `Field")
+            document = generate()
         document["components"]["securitySchemes"] = {"api_key": _KEY_SCHEME}
         for path, operations in document["paths"].items():
             if path.startswith("/v1"):

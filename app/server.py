@@ -58,11 +58,12 @@ def serve(host: str, port: int, workers: int) -> None:
             return
         with tempfile.TemporaryDirectory(prefix="thiele-metrics-") as shared:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = shared
-            Multiprocess(config, sockets=[listener]).run()
+            _Supervisor(config, sockets=[listener]).run()
 
 
 def build_app() -> "FastAPI":
     """The application, built with the garbage collector off: what start-up makes is never garbage."""
+    logging.captureWarnings(True)
     gc.disable()
     try:
         from thiele.app.main import create_app
@@ -71,6 +72,14 @@ def build_app() -> "FastAPI":
     finally:
         gc.freeze()
         gc.enable()
+
+
+class _Supervisor(Multiprocess):
+    def terminate_all(self) -> None:
+        """Closes the port too. Left open, it would queue callers for workers that take no more."""
+        for listener in self.sockets:
+            listener.close()
+        super().terminate_all()
 
 
 def _listen(host: str, port: int, backlog: int) -> socket.socket:

@@ -23,13 +23,13 @@ class Settings(BaseSettings):
 
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
-    api_keys: CommaSeparated = Field((), repr=False)
+    api_keys: CommaSeparated = Field(default=(), repr=False)
     cors_origins: CommaSeparated = ()
     data_dir: DirectoryPath | None = None
     log_level: Literal["info", "warning", "error"] = "info"
-    max_jobs: int = Field(4, ge=1)
-    upload_timeout: float = Field(30, gt=0, allow_inf_nan=False)
-    shutdown_timeout: int = Field(120, ge=1)
+    max_jobs: int = Field(default=4, ge=1)
+    upload_timeout: float = Field(default=30, gt=0, allow_inf_nan=False)
+    shutdown_timeout: int = Field(default=120, ge=1)
 
     @field_validator("api_keys", "cors_origins", mode="before")
     @classmethod

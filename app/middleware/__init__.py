@@ -7,12 +7,15 @@ from thiele.app.metrics import Metrics
 from thiele.app.middleware.jobs import LimitJobs
 from thiele.app.middleware.keys import RequireKey
 from thiele.app.middleware.observe import Observe
+from thiele.app.middleware.shortcut import Shortcut
 from thiele.app.middleware.sizes import LimitSizes
+from thiele.app.routes import ROUTERS
 from thiele.app.settings import Settings
 
 
 def install_middleware(app: FastAPI, settings: Settings, metrics: Metrics) -> None:
     """Add the layers from the inside out: a request meets the last one first."""
+    app.add_middleware(Shortcut, routers=ROUTERS)
     app.add_middleware(LimitJobs, slots=settings.max_jobs, timeout=settings.upload_timeout)
     app.add_middleware(LimitSizes, timeout=settings.upload_timeout)
     if settings.api_keys:

@@ -26,6 +26,7 @@ class Observe:
     def __init__(self, app: ASGIApp, metrics: Metrics, log_level: str) -> None:
         self.app = app
         self.metrics = metrics
+        self.log = logs.RequestLog()
         self.lowest_status_logged = _LOWEST_STATUS_LOGGED[log_level]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -68,7 +69,7 @@ class Observe:
                     "duration_ms": int(seconds * 1e6) / 1e3,
                 }
                 level = "info" if status < 400 else "warning" if status < 500 else "error"
-                logs.write(level, "request", fields | failure if failure else fields)
+                self.log.add(level, "request", fields | failure if failure else fields)
 
 
 def _template(scope: Scope) -> str:

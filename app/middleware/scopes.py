@@ -5,8 +5,8 @@ from starlette.types import Scope
 
 def header(scope: Scope, name: bytes) -> bytes:
     """The first header of this lower-case name, or nothing."""
-    value: bytes
-    for key, value in scope["headers"]:
+    headers: list[tuple[bytes, bytes]] = scope["headers"]
+    for key, value in headers:
         if key == name:
             return value
     return b""

@@ -1,7 +1,5 @@
 """Limits on a body's size, depth and pace, and on the size of an answer."""
 
-import asyncio
-from contextlib import suppress
 from time import monotonic
 from typing import NamedTuple
 
@@ -11,7 +9,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from thiele.app import limits
 from thiele.app.middleware.nesting import Nesting
-from thiele.app.middleware.scopes import declared_size, route_path
+from thiele.app.middleware.scopes import declared_size, header, route_path
+from thiele.app.middleware.watchdog import Watchdog
 from thiele.app.problems import problem
 
 
@@ -50,6 +49,7 @@ class LimitSizes:
     def __init__(self, app: ASGIApp, timeout: float) -> None:
         self.app = app
         self.timeout = timeout
+        self.watchdog = Watchdog()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -59,9 +59,11 @@ class LimitSizes:
         if (declared_size(scope) or 0) > allowance.body_size:
             await allowance.refusal()(scope, receive, send)
             return
-        exchange = _Exchange(receive, send, allowance, self.timeout)
-        with suppress(ClientDisconnect):
+        exchange = _Exchange(receive, send, allowance, self)
+        try:  # noqa: SIM105, as `suppress` is slower
             await self.app(scope, exchange.receive, exchange.send)
+        except ClientDisconnect:
+            pass
         if exchange.refusal is not None:
             await exchange.refusal(scope, receive, send)
 
@@ -77,12 +79,13 @@ class _Exchange:
     abandoned = False
     complete = False
 
-    def __init__(self, receive: Receive, send: Send, allowance: Allowance, timeout: float) -> None:
+    def __init__(self, receive: Receive, send: Send, allowance: Allowance, layer: LimitSizes) -> None:
         self._receive = receive
         self._send = send
         self._allowance = allowance
         self._room = allowance.body_size
-        self._timeout = self._patience = timeout
+        self._watchdog = layer.watchdog
+        self._timeout = self._patience = layer.timeout
         self._nesting = None if allowance.is_upload else Nesting()
 
     async def receive(self) -> Message:
@@ -110,8 +113,7 @@ class _Exchange:
         """Waiting uses patience up and bytes restore it, so a trickle times out as a silence does."""
         start = monotonic()
         try:
-            async with asyncio.timeout(self._patience):
-                message = await self._receive()
+            message = await self._watchdog.wait(self._receive(), self._patience)
         except TimeoutError:
             detail = f"The body stalled for {self._timeout:g} seconds. Send the request again."
             self.refusal = problem(408, detail, headers={"Connection": "close"})
@@ -133,6 +135,5 @@ class _Exchange:
 
 
 def _is_too_long(start: Message) -> bool:
-    headers = dict(start.get("headers", ()))
-    is_json: bool = headers.get(b"content-type") == b"application/json"
-    return is_json and int(headers.get(b"content-length", 0)) > limits.MAX_ANSWER_BYTES
+    is_large = (declared_size(start) or 0) > limits.MAX_ANSWER_BYTES
+    return is_large and header(start, b"content-type") == b"application/json"
