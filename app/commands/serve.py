@@ -1,9 +1,8 @@
 """`thiele serve`: run the service."""
 
 import argparse
-from collections.abc import Callable
 
-from thiele.app.commands import Subparsers
+from thiele.app.commands import Subparsers, whole_number
 
 
 def register(subparsers: Subparsers) -> None:
@@ -14,9 +13,9 @@ def register(subparsers: Subparsers) -> None:
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on")
-    parser.add_argument("--port", type=_whole_number(0, 65535), default=8000, help="0 takes a free port")
+    parser.add_argument("--port", type=whole_number(0, 65535), default=8000, help="0 takes a free port")
     parser.add_argument(
-        "--workers", type=_whole_number(1, 256), default=1, help="processes: one for each core"
+        "--workers", type=whole_number(1, 256), default=1, help="processes: one for each core"
     )
     parser.set_defaults(run=run)
 
@@ -26,12 +25,3 @@ def run(options: argparse.Namespace) -> int:
 
     serve(options.host, options.port, options.workers)
     return 0
-
-
-def _whole_number(lowest: int, highest: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if not (text.isdecimal() and lowest <= int(text) <= highest):
-            raise argparse.ArgumentTypeError(f"give a whole number from {lowest} to {highest}")
-        return int(text)
-
-    return parse
