@@ -1,0 +1,54 @@
+"""Scenarios in a request: written out, or standard ones by name."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from thiele.app.limits import MAX_SCENARIOS
+from thiele.app.schemas.base import Identifier, Model, by_shape, json_kind, shape
+from thiele.app.schemas.changes import Changes, resolve_changes
+from thiele.core import scenarios
+from thiele.core.errors import InputError
+
+if TYPE_CHECKING:
+    from thiele.app.library import Library
+
+
+class Scenario(Model):
+    """Changes to the basis that values, made after the basis's own."""
+
+    name: Identifier = Field(description="Names the scenario in the answer and in errors. Each has its own.")
+    changes: Changes
+
+
+ScenarioSpec = Annotated[
+    Annotated[scenarios.StandardName, shape("text")] | Annotated[Scenario, shape("object")],
+    by_shape(json_kind, "Give an object with `name` and `changes`, or the name of a standard scenario."),
+]
+Scenarios = Annotated[list[ScenarioSpec], Field(max_length=MAX_SCENARIOS)]
+
+
+def resolve_scenarios(
+    specs: Sequence[ScenarioSpec], library: "Library", pointer: str = "/scenarios"
+) -> tuple[scenarios.Scenario, ...]:
+    """`pointer` is that of the list."""
+    resolved: dict[str, scenarios.Scenario] = {}
+    for index, spec in enumerate(specs):
+        scenario = _resolve(spec, library, f"{pointer}/{index}")
+        if scenario.name in resolved:
+            raise InputError(
+                scenario.pointer if isinstance(spec, str) else f"{scenario.pointer}/name",
+                f"An earlier scenario is also named `{scenario.name}`. Give each its own name.",
+            )
+        resolved[scenario.name] = scenario
+    return tuple(resolved.values())
+
+
+def _resolve(spec: ScenarioSpec, library: "Library", pointer: str) -> scenarios.Scenario:
+    if isinstance(spec, str):
+        return scenarios.Scenario.standard(spec, pointer)
+    named = scenarios.Scenario(spec.name, (), pointer=pointer)
+    with named.named_in_errors():
+        return replace(named, changes=resolve_changes(spec.changes, library, f"{pointer}/changes"))
