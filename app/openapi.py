@@ -1,4 +1,4 @@
-"""What the OpenAPI document says beyond the routes: conventions, keys, and the middleware's refusals."""
+"""What the OpenAPI document says beyond the routes: conventions, keys, and help for generators."""
 
 import warnings
 from typing import Any
@@ -22,7 +22,7 @@ def complete_openapi(app: FastAPI) -> None:
     """Keys are checked before the routes, where FastAPI cannot see them, so they are declared here."""
     generate = app.openapi
 
-    def with_keys() -> dict[str, Any]:
+    def completed() -> dict[str, Any]:
         with warnings.catch_warnings():
             # FastAPI silences this about its own wrappers, but not where a model is built on first use.
             warnings.filterwarnings("ignore", "The '.*' attribute with value .* was provided to the `Field")
@@ -32,6 +32,25 @@ def complete_openapi(app: FastAPI) -> None:
             if path.startswith("/v1"):
                 for operation in operations.values():
                     operation["security"] = [{"api_key": []}, {}]  # {}: or none, if none are set
+        for schema in document["components"]["schemas"].values():
+            for field in schema.get("properties", {}).values():
+                _tidy_choices(field, field.get("title", ""))
         return document
 
-    app.openapi = with_keys  # type: ignore[method-assign]
+    app.openapi = completed  # type: ignore[method-assign]
+
+
+def _tidy_choices(schema: dict[str, Any], title: str) -> None:
+    """Client generators refuse an enum of both numbers and words, and call one without a title `Type0`."""
+    if "enum" in schema and "type" not in schema:
+        choices = schema.pop("enum")
+        schema["anyOf"] = [
+            {"type": "integer", "enum": [choice for choice in choices if isinstance(choice, int)]},
+            *({"type": "string", "const": choice} for choice in choices if isinstance(choice, str)),
+        ]
+    elif "enum" in schema and title:
+        schema.setdefault("title", title)
+    for member in schema.get("anyOf", ()):
+        _tidy_choices(member, title)
+    if "items" in schema:
+        _tidy_choices(schema["items"], title)

@@ -6,7 +6,7 @@ does a new name for an operation or a schema, since generated clients use those 
 
 import math
 
-from tests.contract.examples import operations, resolve
+from tests.contract.examples import forms, operations
 
 _LOWER_BOUNDS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
 _UPPER_BOUNDS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
@@ -62,16 +62,16 @@ class _Comparison:
         found = []
         if self.is_request and before.get("default") not in (None, after.get("default")):
             found.append(f"{where}: the default is no longer {before['default']}")
-        olds, news = _forms(self.old, before), _forms(self.new, after)
+        olds, news = forms(self.old, before), forms(self.new, after)
         for form in olds if self.is_request else news:
             pairs = (
                 [(form, other) for other in news] if self.is_request else [(other, form) for other in olds]
             )
-            found += min((list(self._forms(*pair, where)) for pair in pairs), key=len)
+            found += min((list(self._one_form(*pair, where)) for pair in pairs), key=len)
         self.entered.discard(pair)
         return found
 
-    def _forms(self, before, after, where):
+    def _one_form(self, before, after, where):
         narrow, wide = (before, after) if self.is_request else (after, before)
         types = narrow.get("type"), wide.get("type")
         if types[1] not in (None, types[0]) and types != ("integer", "number"):
@@ -92,12 +92,6 @@ class _Comparison:
         for inner in ("items", "additionalProperties"):
             if isinstance(before.get(inner), dict) and isinstance(after.get(inner), dict):
                 yield from self.schemas(before[inner], after[inner], f"{where}/*")
-
-
-def _forms(document, schema):
-    schema = resolve(document, schema)
-    union = schema.get("anyOf") or schema.get("oneOf")
-    return [form for member in union for form in _forms(document, member)] if union else [schema]
 
 
 def _choices(schema):

@@ -61,6 +61,13 @@ def resolve(document, schema):
     return resolve(document, target) | {key: value for key, value in schema.items() if key != "$ref"}
 
 
+def forms(document, schema):
+    """The members of a union, or the schema itself."""
+    schema = resolve(document, schema)
+    union = schema.get("anyOf") or schema.get("oneOf")
+    return [form for member in union for form in forms(document, member)] if union else [schema]
+
+
 def examples_of(document, method, path, operation):
     """An operation's examples; none where a part of the request lacks one."""
     for parameter in operation.get("parameters", ()):

@@ -8,9 +8,9 @@ DECIMALS = 8
 
 
 def shorten(answer):
-    """The first items of each list, and few enough digits that every machine prints the same."""
+    """The first items of each list, with few digits and no fingerprints, so that all machines agree."""
     if isinstance(answer, dict):
-        return {key: shorten(value) for key, value in answer.items()}
+        return {key: shorten(value) for key, value in answer.items() if not key.endswith("fingerprint")}
     if isinstance(answer, list):
         return [shorten(item) for item in answer[:LIST_ITEMS]]
     if isinstance(answer, float):

@@ -71,7 +71,7 @@ def moved(then, now, pointer=""):
         for key, value in then.items():
             if key not in now:
                 yield f"{pointer}/{key} is gone"
-            elif key not in _FREE_TO_CHANGE:
+            elif not key.endswith(_FREE_TO_CHANGE):
                 yield from moved(value, now[key], f"{pointer}/{key}")
     elif isinstance(then, list) and isinstance(now, list):
         if len(then) != len(now):

@@ -11,7 +11,8 @@ _INTRODUCTION = f"""\
 # API reference
 
 `make reference` writes this page from the service, which also serves it as `/openapi.json` and `/docs`.
-The example answers are shortened: lists to their first {LIST_ITEMS} items, and numbers to a few digits.
+The example answers are shortened: lists to their first {LIST_ITEMS} items, numbers to a few digits,
+and fingerprints left out.
 """
 
 _FAULTY = Example(
@@ -53,7 +54,7 @@ def _route(client, document, method, path, operation):
         _type(media["schema"]) if media_type == "application/json" else f"`{media_type}`"
         for media_type, media in operation["responses"]["200"]["content"].items()
     ]
-    errors = ", ".join(sorted(status for status in operation["responses"] if status != "200"))
+    errors = ", ".join(sorted(map(_status, operation["responses"].keys() - {"200"})))
     yield f"Answer: {' or '.join(forms)}." + (f" {_link('Errors')}: {errors}." if errors else "")
     for example in examples_of(document, method, path, operation)[:1]:
         yield from _exchange(example, example.send(client).raise_for_status())
@@ -67,7 +68,7 @@ def _exchange(example, answer):
 
 def _errors(client, routes):
     meanings = {
-        status: answer["description"]
+        _status(status): answer["description"]
         for *_, operation in routes
         for status, answer in operation["responses"].items()
         if status != "200"
@@ -76,6 +77,10 @@ def _errors(client, routes):
     yield _table(("Status", "Meaning"), sorted(meanings.items()))
     yield f"Each is a {_link('Problem')}. [Operations](docs/operations.md#limits) lists the limits."
     yield from _exchange(_FAULTY, _FAULTY.send(client))
+
+
+def _status(key):
+    return "others" if key == "default" else key
 
 
 def _schema(document, name):
