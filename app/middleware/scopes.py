@@ -15,7 +15,7 @@ def header(scope: Scope, name: bytes) -> bytes:
 def declared_size(scope: Scope) -> int | None:
     """The body's Content-Length. A chunked body has none."""
     length = header(scope, b"content-length")
-    return int(length) if length.isdigit() else None
+    return int(length) if length.isdigit() and len(length) < 20 else None
 
 
 def route_path(scope: Scope) -> str:

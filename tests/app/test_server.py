@@ -39,6 +39,7 @@ def test_it_listens_on_loopback_and_says_where(server):
     assert [c.laddr.ip for c in connections if c.status == psutil.CONN_LISTEN] == ["127.0.0.1"]
     assert server.log()[0]["message"] == f"Listening on {server.url}"
     assert server.client.get("/health").json() == {"status": "ok", "version": __version__}
+    assert server.client.head("/health").status_code == 200
 
 
 def test_a_start_that_cannot_work_says_why(server, tmp_path):
