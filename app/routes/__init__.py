@@ -1,6 +1,6 @@
 """One file for each resource. A route parses, calls the engine, and shapes the answer."""
 
-from thiele.app.routes import policies, table_import
+from thiele.app.routes import payg, policies, table_import, tables, workbench
 
 # Paths are matched in this order, so the busiest come first.
-ROUTERS = (policies.router, table_import.router)
+ROUTERS = (policies.router, table_import.router, tables.router, payg.router, workbench.router)

@@ -1,0 +1,77 @@
+// One field on the page: its label, its box or menu, its slider if it has one, and its error.
+
+import { element, fill } from "../dom.js";
+
+// Long enough that "4" is not valued on the way to "45".
+const TYPING_PAUSE_MS = 250;
+
+export function createControl(field, onChange) {
+  const id = `field-${field.name}`;
+  const input = field.options ? element("select") : textBox(field);
+  const error = element("p.error", { id: `${id}-error` });
+  const slider = field.slider && element("input", { type: "range", "aria-label": field.label, ...field.slider });
+  const unit = field.unit && element("span.unit", { id: `${id}-unit` }, field.unit);
+  const root = element(
+    field.wide ? "div.field.wide" : "div.field",
+    element("label", { for: id }, field.label),
+    element("span.box", input, unit),
+    slider,
+    error,
+  );
+  input.id = id;
+  input.setAttribute("aria-describedby", unit ? `${unit.id} ${error.id}` : error.id);
+
+  let timer;
+  function commit() {
+    clearTimeout(timer);
+    moveSlider();
+    onChange();
+  }
+  function moveSlider() {
+    if (slider) slider.value = input.value.replace(",", ".").replace("−", "-");
+  }
+  input.addEventListener("change", commit);
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(commit, TYPING_PAUSE_MS);
+  });
+  slider?.addEventListener("input", () => {
+    input.value = slider.value;
+    onChange();
+  });
+
+  return {
+    field,
+    input,
+    element: root,
+    get text() {
+      return input.value.trim();
+    },
+    set text(text) {
+      if (field.options) fill(input, optionsOf(field, text));
+      input.value = text;
+      moveSlider();
+    },
+    showFault(message = "") {
+      error.textContent = message;
+      input.ariaInvalid = message ? "true" : null;
+      if (message) root.closest("details")?.setAttribute("open", "");
+    },
+  };
+}
+
+function textBox({ inputMode, empty }) {
+  const attributes = { type: "text", inputmode: inputMode, placeholder: empty, autocomplete: "off" };
+  return element(inputMode ? "input.number" : "input", { ...attributes, spellcheck: "false" });
+}
+
+/** A link can name what the menu lacks. That is shown as it is, never swapped for something else. */
+function optionsOf(field, text) {
+  const options = [...(field.empty ? [{ text: "", label: field.empty }] : []), ...field.options()];
+  if (!options.some((option) => option.text === text)) options.unshift({ text, label: text });
+  return [...new Set(options.map((option) => option.group))].map((group) => {
+    const members = options.filter((option) => option.group === group);
+    const elements = members.map((option) => element("option", { value: option.text }, option.label));
+    return group ? element("optgroup", { label: group }, elements) : elements;
+  });
+}

@@ -1,0 +1,14 @@
+// Light, dark, or as the system has it. A canvas cannot follow CSS, so charts listen for `themechange`.
+
+import { thisBrowser } from "./storage.js";
+
+export function installTheme(menu) {
+  const announce = () => window.dispatchEvent(new Event("themechange"));
+  menu.value = document.documentElement.dataset.theme = thisBrowser.get("theme") ?? "system";
+  menu.addEventListener("change", () => {
+    thisBrowser.set("theme", menu.value);
+    document.documentElement.dataset.theme = menu.value;
+    announce();
+  });
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", announce);
+}
