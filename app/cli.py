@@ -6,10 +6,10 @@ import sys
 from collections.abc import Sequence
 
 from thiele.app import __version__
-from thiele.app.commands import generate, serve
+from thiele.app.commands import generate, serve, tables
 from thiele.core.errors import InputError
 
-COMMANDS = (serve, generate)
+COMMANDS = (serve, tables, generate)
 
 BAD_INPUT = 2
 INTERRUPTED = 130

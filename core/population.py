@@ -55,22 +55,24 @@ class Population:
 
 @dataclass(frozen=True, slots=True)
 class Expectancies:
-    """A column of life expectancies that may stop at any age. Errors point into `/values`."""
+    """A column of life expectancies that may stop at any age."""
 
     population: Population
     """Its annuities are e_x = Σ_{u≥x} l_u/l_x: the curtate expectancy plus 1, or the complete one plus ½."""
     table: Table
 
     @classmethod
-    def of(cls, min_age: int, values: Sequence[float], kind: ExpectancyKind) -> Self:
+    def of(
+        cls, min_age: int, values: Sequence[float], kind: ExpectancyKind, pointer: str = "/values"
+    ) -> Self:
         try:
             table = Table.from_expectancies(min_age, values, kind)
         except InputError as error:
-            raise InputError("/values" + error.pointer[len("/ex") :], error.detail) from None
+            raise InputError(pointer + error.pointer[len("/ex") :], error.detail) from None
         years_begun = np.array(values, dtype=np.float64) + (0.5 if kind == "complete" else 1.0)
         if years_begun[-1] < 1:
             raise InputError(
-                f"/values/{len(values) - 1}",
+                f"{pointer}/{len(values) - 1}",
                 f"A {kind} expectancy of {values[-1]:g} implies a survival probability below 0 at age "
                 f"{min_age + len(values) - 1}. Check the value and its kind, or leave that age out.",
             )

@@ -177,13 +177,11 @@ def build() -> dict[str, str]:
     for series in TABLES:
         for table_id, name, source, number in series.members():
             _, table = soa.load_table(f"soa:{number}")
-            tables.append(Entry.of_table(table_id, name, source, "built_in", table, number))
+            tables.append(Entry.of(table_id, name, source, "built_in", table, number))
             files[f"{table_id}.json"] = _table_text(table)
 
     tables.append(
-        Entry.of_table(
-            "sult", "Standard Ultimate Life Table", SULT_SOURCE, "built_in", Table.from_makeham(SULT)
-        )
+        Entry.of("sult", "Standard Ultimate Life Table", SULT_SOURCE, "built_in", Table.from_makeham(SULT))
     )
     files["sult.json"] = json.dumps({"law": "makeham", **asdict(SULT)}) + "\n"
 
@@ -208,7 +206,9 @@ def build() -> dict[str, str]:
 
 
 def _row(entry: Entry) -> dict[str, Any]:
-    return {name: value for name, value in asdict(entry).items() if name != "collection"}
+    return {
+        name: value for name, value in asdict(entry).items() if name not in ("collection", "generational")
+    }
 
 
 def _table_text(table: Table) -> str:

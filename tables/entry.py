@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from thiele.core.table import Table
+from thiele.core.mortality import Blend, Generational, Mortality
 
 Collection = Literal["built_in", "stored", "soa"]
 
@@ -20,16 +20,28 @@ class Entry:
     collection: Collection
     soa_id: int | None = None
     select_years: int = 0
+    generational: bool = False
 
     @classmethod
-    def of_table(
+    def of(
         cls,
         table_id: str,
         name: str,
         source: str,
         collection: Collection,
-        table: Table,
+        mortality: Mortality,
         soa_id: int | None = None,
     ) -> Self:
-        select_years = max(map(len, table.select.qx)) if table.select else 0
-        return cls(table_id, name, table.min_age, table.max_age, source, collection, soa_id, select_years)
+        parts = mortality.parts if isinstance(mortality, Blend) else (mortality,)
+        tables = [part.base if isinstance(part, Generational) else part for part in parts]
+        return cls(
+            table_id,
+            name,
+            max(table.min_age for table in tables),
+            max(table.max_age for table in tables),
+            source,
+            collection,
+            soa_id,
+            max((len(row) for table in tables if table.select for row in table.select.qx), default=0),
+            any(isinstance(part, Generational) for part in parts),
+        )

@@ -1,6 +1,13 @@
 """One file for each resource. A route parses, calls the engine, and shapes the answer."""
 
-from thiele.app.routes import payg, policies, table_import, tables, workbench
+from thiele.app.routes import administration, payg, policies, table_import, tables, workbench
 
 # Paths are matched in this order, so the busiest come first.
-ROUTERS = (policies.router, table_import.router, tables.router, payg.router, workbench.router)
+ROUTERS = (
+    policies.router,
+    administration.router,
+    table_import.router,
+    tables.router,
+    payg.router,
+    workbench.router,
+)
