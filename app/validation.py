@@ -18,6 +18,8 @@ _Path = Sequence[int | str]
 def input_errors(
     faults: Sequence[Mapping[str, Any]], model: type[BaseModel] | None = None
 ) -> list[InputError]:
+    # An unknown field goes first, as it is often the misspelling of a missing one.
+    faults = sorted(faults, key=lambda fault: fault["type"] != "extra_forbidden")
     return [InputError(_pointer(fault), _detail(fault, model)) for fault in faults[:MOST_ERRORS]]
 
 

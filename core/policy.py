@@ -16,6 +16,8 @@ DeathTiming = Literal["end_of_year", "moment_of_death"]
 AnnuityTiming = Literal["advance", "arrears"]
 TwoLifeStatus = Literal["joint", "last_survivor"]
 
+LARGEST_AMOUNT = 1e15
+
 PAYING_ON_DEATH: frozenset[Product] = frozenset({"endowment", "term", "whole_life", "fixed_term"})
 PAYING_AT_MATURITY: frozenset[Product] = frozenset({"endowment", "pure_endowment", "fixed_term"})
 
@@ -120,7 +122,7 @@ class Policy:
         if self.premium_term > contract_years:
             raise InputError(
                 "/policy/premium_term",
-                f"Premiums for {self.premium_term} years outlast the contract. Give at most {contract_years}.",
+                f"{self.premium_term} years of premiums outlast the contract. Give at most {contract_years}.",
             )
         return self.premium_term
 

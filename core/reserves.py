@@ -1,8 +1,9 @@
-"""The four reserves. Each is the same outgo less another premium."""
+"""The four reserves. Each is the value of the same benefits, less another premium."""
 
 from thiele.core.errors import InputError
 from thiele.core.projection import Premiums, Projection, at_entry
-from thiele.core.rates import combined
+from thiele.core.rates import Leg, combined
+from thiele.core.rating import first_years
 from thiele.core.tariff import ReserveMethod
 from thiele.core.vectors import Vector
 
@@ -11,18 +12,28 @@ def reserve(
     method: ReserveMethod, valued: Projection, pricing: Projection | None, premiums: Premiums
 ) -> Vector:
     """V_t for t = 0 … n by status, just before the payments due at t. `pricing` is the premium basis."""
-    if method == "gross":
-        if premiums.gross is None and pricing is not valued and valued.contract.premium_years:
-            _refuse_without_gross_premium(valued)
-        values = valued.rates.values(valued.gross_flows(premiums))
-        return _balanced(
-            values, valued is pricing and valued.policy.gross_premium is None and _is_priced(valued)
-        )
-    outgo = valued.outgo(premiums)
     if method == "net":
-        return _balanced(
-            outgo - premiums.net * valued.annuity, valued is pricing and valued.policy.net_premium is None
-        )
+        values = valued.outgo(premiums) - premiums.net * valued.annuity
+    else:
+        values = valued.rates.values(reserve_flows(method, valued, pricing, premiums))
+    if valued is pricing and len(values) == 1 and _is_equivalence_premium(method, valued):
+        values[0, 0] = 0.0  # It is 0 by the premium's definition: what stood here was rounding.
+    return values
+
+
+def reserve_flows(
+    method: ReserveMethod, valued: Projection, pricing: Projection | None, premiums: Premiums
+) -> Leg:
+    """The cash flows whose value is the reserve."""
+    if method == "net":
+        return valued.net_flows(premiums)
+    if method == "gross":
+        if premiums.gross is None and valued.basis.expenses is not None:
+            raise InputError(
+                "/policy/gross_premium",
+                "The gross reserve needs the gross premium. Give it, or a `premium_basis` with `expenses`.",
+            )
+        return valued.gross_flows(premiums)
     if pricing is None:
         raise InputError(
             "/premium_basis",
@@ -30,11 +41,10 @@ def reserve(
             "Give a `premium_basis`.",
         )
     if method == "zillmer":
-        return outgo - zillmer_premium(pricing, premiums) * valued.annuity
+        return valued.net_flows(Premiums(zillmer_premium(pricing, premiums), premiums.charged))
     first, renewal = preliminary_term_premiums(pricing, premiums)
-    values = outgo - renewal * valued.annuity
-    values[:, 0] += (renewal - first) * valued.rates.payments(valued.contract.premiums)[:, 0]
-    return _balanced(values, valued is pricing and valued.policy.net_premium is None)
+    first_year = Leg(dict.fromkeys(valued.contract.premiums.flows, first_years(1, valued.rates.years)))
+    return valued.net_flows(Premiums(renewal, premiums.charged)).plus(first_year, renewal - first)
 
 
 def zillmer_amount(pricing: Projection, premiums: Premiums) -> float:
@@ -66,20 +76,10 @@ def preliminary_term_premiums(pricing: Projection, premiums: Premiums) -> tuple[
     return cover / first_annuity, premiums.net + (premiums.net * first_annuity - cover) / later_annuity
 
 
-def _is_priced(valued: Projection) -> bool:
-    return valued.basis.expenses is not None or valued.policy.net_premium is None
-
-
-def _balanced(values: Vector, by_equivalence: bool) -> Vector:
-    """V_0 is 0 by the premium's definition; what the arithmetic leaves there is rounding."""
-    if by_equivalence and len(values) == 1:
-        values[0, 0] = 0.0
-    return values
-
-
-def _refuse_without_gross_premium(valued: Projection) -> None:
-    if valued.basis.expenses is not None:
-        raise InputError(
-            "/policy/gross_premium",
-            "The gross reserve needs the gross premium. Give it, or a `premium_basis` with `expenses`.",
+def _is_equivalence_premium(method: ReserveMethod, pricing: Projection) -> bool:
+    policy = pricing.policy
+    if method == "gross":
+        return policy.gross_premium is None and (
+            pricing.basis.expenses is not None or policy.net_premium is None
         )
+    return method != "zillmer" and policy.net_premium is None

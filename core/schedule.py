@@ -3,16 +3,15 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-import numpy as np
-
 from thiele.core.errors import Notice
+from thiele.core.mid_year import PolicyTime, values_at
 from thiele.core.projection import Premiums, Projection
-from thiele.core.rates import combined
+from thiele.core.rates import combined, rates_along
 from thiele.core.reserves import reserve
 from thiele.core.surrender import paid_up_sums, surrender_values
 from thiele.core.tariff import ReserveMethod
-from thiele.core.valuation import Valuation
-from thiele.core.vectors import Vector, extended
+from thiele.core.valuation import Valuation, made_paid_up
+from thiele.core.vectors import Vector
 
 
 class PremiumSplit(NamedTuple):
@@ -37,23 +36,24 @@ def premium_split(valuation: Valuation, net_reserve: Vector) -> PremiumSplit:
     return split
 
 
-def cash_values(valuation: Valuation) -> tuple[Vector, Vector]:
-    """Surrender values and paid-up sums for t = 0 … n, on the premium basis."""
+def cash_values(valuation: Valuation, time: PolicyTime | None = None) -> tuple[Vector, Vector]:
+    """Surrender values and paid-up sums on the premium basis: for t = 0 … n, or at one `time`."""
     pricing, premiums = valuation.required_pricing("A surrender value"), valuation.premiums
-    surrender = surrender_values(pricing, premiums)
-    sums = paid_up_sums(pricing, premiums, surrender)
+    years = valuation.issued.rates.years
+    if pricing.rates.years < years:
+        # A lifelong policy can outlive the table on which it was priced. That table then has q = 1.
+        policy, basis = pricing.policy, pricing.basis
+        pricing = Projection.of(policy, basis, rates_along(policy, basis, horizon=years))
+    surrender = surrender_values(pricing, premiums, time)
+    sums = paid_up_sums(pricing, premiums, surrender, time)
     stop, paid_up_sum = pricing.policy.paid_up_at, valuation.paid_up_sum
-    if stop is not None and paid_up_sum is not None:
+    if stop is not None and paid_up_sum is not None and (time is None or time.year >= stop):
         # The deductions were taken when the premiums stopped, and are not taken twice.
-        paid_up = Projection.of(pricing.policy, pricing.basis, pricing.rates, paid_up_sum)
-        held = combined(pricing.rates.values(paid_up.gross_flows(premiums))) if paid_up_sum else 0 * surrender
-        surrender[stop:] = held[stop:]
-        sums[stop:] = paid_up_sum
-    # A lifelong policy can outlive the table on which it was priced: it then keeps its last value.
-    count = valuation.issued.rates.years + 1
-    if len(surrender) < count:
-        surrender = np.append(extended(surrender[:-1], count - 1), 0.0)
-    return surrender[:count], extended(sums, count)
+        flows = made_paid_up(pricing, paid_up_sum).gross_flows(premiums)
+        since = slice(stop if time is None else 0, None)
+        surrender[since] = combined(values_at(pricing.rates, flows, time))[since]
+        sums[since] = paid_up_sum
+    return surrender[: years + 1], sums[: years + 1]
 
 
 def method_notices(valuation: Valuation, methods: Collection[ReserveMethod]) -> list[Notice]:

@@ -1,14 +1,16 @@
-"""Surrender values and paid-up sums, on the premium basis."""
+"""Surrender values and paid-up sums, on the premium basis: at every anniversary, or at one `time`."""
 
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thiele.core.contract import contract_of, death_timing, refundable_years
+from thiele.core.mid_year import PolicyTime, values_at
 from thiele.core.projection import Premiums, Projection, at_entry
 from thiele.core.rates import Leg, combined
 from thiele.core.rating import first_years
-from thiele.core.reserves import reserve, zillmer_amount
+from thiele.core.reserves import reserve_flows, zillmer_amount
 from thiele.core.tariff import SurrenderTerms
 from thiele.core.vectors import Vector, extended
 from thiele.core.within_year import START_OF_YEAR
@@ -16,76 +18,87 @@ from thiele.core.within_year import START_OF_YEAR
 _SPREADING_YEARS = 5
 
 
-def surrender_values(pricing: Projection, premiums: Premiums) -> Vector:
-    """For t = 0 … n: the chosen reserve less the deductions, and not below 0 or the five-year floor."""
-    terms = pricing.basis.surrender or SurrenderTerms()
-    chosen = combined(reserve(terms.reserve, pricing, pricing, premiums))
-    values = less_deductions(chosen, terms, pricing.policy.sum_insured)
-    if terms.five_year_floor:
-        values = np.maximum(values, five_year_reserve(pricing, premiums))
-    return values
+def surrender_values(pricing: Projection, premiums: Premiums, time: PolicyTime | None = None) -> Vector:
+    """The chosen reserve less the deductions, and not below 0 or the five-year floor.
 
-
-def less_deductions(reserves: Vector, terms: SurrenderTerms, sum_insured: float) -> Vector:
-    """What is left of the reserves at t = 0 … n. At n the policy matures, and nothing is deducted."""
-    count = len(reserves)
-    deductions = np.maximum(reserves, 0) * extended(terms.of_reserve, count)
-    deductions += sum_insured * extended(terms.of_sum, count) + extended(terms.amount, count)
-    deductions[-1] = 0
-    return np.maximum(reserves - deductions, 0)
-
-
-def five_year_reserve(pricing: Projection, premiums: Premiums) -> Vector:
-    """The reserve with acquisition costs Z charged evenly in the first five premium years:
-
-    V_t − Z·ä_t/ä_0 + Z·ä5_t/ä5_0, where ä values the premiums and ä5 those five years.
+    Nothing is deducted at the end of the contract, where the policy matures.
     """
-    rates = pricing.rates
-    early = first_years(min(_SPREADING_YEARS, pricing.contract.premium_years), rates.years)
-    spreading = combined(rates.values(Leg({START_OF_YEAR: early})))
-    outstanding = spreading / spreading[0] - combined(pricing.annuity) / pricing.premium_annuity()
-    net = combined(reserve("net", pricing, pricing, premiums))
-    result: Vector = net + _acquisition_costs(pricing, premiums) * outstanding
-    return result
+    terms, rates = pricing.basis.surrender or SurrenderTerms(), pricing.rates
+    years = _durations(pricing, time)
+
+    def deduction(by_duration: tuple[float, ...]) -> Vector:
+        return np.append(extended(by_duration, rates.years), 0.0)[years]
+
+    chosen = combined(values_at(rates, reserve_flows(terms.reserve, pricing, pricing, premiums), time))
+    values = chosen * (1 - deduction(terms.of_reserve))
+    values -= pricing.policy.sum_insured * deduction(terms.of_sum) + deduction(terms.amount)
+    if terms.five_year_floor:
+        values = np.maximum(values, combined(values_at(rates, _five_year_flows(pricing, premiums), time)))
+    # What is left of a reserve of 0 is rounding.
+    return np.where(values > 1e-13 * pricing.policy.sum_insured, values, 0.0)
 
 
-def paid_up_sums(pricing: Projection, premiums: Premiums, surrender: Vector) -> Vector:
-    """For t = 0 … n: the sum that the surrender value buys, once it has met the costs that stay.
+def paid_up_sums(
+    pricing: Projection, premiums: Premiums, surrender: Vector, time: PolicyTime | None = None
+) -> Vector:
+    """The sum that the surrender value buys, once it has met the costs and refunds that stay.
 
     Where no more premiums are due, the policy keeps its full sum.
     """
-    fixed, per_sum = paid_up_prices(pricing, premiums)
-    sums = np.divide(np.maximum(surrender - fixed, 0), per_sum, out=np.zeros(len(fixed)), where=per_sum > 0)
-    sums[pricing.contract.premium_years :] = pricing.policy.sum_insured
-    return sums
-
-
-def paid_up_prices(pricing: Projection, premiums: Premiums) -> tuple[Vector, Vector]:
-    """The single premium of a policy made paid-up at t: its fixed part, and that for each unit of sum."""
     policy, rates, expenses = replace(pricing.policy, paid_up_at=0), pricing.rates, pricing.basis.expenses
+
+    def worth(leg: Leg | None) -> Vector:
+        return combined(values_at(rates, leg or Leg({}), time))
+
     shares_only = expenses and replace(
         expenses,
         claim=replace(expenses.claim, amount=0.0),
         paid_up=replace(expenses.once_paid_up, amount=0.0),
     )
     unit = contract_of(policy, rates, shares_only, paid_up_sum=1.0)
-    per_sum = combined(rates.values(unit.benefits.plus(unit.costs)))
-    fixed = combined(rates.values(contract_of(policy, rates, expenses, paid_up_sum=0.0).costs or Leg({})))
+    price = worth(unit.benefits.plus(unit.costs))
+    available = surrender - worth(contract_of(policy, rates, expenses, paid_up_sum=0.0).costs)
+    years_paid = _durations(pricing, time) + _share_paid(pricing, time)
     if policy.return_of_premiums:
-        cover = combined(rates.values(Leg({death_timing(policy): refundable_years(policy, rates.years)})))
-        fixed = fixed + premiums.charged * np.arange(len(cover)) * cover
-    return fixed, per_sum
+        cover = worth(Leg({death_timing(policy): refundable_years(policy, rates.years)}))
+        available -= premiums.charged * years_paid * cover
+    sums = np.divide(np.maximum(available, 0), price, out=np.zeros(len(price)), where=price > 0)
+    return np.where(years_paid < pricing.contract.premium_years, sums, policy.sum_insured)
+
+
+def _durations(pricing: Projection, time: PolicyTime | None) -> NDArray[np.int64]:
+    return np.arange(pricing.rates.years + 1) if time is None else np.array([time.year])
+
+
+def _share_paid(pricing: Projection, time: PolicyTime | None) -> float:
+    """Of the current year's premium."""
+    frequency = pricing.policy.paying_frequency
+    if time is None:
+        return 0.0
+    return time.elapsed if frequency == "continuous" else time.instalments_past(frequency) / frequency
+
+
+def _five_year_flows(pricing: Projection, premiums: Premiums) -> Leg:
+    """The flows of the reserve that charges the acquisition costs Z evenly in the first five premium years.
+
+    Its value is V_t − Z·ä_t/ä_0 + Z·ä5_t/ä5_0, where ä values the premiums and ä5 those five years.
+    """
+    rates, costs = pricing.rates, _acquisition_costs(pricing, premiums)
+    early = Leg(
+        {START_OF_YEAR: first_years(min(_SPREADING_YEARS, pricing.contract.premium_years), rates.years)}
+    )
+    repaid = pricing.net_flows(premiums).plus(pricing.contract.premiums, -costs / pricing.premium_annuity())
+    return repaid.plus(early, costs / at_entry(rates.values(early)))
 
 
 def _acquisition_costs(pricing: Projection, premiums: Premiums) -> float:
     """The Zillmer amount where there is one, else what the first year costs more than a renewal year."""
-    expenses, policy = pricing.basis.expenses, pricing.policy
+    expenses, sum_insured = pricing.basis.expenses, pricing.policy.sum_insured
     if expenses is None or expenses.zillmer is not None:
         return zillmer_amount(pricing, premiums)
     first, later = expenses.first_year, expenses.renewal
-    first_premium = at_entry(pricing.rates.payments(pricing.contract.premiums))
-    shares = (first.of_premium - later.of_premium) * first_premium
-    shares += first.per_yearly_premium(pricing.contract.premium_years)
-    return max(
-        first.fixed(policy.sum_insured) - later.fixed(policy.sum_insured) + shares * premiums.charged, 0.0
+    shares = (first.of_premium - later.of_premium) * at_entry(
+        pricing.rates.payments(pricing.contract.premiums)
     )
+    shares += first.per_yearly_premium(pricing.contract.premium_years)
+    return max(first.fixed(sum_insured) - later.fixed(sum_insured) + shares * premiums.charged, 0.0)

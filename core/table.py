@@ -135,7 +135,7 @@ class Table:
     @classmethod
     def from_makeham(cls, law: Makeham) -> Self:
         if not law.a + law.b >= 0:
-            raise InputError("", f"The force of mortality at age 0 is {law.a + law.b:g}. Keep a + b ≥ 0.")
+            raise InputError("", f"The force at age 0 is {law.a + law.b:g}. Keep a + b ≥ 0.")
         qx = np.append(law.death_rates(np.arange(MAKEHAM_LAST_AGE, dtype=np.float64)), 1.0)
         return cls(0, read_only(qx), law=law)
 

@@ -1,14 +1,15 @@
 """A policy's reserves: premiums from its tariff, values on the valuation basis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from thiele.core.basis import Basis
 from thiele.core.errors import InputError, Notice
+from thiele.core.mid_year import rates_seen_from
 from thiele.core.policy import Policy
 from thiele.core.projection import Premiums, Projection
-from thiele.core.rates import rates_along
-from thiele.core.reserves import reserve
+from thiele.core.rates import Leg, rates_along
+from thiele.core.reserves import reserve, reserve_flows
 from thiele.core.surrender import paid_up_sums, surrender_values
 from thiele.core.tariff import ReserveMethod
 from thiele.core.vectors import Vector
@@ -40,9 +41,15 @@ class Valuation:
         """V_t for t = 0 … n, by status. Up to `paid_up_at` it is that of the policy as issued."""
         values = reserve(method, self.issued, self.pricing, self.premiums)
         if (stop := self.issued.policy.paid_up_at) is not None:
-            after = reserve("gross" if method == "gross" else "net", self.current, None, self.premiums)
-            values[:, stop:] = after[:, stop:]
+            values[:, stop:] = self.current.rates.values(self.flows_in(stop, method))[:, stop:]
         return values
+
+    def flows_in(self, year: int, method: ReserveMethod = "net") -> Leg:
+        """The cash flows whose value is the reserve during that policy year."""
+        stop = self.issued.policy.paid_up_at
+        if stop is None or year < stop:
+            return reserve_flows(method, self.issued, self.pricing, self.premiums)
+        return reserve_flows("gross" if method == "gross" else "net", self.current, None, self.premiums)
 
     def required_pricing(self, purpose: str) -> Projection:
         if self.pricing is None:
@@ -56,16 +63,27 @@ def value_policy(
     premium_basis: Basis | None = None,
     valuation_duration: int = 0,
     horizon: int = 0,
+    elapsed: float = 0.0,
 ) -> Valuation:
-    """Premiums are the policy's own, else those of `premium_basis`, else those of `basis`."""
-    start = valuation_duration if basis.counts_from_valuation else 0
-    rates = rates_along(policy, basis, valuation_duration, start, horizon)
+    """Premiums are the policy's own, else those of `premium_basis`, else those of `basis`.
+
+    The valuation point is `valuation_duration`, plus the share `elapsed` of the following year.
+    """
+    past_entry = bool(valuation_duration or elapsed)
+    forgets_past = past_entry and basis.counts_from_valuation
+    start = valuation_duration if forgets_past else 0
+    if forgets_past:
+        rates = rates_seen_from(policy, basis, start, elapsed, horizon)
+    else:
+        rates = rates_along(policy, basis, horizon=horizon)
     if valuation_duration > rates.years:
         raise InputError(
             "/valuation_duration", f"The contract ends after {rates.years} years. Give a duration up to that."
         )
     issued = Projection.of(policy, basis, rates)
-    pricing = _pricing(issued, premium_basis, valuation_duration, start)
+    pricing = None if forgets_past else issued
+    if premium_basis is not None:
+        pricing = _on_tariff(policy, premium_basis, past_entry)
     if pricing is not None:
         premiums = pricing.premiums()
     elif policy.net_premium is not None:
@@ -86,21 +104,25 @@ def value_policy(
     if policy.paid_up_at is None:
         return Valuation(issued, issued, pricing, premiums, source, start)
     paid_up_sum = _paid_up_sum(policy.paid_up_at, issued, pricing, premiums)
-    current = Projection.of(policy, basis, rates, paid_up_sum)
+    current = made_paid_up(issued, paid_up_sum)
     return Valuation(issued, current, pricing, premiums, source, start, paid_up_sum)
 
 
-def _pricing(
-    issued: Projection, premium_basis: Basis | None, valuation_duration: int, start: int
-) -> Projection | None:
-    if premium_basis is None:
-        return None if start else issued
-    if valuation_duration and premium_basis.counts_from_valuation:
+def made_paid_up(issued: Projection, paid_up_sum: float) -> Projection:
+    """The policy from `paid_up_at` on. One that is left with no sum has lapsed: nothing more is due."""
+    policy, basis = issued.policy, issued.basis
+    if not paid_up_sum:
+        policy, basis = replace(policy, return_of_premiums=False), replace(basis, expenses=None)
+    return Projection.of(policy, basis, issued.rates, paid_up_sum)
+
+
+def _on_tariff(policy: Policy, premium_basis: Basis, past_entry: bool) -> Projection:
+    if past_entry and premium_basis.counts_from_valuation:
         raise InputError(
             premium_basis.pointer,
             "Premiums were set at entry, so their basis counts from there. Use the origin `entry`.",
         )
-    return Projection.of(issued.policy, premium_basis)
+    return Projection.of(policy, premium_basis)
 
 
 def _paid_up_sum(duration: int, issued: Projection, pricing: Projection | None, premiums: Premiums) -> float:

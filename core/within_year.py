@@ -63,7 +63,7 @@ def moment(power: int, force: Vector, frequency: Frequency) -> Vector:
         times = np.arange(frequency) / frequency
         return _weighted_sum(force, times, times**power / frequency)
     # The closed form M_k = (k·M_{k−1} − e^(−z))/z cancels near 0, where quadrature is exact to rounding.
-    near_zero = _weighted_sum(force, _NODES, _WEIGHTS * _NODES**power)
+    near_zero = _weighted_sum(force, NODES, WEIGHTS * NODES**power)
     large = force > 1
     if not large.any():
         return near_zero
@@ -84,4 +84,4 @@ def _gauss_legendre(points: int) -> tuple[Vector, Vector]:
     return (nodes + 1) / 2, weights / 2
 
 
-_NODES, _WEIGHTS = _gauss_legendre(8)
+NODES, WEIGHTS = _gauss_legendre(8)

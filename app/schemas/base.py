@@ -9,10 +9,10 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Dis
 
 from thiele.app.validation import SHAPE_MARK
 from thiele.core.interest import LOWEST_RATE
+from thiele.core.policy import LARGEST_AMOUNT as LARGEST_AMOUNT
 from thiele.core.table import OLDEST_AGE
 
 MOST_YEARS = OLDEST_AGE + 2
-LARGEST_AMOUNT = 1e15
 FIRST_YEAR, LAST_YEAR = 1800, 2400
 
 
@@ -20,6 +20,11 @@ class Model(BaseModel):
     """Nothing is converted and nothing is ignored: "40" is no age, and an unknown field is an error."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
+
+
+def with_example(**request: Any) -> ConfigDict:
+    """A `model_config` that gives the OpenAPI document this working request."""
+    return ConfigDict(json_schema_extra={"examples": [request]})
 
 
 class _Shapes(Discriminator):

@@ -2,11 +2,11 @@
 
 from typing import Annotated, NotRequired
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Answer, Meta, meta_of, warnings_of
-from thiele.app.schemas.base import Model
+from thiele.app.schemas.base import Model, with_example
 from thiele.app.schemas.basis import BasisSpec
 from thiele.app.schemas.policy import Policy
 from thiele.core.billing import bill
@@ -17,15 +17,9 @@ from thiele.core.within_year import Frequency
 
 
 class PremiumRequest(Model):
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {
-                    "basis": {"mortality": "sult", "interest": 0.05},
-                    "policy": {"product": "endowment", "age": 40, "term": 25, "sum_insured": 100000},
-                }
-            ]
-        }
+    model_config = with_example(
+        basis={"mortality": "sult", "interest": 0.05},
+        policy={"product": "endowment", "age": 40, "term": 25, "sum_insured": 100000},
     )
 
     basis: BasisSpec
@@ -60,7 +54,11 @@ class PremiumAnswer(Answer):
         Annotated[float, Field(description="The net premium, and what repays the Zillmer costs.")]
     ]
     billed: NotRequired[BilledPremium]
-    paid_up_sum: NotRequired[Annotated[float, Field(description="The sum in force since `paid_up_at`.")]]
+    paid_up_sum: NotRequired[
+        Annotated[
+            float, Field(description="The sum in force since `paid_up_at`; on a date, if premiums stop then.")
+        ]
+    ]
 
 
 def premium_answer(valuation: Valuation) -> PremiumAnswer:

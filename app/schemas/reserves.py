@@ -3,14 +3,16 @@
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Annotated, Literal, NotRequired
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import rows, warnings_of
-from thiele.app.schemas.base import Duration, Model
+from thiele.app.schemas.base import Duration, Model, with_example
 from thiele.app.schemas.basis import BasisSpec, resolve_basis
 from thiele.app.schemas.policy import Policy, resolve_policy
 from thiele.app.schemas.premiums import PremiumAnswer, premium_answer
+from thiele.core import policy as policy_terms
+from thiele.core.basis import Basis
 from thiele.core.rates import combined
 from thiele.core.schedule import cash_values, method_notices, premium_split
 from thiele.core.tariff import ReserveMethod
@@ -24,36 +26,33 @@ Method = Literal["net", "gross", "zillmer", "fpt", "surrender"]
 _OTHER_RESERVES: tuple[ReserveMethod, ...] = ("gross", "zillmer", "fpt")
 
 
-class ValuationRequest(Model):
-    """What every request for one policy's reserves has."""
+class TariffRequest(Model):
+    """One policy, the basis that values it, and the one that priced it."""
 
     basis: BasisSpec = Field(description="The basis that values.")
     policy: Policy
     premium_basis: BasisSpec | None = Field(None, description="The tariff, where it is not `basis`.")
+
+    def resolve(self, library: "Library") -> tuple[policy_terms.Policy, Basis, Basis | None]:
+        basis, tariff = resolve_basis(self.basis, library), None
+        if self.premium_basis is not None:
+            tariff = resolve_basis(self.premium_basis, library, "/premium_basis")
+        return resolve_policy(self.policy, library), basis, tariff
+
+
+class ValuationRequest(TariffRequest):
     valuation_duration: Duration = Field(
         0, description="Whole years since entry, for the origin `valuation`."
     )
 
     def valuation(self, library: "Library") -> Valuation:
-        basis = resolve_basis(self.basis, library)
-        tariff = (
-            None
-            if self.premium_basis is None
-            else resolve_basis(self.premium_basis, library, "/premium_basis")
-        )
-        return value_policy(resolve_policy(self.policy, library), basis, tariff, self.valuation_duration)
+        return value_policy(*self.resolve(library), self.valuation_duration)
 
 
 class ReservesRequest(ValuationRequest):
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {
-                    "basis": {"mortality": "de-1901-10-male", "interest": 0.04},
-                    "policy": {"product": "endowment", "age": 40, "term": 25, "sum_insured": 1000},
-                }
-            ]
-        }
+    model_config = with_example(
+        basis={"mortality": "de-1901-10-male", "interest": 0.04},
+        policy={"product": "endowment", "age": 40, "term": 25, "sum_insured": 1000},
     )
 
     methods: list[Method] = Field(
