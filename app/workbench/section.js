@@ -2,10 +2,14 @@
 //
 // Its definition has `groups` of fields for the side, `controls` for above the results, the fields that it
 // `borrows` from another section, and `create(tools)`, which gives:
-//   element                 its results
-//   load(values, send)      makes the requests, and resolves to what `draw` needs
-//   draw(loaded, values)    fills in the results
-//   waits(values)           optional: true where a change must not start a request by itself
+//   element                     its results
+//   load(values, send)          makes the requests, and resolves to what `draw` needs
+//   draw(loaded, values)        fills in the results
+// and, where it needs them:
+//   aboveFields, belowFields    more for the side
+//   placesWarnings              true if `draw` shows the answers' warnings itself
+//   remedies(problem)           buttons to offer beside an error
+//   waits()                     true where a change must not start a request by itself
 
 import { button, element, fill } from "./dom.js";
 import { placeProblem } from "./inputs/faults.js";
@@ -20,16 +24,15 @@ export function createSection(definition, form) {
   const requests = inOrder({ overlapping: controls.length > 0 });
   const results = definition.create({ form, run, cancel: () => stop("Cancelled.", "Start again") });
   const [message, warnings, request] = [element("div.message", { role: "alert" }), notices(), requestPanel()];
-  const output = element("div.output", warnings.element, results.element);
+  const output = element("div.output", { tabindex: -1 }, warnings.element, results.element);
   const skip = button("Skip to the results", () => output.focus(), { class: "skip" });
   const root = element(
     "section.section",
-    { id: name, "aria-label": title },
+    { id: name, "aria-label": title, tabindex: -1 },
     summary && element("header", element("h2", title), element("p", summary)),
-    element("div.side", skip, groups.map(form.group), results.side),
+    element("div.side", skip, results.aboveFields, groups.map(form.group), results.belowFields),
     element("div.results", controls.length > 0 && form.controls(controls), message, output, request.element),
   );
-  output.tabIndex = -1;
   let lastInputs;
 
   /** The state is `busy`, `current` or `outdated`. Outdated figures are dimmed, inert and never printed. */
@@ -59,7 +62,7 @@ export function createSection(definition, form) {
     const inputs = JSON.stringify([values, [...faults.values()]]);
     if (inputs === lastInputs) return;
     lastInputs = inputs;
-    if (faults.size > 0 || !results.waits?.(values)) run();
+    if (faults.size > 0 || !results.waits?.()) run();
     else {
       showFaults(faults);
       stop("A file of this size is sent only when you ask.", "Value the book");
@@ -82,7 +85,7 @@ export function createSection(definition, form) {
       show(loaded, isLatest) {
         root.dataset.drawn = "";
         results.draw(loaded, values);
-        warnings.show(answers);
+        if (!results.placesWarnings) warnings.show(answers);
         request.show(calls, answers);
         if (!isLatest) return;
         showFaults(new Map());
@@ -98,10 +101,15 @@ export function createSection(definition, form) {
         showFaults(placed);
         if (placed.size === 0) stop(rest.shift(), problem.status !== 422 && "Try again");
         if (rest.length > 0) message.firstChild.append(element("ul", rest.map((text) => element("li", text))));
-        message.firstChild.append(...(results.remedies?.(problem, values) ?? []));
+        message.firstChild.append(...(results.remedies?.(problem) ?? []));
       },
     });
   }
 
-  return { element: root, refresh };
+  function goTo() {
+    root.scrollIntoView();
+    root.focus({ preventScroll: true });
+  }
+
+  return { element: root, title, refresh, goTo };
 }

@@ -1,7 +1,7 @@
 // A view is one form, kept in the address, and the sections that its values feed.
 
 import { addressOf } from "./address.js";
-import { element } from "./dom.js";
+import { button, element } from "./dom.js";
 import { createForm } from "./inputs/form.js";
 import { createSection } from "./section.js";
 
@@ -17,7 +17,12 @@ export function createView({ name, title, sections: definitions }, link) {
     timer = setTimeout(writeAddress, ADDRESS_PAUSE_MS);
   });
   const sections = definitions.map((definition) => createSection(definition, form));
-  const root = element("div", element("h1.unseen", title), sections.map((section) => section.element));
+  const root = element(
+    "div",
+    element("h1.unseen", title),
+    sections.length > 1 && contents(sections),
+    sections.map((section) => section.element),
+  );
 
   function refresh() {
     link.href = addressOf(name, form.texts());
@@ -36,4 +41,9 @@ export function createView({ name, title, sections: definitions }, link) {
       writeAddress();
     },
   };
+}
+
+function contents(sections) {
+  const jumps = sections.slice(1).map((section) => button(section.title, section.goTo));
+  return element("nav.contents", { "aria-label": "Further down" }, element("span", "Further down:"), jumps);
 }

@@ -7,7 +7,7 @@
 import { element, fill } from "../dom.js";
 import { card } from "./card.js";
 import { cell, downloadButton } from "./download.js";
-import { plotOptions } from "./plot.js";
+import { plotData, plotOptions } from "./plot.js";
 import { shown, withUnit } from "./units.js";
 
 const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
@@ -34,17 +34,12 @@ export function chart({ size, ...frame }) {
     plot = null;
     tip.replaceChildren();
     if (!current || !root.isConnected || measured().width === 0) return;
-    const { rows, x, series } = current;
-    const data = [x, ...series].map((column) => rows.map((row) => plotted(cell(row, column), column)));
-    const colours = [...legend.children].map((item) => getComputedStyle(item.firstChild).color);
-    const options = plotOptions(current, { colours, style: getComputedStyle(area), onCursor: showValues });
-    plot = new uPlot({ ...options, ...measured() }, data, area);
+    // Reversed, so that the first series is drawn on top.
+    const shape = { ...current, series: current.series.toReversed() };
+    const colours = [...legend.children].map((item) => getComputedStyle(item.firstChild).color).reverse();
+    const options = plotOptions(shape, { colours, style: getComputedStyle(area), onCursor: showValues });
+    plot = new uPlot({ ...options, ...measured() }, plotData(shape), area);
     plot.over.append(tip);
-  }
-
-  function plotted(value, column) {
-    const isOffScale = current.y.log && column !== current.x && value <= 0;
-    return value === null || isOffScale ? null : value * column.unit.scale;
   }
 
   function showValues({ cursor, over }) {

@@ -1,16 +1,29 @@
-// A chart's description as options for uPlot.
+// A chart's description as options and data for uPlot.
 
+import { cell } from "./download.js";
 import { withUnit, written } from "./units.js";
 
 const WHOLE_STEPS = [1, 2, 5, 10, 20, 50, 100];
+
+/** Bars are stacked, upwards and downwards apart. Each is drawn from zero, so the outermost must come first. */
+export function plotData({ rows, x, y, series }) {
+  const [above, below] = [rows.map(() => 0), rows.map(() => 0)];
+  const plotted = (one) => (row, index) => {
+    const value = cell(row, one);
+    if (value === null || (y.log && value <= 0)) return null;
+    if (one.style !== "bars") return value * one.unit.scale;
+    return ((value < 0 ? below : above)[index] += value * one.unit.scale);
+  };
+  const columns = series.toReversed().map((one) => rows.map(plotted(one)));
+  return [rows.map((row) => cell(row, x)), ...columns.reverse()];
+}
 
 /** `style` is the chart's computed style. It carries the theme's colours for text, grid lines and the zero line. */
 export function plotOptions({ x, y, series, band, marks = [] }, { colours, style, onCursor }) {
   const font = `11px ${style.fontFamily}`;
   const axis = { stroke: style.color, font, labelFont: font, labelSize: 18, gap: 4, ticks: { show: false } };
   const grid = { stroke: style.borderTopColor, width: 1 };
-  const bars = series.filter((one) => one.style === "bars");
-  const margin = bars.length > 0 ? 0.6 : 0;
+  const margin = series.some((one) => one.style === "bars") ? 0.6 : 0;
   const position = (label) => series.findIndex((one) => one.label === label);
   const isBanded = band?.every((label) => position(label) >= 0);
   return {
@@ -25,7 +38,7 @@ export function plotOptions({ x, y, series, band, marks = [] }, { colours, style
       { ...axis, label: withUnit(x.label, x.unit), size: 22, space: 44, incrs: WHOLE_STEPS, grid: { show: false } },
       { ...axis, label: withUnit(y.label, y.unit), size: axisWidth, grid, ...(y.log ? DECADES : { values: ticks }) },
     ],
-    series: [{}, ...series.map((one, index) => seriesOptions(one, colours[index], bars))],
+    series: [{}, ...series.map((one, index) => seriesOptions(one, colours[index]))],
     bands: isBanded
       ? [{ series: band.map((label) => position(label) + 1), fill: faded(colours[position(band[1])], 0.13) }]
       : [],
@@ -61,7 +74,7 @@ function axisWidth(_, labels) {
   return 10 + 6.6 * Math.max(3, ...(labels ?? []).map((label) => label.length));
 }
 
-function seriesOptions(one, colour, bars) {
+function seriesOptions(one, colour) {
   const line = { stroke: colour, width: 1.75, points: { show: isAlone, size: 5, fill: colour }, spanGaps: true };
   switch (one.style) {
     case "dashed":
@@ -71,7 +84,7 @@ function seriesOptions(one, colour, bars) {
     case "steps":
       return { ...line, paths: uPlot.paths.stepped({ align: 1 }) };
     case "bars":
-      return { ...line, width: 0, fill: colour, points: { show: false }, paths: barPaths(bars.indexOf(one), bars.length) };
+      return { ...line, width: 0, fill: colour, points: { show: false }, paths: uPlot.paths.bars({ size: [0.72, 40] }) };
     default:
       return line;
   }
@@ -80,13 +93,6 @@ function seriesOptions(one, colour, bars) {
 /** A single value makes no line, so it gets a dot. */
 function isAlone(plot, index) {
   return plot.data[index].filter((value) => value !== null).length === 1;
-}
-
-/** The bars of one year stand side by side. */
-function barPaths(place, count) {
-  const width = 0.76 / count;
-  const x0 = { unit: 1, values: (plot) => plot.data[0].map((x) => x - 0.38 + place * width) };
-  return uPlot.paths.bars({ disp: { x0, size: { unit: 1, values: () => [width] } } });
 }
 
 function drawRules(plot, marks, colour) {

@@ -2,7 +2,7 @@
 
 import { amount, choice, labelOf, percent, table, whole, words } from "../inputs/kinds.js";
 import { bare, counted, money, number, percent as inPercent, shown, years } from "../outputs/units.js";
-import { library, tableName } from "../service/library.js";
+import { findTable, library, tableName } from "../service/library.js";
 
 const PRODUCTS = [
   ["endowment", "Endowment"],
@@ -34,7 +34,14 @@ export function policyFields(examples, products = PRODUCTS.map(([name]) => name)
     FREQUENCY,
     choice({ name: "annuity_frequency", label: "Annuity paid", choices: FREQUENCIES, when: isAnnuity }),
     choice({ name: "death_timing", label: "Claims paid", choices: timings, when: paysOnDeath }),
+    entryYear("entry_year", "table"),
   ].map((field) => ({ ...field, pointer: `/policy/${field.name}`, example: examples[field.name] ?? field.example }));
+}
+
+/** Only a generational table needs it. A stored basis may hold one. */
+export function entryYear(name, ...tableFields) {
+  const when = (texts) => !isWrittenOut(texts) || tableFields.some((field) => findTable(texts[field])?.generational);
+  return whole({ name, label: "Year of entry", unit: null, pointer: "/entry_year", empty: "none", when });
 }
 
 export const isWrittenOut = (texts) => !texts.basis;

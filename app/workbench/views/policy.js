@@ -72,9 +72,9 @@ function create({ form }) {
       column("Net reserve", "net_reserve"),
       column("Zillmer reserve", "zillmer_reserve"),
       column("Gross reserve", "gross_reserve", { style: "dashed" }),
-      column("Risk premium", "risk_premium", { colour: 2 }),
-      column("Savings premium", "savings_premium", { colour: 1 }),
-      column("Cost premium", "cost_premium", { colour: "muted", style: "dashed" }),
+      column("Risk premium", "risk_premium", { colour: 2, style: "bars" }),
+      column("Savings premium", "savings_premium", { colour: 1, style: "bars" }),
+      column("Cost premium", "cost_premium", { colour: "muted", style: "bars" }),
       column("Surrender value", "surrender_value"),
       column("Paid-up sum", "paid_up_sum", { colour: 3 }),
       column("Sum at risk", "sum_at_risk", { colour: 2, style: "area" }),
@@ -97,7 +97,7 @@ function create({ form }) {
 
   return {
     element: cards(premiums, reserves, split, surrender, atRisk, schedule),
-    side: element("p.note.onward", "Open this policy in ", links.sensitivity, " or ", links.underwriting, "."),
+    belowFields: element("p.note.onward", "Open this policy in ", links.sensitivity, " or ", links.underwriting, "."),
     load,
     draw,
   };
