@@ -94,7 +94,8 @@ class Assembly:
         if kind in ("ex", "curtate_ex"):
             self.notices.append(_about_expectancies(kind))
         if len(column.entries) < len(series.entries):
-            detail = "Ages at the start or end of a column that have no value were left out."
+            ages = f"ages {column.min_age} to {column.entries[-1].age.years}"
+            detail = f"{series.place} has values for {ages} only. The other ages were left out."
             self.notices.append(Notice("ages_without_values", detail))
         name = name_of(series, self._shared[series.block], with_sheet=self._several_sheets)
         return FoundTable(name, table, _reading([column], kind, unit))
@@ -142,7 +143,7 @@ class Assembly:
         rates, unit = probabilities(column, self.hints, self._survivors_beside(series))
         last = max((index for index, rate in enumerate(rates) if rate != 0), default=0)
         if last + 1 < len(rates) and rates[last] > _RATE_BEFORE_PADDING:
-            detail = "Zeros after a column's last rate only fill the column, and were left out."
+            detail = f"{series.place}: the zeros after age {column.min_age + last} were left out."
             self.notices.append(Notice("ages_without_values", detail))
             return rates[: last + 1], unit
         return rates, unit

@@ -92,21 +92,26 @@ def _age_runs(grid: Grid, column: int, hints: Hints) -> Iterator[_Run]:
             heading = " ".join(above[-1:]) or "age" if named else heading
         elif above and vocabulary.names_attained_age(above[-1]):
             heading = above[-1]
-        elif names and not _is_remote(grid, run, names[-1]):
+        elif names and not _is_title(grid, run, names[-1]):
             heading = " ".join(name for name in names if len(name) <= 30) or names[-1]
         elif not heading and _in_order(run.ages) and not _is_something_else(above):
             yield run
-        if heading and (len(run.ages) > 1 or not names):
+        if heading and (len(run.ages) > 1 or not names) and _could_be_ages(run):
             run.heading = heading
             yield run
 
 
-def _is_remote(grid: Grid, run: _Run, name: str) -> bool:
-    """Whether the word "age" is only that of a title, above a column headed otherwise."""
-    last = next(row for row in reversed(grid.rows[run.top : run.first]) if row[run.column])
-    if last[run.column] == name:
-        return False
-    return vocabulary.names_key(last[run.column]) and sum(map(bool, last)) > 1 and len(name) > 30
+def _could_be_ages(run: _Run) -> bool:
+    """Ages are sorted, or leave few gaps. Whole numbers under "Deaths by age" do neither."""
+    years = [age.years for age in run.ages.values()]
+    is_sorted = years in (sorted(years), sorted(years, reverse=True))
+    return is_sorted or _in_order(run.ages) or len(set(years)) >= 0.8 * (max(years) - min(years))
+
+
+def _is_title(grid: Grid, run: _Run, name: str) -> bool:
+    """Whether the word "age" is only that of a title, such as "Life table by sex and single year of age"."""
+    row = next(row for row in reversed(grid.rows[run.top : run.first]) if row[run.column] == name)
+    return len(name) > 30 and sum(map(bool, row)) == 1
 
 
 def _is_something_else(above: list[str]) -> bool:
@@ -124,13 +129,19 @@ def _runs(grid: Grid, column: int) -> Iterator[_Run]:
                 run.top = max(run.top, index - _HEAD_ROWS)
             run.ages[index] = age
         elif run.ages and any(row):
-            if cells.is_number(row[column]) or _is_stray(row, column):
+            if cells.is_number(row[column]) or _is_stray(row, column) or _skips_an_age(grid, run, index):
                 run.strays.append(index)
             else:
                 yield run
                 run = _Run(column, max([run.last, *run.strays[-1:]]) + 1)
     if run.ages:
         yield run
+
+
+def _skips_an_age(grid: Grid, run: _Run, index: int) -> bool:
+    """Whether a row of text stands where the next age should, so that it is no heading of a new table."""
+    below = cells.age(grid.rows[index + 1][run.column]) if index + 1 < len(grid.rows) else None
+    return below is not None and below.years == run.ages[run.last].years + 2
 
 
 def _is_stray(row: list[str], age_column: int) -> bool:
@@ -177,10 +188,11 @@ def _age_columns(grid: Grid, band: list[_Run]) -> list[_Run]:
             chosen.append(run)
             continue
         gaps = {age.years - before.ages[row].years for row, age in run.ages.items() if row in before.ages}
-        if not (gaps <= {0} or (run.heading and min(gaps) >= 0 and max(gaps) <= 5)):
+        if gaps - {0} and not vocabulary.names_interval_end(run.heading):
             raise InputError(
                 "/age_column",
-                f"{grid.place(before.column)} and the next both look like ages. Name one with the hint `age_column`.",
+                f"{grid.place(before.column)} and the next both look like ages. "
+                "Name one with the hint `age_column`.",
             )
     return chosen
 

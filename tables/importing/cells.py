@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from thiele.core.table import OLDEST_AGE
-from thiele.tables.importing.vocabulary import fold
+from thiele.tables.importing.vocabulary import fold, sex
 from thiele.tables.sheets.numbers import parse_number
 
 
@@ -29,6 +29,7 @@ _INFANT = re.compile(
     rf"(?:under|less than|unter|moins d'|moins de|meno di|<|y lt) ?(?:1|one|un|einem){_YEARS}"
 )
 _FRACTION = re.compile(r"\d*[.,]0*[1-9]")
+_EXPONENT = re.compile(r"\d[eE]\+\d")
 _NO_VALUE = re.compile(r"[-–—.…:*/x ]*|n/?a|n\.a\.|nan|null|none|#n/a|#nv|#div/0!|: [a-z]+", re.IGNORECASE)
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?")
 _FLAG = re.compile(r"(?<=\d)(?: [bdeprs]{1,3}| ?\*+)$")
@@ -41,7 +42,12 @@ AGE_PHRASE = rf"\d{{1,3}}{_YEARS}(?: ?(?:{_AND_OVER}))?(?!\S)"
 
 def age(cell: str) -> Age | None:
     """The age that "40", "40 Jahre", "40–41", "Y40" or "110 and over" starts at."""
-    return None if not 0 < len(cell) <= 40 or _FRACTION.match(cell) else _age(cell)
+    if not 0 < len(cell) <= 40:
+        return None
+    if _FRACTION.match(cell) or _EXPONENT.search(cell):
+        value = parse_number(cell.replace(",", "."), ".") if "+" in cell else None
+        return _age(f"{value:g}") if value is not None else None
+    return _age(cell)
 
 
 @lru_cache(maxsize=4096)
@@ -81,8 +87,9 @@ def is_period(cell: str) -> bool:
     return _PERIOD.fullmatch(cell) is not None
 
 
-def has_year(text: str) -> bool:
-    return _YEAR.search(text) is not None
+def tells_apart(text: str) -> bool:
+    """Whether a text names a sex or a year."""
+    return sex([text]) is not None or _YEAR.search(text) is not None
 
 
 def counts_up(cells: list[str]) -> bool:

@@ -65,7 +65,7 @@ def shape(series: Series) -> Literal["q", "l"] | None:
         ]
         by_age = {age: value for age, value in numbers if value is not None}
         values = list(by_age.values())
-        if len(values) < 2 or min(values) < 0:
+        if len(values) < 2 or min(values) < 0 or cells.counts_up(texts):
             return None
         if values[0] in _RADIXES and values[-1] < values[0] and _mostly_falls(values):
             return "l"
@@ -94,6 +94,17 @@ def _rises_like_mortality(by_age: dict[int, float]) -> bool:
 
 def _check_ages(series: Series, entries: list[Entry]) -> None:
     ages = [entry.age.years for entry in series.entries]
+    if len(entries) == 1:
+        raise InputError(
+            "/file",
+            f"{series.place} has a value for age {entries[0].age.years} alone. A table needs two ages or "
+            "more: check the labels of that row.",
+        )
+    for entry in series.entries[: series.entries.index(entries[0])]:
+        if cells.is_error(entry.text):
+            raise InputError(
+                "/file", f"{_cell(series, entry)}: age {entry.age.years} has {entry.text}. Correct it."
+            )
     steps = [after - before for before, after in pairwise(ages)]
     if len(steps) > 1 and sum(step > 1 for step in steps) * 2 > len(steps) and min(steps) > 0:
         raise UnusableError(

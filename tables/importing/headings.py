@@ -31,6 +31,8 @@ def read_head(rows: list[list[str]], age_column: int) -> Head:
             continue
         elif _is_title(row, age_column) or len(heading_rows) == _MOST_HEADING_ROWS:
             titles.append(" ".join(filled))
+        elif not heading_rows and len(filled) == 1 and _is_caption(filled[0]):
+            titles.append(" ".join(filled))
         elif not ended or _names_groups(row, age_column):
             heading_rows.append(row)
         else:
@@ -52,6 +54,8 @@ def is_numbering(row: list[str], age_column: int) -> bool:
 def _is_title(row: list[str], age_column: int) -> bool:
     filled = [column for column, cell in enumerate(row) if cell]
     first = row[filled[0]]
+    if len(filled) > 1 and vocabulary.names_age(row[age_column]) and not first.endswith(":"):
+        return False
     if first.endswith(":") or vocabulary.is_note(first):
         return True
     if len(filled) > 1:
@@ -59,6 +63,11 @@ def _is_title(row: list[str], age_column: int) -> bool:
     if filled[0] == age_column:
         return not (vocabulary.names_age(first) and len(first) <= 30)
     return filled[0] < age_column
+
+
+def _is_caption(cell: str) -> bool:
+    """A sex or a year on a row of its own below the headings is for all columns, wherever it stands."""
+    return cells.tells_apart(cell) and vocabulary.quantity([cell]) is None
 
 
 def _names_groups(row: list[str], age_column: int) -> bool:

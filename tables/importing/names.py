@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from thiele.tables.importing import cells, vocabulary
+from thiele.tables.importing import cells
 from thiele.tables.importing.findings import FoundTable
 from thiele.tables.importing.series import Series
 
@@ -15,10 +15,10 @@ _LONGEST_NAME = 240
 def name_of(series: Series, shared: set[str], *, with_sheet: bool) -> str:
     """`shared` are the heading cells that tell nothing, as the block's other tables have them too."""
     block = series.block
-    heading = [cell for cell in series.heading if cell not in shared or _tells(cell)]
+    heading = [cell for cell in series.heading if cell not in shared or cells.tells_apart(cell)]
     own = [*series.labels, *heading]
     titles = [title for title in block.titles if len(title) <= _LONGEST_CAPTION or title == block.titles[0]]
-    captions = [title for title in titles[1:] if _tells(title) or title == titles[-1]]
+    captions = [title for title in titles[1:] if cells.tells_apart(title) or title == titles[-1]]
     parts = [*(title.partition(" | ")[0][:_LONGEST_TITLE] for title in titles[:1]), *captions]
     if with_sheet and block.grid.sheet:
         parts.append(block.grid.sheet)
@@ -36,10 +36,6 @@ def made_distinct(tables: list[FoundTable], fallback: str) -> tuple[FoundTable, 
         seen[name] += 1
         distinct.append(replace(table, name=f"{name} ({seen[name]})" if totals[name] > 1 else name))
     return tuple(distinct)
-
-
-def _tells(text: str) -> bool:
-    return vocabulary.sex([text]) is not None or cells.has_year(text)
 
 
 def _is_said(part: str, earlier: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Cuts blocks into series: the cells of one column, for one table, by age."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from thiele.tables.sheets.kinds import TooLargeError
 
 MAX_SERIES = 30_000
 
+_DECIMAL = re.compile(r"\d+[.,]\d+ ")
 _SAMPLE = 12
 _MOST_LABEL_COLUMNS = 24
 
@@ -102,17 +104,26 @@ def _holds_labels(texts: list[str], heading: Heading) -> bool:
         return False
     filled = [text for text in texts if not cells.is_missing(text)]
     sample = filled[:: max(len(filled) // _SAMPLE, 1)]
-    if sum(map(cells.is_number, sample)) * 2 < len(sample) or (sample and all(map(cells.is_period, sample))):
+    if sum(map(_is_value, sample)) * 2 < len(sample) or (sample and all(map(cells.is_period, sample))):
         return True
     is_whole = all(text.isdecimal() or not cells.is_number(text) for text in sample)
     return is_whole and len(set(filled)) * 2 <= len(texts) and any(map(vocabulary.names_key, heading[-1:]))
 
 
+def _is_value(text: str) -> bool:
+    """A number with a word after it is a faulty value, and no label."""
+    return cells.is_number(text) or _DECIMAL.match(text) is not None
+
+
 def _filled_down(texts: list[str]) -> list[str]:
-    """A label that is written once, or merged, holds for the rows below it."""
+    """A label that is written once, or merged, holds for the rows below. Its first spelling stands for all."""
+    spellings: dict[str, str] = {}
+    same = {
+        text: spellings.setdefault(vocabulary.fold(text).rstrip("."), text) for text in dict.fromkeys(texts)
+    }
     result, label = [], ""
     for text in texts:
-        label = text or label
+        label = same[text] or label
         result.append(label)
     return result
 
@@ -156,7 +167,8 @@ def _describe(block: Block, constant: dict[int, str], keys: list[int]) -> tuple[
     meaning, names = [], []
     for column, label in constant.items():
         titled = " ".join((*block.headings[column][-1:], label))
-        if len(label) > 1 and (vocabulary.quantity([label]) or vocabulary.unit([label])):
+        is_code = len(label) <= 2 and label.isupper()  # MX is Mexico.
+        if len(label) > 1 and not is_code and (vocabulary.quantity([label]) or vocabulary.unit([label])):
             meaning.append(label)
         elif column in keys and (
             vocabulary.duration(titled) is not None or vocabulary.names_ultimate(titled)

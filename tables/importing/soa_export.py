@@ -33,7 +33,7 @@ def parse_export(grid: Grid) -> tuple[Document, tuple[str, ...]] | None:
     for rows in map(range, starts, [*starts[1:], len(keys)]):
         header = next((index for index in rows if keys[index] == _CORNER), None)
         axes = tuple(field(_AXES, rows))
-        if header is None or not axes or field("scaling factor:", rows) not in ([], ["0"], ["0.0"]):
+        if header is None or not axes or field("scaling factor:", rows)[:1] not in ([], ["0"], ["0.0"]):
             raise InputError(
                 "/file",
                 f"{grid.place(row=rows.start)}: this part of the SOA's export lacks its axes or its values, or "
@@ -49,7 +49,7 @@ def parse_export(grid: Grid) -> tuple[Document, tuple[str, ...]] | None:
         last_column = max(column for *_, column in values)
         ranges.append(f"{grid.address(values[0][2], corner + 1)}:{grid.address(values[-1][2], last_column)}")
     identity, name, reference, content = (
-        " ".join(field(key, range(starts[0])))
+        " ".join(field(key, range(starts[0]))[:1])
         for key in ("table identity:", "table name:", "table reference:", "content type:")
     )
     return Document(identity, name or "Unnamed table", reference, content, tuple(parts)), tuple(ranges)
@@ -59,8 +59,10 @@ def _values(
     grid: Grid, corner: int, header: int, end: int
 ) -> Iterator[tuple[tuple[int, int], float, int, int]]:
     """Each value's age and duration, the value, and its row and column."""
-    columns = [column for column in range(corner + 1, grid.width) if grid.rows[header][column]]
-    rows = [row for row in range(header + 1, end) if grid.rows[row][corner]]
+    columns = [
+        column for column in range(corner + 1, grid.width) if cells.is_number(grid.rows[header][column])
+    ]
+    rows = [row for row in range(header + 1, end) if any(grid.rows[row][corner + 1 :])]
     mark = shown_mark(grid.rows[row][column] for row in rows for column in columns) or "."
     positions = [_whole(grid, header, column, mark) for column in columns]
     for row in rows:

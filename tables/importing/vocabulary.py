@@ -28,8 +28,8 @@ def _plain(text: str) -> str:
 
 
 _AGE = re.compile(
-    r"\b(\w*alter|altersjahre?|alters(klasse|gruppe|stufe)|(issue|entry|att)?ages?|eta|edad|leeftijd|a[nl]b)\b"
-    r"|^[\[(]?([xy]|x ?[/,] ?y)[\])]?$|^row\\column$"
+    r"\b(\w*alter|altersjahre?|alters(klasse|gruppe|stufe)|(issue|entry|att)?ages?|eta|edad|leeftijd)\b"
+    r"|^[\[(]?([xy]|x ?[/,] ?y|a[nl]b)[\])]?$|^row\\column$"
 )
 _ENTRY_AGE = re.compile(r"issue|entry|select|\[[xy]\]|eintritt|beitritt|entree|souscription|ingresso")
 _ATTAINED_AGE = re.compile(r"\batt(ained|\b|age)|erreicht|atteint|raggiunt|^(age )?[xy] ?\+ ?\d+$")
@@ -58,7 +58,8 @@ _NOT_MORTALITY = (
     r"|termination|incidence|claim cost|remarriage|recovery|invalidisierung|selection factor|selektionsfaktor"
 )
 _NOT_THE_VALUE = re.compile(
-    r"\b(error|erreur|errore|\w*fehler|variance|varianz|deviation|confidence|konfidenz\w*|confiance|lower|upper"
+    r"\b(error|erreur|errore|\w*fehler|variance|varianz|deviation|confidence|konfidenz\w*|confiance"
+    r"|(lower|upper)(?! [a-z])|(lower|upper) (bound|limit|ci)"
     r"|log|ln|logit|ratio|diff\w*|s\.?e\.?(?= ?\())\b|^1 ?- ?q|^([2-9]|10) ?q ?x|" + _NOT_MORTALITY
 )
 _OTHER_SUBJECT = re.compile(rf"(?<!without )(?<!no )(?<!ohne )(?<!with )(?<!mit )({_NOT_MORTALITY})")
@@ -73,7 +74,8 @@ _SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "
 _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
     (
         "m",
-        re.compile(r"central|zentral|force of mort|force de mort|forza di mort|hazard|intensit|instantane"),
+        re.compile(r"central (death|mort|rate)|(rate|taux|tass[oi]).* central|zentrale ?sterb|\bhazard\b"
+ r"|force of mort|force de mort|forza di mort|intensit|instantane"),
     ),
     (
         "q",
@@ -90,7 +92,8 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
         ),
     ),
     ("e", re.compile(r"expectan|expectation|lifexp|lebens-? ?erwartung|esperance|speranza|vita media")),
-    ("l", re.compile(r"surviv|survie|lebende|sopravviv|number (of )?(lives|living|alive)|absterbeordnung")),
+    ("l", re.compile(r"(?<!contingent )surviv|survie|lebende|sopravviv"
+ r"|number (of )?(lives|living|alive)|absterbeordnung")),
     (
         "rate",
         re.compile(
@@ -143,6 +146,10 @@ def names_entry_age(heading: str) -> bool:
 
 def names_attained_age(heading: str) -> bool:
     return _ATTAINED_AGE.search(fold(heading)) is not None
+
+
+def names_interval_end(heading: str) -> bool:
+    return re.search(r"\b(to|end|until|bis|fin|fine|max)\b", fold(heading)) is not None
 
 
 def names_counter(cell: str) -> bool:

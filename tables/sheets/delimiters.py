@@ -37,7 +37,7 @@ def find_delimiter(text: str) -> str | None:
     separating = sum(1 for line in lines if _COMMA_OUTSIDE_A_NUMBER.search(line))
     if other_lines and other_lines * 2 >= comma_lines:
         commas_win = separating >= other_lines and comma_lines >= other_lines and comma_count > other_count
-        return "," if commas_win else other
+        return "," if commas_win and other != "\t" else other
     aligned = sum(
         1
         for line in lines

@@ -1,0 +1,99 @@
+import pytest
+
+from tests.tables.files import MALE, as_csv, as_xlsx, survivors, times
+from thiele.core.errors import InputError
+from thiele.tables.importing.findings import Hints
+from thiele.tables.importing.reader import read_tables
+
+ENTRY_AGES = range(20, 81)
+SELECT = [[round(0.5 * MALE[age], 6), round(0.8 * MALE[age + 1], 6)] for age in ENTRY_AGES]
+BY_ENTRY_AGE = [[age, *row, MALE[age + 2]] for age, row in zip(ENTRY_AGES, SELECT, strict=True)]
+BY_ATTAINED_AGE = [
+    [age, *(SELECT[age - t - 20][t] if age - t in ENTRY_AGES else "" for t in (0, 1)), MALE[age]]
+    for age in range(20, 101)
+]
+
+
+def check(data, ultimate_ages, **hints):
+    (found,) = read_tables(data, Hints(**hints)).tables
+    table = found.table
+    assert (table.min_age, table.select.min_age) == (ultimate_ages[0], 20)
+    assert table.qx.tolist() == pytest.approx([MALE[age] for age in ultimate_ages], rel=1e-9)
+    assert [row.tolist() for row in table.select.qx] == [pytest.approx(row, rel=1e-9) for row in SELECT]
+    return found
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        ["Issue age", 1, 2, "Ultimate"],
+        ["x", "q[x]", "q[x]+1", "qx+2"],
+        ["[x]", "Duration 0", "Duration 1", "Ult."],
+        ["Eintrittsalter", "1. Jahr", "2. Jahr", "Schlusstafel"],
+    ],
+)
+def test_rows_by_entry_age(head):
+    assert check(as_csv([head, *BY_ENTRY_AGE]), range(22, 83)).reading.select_by == "entry_age"
+
+
+@pytest.mark.parametrize(
+    "head", [["Age x", "Duration 0", "Duration 1", "Durations 2+"], ["x", "q[x]", "q[x-1]+1", "qx"]]
+)
+def test_rows_by_attained_age(head):
+    assert check(as_csv([head, *BY_ATTAINED_AGE]), range(20, 101)).reading.select_by == "attained_age"
+
+
+def test_per_mille_with_the_attained_age_in_the_last_column():
+    head = [["Select and ultimate, rates per 1000"], ["", "Duration"], ["Age", 1, 2, "Ult", "Att. age"]]
+    body = [[age, *times(1000, rates), age + 2] for age, *rates in BY_ENTRY_AGE]
+    check(as_csv(head + body), range(22, 83))
+
+
+def test_ultimate_rates_below_or_on_another_sheet():
+    select = [["Age", 1, 2], *(row[:3] for row in BY_ENTRY_AGE)]
+    ultimate = [["Age", "qx"], *([age, MALE[age]] for age in range(22, 101))]
+    check(as_csv([["Select"], *select, [], ["Ultimate"], *ultimate]), range(22, 101))
+    check(as_xlsx({"Select": select, "Ultimate": ultimate}), range(22, 101))
+
+
+def test_a_row_for_each_duration():
+    body = [[age, year, rate] for age, *rates in BY_ENTRY_AGE for year, rate in zip((1, 2, "ult"), rates, strict=True)]
+    check(as_csv([["issue_age", "duration", "qx"], *body]), range(22, 83))
+
+
+def test_survivors_as_in_a_textbook():
+    living = survivors(MALE)
+    body = [["", "", "", living[age], age] for age in (20, 21)]
+    for age, (first, second) in zip(ENTRY_AGES, SELECT, strict=True):
+        later = living[age + 2] / (1 - second)
+        body.append([age, later / (1 - first), later, living[age + 2], age + 2])
+    check(as_csv([["x", "l[x]", "l[x]+1", "lx+2", "x+2"], *body]), range(20, 82))
+
+
+def test_sexes_side_by_side():
+    head = [["", "Male", "", "", "Female"], ["Issue age", *[1, 2, "Ultimate"] * 2]]
+    body = [[age, *rates, *times(0.5, rates)] for age, *rates in BY_ENTRY_AGE]
+    male, female = read_tables(as_csv(head + body)).tables
+    assert (male.name, female.name) == ("Male", "Female")
+    assert female.table.qx.tolist() == times(0.5, male.table.qx.tolist())
+    assert female.table.select.qx[3].tolist() == times(0.5, SELECT[3])
+
+
+def test_a_hint_says_which_age_heads_the_rows():
+    data = as_csv([["Age", 1, 2, "Ultimate"], *BY_ENTRY_AGE])
+    with pytest.raises(InputError, match="/select_by"):
+        read_tables(data)
+    check(data, range(22, 83), select_by="entry_age")
+
+
+def test_select_years_are_never_tables_of_their_own():
+    with pytest.raises(InputError, match="no ultimate rates"):
+        read_tables(as_csv([["Issue age", 1, 2], *(row[:3] for row in BY_ENTRY_AGE)]))
+
+
+def test_the_soas_export_equals_its_printed_rates(reference):
+    (found,) = read_tables((reference / "table-files" / "soa_t1152_select.csv").read_bytes()).tables
+    select = found.table.select
+    assert (found.table.min_age, found.table.max_age, select.min_age, select.max_age) == (25, 120, 0, 100)
+    assert select.qx[0][:2].tolist() == [0.00041, 0.00028]
+    assert (len(select.qx[98]), select.qx[98][-1]) == (23, 1)
