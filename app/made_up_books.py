@@ -92,7 +92,7 @@ class MadeUpBook:
 
 
 def _dates(random: np.random.Generator, age: _Column, duration: _Column) -> dict[str, Any]:
-    """Issued in the calendar year `duration` years before the last, to a life of that age nearest birthday."""
+    """Issued `duration` calendar years before the last, to a life of that age nearest birthday."""
     year = np.datetime64(LAST_ISSUE_DATE, "Y") - duration
     issued = year.astype("datetime64[D]") + random.integers(0, 365, _BLOCK)
     days_lived = np.rint(365.25 * (age + random.uniform(-0.48, 0.48, _BLOCK))).astype(np.int64)

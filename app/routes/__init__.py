@@ -1,6 +1,6 @@
 """One file for each resource. A route parses, calls the engine, and shapes the answer."""
 
-from thiele.app.routes import administration, payg, policies, table_import, tables, workbench
+from thiele.app.routes import administration, payg, policies, t_method, table_import, tables, workbench
 
 # Paths are matched in this order, so the busiest come first.
 ROUTERS = (
@@ -9,5 +9,6 @@ ROUTERS = (
     table_import.router,
     tables.router,
     payg.router,
+    t_method.router,
     workbench.router,
 )
