@@ -34,6 +34,10 @@ def router_for(tag: str) -> APIRouter:
     return APIRouter(prefix="/v1", tags=[tag], route_class=_JsonRoute, responses=PROBLEM_RESPONSES)
 
 
+def takes_the_quick_way(route: APIRoute) -> bool:
+    return list(inspect.signature(route.endpoint).parameters) == ["body", "library"]
+
+
 def parse_json(model: type[_Model], content: bytes | str) -> _Model:
     try:
         return model.model_validate_json(
@@ -55,10 +59,9 @@ class _JsonRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         endpoint = self.endpoint
-        parameters = inspect.signature(endpoint).parameters
-        if list(parameters) != ["body", "library"]:
+        if not takes_the_quick_way(self):
             return super().get_route_handler()
-        model = parameters["body"].annotation
+        model = inspect.signature(endpoint).parameters["body"].annotation
 
         async def on_the_loop(request: Request) -> Response:
             return json_response(

@@ -148,8 +148,8 @@ class Table:
             if row[-1] < 1 and entry_age + len(row) < self.min_age:
                 raise InputError(
                     pointer,
-                    f"The select rates of entry age {entry_age} end at age {entry_age + len(row) - 1}, but the "
-                    f"ultimate rates begin at {self.min_age}. Fill the gap.",
+                    f"The select rates of entry age {entry_age} end at age {entry_age + len(row) - 1}, "
+                    f"but the ultimate rates begin at {self.min_age}. Fill the gap.",
                 )
 
 

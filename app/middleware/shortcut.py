@@ -1,6 +1,5 @@
 """The short way to a JSON route."""
 
-import inspect
 from collections.abc import Iterable
 
 from fastapi import APIRouter, Request
@@ -8,6 +7,7 @@ from fastapi.routing import APIRoute
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from thiele.app.problems import Refusal
+from thiele.app.routing import takes_the_quick_way
 from thiele.core.errors import InputError
 
 
@@ -24,8 +24,7 @@ class Shortcut:
             (method, route.path): (route, route.get_route_handler())
             for router in routers
             for route in router.routes
-            if isinstance(route, APIRoute)
-            and list(inspect.signature(route.endpoint).parameters) == ["body", "library"]
+            if isinstance(route, APIRoute) and takes_the_quick_way(route)
             for method in route.methods or ()
         }
 

@@ -54,13 +54,17 @@ class PolicyValueAnswer(PremiumAnswer):
     unearned_premium: Annotated[
         float, Field(description="The last net instalment's part for the days to come.")
     ]
-    unearned_gross_premium: NotRequired[float]
+    unearned_gross_premium: NotRequired[
+        Annotated[float, Field(description="The same of the gross instalment.")]
+    ]
     next_premium_date: Annotated[
         str | None, Field(description="The first due date from that day on, if any.")
     ]
-    gross_reserve: NotRequired[float]
-    zillmer_reserve: NotRequired[float]
-    fpt_reserve: NotRequired[float]
+    gross_reserve: NotRequired[Annotated[float, Field(description="With future costs and gross premiums.")]]
+    zillmer_reserve: NotRequired[
+        Annotated[float, Field(description="Less the acquisition costs not yet repaid.")]
+    ]
+    fpt_reserve: NotRequired[Annotated[float, Field(description="By the full-preliminary-term method.")]]
     net_reserve_first_alone: NotRequired[
         Annotated[float, Field(description="Last survivor: the first life only.")]
     ]
@@ -123,7 +127,7 @@ class Loss(TypedDict):
     """The value at issue of what the insurer pays, less what it receives."""
 
     expected_loss: Annotated[float, Field(description="0 for the basis's own premium.")]
-    standard_deviation: float
+    standard_deviation: Annotated[float, Field(description="Of the loss.")]
     probability_of_loss: Annotated[float, Field(description="That the loss is above 0.")]
     variance_by_year: Annotated[list[float], Field(description="Hattendorff's split, by policy year.")]
 

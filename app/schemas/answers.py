@@ -1,7 +1,7 @@
 """What the answers of all calculations share: warnings, meta, figures and rows."""
 
 from collections.abc import Iterable, Mapping
-from itertools import zip_longest
+from itertools import repeat, zip_longest
 from typing import Annotated, Any, Literal, NotRequired
 
 import numpy as np
@@ -49,14 +49,14 @@ class Answer(TypedDict):
 
 
 class Approximation(TypedDict):
-    value: float
+    value: Annotated[float, Field(description="By the approximation.")]
     error: Annotated[float, Field(description="The approximation less the exact value.")]
 
 
 class Figure(TypedDict):
     """An exact value, with the classical approximations that apply to it."""
 
-    value: float
+    value: Annotated[float, Field(description="Exact.")]
     approximations: dict[str, Approximation]
 
 
@@ -103,4 +103,5 @@ def rows(columns: Mapping[str, Vector | range | list[Any]], start: int = 0) -> l
         raise InputError("", "A figure is too large to calculate. Check the amounts, growth and interest.")
     names = list(columns)
     lists = [(c.tolist() if isinstance(c, np.ndarray) else c)[start:] for c in columns.values()]
-    return [dict(zip(names, row, strict=False)) for row in zip_longest(*lists)]
+    # In C throughout: a comprehension here takes a tenth of a request for reserves.
+    return list(map(dict, map(zip, repeat(names), zip_longest(*lists))))

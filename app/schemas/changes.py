@@ -88,18 +88,18 @@ class MakehamChange(_MortalityChange):
     """New constants on a Makeham basis. A new `c` keeps g, unless `b` is given."""
 
     kind: Literal["makeham"]
-    a: MakehamA | None = None
-    b: MakehamB | None = None
-    c: MakehamC | None = None
-    s: MakehamS | None = None
-    g: MakehamG | None = None
+    a: MakehamA | None = Field(None, description="The part of the force that does not depend on age.")
+    b: MakehamB | None = Field(None, description="The part that grows with age, at age 0.")
+    c: MakehamC | None = Field(None, description="Its yearly growth factor.")
+    s: MakehamS | None = Field(None, description="exp(−a).")
+    g: MakehamG | None = Field(None, description="exp(−b / ln c).")
 
 
 class EqualReservesChange(_MortalityChange):
     """q + k/ä at the next age, which leaves whole-life reserves as they are."""
 
     kind: Literal["equal_reserves"]
-    k: float = Field(ge=-10, le=10)
+    k: float = Field(ge=-10, le=10, description="The constant that is divided by ä.")
 
 
 _SHAPES = {

@@ -156,15 +156,15 @@ MortalitySpec = Annotated[
 class InlineSelectRates(TypedDict):
     """The rates of the first policy years: a row by duration for each entry age from `min_age`."""
 
-    min_age: int
-    qx: list[list[float]]
+    min_age: Annotated[int, Field(description="The age of the first entry.")]
+    qx: Annotated[list[list[float]], Field(description="Death probabilities.")]
 
 
 class InlineTable(TypedDict):
     """A table in the form that a request takes as `mortality`."""
 
-    min_age: int
-    qx: list[float]
+    min_age: Annotated[int, Field(description="The age of the first entry.")]
+    qx: Annotated[list[float], Field(description="Death probabilities.")]
     select: NotRequired[InlineSelectRates]
 
 

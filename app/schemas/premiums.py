@@ -29,7 +29,7 @@ class PremiumRequest(Model):
 class BilledPremium(TypedDict):
     """What the policyholder is asked to pay. There is one where the basis has `billing`, or a flat extra."""
 
-    instalments_a_year: int
+    instalments_a_year: Annotated[int, Field(description="The premium frequency.")]
     instalment: Annotated[
         float, Field(description="With the policy fee and any flat extra, rounded as asked.")
     ]
@@ -40,7 +40,7 @@ class BilledPremium(TypedDict):
 
 
 class PremiumAnswer(Answer):
-    entry_age: int
+    entry_age: Annotated[int, Field(description="Of the first life.")]
     net_premium: Annotated[float, Field(description="For a year.")]
     net_instalment: Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
     net_single_premium: Annotated[
@@ -49,7 +49,9 @@ class PremiumAnswer(Answer):
     ]
     premium_annuity: Annotated[float | None, Field(description="The same value of a yearly premium of 1.")]
     gross_premium: NotRequired[Annotated[float, Field(description="For a year, with the expenses.")]]
-    gross_instalment: NotRequired[float | None]
+    gross_instalment: NotRequired[
+        Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
+    ]
     zillmer_premium: NotRequired[
         Annotated[float, Field(description="The net premium, and what repays the Zillmer costs.")]
     ]

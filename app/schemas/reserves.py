@@ -73,8 +73,10 @@ class ScheduleRow(TypedDict):
     risk_premium: Annotated[float | None, Field(description="The cost of the year's sum at risk.")]
     savings_premium: Annotated[float | None, Field(description="The rest of the year's net premium.")]
     cost_premium: NotRequired[Annotated[float | None, Field(description="The gross less the net premium.")]]
-    gross_reserve: NotRequired[float]
-    zillmer_reserve: NotRequired[float]
+    gross_reserve: NotRequired[Annotated[float, Field(description="With future costs and gross premiums.")]]
+    zillmer_reserve: NotRequired[
+        Annotated[float, Field(description="Less the acquisition costs not yet repaid.")]
+    ]
     fpt_reserve: NotRequired[Annotated[float, Field(description="By the full-preliminary-term method.")]]
     net_reserve_first_alone: NotRequired[
         Annotated[float, Field(description="Last survivor: the first life only.")]
@@ -82,7 +84,7 @@ class ScheduleRow(TypedDict):
     net_reserve_second_alone: NotRequired[
         Annotated[float, Field(description="Likewise, the second life only.")]
     ]
-    surrender_value: NotRequired[float]
+    surrender_value: NotRequired[Annotated[float, Field(description="On the premium basis.")]]
     paid_up_sum: NotRequired[Annotated[float, Field(description="The sum insured if premiums stop at `t`.")]]
 
 

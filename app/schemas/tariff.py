@@ -99,9 +99,9 @@ class SurrenderTerms(Model):
 class ModalFactors(Model):
     """One instalment as a share of the annual premium."""
 
-    half_yearly: float | None = Field(None, ge=0.5, le=1, examples=[0.52])
-    quarterly: float | None = Field(None, ge=0.25, le=0.5, examples=[0.265])
-    monthly: float | None = Field(None, ge=0.08, le=0.25, examples=[0.09])
+    half_yearly: float | None = Field(None, ge=0.5, le=1, description="Such as 0.52.")
+    quarterly: float | None = Field(None, ge=0.25, le=0.5, description="Such as 0.265.")
+    monthly: float | None = Field(None, ge=0.08, le=0.25, description="Such as 0.09.")
 
 
 class Billing(Model):
