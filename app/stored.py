@@ -10,11 +10,11 @@ import secrets
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import Field, ValidationError
 
-from thiele.app.schemas.base import Model
+from thiele.app.schemas.base import WHOLE, Model
 from thiele.app.schemas.basis import Basis
 from thiele.app.schemas.mortality import InlineTable, MortalitySpec
 from thiele.app.validation import input_errors
@@ -28,8 +28,8 @@ _ID = re.compile(r"[a-z0-9][a-z0-9._-]{0,63}")
 
 
 class _File(Model):
-    format_version: Literal[1]
-    name: str | None = Field(None, min_length=1, max_length=500)
+    format_version: Annotated[Literal[1], WHOLE]
+    name: str = Field("", max_length=500)
     source: str = Field("", max_length=5000)
 
 
@@ -147,10 +147,10 @@ def _parse(content: bytes, model: type[_Content]) -> _Content:
     except (ValueError, RecursionError) as error:
         raise InputError("", f"It is not valid JSON: {error}.") from None
     version = document.get("format_version") if isinstance(document, dict) else None
-    if type(version) is int and version > FORMAT_VERSION:
+    if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError("/format_version", f"Version {version} is newer than this release. Upgrade thiele.")
-    if type(version) is not int:
-        raise InputError("/format_version", f'Begin the file with {{"format_version": {FORMAT_VERSION}, ...')
+    if version is None:
+        raise InputError("/format_version", f'Write an object with "format_version": {FORMAT_VERSION}.')
     try:
         return model.model_validate_json(json.dumps(document))
     except ValidationError as error:

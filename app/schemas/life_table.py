@@ -33,7 +33,7 @@ class TableValuesRequest(Model):
 class LifeTableRow(TypedDict):
     """One age x."""
 
-    age: int
+    age: Annotated[int, Field(description="In whole years.")]
     qx: Annotated[float, Field(description="The probability of dying within the year, after all changes.")]
     lx: Annotated[float, Field(description="The survivors, of 100,000 in the first row.")]
     dx: Annotated[float, Field(description="The deaths within the year.")]

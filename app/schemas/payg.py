@@ -83,7 +83,7 @@ _FundedRate = Annotated[
 
 
 class RateAtAge(TypedDict):
-    retirement_age: int
+    retirement_age: Annotated[int, Field(description="In whole years.")]
     rate: _PaygRate
     funded_rate: _FundedRate
 

@@ -19,7 +19,7 @@ class ListedScale(TypedDict):
     """A built-in scale of mortality improvement."""
 
     id: Annotated[str, Field(description="What a generational table gives as `improvement`.")]
-    name: str
+    name: Annotated[str, Field(description="For people.")]
     source: Annotated[str, Field(description="The originator and the publication.")]
 
 
@@ -27,7 +27,7 @@ class ListedTable(TypedDict):
     """A table that a request can name."""
 
     id: Annotated[str, Field(description="What a request gives as `mortality`.")]
-    name: str
+    name: Annotated[str, Field(description="For people.")]
     min_age: Annotated[int, Field(description="The first age; in a select table, of the ultimate rates.")]
     max_age: Annotated[int, Field(description="The last age with a published rate.")]
     source: Annotated[str, Field(description="The originator and the publication.")]
@@ -39,34 +39,34 @@ class ListedTable(TypedDict):
 
 class TableList(TypedDict):
     tables: Annotated[list[ListedTable], Field(description="The built-in tables, then the stored ones.")]
-    scales: list[ListedScale]
+    scales: Annotated[list[ListedScale], Field(description="The built-in improvement scales.")]
 
 
 class InlineScale(TypedDict):
     """Rates of improvement by age, or with `min_year` a row by calendar year for each age."""
 
-    min_age: int
-    min_year: NotRequired[int]
-    rates: list[float] | list[list[float]]
+    min_age: Annotated[int, Field(description="The age of the first rate or row.")]
+    min_year: NotRequired[Annotated[int, Field(description="The calendar year of the first column.")]]
+    rates: Annotated[list[float] | list[list[float]], Field(description="The yearly reductions of q.")]
 
 
 class InlineGenerational(TypedDict):
     """A stored generational table, written out."""
 
     base: InlineTable
-    base_year: int
+    base_year: Annotated[int, Field(description="The calendar year in which the base table holds.")]
     improvement: InlineScale
 
 
 class InlineBlendPart(TypedDict):
-    mortality: InlineTable | InlineGenerational
-    weight: float
+    mortality: Annotated[InlineTable | InlineGenerational, Field(description="The part, written out.")]
+    weight: Annotated[float, Field(description="Its share of q.")]
 
 
 class InlineBlend(TypedDict):
     """A stored blend, written out."""
 
-    blend: list[InlineBlendPart]
+    blend: Annotated[list[InlineBlendPart], Field(description="The parts, whose weights add up to 1.")]
 
 
 class TableWithRates(ListedTable):
@@ -82,7 +82,7 @@ class ListedBasis(TypedDict):
     """A stored basis."""
 
     id: Annotated[str, Field(description="What a request gives as `basis`.")]
-    name: str
+    name: Annotated[str, Field(description="For people.")]
     source: Annotated[str, Field(description="What its file says about its origin.")]
     fingerprint: Annotated[str, Field(description="As in the `meta` of every answer on this basis.")]
     basis: Annotated[dict[str, Any], Field(description="As in its file: the `Basis` of a request.")]

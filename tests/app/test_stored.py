@@ -131,7 +131,7 @@ def test_no_new_built_in_id_can_collide_with_a_stored_one():
         ("a.json", TABLE, "Move it"),
         ("table/a.json", TABLE, "Move it"),
         ("tables/2027/a.json", TABLE, "Move it"),
-        ("bases/a.json", TABLE, "`basis` is required"),
+        ("bases/a.json", TABLE, "fields here are .* basis"),
         ("bases/a.json", basis_file(interest=3), "/basis/interest"),
         ("bases/a.json", basis_file(mortality="sul"), "/basis/mortality.*sult"),
         ("bases/a.json", basis_file(changes=[{"kind": "interest_shift", "by": 1}]), "/basis/changes/0"),
@@ -173,7 +173,10 @@ def test_files_from_windows_open_and_other_files_are_left_alone(tmp_path, encodi
         "tables/._a.json": b"\0",
         ".git/a.json": TABLE,
     }
-    write(tmp_path, others | {"tables/a.json": json.dumps(TABLE).encode(encoding)})
+    write(
+        tmp_path,
+        others | {"tables/a.json": json.dumps(TABLE | {"format_version": 1.0, "name": ""}).encode(encoding)},
+    )
     assert Library.open(tmp_path).mortality("a").qx.tolist() == [0.1, 1]
 
 
