@@ -39,7 +39,7 @@ export function amount(field) {
   const read = (text) => {
     const digits = plain(text).replace(/['’]/g, "");
     if (/^[1-9]\d{0,2}\.\d{3}$/.test(digits)) {
-      throw new Fault(`This can be read in two ways. Enter ${digits.replace(".", "")} or ${digits}0.`);
+      throw new Fault(`This can be read in two ways. For thousands, enter ${digits.replace(".", ",")}.`);
     }
     if (!/^([1-9]\d{0,2}(,\d{3}){1,6}|\d{1,20})(\.\d+)?$/.test(digits)) {
       throw new Fault("Enter an amount, such as 100,000 or 1250.50.");

@@ -7,7 +7,7 @@ const WIDEST_LINE = 100;
 
 export function curlCommand(call) {
   const parts = [`curl ${quoted(urlOf(call.path))}`];
-  if (currentKey()) parts.push('-H "Authorization: Bearer $THIELE_API_KEY"');
+  if (currentKey()) parts.push('-H "Authorization: Bearer $API_KEY"');
   if (call.file) {
     for (const [name, text] of formTexts(call)) parts.push(`--form-string ${quoted(`${name}=${text}`)}`);
     // Within curl's own double quotes, a name's commas and semicolons mean nothing.

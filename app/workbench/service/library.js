@@ -12,6 +12,10 @@ export async function loadLibrary() {
   Object.assign(library, { tables, bases });
 }
 
+export function storedBasis(id) {
+  return library.bases.find((stored) => stored.id === id)?.basis;
+}
+
 export function importedTables() {
   return thisBrowser.get("tables") ?? [];
 }

@@ -9,6 +9,7 @@ import { chart } from "../outputs/chart.js";
 import { grid } from "../outputs/grid.js";
 import { headline } from "../outputs/headline.js";
 import { money, number, years } from "../outputs/units.js";
+import { storedBasis } from "../service/library.js";
 import { basisFields, DURATION, FREQUENCY, isWrittenOut, POLICY_YEAR, policyFields } from "./fields.js";
 
 const POLICY = policyFields({ age: "40", term: "25", sum_insured: "100,000" });
@@ -54,13 +55,12 @@ function create({ form }) {
   const schedule = grid({ title: "Schedule", wide: true });
   const links = { sensitivity: element("a", "Sensitivity"), underwriting: element("a", "Underwriting") };
 
-  async function load(values, send) {
-    const call = (methods) => send(callFrom("/v1/reserves", FIELDS, values, { "/methods": methods }));
-    // Only an answer tells whether a stored basis has expenses.
+  function load(values, send) {
     const hasExpenses = values.basis
-      ? "gross_premium" in (await send(callFrom("/v1/premium", FIELDS, values)))
+      ? storedBasis(values.basis)?.expenses
       : EXPENSES.some((field) => values[field.name] !== undefined);
-    return call(hasExpenses ? ["gross", "zillmer", "surrender"] : ["surrender"]);
+    const methods = hasExpenses ? ["gross", "zillmer", "surrender"] : ["surrender"];
+    return send(callFrom("/v1/reserves", FIELDS, values, { "/methods": methods }));
   }
 
   function draw(answer, values) {

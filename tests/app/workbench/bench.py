@@ -1,0 +1,143 @@
+"""The workbench in a browser, as its user finds things: by their labels and titles."""
+
+import csv
+import json
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.servers import environment, require_tool
+
+
+class Bench:
+    def __init__(self, page, server):
+        self.page, self.server = page, server
+        self.complaints = []
+        self.expected_statuses = set()
+        page.on("console", self._hear)
+        page.on("pageerror", lambda error: self.complaints.append(error.stack))
+        page.on("dialog", lambda dialog: (self.complaints.append(dialog.message), dialog.dismiss()))
+        page.on("request", self._watch)
+
+    def _hear(self, message):
+        # Chromium logs every refusal, such as the 422 that a test asks for.
+        refusal = re.match(r"Failed to load resource: .* status of (\d+)", message.text)
+        is_expected = refusal and int(refusal[1]) in self.expected_statuses
+        if message.type in ("error", "warning") and not is_expected:
+            self.complaints.append(message.text)
+
+    def _watch(self, request):
+        if not request.url.removeprefix("blob:").startswith(f"{self.server.url}/"):
+            self.complaints.append(f"a request to {request.url}")
+
+    def open(self, address=""):
+        self.page.goto(f"{self.server.url}/#{address}")
+        return self.settled()
+
+    def settled(self):
+        """Waits until the view in the address has its answers."""
+        view = self.page.url.partition("#")[2].partition("?")[0] or "policy"
+        expect(self.page.locator("#views [aria-current]")).to_have_attribute("href", re.compile(f"^#{view}"))
+        expect(self.page.locator(".section").first).to_be_visible()
+        expect(self.page.locator("[data-state=busy]")).to_have_count(0)
+        return self
+
+    def field(self, label, section="view"):
+        return self.page.locator(f"#{section}").get_by_label(label, exact=True).first
+
+    def enter(self, label, text, section="view"):
+        self.field(label, section).fill(text)
+        self.field(label, section).press("Enter")
+        return self.settled()
+
+    def choose(self, label, option, section="view"):
+        self.field(label, section).select_option(label=option)
+        return self.settled()
+
+    def upload(self, label, path):
+        self.field(label).set_input_files(path)
+        return self.settled()
+
+    def fault(self, label, section="view"):
+        """The error that a screen reader ties to the field."""
+        described_by = self.field(label, section).get_attribute("aria-describedby").split()[-1]
+        return self.page.locator(f"#{described_by}").inner_text()
+
+    def card(self, title):
+        return self.page.locator(".output").get_by_role("region", name=title, exact=True)
+
+    def figure(self, label, within=None):
+        term = self.page.locator("dt").get_by_text(label, exact=True)
+        return (
+            (within or self.page.locator(".output"))
+            .locator("dl > div", has=term)
+            .locator("dd")
+            .first.inner_text()
+        )
+
+    def table(self, title):
+        """The columns of a table on the page, by heading."""
+        return columns_of(self.card(title).locator("table"))
+
+    def downloaded(self, button):
+        with self.page.expect_download() as download:
+            button.click()
+        return Path(download.value.path())
+
+    def csv(self, title):
+        """The columns of a card's download, by heading."""
+        file = self.downloaded(self.card(title).get_by_role("button", name="Download as CSV"))
+        with file.open(encoding="utf-8-sig", newline="") as lines:
+            return {heading: cells for heading, *cells in zip(*csv.reader(lines), strict=True)}
+
+    def curl(self, section):
+        return self.page.locator(f"#{section} .request pre").text_content()
+
+    def run_curl(self, section, folder, **variables):
+        """The answer that the section's command gets in a real shell."""
+        require_tool("curl")
+        done = subprocess.run(
+            ["sh", "-c", self.curl(section)],
+            cwd=folder,
+            env=environment(no_proxy="*", **variables),
+            capture_output=True,
+            check=True,
+        )
+        return json.loads(done.stdout)
+
+    def api(self, route, **fields):
+        return self.server.client.post(route, json=fields).raise_for_status().json()
+
+
+def columns_of(table):
+    rows = table.evaluate("table => [...table.rows].map(row => [...row.cells].map(cell => cell.textContent))")
+    return {heading: cells for heading, *cells in zip(*rows, strict=True)}
+
+
+def number(text):
+    return None if text in ("", "–") else float(re.sub(r"[,%‰\s]|years?", "", text).replace("−", "-"))
+
+
+def shows(text, value):
+    """Whether the text is the value, rounded to the digits that the text has."""
+    digits = len(re.search(r"(?:\.(\d+))?\D*$", text)[1] or "")
+    scale = 100 if "%" in text else 1000 if "‰" in text else 1
+    return number(text) == (value and pytest.approx(value * scale, abs=0.500001 * 10**-digits))
+
+
+def assert_column(texts, values, scale=1):
+    pairs = zip(texts, values, strict=True)
+    assert [(text, value) for text, value in pairs if not shows(text, value and value * scale)] == []
+
+
+def assert_download(texts, values, scale=1):
+    """A download is not rounded."""
+    expected = [value and pytest.approx(value * scale, rel=1e-13) for value in values]
+    assert [number(text) for text in texts] == expected
+
+
+def column(rows, name):
+    return [row[name] for row in rows]

@@ -1,0 +1,155 @@
+"""What all views share: fields, the address, the order of answers, keys, charts and curl."""
+
+import re
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.app.workbench.bench import shows
+from tests.servers import serving
+
+STORED = Path(__file__).parents[2] / "data" / "format-1"
+POLICY = {"product": "endowment", "age": 40, "term": 25, "sum_insured": 100_000}
+
+
+def net_premium(bench, interest=0.025, **changes):
+    basis = {"mortality": "ch-1998-2003-male", "interest": interest}
+    return bench.api("/v1/premium", basis=basis, policy=POLICY | changes)["net_premium"]
+
+
+def test_numbers_are_read_as_people_type_them(bench):
+    bench.open()
+    for text, sent in {"2.75": "0.0275", "1,1 %": "0.011", "−0.5": "-0.005", "0": "0"}.items():
+        assert f'"interest": {sent},' in bench.enter("Interest", text).curl("reserves")
+    for text, sent in {"250'000": "250000", "1 250.50": "1250.5", "1,250,000": "1250000"}.items():
+        assert f'"sum_insured": {sent},' in bench.enter("Sum insured", text).curl("reserves")
+
+
+def test_an_error_stands_beside_its_field_and_outdates_the_figures(bench):
+    bench.expected_statuses = {422}
+    bench.open()
+    for label, wrong, words in [
+        ("Entry age", "40.5", "Enter a whole number."),
+        ("Entry age", "", "Fill this in."),
+        ("Interest", "300", "Enter −10 to 99 %."),
+        ("Sum insured", "100.000", "This can be read in two ways. For thousands, enter 100,000."),
+        ("Sum insured", "1,5", "Enter an amount"),
+        ("Sum insured", "0", "greater than 0"),
+        ("Premium term", "30", "25"),
+    ]:
+        right = bench.field(label).input_value()
+        assert words in bench.enter(label, wrong).fault(label)
+        assert "`" not in bench.fault(label)
+        expect(bench.field(label)).to_have_attribute("aria-invalid", "true")
+        expect(bench.page.locator("#reserves .output")).to_have_attribute("inert", "")
+        assert bench.enter(label, right).fault(label) == ""
+    assert shows(bench.figure("Net premium"), net_premium(bench))
+
+
+def test_a_link_brings_back_the_inputs(bench, bench_for, server):
+    bench.open().enter("Entry age", "52").choose("Product", "Term cover").enter("Deduction", "")
+    expect(bench.page).to_have_url(re.compile("deduction=$"))
+    other = bench_for(server).open(bench.page.url.partition("#")[2])
+    assert other.curl("reserves") == bench.curl("reserves")
+    assert shows(other.figure("Net premium"), net_premium(bench, age=52, product="term"))
+
+    bench.page.get_by_role("link", name="Tables and pensions").click()
+    bench.settled().page.go_back()
+    assert bench.settled().field("Entry age").input_value() == "52"
+
+
+def test_a_link_with_unknown_values_is_not_valued_on_others(bench):
+    bench.expected_statuses = {422}
+    assert "ch-1998-2003-male" in bench.open("policy?table=ch-1998-2003-mael").fault("Mortality table")
+    bench.page.goto("about:blank")
+    bench.open("policy?table=imported:gone&product=<img src=x>")
+    assert "does not have that imported table" in bench.fault("Mortality table")
+    assert bench.fault("Product") == "Choose one from the list."
+    expect(bench.page.locator(".output")).to_be_hidden()
+
+
+def test_the_command_gets_the_answer_that_is_shown(bench, tmp_path):
+    bench.open("policy?age=33").page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    assert bench.run_curl("reserves", tmp_path)["net_premium"] == net_premium(bench, age=33)
+    bench.page.get_by_text("Request as curl").click()
+    bench.page.get_by_role("button", name="Copy").click()
+    expect(bench.page.get_by_text("Copied.")).to_be_visible()
+    assert bench.page.evaluate("navigator.clipboard.readText()") == bench.curl("reserves")
+
+
+def test_a_service_that_fails_is_reported_and_can_be_tried_again(bench):
+    bench.expected_statuses = {502}
+    bench.open().page.route("**/v1/reserves", lambda route: route.fulfill(status=502, body="<h1>"), times=1)
+    bench.enter("Entry age", "41")
+    expect(bench.page.locator(".problem")).to_contain_text("status 502")
+    bench.page.get_by_role("button", name="Try again").click()
+    assert shows(bench.settled().figure("Net premium"), net_premium(bench, age=41))
+
+
+def test_a_service_with_keys_and_stored_bases(bench_for, tmp_path):
+    with serving(THIELE_API_KEYS="open-sesame", THIELE_DATA_DIR=STORED) as server:
+        server.client.headers["Authorization"] = "Bearer open-sesame"
+        bench = bench_for(server)
+        bench.expected_statuses = {401}
+        page = bench.page
+        page.goto(server.url)
+        key = page.get_by_role("dialog").get_by_label("API key")
+        key.press("Escape")
+        expect(page.locator(".problem")).to_contain_text("needs an API key")
+        page.get_by_role("button", name="Try again").click()
+        key.fill("wrong")
+        key.press("Enter")
+        expect(page.get_by_role("dialog")).to_contain_text("does not know that key")
+        key.fill("open-sesame")
+        key.press("Enter")
+        bench.settled().page.reload()
+
+        bench.settled().choose("Stored basis", "office")
+        answer = bench.api("/v1/premium", basis="office", policy=POLICY)
+        assert shows(bench.figure("Gross premium"), answer["gross_premium"])
+        assert shows(bench.figure("Billed"), answer["billed"]["instalment"])
+        expect(bench.field("Interest")).to_be_hidden()
+        assert "open-sesame" not in page.url + page.content() + page.evaluate("JSON.stringify(localStorage)")
+        by_curl = bench.run_curl("reserves", tmp_path, API_KEY="open-sesame")
+        assert by_curl["gross_premium"] == answer["gross_premium"]
+
+
+def test_the_keyboard_alone_is_enough(bench):
+    page, keys = bench.open().page, bench.page.keyboard
+
+    def tab_to(target):
+        for _ in range(40):
+            keys.press("Tab")
+            if target.evaluate("target => target === document.activeElement"):
+                return
+        raise AssertionError(f"Tab does not reach {target}")
+
+    tab_to(bench.field("Entry age"))
+    keys.type("45\n")
+    assert shows(bench.settled().figure("Net premium"), net_premium(bench, age=45))
+    tab_to(bench.card("Reserve").get_by_role("button"))
+    with page.expect_download() as download:
+        keys.press("Enter")
+    assert download.value.suggested_filename == "reserve.csv"
+    tab_to(bench.card("Reserve").locator(".plot"))
+    keys.press("End")
+    expect(bench.card("Reserve").get_by_role("status")).to_contain_text("Duration: 25Net reserve100,000.00")
+    keys.press("ArrowLeft")
+    expect(bench.card("Reserve").get_by_role("status")).to_contain_text("Duration: 24")
+
+
+def test_the_theme_follows_the_system_until_one_is_chosen(bench_for, server):
+    bench = bench_for(server, color_scheme="dark").open()
+
+    def looks():
+        canvas = bench.card("Reserve").locator("canvas").evaluate("canvas => canvas.toDataURL()")
+        colour = bench.page.evaluate("getComputedStyle(document.body).backgroundColor")
+        return max(map(int, re.findall(r"\d+", colour))) < 60, canvas
+
+    was_dark, dark_chart = looks()
+    bench.page.get_by_label("Theme").select_option("light")
+    is_dark, light_chart = looks()
+    assert (was_dark, is_dark, dark_chart == light_chart) == (True, False, False)
+    bench.page.reload()
+    bench.settled()
+    assert not looks()[0]
