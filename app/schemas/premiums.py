@@ -27,15 +27,14 @@ class PremiumRequest(Model):
 
 
 class BilledPremium(TypedDict):
-    """What the policyholder is asked to pay. There is one where the basis has `billing`, or a flat extra."""
+    """What the policyholder is asked to pay. There is one with `billing` terms, or a stated extra."""
 
     instalments_a_year: Annotated[int, Field(description="The premium frequency.")]
-    instalment: Annotated[
-        float, Field(description="With the policy fee and any flat extra, rounded as asked.")
-    ]
+    instalment: Annotated[float, Field(description="With the policy fee and any extras, rounded as asked.")]
     yearly: Annotated[float, Field(description="The instalments of the first year, added up.")]
     policy_fee: Annotated[float, Field(description="The yearly fee that is included.")]
     flat_extra: Annotated[float, Field(description="The yearly flat extra that is included.")]
+    extra_premium: Annotated[float, Field(description="The first year's `extra_premium` that is included.")]
     instalment_after_flat_extra: Annotated[float | None, Field(description="Once a temporary one has ended.")]
 
 
@@ -45,7 +44,9 @@ class PremiumAnswer(Answer):
     net_instalment: Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
     net_single_premium: Annotated[
         float | None,
-        Field(description="The benefits' value at entry, on the premium basis. Null where there is none."),
+        Field(
+            description="The benefits' value at entry, less any `extra_premium`. Null without a premium basis."
+        ),
     ]
     premium_annuity: Annotated[float | None, Field(description="The same value of a yearly premium of 1.")]
     gross_premium: NotRequired[Annotated[float, Field(description="For a year, with the expenses.")]]
@@ -80,12 +81,14 @@ def premium_answer(valuation: Valuation) -> PremiumAnswer:
     if pricing is not None and pricing.basis.expenses is not None:
         answer["zillmer_premium"] = zillmer_premium(pricing, premiums)
     if billed := bill(pricing or valuation.issued, premiums):
+        answer["warnings"] += warnings_of(billed.notices)
         answer["billed"] = {
             "instalments_a_year": billed.instalments_a_year,
             "instalment": billed.instalment,
             "yearly": billed.yearly,
             "policy_fee": billed.policy_fee,
             "flat_extra": billed.flat_extra,
+            "extra_premium": billed.extra_premium,
             "instalment_after_flat_extra": billed.instalment_after_flat_extra,
         }
     if valuation.paid_up_sum is not None:

@@ -175,6 +175,12 @@ def test_modal_factors_are_shares_of_the_annual_premium_with_its_fee(post, frequ
     assert (billed["instalment"], billed["yearly"]) == (expected, round(expected * frequency, 2))
 
 
+def test_a_modal_factor_on_the_policys_own_premium_says_so(post):
+    basis = PLAIN | {"billing": {"modal_factors": {"monthly": 0.09}}}
+    answer = post("/v1/premium", basis=basis, policy=SHORT | {"premium_frequency": 12, "gross_premium": 1000})
+    assert (answer["billed"]["instalment"], answer["warnings"][0]["code"]) == (90, "own_premium_billed")
+
+
 def test_true_instalments_carry_a_flat_extra_while_it_lasts(post):
     policy = SHORT | {"premium_frequency": 4, "rating": {"flat_extra": {"per_mille": 8, "years": 3}}}
     answer = post("/v1/premium", basis=PLAIN, policy=policy)
