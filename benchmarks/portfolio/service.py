@@ -122,7 +122,7 @@ def _check_dated(server: Server, book: Path, size: int) -> None:
 
 
 def _latency(server: Server, book: Path, kind: str, count: int) -> Figure:
-    """A request is due at every tick and timed from then, so a stall counts for all the ticks that it spans."""
+    """A request is due at every tick and timed from then, so a stall counts for every tick in it."""
     policies, waits = random.Random(1), []
     upload, start = Upload(server, book, kind), time.perf_counter()
     due = start
