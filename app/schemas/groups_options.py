@@ -95,7 +95,7 @@ class GroupOptions(Model):
 def resolve_grouping(
     methods: Sequence[GroupMethod],
     options: GroupOptions | None,
-    bases: Mapping[str | None, Basis],
+    bases: Mapping[str | None, Basis | None],
     has_premium_basis: bool,
 ) -> Grouping | None:
     options = options or GroupOptions.model_validate({})
@@ -121,7 +121,7 @@ def resolve_grouping(
     makeham_c: float | Literal["fitted"] = options.makeham_c or "fitted"
     return Grouping(
         tuple(dict.fromkeys(methods)),
-        bases,
+        {name: basis for name, basis in bases.items() if basis is not None},
         has_premium_basis,
         table or model,
         makeham_c if options.lidstone_ages == "z" else None,

@@ -50,7 +50,7 @@ class GroupTotals:
 class Grouping:
     methods: tuple[GroupMethod, ...]
     bases: Mapping[str | None, Basis]
-    """The request's own under None, then the named ones in the order of their codes."""
+    """Any of the request's own under None, and the named ones in the order of their codes."""
     has_premium_basis: bool = False
     correction: Correction | Model | None = None
     """For the t-method: a table, or the model to calibrate one with."""
@@ -74,7 +74,7 @@ class Grouping:
         """From sound rows with their ages and durations, and their exact figures."""
         totals = GroupTotals(book.size, float(net_reserve.sum()), int(book.states("share").sum()))
         level, policies = _level_rows(book), _as_level_policies(book, net_premium, net_reserve)
-        names = list(self.bases)
+        names = list(dict.fromkeys([None, *self.bases]))
         for place in np.flatnonzero(np.bincount(book["basis"][level] + 1)).tolist():
             name = names[place]
             if isinstance(columns := self.columns(name), InputError):
