@@ -9,7 +9,7 @@ from thiele.core.policy import PAYING_AT_MATURITY, PAYING_ON_DEATH, Policy
 from thiele.core.rates import Leg, Rates
 from thiele.core.rating import first_years
 from thiele.core.tariff import Expenses
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Vector, extended
 from thiele.core.within_year import (
     END_OF_YEAR_OF_DEATH,
     MOMENT_OF_DEATH,
@@ -22,6 +22,7 @@ from thiele.core.within_year import (
 @dataclass(frozen=True, slots=True)
 class Contract:
     benefits: Leg
+    """Less any stated extra premium, so that the premium pays for the rest."""
     premiums: Leg
     """A yearly premium of 1."""
     premium_years: int
@@ -52,19 +53,23 @@ def contract_of(
 
     costs = premium_costs = None
     if expenses is not None:
-        first, later = expenses.first_year, expenses.renewal
-        yearly = np.full(years, (later if paid_up_sum is None else expenses.once_paid_up).fixed(sum_insured))
-        shares = later.of_premium * paying
-        at_issue = np.zeros(years)
+        later = expenses.renewal if paid_up_sum is None else expenses.once_paid_up
+        yearly = np.full(years, later.fixed(sum_insured))
         if paying_years:
-            yearly[0], shares[0] = first.fixed(sum_insured), first.of_premium
-            at_issue[0] = first.per_yearly_premium(paying_years)
+            yearly[0] = expenses.first_year.fixed(sum_insured)
         claims = _claims(policy, rates, multiples, refunds)
         costs = Leg({START_OF_YEAR: yearly}).plus(claims, expenses.claim.fixed(sum_insured))
-        premium_costs = Leg.of((premium_timing, shares), (START_OF_YEAR, at_issue))
+        premium_costs = costs_on_premiums(expenses, premium_timing, paying)
+
+    benefits = _benefits(policy, rates, sum_insured * multiples, sum_insured * policy.maturity_benefit)
+    if policy.extra_premium is not None and paid_up_sum is None:
+        net, gross = extra_premiums(policy, years)
+        benefits = benefits.plus(Leg({premium_timing: -net}))
+        costs = Leg({premium_timing: net - gross}).plus(costs)
+        costs = costs.plus(expenses and costs_on_premiums(expenses, premium_timing, gross))
 
     return Contract(
-        _benefits(policy, rates, sum_insured * multiples, sum_insured * policy.maturity_benefit),
+        benefits,
         Leg({premium_timing: paying}),
         paying_years,
         refunds,
@@ -72,6 +77,34 @@ def contract_of(
         premium_costs,
         _notices(policy, expenses, paying_years),
     )
+
+
+def costs_on_premiums(expenses: Expenses, timing: Timing, premiums: Vector) -> Leg:
+    """For gross premiums by policy year: a share of each, due with it, and of their sum, due at issue."""
+    first = expenses.first_year
+    shares, at_issue = expenses.renewal.of_premium * premiums, np.zeros(len(premiums))
+    shares[0] = first.of_premium * premiums[0]
+    if first.of_premium_sum:
+        at_issue[0] = first.of_premium_sum * premiums[: first.premium_sum_years].sum()
+    return Leg.of((timing, shares), (START_OF_YEAR, at_issue))
+
+
+def extra_premiums(policy: Policy, years: int) -> tuple[Vector, Vector]:
+    """The stated extra premium by policy year, net and gross."""
+    extra = policy.extra_premium
+    if extra is None:
+        return np.zeros(years), np.zeros(years)
+    if policy.years is not None and len(extra.net) > policy.years:
+        raise InputError(
+            "/policy/extra_premium", f"The extra outlasts the contract. Give at most {policy.years} years."
+        )
+    return extended(extra.net, years, 0.0), extended(extra.gross, years, 0.0)
+
+
+def death_cover(policy: Policy, rates: Rates) -> tuple[Vector, Leg]:
+    """The death benefit by policy year, and the cash flows of a death benefit of 1 in every year."""
+    unit = _benefits(policy, rates, np.ones(rates.years), 0.0)
+    return policy.sum_insured * _multiples(policy, rates.years), unit
 
 
 def death_timing(policy: Policy) -> Timing:

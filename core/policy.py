@@ -7,7 +7,7 @@ import numpy as np
 
 from thiele.core.errors import InputError
 from thiele.core.mortality import Mortality
-from thiele.core.rating import Lien, Rating
+from thiele.core.rating import ExtraPremium, Lien, Rating
 from thiele.core.vectors import Vector, extended
 from thiele.core.within_year import Frequency
 
@@ -74,6 +74,7 @@ class Policy:
     paid_up_at: int | None = None
     second_life: SecondLife | None = None
     entry_year: int | None = None
+    extra_premium: ExtraPremium | None = None
 
     def __post_init__(self) -> None:
         product = self.product
@@ -96,6 +97,8 @@ class Policy:
             raise self._unused("benefit_pattern", "pays at maturity only")
         if product not in PAYING_ON_DEATH and self.lien is not None:
             raise self._unused("lien", "has no death benefit")
+        if product not in PAYING_ON_DEATH and self.extra_premium is not None:
+            raise self._unused("extra_premium", "has no death benefit")
         if self.return_of_premiums and self.is_immediate_annuity:
             raise InputError(
                 "/policy/return_of_premiums",

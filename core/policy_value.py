@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple, Self
 
 from thiele.core.basis import Basis
+from thiele.core.contract import extra_premiums
 from thiele.core.dates import add_months
 from thiele.core.errors import InputError
 from thiele.core.mid_year import PolicyTime, unexpired_share, values_at
@@ -75,9 +76,14 @@ class PolicyValue:
         )
         return Interpolations(linear, linear - self._paid_ahead(flows), (before + after - instalments) / 2)
 
-    def unearned(self, yearly_premium: float) -> float:
-        """The part of the last instalment that pays for days still to come."""
-        return yearly_premium * self._paid_ahead(self.valuation.current.contract.premiums)
+    def unearned(self, yearly_premium: float, gross: bool = False) -> float:
+        """The part of the last instalment, with any stated extra, that pays for days still to come."""
+        current = self.valuation.current
+        extras = extra_premiums(current.policy, current.rates.years)[gross]
+        if current.policy.paid_up_at is not None:
+            extras[current.policy.paid_up_at :] = 0
+        due = Leg(dict.fromkeys(current.contract.premiums.flows, extras))
+        return self._paid_ahead(due.plus(current.contract.premiums, yearly_premium))
 
     def next_premium_date(self) -> date | None:
         """The first due date from the day on, if any."""

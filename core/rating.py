@@ -1,4 +1,4 @@
-"""How a substandard policy is issued: the life's rating, and a lien on the death benefit."""
+"""How a substandard policy is issued: the life's rating, a lien on the death benefit, an extra premium."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -77,6 +77,15 @@ class Lien:
 
     def by_year(self, years: int) -> Vector:
         return self.value * (running_off if self.kind == "linear" else first_years)(self.years, years)
+
+
+@dataclass(frozen=True, slots=True)
+class ExtraPremium:
+    """Yearly amounts by policy year, paid on top of the premium and at its frequency. Death returns none."""
+
+    net: tuple[float, ...]
+    gross: tuple[float, ...]
+    """What the policyholder pays."""
 
 
 def running_off(length: int, years: int) -> Vector:

@@ -89,7 +89,7 @@ def policy_value_answer(value: PolicyValue, methods: Collection[ReserveMethod]) 
         **{f"{method}_reserve": float(combined(value.reserve(method))) for method in methods},
     }
     if valuation.premiums.gross is not None:
-        answer["unearned_gross_premium"] = value.unearned(valuation.premiums.gross)
+        answer["unearned_gross_premium"] = value.unearned(valuation.premiums.gross, gross=True)
     if len(by_status) > 1:
         answer["net_reserve_first_alone"], answer["net_reserve_second_alone"] = by_status[:2].tolist()
     notices = method_notices(valuation, methods)

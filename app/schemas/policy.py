@@ -21,7 +21,7 @@ from thiele.app.schemas.base import (
     shape,
 )
 from thiele.app.schemas.mortality import MortalitySpec, resolve_mortality
-from thiele.app.schemas.rating import Lien, Rating
+from thiele.app.schemas.rating import ExtraPremium, Lien, Rating
 from thiele.core import policy
 from thiele.core.dates import AgeRule, entry_age
 from thiele.core.errors import InputError
@@ -116,6 +116,7 @@ class Policy(Model):
     gross_premium: Amount | None = Field(None, description="The yearly gross premium, likewise.")
     rating: Rating | None = None
     lien: Lien | None = None
+    extra_premium: ExtraPremium | None = None
     paid_up_at: Duration | None = Field(
         None, description="The duration at which premiums stopped. `sum_insured` stays the original sum."
     )
@@ -149,6 +150,7 @@ def resolve_policy(spec: Policy, library: "Library") -> policy.Policy:
         spec.paid_up_at,
         _second_life(spec.second_life, spec, library) if spec.second_life else None,
         entry_year,
+        spec.extra_premium.resolve("/policy/extra_premium") if spec.extra_premium else None,
     )
 
 

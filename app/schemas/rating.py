@@ -1,10 +1,11 @@
-"""A substandard life's rating and lien in a request."""
+"""A substandard life's rating, lien and extra premium in a request."""
 
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
 from thiele.app.schemas.base import (
+    LARGEST_AMOUNT,
     MOST_YEARS,
     WHOLE,
     AgeDifference,
@@ -93,7 +94,7 @@ class Rating(Model):
         if not isinstance(given, float) and (self.years or self.grading_years):
             raise InputError(
                 f"{pointer}/{'years' if self.years else 'grading_years'}",
-                "This is the length of one `extra_mortality` or `table`. Give such a rating, or leave it out; "
+                "This is the length of one `extra_mortality` or `table`. Give one, or leave this out; "
                 "`extra_deaths` and `flat_extra` have their own `years`.",
             )
         return rating.Rating(
@@ -115,3 +116,38 @@ class Lien(Model):
 
     def resolve(self) -> rating.Lien:
         return rating.Lien(self.value, self.years, self.kind)
+
+
+_Extra = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT)]
+_Extras = Annotated[
+    Annotated[_Extra, shape("number")]
+    | Annotated[list[_Extra], Field(min_length=1, max_length=MOST_YEARS), shape("list")],
+    by_shape(json_kind, "Give a yearly amount, or a list of them by policy year."),
+]
+
+
+class ExtraPremium(Model):
+    """Paid on top of the premium, at its frequency. An extra for the premium term needs only `rating`."""
+
+    value: _Extras = Field(description="The net extra for a year. A list is by policy year, and 0 after.")
+    years: Years | None = Field(None, description="For how many years a level extra is paid.")
+    gross: _Extras | None = Field(None, description="The extra with its costs, in the same form as `value`.")
+
+    def resolve(self, pointer: str) -> rating.ExtraPremium:
+        net = self._by_year(self.value, pointer)
+        if self.gross is None:
+            return rating.ExtraPremium(net, net)
+        if type(self.gross) is not type(self.value) or len(
+            gross := self._by_year(self.gross, pointer)
+        ) != len(net):
+            raise InputError(
+                f"{pointer}/gross", "Give `value` and `gross` as numbers, or as lists of one length."
+            )
+        return rating.ExtraPremium(net, gross)
+
+    def _by_year(self, given: float | list[float], pointer: str) -> tuple[float, ...]:
+        if isinstance(given, list) and self.years in (None, len(given)):
+            return tuple(given)
+        if isinstance(given, list) or self.years is None:
+            raise InputError(f"{pointer}/years", "Give one amount with its `years`, or a list without them.")
+        return (given,) * self.years
