@@ -17,6 +17,7 @@ LIGHT_PORTFOLIO_BYTES = 64 * KIB
 
 # Contents, checked by the schemas and the readers.
 MAX_SCENARIOS = 200
+MAX_EXPLAINED_YEARS = 500_000  # in a sensitivity: scenarios × durations × policy years
 MAX_PORTFOLIO_JSON_ROWS = 100_000
 MAX_PORTFOLIO_FILE_ROWS = 20_000_000
 

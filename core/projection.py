@@ -45,7 +45,10 @@ class Projection:
         cls, policy: Policy, basis: Basis, rates: Rates | None = None, paid_up_sum: float | None = None
     ) -> Self:
         rates = rates or rates_along(policy, basis)
-        contract = contract_of(policy, rates, basis.expenses, paid_up_sum)
+        return cls.of_contract(policy, basis, rates, contract_of(policy, rates, basis.expenses, paid_up_sum))
+
+    @classmethod
+    def of_contract(cls, policy: Policy, basis: Basis, rates: Rates, contract: Contract) -> Self:
         refunds = None if contract.refunds is None else rates.values(contract.refunds)
         return cls(
             policy,

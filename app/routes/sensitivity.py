@@ -1,0 +1,49 @@
+"""One policy under changed assumptions."""
+
+from thiele.app.routing import CurrentLibrary, router_for
+from thiele.app.schemas.answers import warnings_of
+from thiele.app.schemas.reserves import reserves_answer
+from thiele.app.schemas.scenarios import resolve_scenarios
+from thiele.app.schemas.sensitivity import SensitivityRequest
+from thiele.app.schemas.sensitivity_answer import SensitivityAnswer
+from thiele.app.schemas.sensitivity_shaping import build_up_answer, gradients_answer, scenario_answer
+from thiele.core.errors import Notice
+from thiele.core.sensitivity.break_even import break_even
+from thiele.core.sensitivity.build_up import build_up
+from thiele.core.sensitivity.study import Study
+
+router = router_for("sensitivity")
+
+
+@router.post("/sensitivity", summary="Sensitivity")
+def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary) -> SensitivityAnswer:
+    """Premium and reserves under each scenario, with the exact causes of the change, gradients and findings.
+
+    A policy in force keeps its premium: one with its own premiums, a `premium_basis` or `paid_up_at`, and any
+    under a scenario that counts from a `valuation_duration` past entry.
+    """
+    valuation = body.valuation(library)
+    body.check_size(valuation.issued.rates.years)
+    base = reserves_answer(valuation, body.methods)
+    study = Study(valuation, body.valuation_duration, body.durations)
+    notices: list[Notice] = []
+    if body.scenarios is None:
+        outcomes, notices = study.default_outcomes()
+    else:
+        outcomes = [study.outcome(scenario) for scenario in resolve_scenarios(body.scenarios, library)]
+    notices += [notice for outcome in outcomes for notice in outcome.notices]
+    steps = valuation.pricing and build_up(valuation.pricing)
+
+    answer: SensitivityAnswer = {
+        "base": base,
+        "gradients": gradients_answer(study),
+        "scenarios": [scenario_answer(study, outcome) for outcome in outcomes],
+        "premium_build_up": build_up_answer(steps) if steps else None,
+        "warnings": base["warnings"] + warnings_of(notices),
+        "meta": base["meta"],
+    }
+    if body.break_even is not None:
+        found = break_even(valuation, *body.break_even.resolve())
+        answer["break_even"] = {"interest": found.interest, "q_multiple": found.q_multiple}
+        answer["warnings"] += warnings_of(found.notices)
+    return answer

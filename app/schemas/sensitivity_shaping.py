@@ -1,0 +1,174 @@
+"""A study's figures, put into the answer of /v1/sensitivity."""
+
+from typing import Any
+
+import numpy as np
+
+from thiele.app.schemas import sensitivity_answer as answer
+from thiele.core.sensitivity.build_up import BuildUp
+from thiele.core.sensitivity.comparison import Finding
+from thiele.core.sensitivity.ledgers import Kind
+from thiele.core.sensitivity.slopes import Slopes
+from thiele.core.sensitivity.study import Effect, Outcome, Study
+from thiele.core.vectors import Vector
+
+
+def gradients_answer(study: Study) -> answer.Gradients:
+    premium, reserves = _gradients(study, "net")
+    gradients: answer.Gradients = {"net_premium": premium, "net_reserve": reserves}
+    if "gross" in study.kinds:
+        gradients["gross_premium"], gradients["gross_reserve"] = _gradients(study, "gross")
+    return gradients
+
+
+def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
+    net = outcome.effects["net"]
+    effect = _effect(net, study.times, outcome.start)
+    scenario: answer.ScenarioAnswer = {
+        "name": outcome.name,
+        "net_premium": net.premium,
+        **effect,
+        "findings": [
+            _finding(finding, study.policy.age, effect["largest_change"]) for finding in outcome.findings
+        ],
+        "schedule": _schedule(net, "net_reserve", outcome.start),
+    }
+    if gross := outcome.effects.get("gross"):
+        scenario["gross_premium"] = gross.premium
+        scenario["gross"] = {
+            **_effect(gross, study.times, outcome.start),
+            "schedule": _schedule(gross, "gross_reserve", outcome.start),
+        }
+    return scenario
+
+
+def build_up_answer(build_up: BuildUp) -> answer.PremiumBuildUp:
+    return {
+        "without_interest_or_mortality": build_up.with_neither,
+        "with_interest_only": build_up.with_interest,
+        "with_interest_and_mortality": build_up.with_both,
+        "mean_savings_premium": [
+            {"t": t, "value": value} for t, value in enumerate(_listed(build_up.mean_savings), 1)
+        ],
+    }
+
+
+def _gradients(study: Study, kind: Kind) -> tuple[answer.Gradient, list[answer.ReserveGradient]]:
+    (premium, reserve, locked), tolerance = study.gradients(kind), study.tolerances[kind]
+    return _gradient(premium, 0, tolerance), [
+        {"t": t, **_gradient(reserve, index, tolerance), "locked": _gradient(locked, index, tolerance)}
+        for index, t in enumerate(study.times[1:], 1)
+    ]
+
+
+def _gradient(slopes: Slopes, index: int, tolerance: float) -> answer.Gradient:
+    value, first, second = (
+        float(column[index]) + 0.0 for column in (slopes.value, slopes.first, slopes.second)
+    )
+    by_interest, by_q, *by_second_life = _listed(slopes.by_year[index])
+    has_value = abs(value) > tolerance
+    gradient: answer.Gradient = {
+        "value": value,
+        "interest": first,
+        "interest_by_year": by_interest,
+        "qx": by_q,
+        "duration": -first / value + 0.0 if has_value else None,
+        "convexity": second / value + 0.0 if has_value else None,
+    }
+    if by_second_life:
+        gradient["qx_second_life"] = by_second_life[0]
+    return gradient
+
+
+def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect:
+    explanation, course, first_order = effect.explanation, effect.course, effect.first_order
+    mortality, interest = explanation.premium_change_by_year.sum(axis=1).tolist()
+    critical = explanation.critical
+    if start:
+        critical = critical * (np.arange(critical.shape[1]) >= start)
+    return {
+        "premium_recalculated": effect.repriced,
+        "premium_change": {"total": effect.premium_change, "mortality": mortality, "interest": interest},
+        "premium_change_first_order": first_order.premium,
+        "premium_change_by_year": _by_year(explanation.premium_change_by_year),
+        "reserve_neutral_premium": effect.neutral_premium,
+        "direction": course.direction,
+        "sign_changes": course.sign_changes,
+        "largest_change": {"t": course.largest_at, "value": float(explanation.change[course.largest_at])},
+        "at_durations": [
+            _at_duration(effect, index, t) for index, t in enumerate(times) if index and t >= start
+        ],
+        "critical_function_by_year": _by_year(critical),
+    }
+
+
+def _at_duration(effect: Effect, index: int, t: int) -> answer.ChangeAtDuration:
+    explanation = effect.explanation
+    mortality, interest = explanation.locked_change[:, t].tolist()
+    return {
+        "t": t,
+        "reserve_change": float(explanation.change[t]),
+        "reserve_change_first_order": effect.first_order.reserve[index],
+        "locked_change": {"total": mortality + interest, "mortality": mortality, "interest": interest},
+        "locked_change_first_order": effect.first_order.locked[index],
+        "locked_change_by_year": _by_year(explanation.locked_change_by_year[index]),
+    }
+
+
+def _schedule(effect: Effect, reserve_name: str, start: int) -> list[Any]:
+    explanation = effect.explanation
+    critical = explanation.critical[0] + explanation.critical[1]
+    columns = zip(
+        range(start, len(explanation.reserve)),
+        explanation.reserve[start:].tolist(),
+        explanation.change[start:].tolist(),
+        explanation.locked[start:].tolist(),
+        *explanation.locked_change[:, start:].tolist(),
+        [*critical[start:].tolist(), None],
+        [*explanation.remainder[start:].tolist(), None],
+        strict=True,
+    )
+    return [
+        {
+            "t": t,
+            reserve_name: reserve,
+            "reserve_change": change,
+            "locked_premium_reserve": locked,
+            "locked_change": {"mortality": mortality, "interest": interest},
+            "critical_function": critical,
+            "remainder": remainder,
+        }
+        for t, reserve, change, locked, mortality, interest, critical, remainder in columns
+    ]
+
+
+def _finding(finding: Finding, age: int, largest: answer.LargestChange) -> answer.Finding:
+    shaped: answer.Finding = {
+        "rule": finding.rule,
+        "detail": f"{finding.statement} ({finding.source}).",
+        "source": finding.source,
+        "conclusions": [
+            {"direction": side, "from_t": first, "to_t": last} for side, first, last, _ in finding.conclusions
+        ],
+    }
+    if finding.upper_bounds is not None:
+        from_old, from_new = finding.upper_bounds
+        shaped["upper_bounds"] = {
+            "from_old_reserve": from_old.tolist(),
+            "from_new_reserve": from_new.tolist(),
+        }
+    if finding.q is not None:
+        shaped["mortality"] = {"min_age": age, "qx": finding.q.tolist()}
+        shaped["largest_difference"] = largest
+    return shaped
+
+
+def _by_year(by_cause: Vector) -> answer.ByCauseAndYear:
+    mortality, interest = _listed(by_cause)
+    return {"mortality": mortality, "interest": interest}
+
+
+def _listed(values: Vector) -> list[Any]:
+    """Adding 0 turns the −0 of a year that does not count into 0."""
+    listed: list[Any] = (values + 0.0).tolist()
+    return listed

@@ -1,0 +1,92 @@
+"""The rate of interest, or the multiple of q, at which a premium paid from entry is just enough."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.changes import Change, NewInterest, RateChange
+from thiele.core.errors import InputError, Notice
+from thiele.core.interest import LOWEST_RATE
+from thiele.core.projection import Premiums, Projection, at_entry
+from thiele.core.roots import root
+from thiele.core.sensitivity.course import NEGLIGIBLE
+from thiele.core.sensitivity.ledgers import Kind
+from thiele.core.valuation import Valuation
+
+_HIGHEST_RATE, _HIGHEST_MULTIPLE = 0.99, 1000.0
+# The premium need not be monotone in either, so the search walks outward from the basis, step by step.
+_RATES = (*np.linspace(LOWEST_RATE, 0.1, 21).tolist(), 0.125, 0.15, 0.2, 0.3, 0.4, 0.6, 0.8, _HIGHEST_RATE)
+_MULTIPLES = (0.0, 0.1, 0.25, 0.5, 0.75, 1.5, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 200.0, _HIGHEST_MULTIPLE)
+
+
+class BreakEven(NamedTuple):
+    interest: float | None
+    q_multiple: float | None
+    notices: list[Notice]
+
+
+def break_even(valuation: Valuation, kind: Kind, premium: float) -> BreakEven:
+    """Each leaves the other assumption as it is. Of several solutions, the nearest to the basis."""
+    issued = valuation.issued
+    if valuation.start:
+        raise InputError(
+            "/break_even",
+            "A break-even counts from entry, and the basis counts from the valuation point. "
+            "Ask for it on a basis with the origin `entry`.",
+        )
+    if kind == "gross" and issued.basis.expenses is None:
+        raise InputError(
+            "/break_even/gross_premium", "The basis has no `expenses`. Add them, or give the `net_premium`."
+        )
+    policy = replace(issued.policy, net_premium=premium)
+
+    def shortfall(change: Change) -> float:
+        """The reserve at entry, as a share of the values that make it up."""
+        valued = Projection.of(policy, issued.basis.changed(change))
+        if kind == "gross":
+            flows = valued.gross_flows(Premiums(premium, premium))
+        else:
+            flows = valued.net_flows(valued.premiums() if policy.return_of_premiums else Premiums(premium))
+        size = at_entry(valued.benefits) + premium * at_entry(valued.annuity)
+        return at_entry(valued.rates.values(flows)) / (size or 1.0)
+
+    rate = _nearest_root(lambda rate: shortfall(NewInterest(rate)), float(issued.rates.interest[0]), _RATES)
+    multiple = _nearest_root(lambda factor: shortfall(RateChange("q_multiple", factor)), 1.0, _MULTIPLES)
+    searched = (
+        (rate, f"rate of interest from {LOWEST_RATE} to {_HIGHEST_RATE}"),
+        (multiple, f"multiple of q from 0 to {_HIGHEST_MULTIPLE:g}"),
+    )
+    notices = [
+        Notice("no_break_even", f"No {what} was found at which a premium of {premium:g} is just enough.")
+        for found, what in searched
+        if found is None
+    ]
+    return BreakEven(rate, multiple, notices)
+
+
+def _nearest_root(function: Callable[[float], float], centre: float, grid: tuple[float, ...]) -> float | None:
+    known: dict[float, float] = {}
+
+    def value(point: float) -> float:
+        if point not in known:
+            try:
+                known[point] = function(point)
+            except InputError:
+                known[point] = np.nan  # No gross premium exists here, so there is none to return on death.
+        return known[point]
+
+    def distance(*points: float) -> float:
+        return min(abs(point - centre) for point in points)
+
+    best: float | None = None
+    for low, high in sorted(pairwise(sorted({centre, *grid})), key=lambda step: distance(*step)):
+        if best is not None and distance(low, high) >= distance(best):
+            break
+        found = [point for point in (low, high) if abs(value(point)) <= NEGLIGIBLE / 100]
+        if not found and value(low) * value(high) < 0:
+            found = [root(function, low, high)]
+        best = min(found if best is None else [best, *found], key=distance, default=None)
+    return best

@@ -1,0 +1,156 @@
+"""Two bases side by side, in the terms in which the classical rules state their hypotheses."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thiele.core.changes import Change
+from thiele.core.projection import Projection
+from thiele.core.rates import Rates
+from thiele.core.sensitivity.course import NEGLIGIBLE, Course
+from thiele.core.sensitivity.explanation import Explanation
+from thiele.core.sensitivity.ledgers import Ledger
+from thiele.core.vectors import Vector
+from thiele.core.within_year import END_OF_YEAR_OF_DEATH
+
+Rule = Literal[
+    "critical_function",
+    "interest_as_mortality",
+    "theorem_i",
+    "theorem_ii",
+    "theorem_iii",
+    "equal_reserves",
+    "proportional",
+    "moser",
+    "makeham",
+    "berger",
+]
+Side = Literal["higher", "lower", "equal"]
+
+# A table's closing 1 bends every test in the last years of life. It may fail once this share is left alive.
+_LAST_SURVIVORS = 0.05
+
+
+class Conclusion(NamedTuple):
+    """Where the new reserve lies against the old one, at the durations from `first` to `last`."""
+
+    side: Side
+    first: int
+    last: int
+    looked_up: bool = False
+    """Whether the two reserves at `last` were compared, as one more hypothesis."""
+
+    def as_inference(self) -> str:
+        if self.looked_up:
+            return f"and the reserve is still {self.side} at duration {self.last}, so it is {self}"
+        return f"so the reserve is {self}"
+
+    def __str__(self) -> str:
+        where = (
+            f"duration {self.first}" if self.first == self.last else f"durations {self.first} to {self.last}"
+        )
+        return f"{'unchanged' if self.side == 'equal' else self.side} at {where}"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    rule: Rule
+    statement: str
+    source: str
+    conclusions: tuple[Conclusion, ...] = ()
+    upper_bounds: tuple[Vector, Vector] | None = None
+    """Berger's two, by duration from 0."""
+    q: Vector | None = None
+    """The table that gives equal reserves, from the entry age."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    """The old basis, with what can be checked before any scenario is known."""
+
+    valued: Projection
+    premium: float
+    reserve: Vector
+    tolerance: float
+    is_classical: bool
+    """Endowment or whole life on one status and one rate, with a level sum and yearly premiums throughout."""
+    reserve_rises: bool
+    old_age: int
+    """The first policy year in which few of the entrants are left."""
+
+    @classmethod
+    def of(cls, ledger: Ledger) -> Self:
+        valued, reserve = ledger.valued, ledger.values[0]
+        tolerance = NEGLIGIBLE * ledger.size()
+        rises = bool(reserve[-2] > tolerance and (np.diff(reserve[:-1]) >= 0).all())
+        old_age = first_true(np.cumprod(1 - valued.rates.q[0]) < _LAST_SURVIVORS)
+        return cls(valued, ledger.premium, reserve, tolerance, _is_classical(valued), rises, old_age)
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    old: Reference
+    rates: Rates
+    changes: tuple[Change, ...]
+    premium: float
+    repriced: bool
+    explanation: Explanation
+    course: Course
+    first: int
+    """The first duration to speak of."""
+    durations: tuple[int, ...]
+
+    def concluded(self, sign: int, years: int) -> Conclusion | None:
+        """What follows if sign·R_t turns only from + to − in the first `years` years, and ΔV_0 = 0.
+
+        sign·E′_t·ΔV_t then has one peak, so it is above 0 up to any duration at which it is not below. That
+        is the end of the contract or, where a table's end cuts the test short, is looked up.
+        """
+        side, end = side_of(sign), self.rates.years
+        last_alive = first_true(self.rates.q[0] == 1)
+        if years == end and last_alive >= end - 1:
+            return Conclusion(side, 1, end - 1) if end > 1 else None
+        if self.old.valued.policy.term is not None or years < min(self.old.old_age, last_alive):
+            return None
+        change = self.explanation.change[: min(years, last_alive) + 1]
+        durations = (sign * change > self.old.tolerance).nonzero()[0]
+        return Conclusion(side, 1, int(durations[-1]), looked_up=True) if durations.size else None
+
+
+def side_of(sign: float) -> Side:
+    return "higher" if sign > 0 else "lower"
+
+
+def first_true(flags: NDArray[np.bool_]) -> int:
+    """The index of the first, or the length if there is none."""
+    index = int(flags.argmax()) if len(flags) else 0
+    return index if len(flags) and flags[index] else len(flags)
+
+
+def is_level(values: Vector) -> bool:
+    return values[1:].tobytes() == values[:-1].tobytes()
+
+
+def amount(value: float) -> str:
+    """For a sentence: money to the cent, and small figures to four digits."""
+    return f"{value:,.2f}" if abs(value) >= 100 else f"{value + 0.0:.4g}"
+
+
+def _is_classical(valued: Projection) -> bool:
+    policy, rates, benefits = valued.policy, valued.rates, valued.contract.benefits
+    on_death = benefits.flows.get(END_OF_YEAR_OF_DEATH)
+    return (
+        policy.product in ("endowment", "whole_life")
+        and on_death is not None
+        and is_level(on_death)
+        and on_death[0] > 0
+        and (policy.product == "whole_life" or benefits.final == on_death[0])
+        and policy.premium_frequency == 1
+        and valued.contract.premium_years == rates.years > 1
+        and not policy.return_of_premiums
+        and policy.extra_premium is None
+        and len(rates.q) == 1
+        and is_level(rates.interest)
+    )

@@ -1,0 +1,56 @@
+"""The classical rules for another rate of interest on the same table."""
+
+import numpy as np
+
+from thiele.core.sensitivity.comparison import Comparison, Finding, amount, first_true
+from thiele.core.within_year import END_OF_YEAR_OF_DEATH
+
+
+def interest_findings(case: Comparison) -> list[Finding]:
+    rate, new_rate = float(case.old.valued.rates.interest[0]), float(case.rates.interest[0])
+    if abs(case.premium - case.old.premium) <= case.old.tolerance:
+        return []
+    findings = [_interest_as_mortality(case, rate, new_rate)]
+    last_alive = min(first_true(case.rates.q[0] == 1), case.rates.years - 1)
+    if new_rate < rate and last_alive:
+        findings.append(_berger(case, rate, new_rate, last_alive))
+    return findings
+
+
+def _interest_as_mortality(case: Comparison, rate: float, new_rate: float) -> Finding:
+    """v′ = v·(1 − c) acts as p·(1 − c). As c_t = (i − i′)(V_t + P), a rising reserve settles the rest."""
+    statement = (
+        f"Interest of {_percent(new_rate)} in place of {_percent(rate)} gives the annuities and reserves, "
+        f"though not the premium, of survival probabilities times {(1 + rate) / (1 + new_rate):.6f} "
+        f"at {_percent(rate)}"
+    )
+    sign = 1 if new_rate < rate else -1
+    conclusion = case.concluded(sign, case.rates.years) if case.old.reserve_rises else None
+    if conclusion is not None:
+        statement += (
+            f"; as the reserve rises with the duration, the premium {'rises' if sign > 0 else 'falls'}, from "
+            f"{amount(case.old.premium)} to {amount(case.premium)}, and the reserve is {conclusion}"
+        )
+    conclusions = () if conclusion is None else (conclusion,)
+    return Finding("interest_as_mortality", statement, "Riebesell 1948, sections 2 and 4", conclusions)
+
+
+def _berger(case: Comparison, rate: float, new_rate: float, last: int) -> Finding:
+    """V′ − V < (S − V)(1 − E/E′) and V′ − V < (S − V′)(E′/E − 1), where E′/E = (v′/v)^t."""
+    sum_insured = case.old.valued.contract.benefits.flows[END_OF_YEAR_OF_DEATH][0]
+    gain = ((1 + rate) / (1 + new_rate)) ** np.arange(last + 1)
+    from_old = (sum_insured - case.old.reserve[: last + 1]) * (1 - 1 / gain)
+    from_new = (sum_insured - case.explanation.reserve[: last + 1]) * (gain - 1)
+    t = next((t for t in (*case.durations, case.course.largest_at) if 0 < t <= last), last)
+    statement = (
+        f"With interest of {_percent(new_rate)} in place of {_percent(rate)}, the change in the reserve at "
+        f"duration {t} must be below {amount(from_old[t])}, judged from the old reserve, and below "
+        f"{amount(from_new[t])}, judged from the new one; it is {amount(case.explanation.change[t])}"
+    )
+    return Finding(
+        "berger", statement, "Berger 1939, in Riebesell 1948, section 7d", (), (from_old, from_new)
+    )
+
+
+def _percent(rate: float) -> str:
+    return f"{round(100 * rate, 10) + 0.0:.6g} %"
