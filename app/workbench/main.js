@@ -7,9 +7,10 @@ import { loadLibrary } from "./service/library.js";
 import { installTheme } from "./theme.js";
 import { createView } from "./view.js";
 import { policy } from "./views/policy.js";
+import { sensitivity } from "./views/sensitivity.js";
 import { tables } from "./views/tables.js";
 
-const VIEWS = [policy, tables];
+const VIEWS = [policy, sensitivity, tables];
 
 const main = document.getElementById("view");
 const links = new Map(VIEWS.map((view) => [view, element("a", { href: addressOf(view.name) }, view.title)]));

@@ -9,7 +9,7 @@
 //   aboveFields, belowFields    more for the side
 //   placesWarnings              true if `draw` shows the answers' warnings itself
 //   remedies(problem)           buttons to offer beside an error
-//   waits()                     true where a change must not start a request by itself
+//   waitsFor()                  the label of a button, where a change must not start a request by itself
 
 import { button, element, fill } from "./dom.js";
 import { placeProblem } from "./inputs/faults.js";
@@ -62,11 +62,10 @@ export function createSection(definition, form) {
     const inputs = JSON.stringify([values, [...faults.values()]]);
     if (inputs === lastInputs) return;
     lastInputs = inputs;
-    if (faults.size > 0 || !results.waits?.()) run();
-    else {
-      showFaults(faults);
-      stop("A file of this size is sent only when you ask.", "Value the book");
-    }
+    const awaited = faults.size === 0 && results.waitsFor?.();
+    if (!awaited) return run();
+    showFaults(faults);
+    stop("The inputs have changed.", awaited);
   }
 
   function run() {

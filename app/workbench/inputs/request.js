@@ -3,12 +3,13 @@
 /** Empty fields are left out, so the API's defaults hold. `fixed` has further values, by pointer. */
 export function callFrom(path, fields, values, fixed = {}) {
   const body = {};
+  for (const [pointer, value] of Object.entries(fixed)) put(body, pointer, value);
   for (const field of fields) {
     const value = values[field.name];
     if (field.pointer && value !== undefined) put(body, field.pointer, field.sent ? field.sent(value) : value);
   }
-  for (const [pointer, value] of Object.entries(fixed)) put(body, pointer, value);
-  return { path, body, fields };
+  const { basis, policy } = body; // first, where a reader of the request looks for them
+  return { path, body: { basis, policy, ...body }, fields };
 }
 
 /** The same field, for a request that has it in another place. */

@@ -1,8 +1,8 @@
 // A chart with its legend, its values under the pointer or the arrow keys, and its table to download.
 //
 // It shows `{rows, x, y, series}`. `x` is a column, and `y` is `{label, unit}` with `log` for a logarithmic scale.
-// A series is `{label, value}`, and may have a `colour` (1 to 6, or "muted") and a `style`: "dashed", "area",
-// "steps" or "bars". `band` names two series to shade between, and `marks` are values of x to rule.
+// A series is `{label, value}`, and may have a `colour` (1 to 6, or "muted") and a `style`: "thin", "dashed",
+// "area", "steps" or "bars". `band` names two series to shade between, and `marks` are values of x to rule.
 
 import { element, fill } from "../dom.js";
 import { card } from "./card.js";

@@ -7,11 +7,11 @@ export function headline() {
   const root = element("dl.headline.wide");
   return {
     element: root,
-    /** A figure is `{label, value, unit, note}`. One whose value is undefined is left out. */
+    /** A figure is `{label, value, unit, note}`. One without a value is left out. */
     show(figures) {
       const entry = ({ label, value, unit, note }) =>
         element("div", element("dt", label), element("dd.figure", shown(value, unit)), element("dd.note", note));
-      fill(root, figures.filter((figure) => figure.value !== undefined).map(entry));
+      fill(root, figures.filter((figure) => figure.value != null).map(entry));
     },
   };
 }

@@ -79,6 +79,8 @@ function seriesOptions(one, colour) {
   switch (one.style) {
     case "dashed":
       return { ...line, width: 1.25, dash: [5, 4].map((length) => length * devicePixelRatio) };
+    case "thin":
+      return { ...line, width: 1 };
     case "area":
       return { ...line, fill: faded(colour, 0.12), fillTo: 0 };
     case "steps":

@@ -77,5 +77,4 @@ export function basisInWords(values) {
 
 export const DURATION = { label: "Duration", unit: years(), value: "t" };
 
-/** The API counts policy years from 0. People call that the first. */
-export const POLICY_YEAR = { label: "Policy year", unit: number(), value: (row) => row.t + 1 };
+export const POLICY_YEAR = { label: "Policy year", unit: { ...number(), name: "from 0" }, value: "t" };

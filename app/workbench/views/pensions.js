@@ -40,7 +40,7 @@ function create() {
     const unit = percent();
     rates.show([
       { label: "Pay-as-you-go rate", value: answer.rate, unit, note: "of the wage" },
-      { label: "Funded rate", value: answer.funded_rate ?? undefined, unit, note: "if each cohort saves" },
+      { label: "Funded rate", value: answer.funded_rate, unit, note: "if each cohort saves" },
       { label: "After the gain", value: gain?.rate, unit, note: gain && `${shown(gain.factor, number(3))} times the rate` },
       { label: "Steady retirement age", value: gain?.steady_retirement_age, unit: years(2), note: "undoes the gain" },
     ]);

@@ -47,7 +47,7 @@ def test_policy_opens_on_an_example_with_the_figures_of_the_api(bench):
 
     bench.card("Risk and savings").locator(".u-over").hover()
     tip = bench.card("Risk and savings").get_by_role("status")
-    expect(tip).to_contain_text("Policy year: 13")
+    expect(tip).to_contain_text("Policy year: 12")
     assert_column(
         tip.locator("b").all_inner_texts(),
         [rows[12][f"{part}_premium"] for part in ("savings", "risk", "cost")],
