@@ -29,8 +29,8 @@ EXAMPLE_FILE = "Alter;qx Männer (‰);qx Frauen (‰)\n40;1,31;0,68\n41;1,42;0,
 class TableFile(Model):
     """A file as its publisher saved it. The other fields are hints, for what the file leaves open."""
 
-    # A form has only text, so `min_age` must be converted.
-    model_config = ConfigDict(strict=False)
+    # A form has only text, so `min_age` must be converted. FastAPI needs a form's model built at once.
+    model_config = ConfigDict(strict=False, defer_build=False)
 
     file: UploadFile = Field(
         description="XTbML, the SOA's export, CSV, aligned text, xlsx, xls or ods, up to 10 MiB.",

@@ -11,6 +11,8 @@ _Span = tuple[int, int]
 
 _TOKEN = re.compile(rf"{cells.AGE_PHRASE}|\S+(?: [%‰](?!\S))?", re.IGNORECASE | re.ASCII)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_STARTS_WITH_RATES = re.compile(r"[\d +]* 0[.,]\d[\d .,+]*$")
+_DIGITS_AS_ZERO = str.maketrans("123456789", "000000000")
 _DIGIT_GROUP = re.compile(r"\d{3}([.,]\d+)?")
 _LONGEST_LINE = 5000
 
@@ -39,6 +41,8 @@ def split_aligned(text: str) -> list[list[str]]:
 
 
 def _is_data(line: str) -> bool:
+    if _STARTS_WITH_RATES.match(line):
+        return True
     tokens = _TOKEN.findall(line)
     numbers = [token for token in tokens if cells.is_number(token) or cells.age(token)]
     words = [token for token in tokens if not cells.is_missing(token)]
@@ -70,7 +74,8 @@ def _fill_body(rows: list[list[str]], lines: list[str], body: list[int]) -> list
 
 def _columns(lines: list[str]) -> list[_Span]:
     taken = bytearray(max(map(len, lines)))
-    for start, end in {token.span() for line in lines for token in _TOKEN.finditer(line)}:
+    patterns = {line.translate(_DIGITS_AS_ZERO) for line in lines}
+    for start, end in {token.span() for line in patterns for token in _TOKEN.finditer(line)}:
         taken[start:end] = b"x" * (end - start)
     spans = [match.span() for match in re.finditer(b"x+", taken)]
     if len(spans) < 2 or all(after[0] - before[1] == 1 for before, after in pairwise(spans)):
@@ -78,7 +83,7 @@ def _columns(lines: list[str]) -> list[_Span]:
     # Beside wider gaps, one space before three digits is that of 99 662.
     joined = spans[:2]
     for start, end in spans[2:]:
-        groups = [line[start:end] for line in lines if line[start - 2 : start - 1].isdigit()]
+        groups = [line[start:end] for line in patterns if line[start - 2 : start - 1].isdigit()]
         if start - joined[-1][1] == 1 and groups and all(map(_DIGIT_GROUP.fullmatch, groups)):
             joined[-1] = (joined[-1][0], end)
         else:

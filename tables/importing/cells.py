@@ -64,7 +64,7 @@ def _age(cell: str) -> Age | None:
 
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or holds a publisher's sign for "no value"."""
-    return _NO_VALUE.fullmatch(cell) is not None
+    return not cell[:1].isdigit() and _NO_VALUE.fullmatch(cell) is not None
 
 
 def is_error(cell: str) -> bool:
@@ -78,8 +78,10 @@ def without_flag(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
+    if not cell or cell[0].isalpha():
+        return False
     digits = without_flag(cell)
-    return bool(cell) and (parse_number(digits, ".") is not None or parse_number(digits, ",") is not None)
+    return parse_number(digits, ".") is not None or parse_number(digits, ",") is not None
 
 
 def is_period(cell: str) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from thiele.core.errors import InputError, Notice
 from thiele.tables.importing import vocabulary
-from thiele.tables.importing.columns import has_values, shape, starts_at_a_radix
+from thiele.tables.importing.columns import shape, starts_at_a_radix
 from thiele.tables.importing.findings import ColumnKind, Hints, UnusableError
 from thiele.tables.importing.series import Series
 from thiele.tables.importing.vocabulary import Quantity
@@ -23,7 +23,7 @@ class Choice:
 
 def choose(block_series: list[Series], hints: Hints) -> Choice:
     """Raises `UnusableError` for a block that holds no table, and returns nothing if the hints pass it over."""
-    filled = [series for series in block_series if has_values(series)]
+    filled = [series for series in block_series if series.has_values]
     stated = {series: _stated(series) for series in filled}
     choice = Choice(survivors=[series for series in filled if stated[series] == "l"])
     candidates = [series for series in filled if not hints.columns or named_by(series, hints.columns)]

@@ -32,10 +32,6 @@ class Column:
         return {entry.age.years: value for entry, value in zip(self.entries, self.values, strict=True)}
 
 
-def has_values(series: Series) -> bool:
-    return not all(cells.is_missing(entry.text) for entry in series.entries)
-
-
 def read_column(series: Series, hints: Hints) -> Column:
     """Every age from the first value to the last must be there once, with a number."""
     entries = [entry for entry in series.entries if not cells.is_missing(entry.text)]

@@ -29,9 +29,11 @@ def read_head(rows: list[list[str]], age_column: int) -> Head:
             ended = bool(heading_rows)
         elif is_numbering(row, age_column):
             continue
-        elif _is_title(row, age_column) or len(heading_rows) == _MOST_HEADING_ROWS:
-            titles.append(" ".join(filled))
-        elif not heading_rows and len(filled) == 1 and _is_caption(filled[0]):
+        elif (
+            _is_title(row, age_column)
+            or len(heading_rows) == _MOST_HEADING_ROWS
+            or (not heading_rows and len(filled) == 1 and _is_caption(filled[0]))
+        ):
             titles.append(" ".join(filled))
         elif not ended or _names_groups(row, age_column):
             heading_rows.append(row)

@@ -9,6 +9,9 @@ from thiele.core.table import Select
 from thiele.tables.importing import vocabulary
 from thiele.tables.importing.findings import Hints, SelectBy
 from thiele.tables.importing.series import Series
+from thiele.tables.sheets.kinds import TooLargeError
+
+MAX_SELECT_TABLES = 100
 
 ByAge = dict[int, float]
 
@@ -31,6 +34,10 @@ def find_layouts(chosen: list[Series]) -> list[SelectLayout]:
         if (year := _policy_year(series)) is not None:
             groups[series.block, _rest(series)][series] = year
     taken = {series for group in groups.values() if len(group) > 1 for series in group}
+    if len(groups) > MAX_SELECT_TABLES:
+        raise TooLargeError(
+            "/file", f"The file has more than {MAX_SELECT_TABLES} select tables. Cut it down."
+        )
     layouts = []
     for group in groups.values():
         years = sorted(group, key=group.__getitem__)

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from thiele.tables.importing import cells, vocabulary
@@ -26,7 +27,16 @@ class Entry(NamedTuple):
     column: int
 
 
-@dataclass(slots=True, eq=False)
+class _Stretch(NamedTuple):
+    block: Block
+    column: int
+    rows: list[int]
+
+    def age(self, index: int) -> Age:
+        return self.block.ages[self.rows[index]]
+
+
+@dataclass(eq=False)
 class Series:
     block: Block
     """The first block that it has cells in."""
@@ -35,7 +45,21 @@ class Series:
     """With the label that says what the rows hold, where a column of labels says that."""
     labels: tuple[str, ...]
     """What tells its rows from those of the other tables in the same columns: a year, a sex."""
-    entries: list[Entry]
+    stretches: list[_Stretch]
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """By age. Made on demand, as most of a life table's columns are never read."""
+        return [
+            Entry(block.ages[row], block.grid.rows[row][column], row, column)
+            for block, column, rows in self.stretches
+            for row in rows
+        ]
+
+    @property
+    def has_values(self) -> bool:
+        texts = (block.grid.rows[row][column] for block, column, rows in self.stretches for row in rows)
+        return not all(map(cells.is_missing, texts))
 
     @property
     def place(self) -> str:
@@ -53,8 +77,8 @@ def find_series(blocks: list[Block], so_far: int) -> list[Series]:
             identity = (series.heading, series.labels, block.titles)
             seen[identity] += 1
             earlier = latest.get((identity, seen[identity]))
-            if earlier and earlier.entries[-1].age < series.entries[0].age:
-                earlier.entries += series.entries
+            if earlier and earlier.stretches[-1].age(-1) < series.stretches[0].age(0):
+                earlier.stretches += series.stretches
             else:
                 latest[identity, seen[identity]] = series
                 found.append(series)
@@ -87,9 +111,10 @@ def _series(block: Block) -> Iterator[Series]:
         for part in _parts(group, ages):
             constant = {c: labels[c][part[0]] for c in labels if len({labels[c][i] for i in part}) == 1}
             meaning, names = _describe(block, constant, keys)
+            part_rows = [rows[index] for index in part]
             for column in named_values or value_columns:
-                entries = [Entry(ages[i], texts[column][i], rows[i], column) for i in part]
-                yield Series(block, column, (*block.headings[column], *meaning), names, entries)
+                heading = (*block.headings[column], *meaning)
+                yield Series(block, column, heading, names, [_Stretch(block, column, part_rows)])
 
 
 def _is_void(texts: list[str], heading: Heading) -> bool:

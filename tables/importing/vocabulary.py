@@ -23,6 +23,8 @@ def fold(text: str) -> str:
 
 
 def _plain(text: str) -> str:
+    if text.isascii():
+        return " ".join(text.split())
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(letters.replace("’", "'").replace("−", "-").replace("–", "-").split())
 
@@ -74,8 +76,10 @@ _SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "
 _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
     (
         "m",
-        re.compile(r"central (death|mort|rate)|(rate|taux|tass[oi]).* central|zentrale ?sterb|\bhazard\b"
- r"|force of mort|force de mort|forza di mort|intensit|instantane"),
+        re.compile(
+            r"central (death|mort|rate)|(rate|taux|tass[oi]).{0,30} central|zentrale ?sterb|\bhazard\b"
+            r"|force of mort|force de mort|forza di mort|intensit|instantane"
+        ),
     ),
     (
         "q",
@@ -87,13 +91,18 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
     (
         "other",
         re.compile(
-            r"(ue?ber|er)lebens-? ?wahr|prob\w* .*(surviv|survie|sopravviv)|probsurv|survival prob|lived|lebte"
+            r"(ue?ber|er)lebens-? ?wahr|prob\w* .{0,30}(surviv|survie|sopravviv)|probsurv|survival prob|lived|lebte"
             r"|vecues|vissuti|person.?years|pyliv|stationa|exposure|exposed"
         ),
     ),
     ("e", re.compile(r"expectan|expectation|lifexp|lebens-? ?erwartung|esperance|speranza|vita media")),
-    ("l", re.compile(r"(?<!contingent )surviv|survie|lebende|sopravviv"
- r"|number (of )?(lives|living|alive)|absterbeordnung")),
+    (
+        "l",
+        re.compile(
+            r"(?<!contingent )surviv|survie|lebende|sopravviv"
+            r"|number (of )?(lives|living|alive)|absterbeordnung"
+        ),
+    ),
     (
         "rate",
         re.compile(
@@ -183,11 +192,13 @@ def other_subject(title: str) -> str | None:
 
 def sex(texts: Sequence[str]) -> Sex | None:
     """The sex that the last text to name one names."""
-    for text in reversed(texts):
-        named = [name for name, pattern in _SEXES.items() if pattern.search(fold(text))]
-        if named:
-            return "both" if named[:2] == ["female", "male"] else named[0]
-    return None
+    return next(filter(None, map(_sex, reversed(texts))), None)
+
+
+@lru_cache(maxsize=4096)
+def _sex(text: str) -> Sex | None:
+    named = [name for name, pattern in _SEXES.items() if pattern.search(fold(text))]
+    return "both" if named[:2] == ["female", "male"] else next(iter(named), None)
 
 
 def quantity(heading: Sequence[str]) -> Quantity | None:
@@ -245,10 +256,12 @@ def select_symbol(cell: str) -> Literal["entry_age", "attained_age"] | None:
     return "entry_age" if re.search(r"[ql] ?[({]?[xy] ?\+ ?\d", fold(cell)) else None
 
 
+@lru_cache(maxsize=4096)
 def names_ultimate(cell: str) -> bool:
     return _ULTIMATE.search(fold(cell)) is not None
 
 
+@lru_cache(maxsize=4096)
 def without_select_terms(cell: str) -> str:
     """What a select or ultimate heading says besides: the sex, for one."""
     text = _ULTIMATE.sub("", _SELECT_SYMBOL.sub("", _DURATION.sub("", fold(cell))))

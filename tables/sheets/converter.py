@@ -21,7 +21,7 @@ _AS_TEXT = {
     re.compile(rb'<c( r="\w+"(?: s="\d+")?)(?: t="n")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'): (
         rb'<c\1 t="str"><v>#UNCALCULATED</v></c>'
     ),
-    re.compile(rb' office:string-value=""(?= calcext:value-type="error")'): b"",
+    re.compile(rb'(?: office:string-value="")? calcext:value-type="error"'): b"",
 }
 _MARKERS = (b' t="e"', b"</f></c>", b"</f><v/>", b"</f><v />", b"</f><v></v>", b'value-type="error"')
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}

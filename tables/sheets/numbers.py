@@ -34,6 +34,7 @@ def number_pattern(mark: DecimalMark) -> str:
 
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
 _NUMBER = {mark: re.compile(number_pattern(mark)) for mark in _MARKS}
+_PLAIN = {mark: re.compile(rf"[0-9]{{1,20}}(?:[{mark}][0-9]{{1,30}})?").fullmatch for mark in _MARKS}
 _AMBIGUOUS = re.compile(AMBIGUOUS_PATTERN)
 _TO_PLAIN = {
     ".": str.maketrans("", "", GROUP_MARKS + ","),
@@ -47,6 +48,8 @@ _LONGEST = 100
 
 def parse_number(text: str, mark: DecimalMark) -> float | None:
     """The finite value of `text`, or None if it is no number under this mark. 3.5 % is 0.035."""
+    if _PLAIN[mark](text):
+        return float(text.replace(",", "."))
     digits, shift = _without_unit(text)
     if not _NUMBER[mark].match(digits):
         return None
@@ -66,6 +69,8 @@ def shown_mark(texts: Iterable[str]) -> DecimalMark | None:
     """The decimal mark of most of the texts that can be read in one way only; None if there is none."""
     votes: Counter[DecimalMark] = Counter()
     for text in texts:
+        if text.isdecimal():
+            continue
         digits, _ = _without_unit(text)
         # A German ordinal such as "1." says nothing about decimals.
         if ("." in digits or "," in digits) and digits[-1].isdigit():
@@ -93,6 +98,6 @@ def _without_unit(text: str) -> tuple[str, int]:
         text = text.strip()
         if len(text) > _LONGEST:
             return "", 0
-    text = text.translate(_TO_ASCII).strip()
+    text = (text.replace("\0", "") if text.isascii() else text.translate(_TO_ASCII)).strip()
     shift = _UNIT_DIGITS.get(text[-1:], 0)
     return (text[:-1].rstrip() if shift else text), shift

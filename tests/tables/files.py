@@ -46,7 +46,9 @@ def rows_of(*columns):
 
 def as_csv(rows, delimiter=",", *, decimal=".", encoding="utf-8", newline="\n"):
     def text(cell):
-        written = f"{cell:.12f}".rstrip("0").rstrip(".").replace(".", decimal) if type(cell) is float else str(cell)
+        written = (
+            f"{cell:.12f}".rstrip("0").rstrip(".").replace(".", decimal) if type(cell) is float else str(cell)
+        )
         return f'"{written}"' if delimiter in written or "\n" in written else written
 
     return "".join(delimiter.join(map(text, row)) + newline for row in rows).encode(encoding)
@@ -76,7 +78,8 @@ def as_ods(rows, more_rows=""):
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
     spaces = "".join(
-        f' xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+        f' xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
     )
     content = (
         f'<office:document-content{spaces}><office:body><office:spreadsheet><table:table table:name="Tafel">'

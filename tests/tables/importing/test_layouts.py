@@ -59,7 +59,13 @@ def test_swiss_office_with_two_languages_and_apostrophes():
     head = [
         ["Sterbetafel für die Schweiz 2018/2023, Männer"],
         [],
-        ["Alter", "Sterbe-\nwahrscheinlichkeit", "Überlebens-\nwahrscheinlichkeit", "Überlebende", "Lebenserwartung"],
+        [
+            "Alter",
+            "Sterbe-\nwahrscheinlichkeit",
+            "Überlebens-\nwahrscheinlichkeit",
+            "Überlebende",
+            "Lebenserwartung",
+        ],
         ["Âge", "Probabilité de décès", "Probabilité de survie", "Survivants", "Espérance de vie"],
         [1, 2, 3, 4, 5],
     ]
@@ -69,8 +75,16 @@ def test_swiss_office_with_two_languages_and_apostrophes():
 
 
 def test_insee_with_quotients_per_hundred_thousand():
-    columns = ["Survivants S(x) à l'âge x", "Quotient de mortalité Q(x, x+1) pour 100 000 survivants à l'âge x"]
-    head = [["TABLEAU 68 - TABLE DE MORTALITÉ"], [], ["Âge x", "Sexe masculin", "", "Sexe féminin"], ["", *columns * 2]]
+    columns = [
+        "Survivants S(x) à l'âge x",
+        "Quotient de mortalité Q(x, x+1) pour 100 000 survivants à l'âge x",
+    ]
+    head = [
+        ["TABLEAU 68 - TABLE DE MORTALITÉ"],
+        [],
+        ["Âge x", "Sexe masculin", "", "Sexe féminin"],
+        ["", *columns * 2],
+    ]
     body = rows_of(AGES, LIVING, times(1e5, MALE), LIVING_WOMEN, times(1e5, FEMALE))
     tables = check(as_xlsx({"2019": head + body}), {"masculin": MALE, "féminin": FEMALE})
     assert tables[0].reading.unit == "per_100000"
@@ -110,14 +124,25 @@ def test_istat_per_mille_with_provinces_and_sexes_stacked():
             *(times(1000, rates), LIVED, SURVIVING, YEARS_LEFT, flags),
         )
     ]
-    expected = {"Chieti Maschi": MALE, "Chieti Femmine": FEMALE, "Pescara Maschi": MALE, "Pescara Femmine": FEMALE}
+    expected = {
+        "Chieti Maschi": MALE,
+        "Chieti Femmine": FEMALE,
+        "Pescara Maschi": MALE,
+        "Pescara Femmine": FEMALE,
+    }
     check(as_csv(head + body, ";", decimal=",", encoding="cp1252"), expected)
 
 
 def test_statistik_austria_with_a_second_column_of_ages_and_headings_over_several_rows():
     head = [
         ["Sterbetafel 2022 männlich"],
-        ["Genaues Alter (am x-ten Geburtstag) in Jahren", "Sterbe-", "Überlebende", "Gestorbene", "Genaues Alter"],
+        [
+            "Genaues Alter (am x-ten Geburtstag) in Jahren",
+            "Sterbe-",
+            "Überlebende",
+            "Gestorbene",
+            "Genaues Alter",
+        ],
         ["", "wahrscheinlichkeit im Altersintervall", "im Alter x", "im Altersintervall"],
         ["x", "q(x)", "l(x)", "d(x)", "x"],
     ]
@@ -127,16 +152,37 @@ def test_statistik_austria_with_a_second_column_of_ages_and_headings_over_severa
 def test_cdc_with_age_intervals():
     head = [
         ["Table 2. Life table for males: United States, 2021"],
-        ["", "Probability of dying between ages x and x + 1", "Number surviving to age x", "Person-years lived"],
+        [
+            "",
+            "Probability of dying between ages x and x + 1",
+            "Number surviving to age x",
+            "Person-years lived",
+        ],
         ["Age (years)", "qx", "lx", "Lx"],
     ]
     ages = [f"{age}–{age + 1}" for age in range(100)] + ["100 and older"]
     rates = [*MALE[:100], 1]
-    check(as_xlsx({"Table 2": [*head, *rows_of(ages, rates, LIVING, LIVED), ["SOURCE: NCHS."]]}), {"males": rates})
+    check(
+        as_xlsx({"Table 2": [*head, *rows_of(ages, rates, LIVING, LIVED), ["SOURCE: NCHS."]]}),
+        {"males": rates},
+    )
 
 
 def test_statistics_canada_with_a_row_for_each_value():
-    rows = [["REF_DATE", "GEO", "Age group", "Sex", "Element", "UOM_ID", "VECTOR", "COORDINATE", "VALUE", "DECIMALS"]]
+    rows = [
+        [
+            "REF_DATE",
+            "GEO",
+            "Age group",
+            "Sex",
+            "Element",
+            "UOM_ID",
+            "VECTOR",
+            "COORDINATE",
+            "VALUE",
+            "DECIMALS",
+        ]
+    ]
     for age in AGES:
         label = f"{age} year{'s' * (age != 1)}" + " and over" * (age == 100)
         for sex, rates in SEXES.items():
@@ -176,7 +222,9 @@ def eurostat_rows():
 
 def test_eurostat_csv():
     head = [["DATAFLOW", "freq", "indic_de", "sex", "age", "geo", "TIME_PERIOD", "OBS_VALUE", "OBS_FLAG"]]
-    body = [["ESTAT:DEMO_MLIFETABLE(1.0)", "A", *keys, "AT", 2022, value, ""] for *keys, value in eurostat_rows()]
+    body = [
+        ["ESTAT:DEMO_MLIFETABLE(1.0)", "A", *keys, "AT", 2022, value, ""] for *keys, value in eurostat_rows()
+    ]
     check(as_csv(head + body), {"F 2022": FEMALE, "M 2022": MALE})
 
 
@@ -199,13 +247,17 @@ def test_eurostat_gzipped_tsv_with_flags():
         [["Our table"], []],
     ],
 )
-@pytest.mark.parametrize(("delimiter", "decimal"), [(",", "."), (";", ","), ("\t", ","), ("   ", "."), (" ", ",")])
+@pytest.mark.parametrize(
+    ("delimiter", "decimal"), [(",", "."), (";", ","), ("\t", ","), ("   ", "."), (" ", ",")]
+)
 def test_two_plain_columns(head, delimiter, decimal):
     head = [[cell.replace(" ", "_") for cell in row] for row in head] if delimiter == " " else head
     check(as_csv(head + rows_of(AGES, MALE), delimiter, decimal=decimal), {"": MALE})
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_encodings_and_line_ends(encoding, newline):
     rows = [["Âge", "Männer ‰"], *rows_of(AGES, times(1000, MALE))]
@@ -246,7 +298,9 @@ def test_the_survivors_prove_an_unstated_unit():
 
 
 @pytest.mark.parametrize("head", [[], [["Âge", "TH 00-02"]], [["AGE", "LX"]], [["Età", "Sopravviventi"]]])
-@pytest.mark.parametrize(("separator", "delimiter"), [(".", ";"), (",", ","), ("’", ";"), ("\u00a0", "\t"), (" ", ",")])
+@pytest.mark.parametrize(
+    ("separator", "delimiter"), [(".", ";"), (",", ","), ("’", ";"), ("\u00a0", "\t"), (" ", ",")]
+)
 def test_survivors_with_thousands_separators(head, separator, delimiter):
     living = [f"{value:,}".replace(",", separator) for value in LIVING]
     (found,) = read_tables(as_csv(head + rows_of(AGES, living), delimiter)).tables
@@ -270,7 +324,9 @@ def test_captions_tell_stacked_tables_apart():
 
 
 def test_stacked_tables_with_one_row_of_headings():
-    check(as_csv([["age", "qx"], ["Males"], *rows_of(AGES, MALE), ["Females"], *rows_of(AGES, FEMALE)]), SEXES)
+    check(
+        as_csv([["age", "qx"], ["Males"], *rows_of(AGES, MALE), ["Females"], *rows_of(AGES, FEMALE)]), SEXES
+    )
     check(as_csv([["age", "qx"], *rows_of(AGES, MALE), *rows_of(AGES, FEMALE)]), {"(1)": MALE, "(2)": FEMALE})
 
 
@@ -285,7 +341,10 @@ def test_a_table_that_goes_on_beside_itself_or_on_a_new_page():
     halves = rows_of(AGES[:51], MALE[:51], [*AGES[51:], ""], [*MALE[51:], ""])
     check(as_csv([["age", "qx", "age", "qx"], *halves]), {"": MALE})
     body = rows_of(AGES, MALE)
-    check(as_csv([["Males"], ["age", "qx"], *body[:50], ["Males (continued)"], ["age", "qx"], *body[50:]]), {"": MALE})
+    check(
+        as_csv([["Males"], ["age", "qx"], *body[:50], ["Males (continued)"], ["age", "qx"], *body[50:]]),
+        {"": MALE},
+    )
 
 
 def test_tables_side_by_side_with_ages_of_their_own():
@@ -308,7 +367,13 @@ def test_improvement_rates_and_row_numbers_are_no_tables():
 
 
 def test_aligned_text_with_spaces_in_numbers_and_a_column_that_ends_early():
-    lines = ["Life table", "", "          Males               Females", "Age     qx         lx       qx         lx", "-" * 44]
+    lines = [
+        "Life table",
+        "",
+        "          Males               Females",
+        "Age     qx         lx       qx         lx",
+        "-" * 44,
+    ]
     for age in AGES:
         male = f"{MALE[age]:.6f}  {LIVING[age]:7,}" if age < 99 else " " * 17
         lines.append(f"{age:3}   {male}   {FEMALE[age]:.6f}  {LIVING_WOMEN[age]:7,}".replace(",", " "))
@@ -363,7 +428,10 @@ def test_labels_that_only_sound_like_quantities():
 
 def test_one_label_in_another_spelling():
     body = [["MALE." if age == 7 else "male", age, MALE[age]] for age in AGES]
-    check(as_csv([["sex", "age", "qx"], *body, *rows_of(same("female"), AGES, FEMALE)]), {"male": MALE, "female": FEMALE})
+    check(
+        as_csv([["sex", "age", "qx"], *body, *rows_of(same("female"), AGES, FEMALE)]),
+        {"male": MALE, "female": FEMALE},
+    )
 
 
 def test_ages_as_two_columns_or_with_exponents():

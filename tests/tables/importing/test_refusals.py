@@ -129,7 +129,9 @@ def test_hints_choose_sheets_and_columns():
     both = [["age", "M", "F"], *rows_of(AGES, MALE, FEMALE)]
     data = as_xlsx({"draft": [*PLAIN[:9], *PLAIN[10:]], "final": both})
     assert "Sheet 'draft', column B" in refusal(data).detail
-    assert rates(data, sheet="Final", columns=("F",)) == rates(data, sheet="final", columns=("C",)) == [FEMALE]
+    assert (
+        rates(data, sheet="Final", columns=("F",)) == rates(data, sheet="final", columns=("C",)) == [FEMALE]
+    )
     assert "'draft', 'final'" in refusal(data, sheet="last").detail
     assert refusal(both, columns=("U",)).pointer == "/columns"
     assert refusal(both, sheet="final").pointer == "/sheet"

@@ -57,7 +57,11 @@ def test_ultimate_rates_below_or_on_another_sheet():
 
 
 def test_a_row_for_each_duration():
-    body = [[age, year, rate] for age, *rates in BY_ENTRY_AGE for year, rate in zip((1, 2, "ult"), rates, strict=True)]
+    body = [
+        [age, year, rate]
+        for age, *rates in BY_ENTRY_AGE
+        for year, rate in zip((1, 2, "ult"), rates, strict=True)
+    ]
     check(as_csv([["issue_age", "duration", "qx"], *body]), range(22, 83))
 
 
