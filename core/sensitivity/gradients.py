@@ -62,4 +62,4 @@ def _waiting(ledger: Ledger, issued: Projection) -> Vector | None:
     if ledger.kind == "net" or contract.costs is None:
         return benefits
     covered = issued.contract.benefits.flows[END_OF_YEAR_OF_DEATH] > 0
-    return benefits + contract.costs.flows[END_OF_YEAR_OF_DEATH] * covered
+    return benefits + contract.costs.flows.get(END_OF_YEAR_OF_DEATH, 0.0) * covered
