@@ -66,7 +66,8 @@ def contract_of(
         net, gross = extra_premiums(policy, years)
         benefits = benefits.plus(Leg({premium_timing: -net}))
         costs = Leg({premium_timing: net - gross}).plus(costs)
-        costs = costs.plus(expenses and costs_on_premiums(expenses, premium_timing, gross))
+        if expenses is not None:
+            costs = costs.plus(costs_on_premiums(expenses, premium_timing, gross))
 
     return Contract(
         benefits,

@@ -50,6 +50,11 @@ class Rating:
     flat_extra: PerMille | None = None
     age_shift: int = 0
 
+    @property
+    def is_multiple(self) -> bool:
+        """Whether q′ is just (1 + α_t)·q."""
+        return not (self.age_shift or (self.extra_deaths and self.extra_deaths.per_mille))
+
     def extra_mortality_by_year(self, years: int) -> Vector:
         if isinstance(self.extra_mortality, tuple):
             return extended(self.extra_mortality, years, 0.0)

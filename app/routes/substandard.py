@@ -1,0 +1,41 @@
+"""Offers for a substandard life, and the rating behind an offer."""
+
+from fastapi.concurrency import run_in_threadpool
+
+from thiele.app.routing import CurrentLibrary, router_for
+from thiele.app.schemas.basis import resolve_basis
+from thiele.app.schemas.policy import resolve_policy
+from thiele.app.schemas.substandard import (
+    ImpliedRatingAnswer,
+    ImpliedRatingRequest,
+    QuoteRequest,
+    implied_rating_answer,
+)
+from thiele.app.schemas.substandard_answer import quote_answer
+from thiele.app.schemas.substandard_quote import QuoteAnswer
+from thiele.core.substandard.case import Case, standard_projection
+from thiele.core.substandard.quote import quote
+from thiele.core.table import Table
+
+router = router_for("substandard")
+
+
+@router.post("/substandard/quote", summary="Offers for a rated life")
+async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> QuoteAnswer:
+    """Every offer that pays for a rating: extra premiums, liens, a mix of both, and an age rate-up."""
+    policy, basis, premium_basis = body.resolve(library)
+    tariff, rating = premium_basis or basis, body.rating.resolve("/rating")
+
+    def answer() -> QuoteAnswer:
+        return quote_answer(quote(Case.of(policy, tariff, rating), body.terms()), basis)
+
+    # The age rate-up reads the basis at every entry age, which is quick only for a plain table.
+    is_plain = isinstance(tariff.mortality, Table) and not tariff.changes
+    return answer() if is_plain else await run_in_threadpool(answer)
+
+
+@router.post("/substandard/implied-rating", summary="The rating behind an offer")
+def find_implied_rating(body: ImpliedRatingRequest, library: CurrentLibrary) -> ImpliedRatingAnswer:
+    """The constant or graded extra mortality that a lien or an extra premium pays for."""
+    standard = standard_projection(resolve_policy(body.policy, library), resolve_basis(body.basis, library))
+    return implied_rating_answer(standard, body.offer(standard.policy), body.grading_years)

@@ -1,0 +1,113 @@
+"""One policy for a standard and for a rated life, and what the rating costs the insurer in each year."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from thiele.core.basis import Basis
+from thiele.core.errors import InputError
+from thiele.core.policy import PAYING_ON_DEATH, Policy
+from thiele.core.projection import Premiums, Projection
+from thiele.core.rates import Leg, Rates, combined
+from thiele.core.rating import Rating
+from thiele.core.recursion import survivorship
+from thiele.core.vectors import Vector
+
+_SET_BY_THE_OFFER = ("rating", "lien", "extra_premium", "net_premium", "gross_premium", "paid_up_at")
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    rating: Rating
+    standard: Projection
+    rated: Projection
+    premiums: Premiums
+    """Those of the standard life."""
+    rated_premiums: Premiums
+    reserves: Vector
+    """The standard net reserves, by status."""
+    losses: Vector
+    """By status, what each year costs at its start if the rated life pays and reserves as a standard one.
+
+    With yearly payments that is v·(q′ − q)·(S_t − V_{t+1}).
+    """
+    survival: Vector
+    """E′_t by status, for each policy year."""
+
+    @classmethod
+    def of(cls, policy: Policy, basis: Basis, rating: Rating) -> Self:
+        standard = standard_projection(policy, basis)
+        rated = rated_projection(replace(policy, rating=rating), standard)
+        premiums, survival = standard.premiums(), survivorship(rated.rates.carry)[:, :-1]
+        reserves, losses = _reserves_and_losses(standard, rated, lambda life: life.net_flows(premiums))
+        return cls(rating, standard, rated, premiums, rated.premiums(), reserves, losses, survival)
+
+    @property
+    def years(self) -> int:
+        return self.rated.rates.years
+
+    def gross_losses(self) -> Vector:
+        """As `losses`, with the gross premium and the gross reserves."""
+        return _reserves_and_losses(self.standard, self.rated, lambda life: life.gross_flows(self.premiums))[
+            1
+        ]
+
+    def at_entry(self, payments: Vector) -> Vector:
+        """Each year's payments, given by status at the year's start, valued at entry."""
+        return combined(self.survival * payments)
+
+    def per_policy(self, payments: Vector) -> Vector:
+        """The same for one policy in force: for a last survivor, the mean over who is still alive."""
+        if len(payments) == 1:
+            return combined(payments)
+        in_force = combined(self.survival)
+        return np.divide(self.at_entry(payments), in_force, out=np.zeros(self.years), where=in_force > 0)
+
+
+def standard_projection(policy: Policy, basis: Basis) -> Projection:
+    if policy.product not in PAYING_ON_DEATH:
+        raise InputError(
+            "/policy/product",
+            f"`{policy.product}` has no death benefit, so there is no extra risk to pay for. "
+            "For its price on a rated life, send the policy with its `rating` to /v1/premium.",
+        )
+    for name in _SET_BY_THE_OFFER:
+        if getattr(policy, name) is not None:
+            raise InputError(
+                f"/policy/{name}",
+                f"Give the policy as a standard life would get it at entry, without `{name}`."
+                + (" A quote takes `rating` beside `policy`." if name == "rating" else ""),
+            )
+    return Projection.of(policy, basis)
+
+
+def rated_projection(policy: Policy, standard: Projection) -> Projection:
+    try:
+        return Projection.of(policy, standard.basis)
+    except InputError as error:
+        # The standard policy fits the table, and only an age shift can take it off.
+        raise InputError("/rating/age_shift", f"At the shifted age: {error.detail}") from None
+
+
+def yearly_losses(rates: Rates, flows: Leg, reserves: Vector) -> Vector:
+    """a′_t + v·p′·V_{t+1} − V_t: by how much the reserves V miss Thiele's recursion on these rates."""
+    return rates.payments(flows) + rates.carry * reserves[..., 1:] - reserves[..., :-1]
+
+
+def within_contract(years: int, policy: Policy, pointer: str) -> int:
+    if policy.years is not None and years > policy.years:
+        raise InputError(pointer, f"{years} years outlast the contract. Give at most {policy.years}.")
+    return years
+
+
+def _reserves_and_losses(
+    standard: Projection, rated: Projection, flows_of: Callable[[Projection], Leg]
+) -> tuple[Vector, Vector]:
+    flows, years = flows_of(standard), rated.rates.years
+    reserves = standard.rates.values(flows)
+    if standard.rates.years != years:
+        # An age shift moves the end of lifelong cover. Past the table's end, the standard reserve is 0.
+        flows, reserves = flows_of(rated), np.pad(reserves, ((0, 0), (0, years)))[:, : years + 1]
+    return reserves, yearly_losses(rated.rates, flows, reserves)

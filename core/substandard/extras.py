@@ -1,0 +1,105 @@
+"""Extra premiums: single, level, and varying by year."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.contract import costs_on_premiums
+from thiele.core.projection import Projection, at_entry
+from thiele.core.rates import Leg
+from thiele.core.rating import first_years
+from thiele.core.substandard.case import Case
+from thiele.core.tariff import Expenses
+from thiele.core.vectors import Vector
+from thiele.core.within_year import Timing
+
+# Where less than this share of an extra reaches the insurer, no extra is enough.
+_LEAST_YIELD = 1e-9
+
+
+class NetExtras(NamedTuple):
+    single: float
+    """L = Σ E′_t·loss_t, due at entry."""
+    level: float
+    """L/ä′_k."""
+    varying: Vector | None
+    """Each year's loss as a yearly amount, which keeps the standard reserves."""
+
+
+class GrossExtras(NamedTuple):
+    """Each bears the costs charged on premiums, and is None where those would take all of it."""
+
+    loss: float
+    """L with the costs that the rated life's premiums no longer recover."""
+    single: float | None
+    level: float | None
+    level_yield: float
+    """What a level extra of 1 is worth at entry, after its costs."""
+    varying: Vector | None
+
+
+def net_extras(case: Case, years: int) -> NetExtras:
+    loss = float(case.at_entry(case.losses).sum())
+    if is_part_of_premium(case.rated, years):
+        level = case.rated_premiums.net - case.premiums.net
+    else:
+        level = loss / _level_yield(case, years, None)
+    return NetExtras(loss, level, _varying(case, case.losses, _collected(case)))
+
+
+def gross_extras(case: Case, expenses: Expenses, years: int) -> GrossExtras:
+    losses, first = case.gross_losses(), expenses.first_year
+    loss, level_yield = float(case.at_entry(losses).sum()), _level_yield(case, years, expenses)
+    kept = _collected(case) * (1 - expenses.renewal.of_premium)
+    kept[0] = 1.0
+    varying = _varying(case, losses, kept)
+    if varying is not None:
+        # The first year's extra also meets the charge on the sum of the later ones.
+        on_later = first.of_premium_sum * varying[1 : first.premium_sum_years].sum()
+        first_year = _paying_for(varying[0] + on_later, _level_yield(case, 1, expenses, returned=False))
+        varying = None if first_year is None else np.append(first_year, varying[1:])
+    single = _paying_for(loss, 1 - first.of_premium - first.of_premium_sum)
+    return GrossExtras(loss, single, _paying_for(loss, level_yield), level_yield, varying)
+
+
+def is_part_of_premium(projection: Projection, years: int) -> bool:
+    """An extra for the premium term makes one level premium with it, and is returned where that is."""
+    return min(years, projection.rates.years) == projection.contract.premium_years
+
+
+def extra_flows(projection: Projection, years: int | None) -> Leg:
+    """An extra of 1 a year, at the frequency of the premium."""
+    return Leg({_timing(projection): first_years(years, projection.rates.years)})
+
+
+def _timing(projection: Projection) -> Timing:
+    return Timing(False, projection.policy.paying_frequency)
+
+
+def _collected(case: Case) -> Vector:
+    """The value of a yearly amount of 1 at the start of its year."""
+    return case.per_policy(case.rated.rates.payments(extra_flows(case.rated, None)))
+
+
+def _level_yield(case: Case, years: int, expenses: Expenses | None, returned: bool = True) -> float:
+    rated, timing = case.rated, _timing(case.rated)
+    flows = extra_flows(rated, years)
+    if expenses is not None:
+        flows = flows.plus(costs_on_premiums(expenses, timing, flows.flows[timing]), -1.0)
+    value = float(case.at_entry(rated.rates.payments(flows)).sum())
+    if returned and rated.refunds is not None and is_part_of_premium(rated, years):
+        value -= at_entry(rated.refunds)
+    return value
+
+
+def _varying(case: Case, losses: Vector, kept: Vector) -> Vector | None:
+    needed, collectable = case.per_policy(losses), kept > _LEAST_YIELD
+    if collectable.all():
+        return needed / kept
+    if needed[~collectable].any():
+        return None
+    return np.divide(needed, kept, out=np.zeros(case.years), where=collectable)
+
+
+def _paying_for(loss: float, value_of_one: float) -> float | None:
+    return float(loss / value_of_one) if value_of_one > _LEAST_YIELD else None

@@ -1,0 +1,62 @@
+"""The net reserves that go with a quote's offers."""
+
+from typing import NamedTuple
+
+from thiele.core.basis import Basis
+from thiele.core.contract import death_cover
+from thiele.core.errors import Notice
+from thiele.core.projection import Premiums, Projection
+from thiele.core.rates import combined
+from thiele.core.rating import Lien
+from thiele.core.substandard.case import rated_projection
+from thiele.core.substandard.extras import extra_flows, is_part_of_premium
+from thiele.core.substandard.liens import withheld_flows
+from thiele.core.substandard.quote import Quote
+from thiele.core.vectors import Vector
+
+
+class OfferReserves(NamedTuple):
+    """For t = 0 … n, while all lives are alive."""
+
+    standard: Vector
+    with_level_extra: Vector
+    with_lien: Vector | None
+    notices: tuple[Notice, ...]
+
+
+def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
+    """Valued on `basis`, with the premiums and the lien that were quoted."""
+    case, standard, rated = quote.case, quote.case.standard, quote.case.rated
+    on_tariff = basis is standard.basis
+    if not on_tariff:
+        standard = Projection.of(standard.policy, basis)
+        rated = rated_projection(rated.policy, standard)
+    unpaid = _reserve(rated, case.premiums)
+
+    if is_part_of_premium(case.rated, quote.extra_premium_years):
+        with_extra = _reserve(rated, case.rated_premiums)
+    else:
+        extras = rated.rates.values(extra_flows(rated, quote.extra_premium_years))
+        with_extra = unpaid - quote.extras.level * combined(extras)
+
+    with_lien = None
+    if (offer := quote.lien) is not None and offer.value is not None and offer.benefits is not None:
+        cover = (
+            (quote.cover.benefits, quote.cover.unit) if on_tariff else death_cover(rated.policy, rated.rates)
+        )
+        saved = withheld_flows(Lien(offer.value, offer.years), *cover)
+        with_lien = unpaid - combined(rated.rates.values(saved))
+
+    reserves = OfferReserves(
+        _reserve(standard, case.premiums), with_extra, with_lien, standard.notices + rated.notices
+    )
+    if on_tariff:
+        # These are 0 by the offers' definition: what stood here was rounding.
+        reserves.standard[0] = with_extra[0] = 0.0
+        if with_lien is not None and quote.extras.single >= 0:
+            with_lien[0] = 0.0
+    return reserves
+
+
+def _reserve(projection: Projection, premiums: Premiums) -> Vector:
+    return combined(projection.outgo(premiums) - premiums.net * projection.annuity)
