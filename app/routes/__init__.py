@@ -2,9 +2,12 @@
 
 from thiele.app.routes import (
     administration,
+    bounds,
+    makeham_fit,
     payg,
     policies,
     sensitivity,
+    substandard,
     t_method,
     table_import,
     tables,
@@ -14,10 +17,13 @@ from thiele.app.routes import (
 # Paths are matched in this order, so the busiest come first.
 ROUTERS = (
     policies.router,
+    substandard.router,
     administration.router,
     sensitivity.router,
+    bounds.router,
     table_import.router,
     tables.router,
+    makeham_fit.router,
     payg.router,
     t_method.router,
     workbench.router,
