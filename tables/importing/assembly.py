@@ -67,8 +67,8 @@ class Assembly:
         if len(self._kinds) > MAX_TABLES:
             raise TooLargeError(
                 "/file",
-                f"The file has more than {MAX_TABLES:,} columns of mortality. Cut it down, or choose some with "
-                "the hints `sheet` and `columns`.",
+                f"The file has more than {MAX_TABLES:,} columns of mortality. Cut it down, or choose some "
+                "with the hints `sheet` and `columns`.",
             )
         self.notices += choice.notices
         for series in choice.survivors:

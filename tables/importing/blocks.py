@@ -104,6 +104,8 @@ def _age_runs(grid: Grid, column: int, hints: Hints) -> Iterator[_Run]:
 def _could_be_ages(run: _Run) -> bool:
     """Ages are sorted, or leave few gaps. Whole numbers under "Deaths by age" do neither."""
     years = [age.years for age in run.ages.values()]
+    if len(years) > 2 and len(set(years)) == 1:
+        return False
     is_sorted = years in (sorted(years), sorted(years, reverse=True))
     return is_sorted or _in_order(run.ages) or len(set(years)) >= 0.8 * (max(years) - min(years))
 
@@ -236,8 +238,8 @@ def _block(grid: Grid, run: _Run, columns: range, above: Block | None, first: Bl
     if rows and _is_stray(rows[-1], age_column) and not is_numbering(rows[-1], age_column):
         raise InputError(
             "/file",
-            f"{grid.place(run.column, run.first - 1)}: the row has numbers, but '{rows[-1][age_column]}' is no "
-            "age. Correct it, or delete the row.",
+            f"{grid.place(run.column, run.first - 1)}: the row has numbers, but '{rows[-1][age_column]}' "
+            "is no age. Correct it, or delete the row.",
         )
     head = read_head(rows, age_column)
     headings = dict(zip(columns, head.headings, strict=False))
@@ -249,7 +251,7 @@ def _block(grid: Grid, run: _Run, columns: range, above: Block | None, first: Bl
         titles = above.titles
     elif first and not titles:
         titles = first.titles
-    elif first and above:
+    elif first:
         # A later table's caption takes the place of the first one's, under the file's own title.
         titles = tuple(dict.fromkeys((*first.titles[: -len(titles)], *titles)))
     return Block(grid, run.column, run.heading, run.ages, run.strays, headings, titles)

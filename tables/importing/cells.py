@@ -30,6 +30,7 @@ _INFANT = re.compile(
 )
 _FRACTION = re.compile(r"\d*[.,]0*[1-9]")
 _EXPONENT = re.compile(r"\d[eE]\+\d")
+_LEADER = re.compile(r"[ .]{2,}$")
 _NO_VALUE = re.compile(r"[-–—.…:*/x ]*|n/?a|n\.a\.|nan|null|none|#n/a|#nv|#div/0!|: [a-z]+", re.IGNORECASE)
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?")
 _FLAG = re.compile(r"(?<=\d)(?: [bdeprs]{1,3}| ?\*+)$")
@@ -52,7 +53,7 @@ def age(cell: str) -> Age | None:
 
 @lru_cache(maxsize=4096)
 def _age(cell: str) -> Age | None:
-    text = fold(cell)
+    text = _LEADER.sub("", fold(cell))
     if match := _SINGLE.fullmatch(text) or _INTERVAL.fullmatch(text):
         found = Age(int(match[1]))
     elif match := _OPEN.fullmatch(text):

@@ -22,7 +22,7 @@ class Choice:
 
 
 def choose(block_series: list[Series], hints: Hints) -> Choice:
-    """Raises `UnusableError` for a block that holds no table, and returns nothing if the hints pass it over."""
+    """Raises `UnusableError` for a block with no table. The choice is empty if the hints pass it over."""
     filled = [series for series in block_series if series.has_values]
     stated = {series: _stated(series) for series in filled}
     choice = Choice(survivors=[series for series in filled if stated[series] == "l"])
@@ -43,7 +43,9 @@ def choose(block_series: list[Series], hints: Hints) -> Choice:
     named = {series: _KINDS[stated[series]] for series in candidates if stated[series] in _KINDS}
     choice.kinds = named if hints.columns else _best(named)
     # Beside columns that say what they are, one that does not must at least be for a sex or a select year.
-    for series in unnamed:
+    # Beside central rates alone, it may well be more of them.
+    among_central = "m" in stated.values() and "q" not in stated.values() and not hints.columns
+    for series in () if among_central else unnamed:
         if not named or hints.columns or vocabulary.sex(series.heading) or _is_select_part(series):
             _infer(choice, series)
     if not choice.kinds:
@@ -72,10 +74,13 @@ def named_by(series: Series, names: tuple[str, ...]) -> bool:
 
 
 def _stated(series: Series) -> Quantity | None:
-    """What the heading says. L is person-years, unless capitals hide that it is l."""
+    """What the heading says. L is person-years unless capitals hide an l; m is male only beside female."""
     quantity = vocabulary.quantity(series.heading)
     if quantity == "L":
         return "l" if starts_at_a_radix(series) else "other"
+    if series.heading in (("m",), ("M",)):
+        beside = map(vocabulary.sex, series.block.headings.values())
+        return None if "female" in beside else "rate"
     return quantity
 
 
@@ -86,7 +91,8 @@ def _check_subject(candidates: list[Series], stated: dict[Series, Quantity | Non
     for title in (*block.titles, block.grid.sheet or ""):
         if subject := vocabulary.other_subject(title):
             raise UnusableError(
-                f"{candidates[0].place} is no mortality: its title speaks of {subject}. If it is, set the hint `kind`."
+                f"{candidates[0].place} is no mortality: its title speaks of {subject}. "
+                "If it is, set the hint `kind`."
             )
 
 
@@ -105,7 +111,7 @@ def _by_hint(
 
 
 def _best(named: dict[Series, ColumnKind]) -> dict[Series, ColumnKind]:
-    """The best kind that each sex has. Of two columns `lx`, one that starts at no radix is `Lx` in lower case."""
+    """The best kind that each sex has. A second `lx` that starts at no radix is `Lx` in lower case."""
     best: dict[Series, ColumnKind] = {}
     for kind in _KINDS.values():
         covered = {_sex(series) for series in best}
@@ -129,18 +135,17 @@ def _is_select_part(series: Series) -> bool:
 
 
 def _by_title(series: Series) -> Quantity | None:
-    """What the titles and the sheet's name say that the block holds. Where q is among it, that is q."""
+    """What the titles and the sheet's name say that the block holds. The nearest to name q or m decides."""
     texts = (*series.block.titles, series.block.grid.sheet or "")
     said = [
         quantity for text in texts if (quantity := vocabulary.quantity([text])) not in (None, "other", "L")
     ]
-    if said and said[-1] in ("q", "rate") and "m" in said:
-        return "q" if said[-1] == "q" else "m"
-    return "q" if "q" in said and said[-1] != "m" else said[-1] if said else None
+    outright = [quantity for quantity in said if quantity in ("q", "m")]
+    return next(reversed(outright or said), None)
 
 
 def _infer(choice: Choice, series: Series) -> None:
-    """Takes a column without a telling heading, if the titles and its shape agree, or its shape speaks alone."""
+    """Takes a column whose heading does not tell, by its shape or else by the titles."""
     titled, seen = _by_title(series), shape(series)
     is_select = _is_select_part(series) and len(series.block.headings) > 1
     if titled == "m" or (titled == "rate" and seen != "l" and not is_select):

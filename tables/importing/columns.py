@@ -78,7 +78,7 @@ def _mostly_falls(values: list[float]) -> bool:
 
 
 def _rises_like_mortality(by_age: dict[int, float]) -> bool:
-    """Over adult ages q doubles every few years. Over a short span it can only be told from p and from counts."""
+    """Over adult ages q doubles every few years. A short span only tells it from p and from counts."""
     adult = [value for age, value in by_age.items() if 30 <= age <= 95 and value > 0]
     if len(adult) < 20:
         values = list(by_age.values())

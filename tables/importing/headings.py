@@ -68,8 +68,8 @@ def _is_title(row: list[str], age_column: int) -> bool:
 
 
 def _is_caption(cell: str) -> bool:
-    """A sex or a year on a row of its own below the headings is for all columns, wherever it stands."""
-    return cells.tells_apart(cell) and vocabulary.quantity([cell]) is None
+    """A sex, a year or a unit alone on a row below the headings is for all columns, wherever it stands."""
+    return (cells.tells_apart(cell) or bool(vocabulary.unit([cell]))) and vocabulary.quantity([cell]) is None
 
 
 def _names_groups(row: list[str], age_column: int) -> bool:

@@ -135,6 +135,6 @@ def _no_table(hints: Hints) -> InputError:
         return InputError("/age_column", f"No column '{hints.age_column}' has ages with numbers beside them.")
     return InputError(
         "/file",
-        "No table was found: no column of ages has numbers beside it. Name the ages with the hint `age_column`, "
-        "or, if the file lists none, give the first with `min_age`.",
+        "No table was found: no column of ages has numbers beside it. Name the ages with the hint "
+        "`age_column`, or, if the file lists none, give the first with `min_age`.",
     )

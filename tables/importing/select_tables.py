@@ -85,8 +85,8 @@ def keyed_by(layout: SelectLayout, years: list[ByAge], hints: Hints) -> SelectBy
         return "entry_age"
     raise InputError(
         "/select_by",
-        f"{layout.years[0].place} begins a select table, but nothing says whether a row is for an age at entry "
-        "or for an attained age. Set the hint `select_by` to entry_age or attained_age.",
+        f"{layout.years[0].place} begins a select table, but nothing says whether a row is for an age "
+        "at entry or for an attained age. Set the hint `select_by` to entry_age or attained_age.",
     )
 
 

@@ -141,7 +141,7 @@ def _is_value(text: str) -> bool:
 
 
 def _filled_down(texts: list[str]) -> list[str]:
-    """A label that is written once, or merged, holds for the rows below. Its first spelling stands for all."""
+    """A label written once, or merged, holds for the rows below. Its first spelling stands for all."""
     spellings: dict[str, str] = {}
     same = {
         text: spellings.setdefault(vocabulary.fold(text).rstrip("."), text) for text in dict.fromkeys(texts)

@@ -36,8 +36,8 @@ def parse_export(grid: Grid) -> tuple[Document, tuple[str, ...]] | None:
         if header is None or not axes or field("scaling factor:", rows)[:1] not in ([], ["0"], ["0.0"]):
             raise InputError(
                 "/file",
-                f"{grid.place(row=rows.start)}: this part of the SOA's export lacks its axes or its values, or "
-                "has a scaling factor. Export it again, or send its XTbML file.",
+                f"{grid.place(row=rows.start)}: this part of the SOA's export lacks its axes or its "
+                "values, or has a scaling factor. Export it again, or send its XTbML file.",
             )
         values = list(_values(grid, corner, header, rows.stop))
         # A last axis with one value, such as the ultimate duration, adds nothing.

@@ -23,12 +23,14 @@ def fold(text: str) -> str:
 
 
 def _plain(text: str) -> str:
+    text = _CAMEL_CASE.sub(" ", text)
     if text.isascii():
         return " ".join(text.split())
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(letters.replace("’", "'").replace("−", "-").replace("–", "-").split())
 
 
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _AGE = re.compile(
     r"\b(\w*alter|altersjahre?|alters(klasse|gruppe|stufe)|(issue|entry|att)?ages?|eta|edad|leeftijd)\b"
     r"|^[\[(]?([xy]|x ?[/,] ?y|a[nl]b)[\])]?$|^row\\column$"
@@ -79,6 +81,7 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
         re.compile(
             r"central (death|mort|rate)|(rate|taux|tass[oi]).{0,30} central|zentrale ?sterb|\bhazard\b"
             r"|force of mort|force de mort|forza di mort|intensit|instantane"
+            r"|mx\b|^m [xy]\b|^m \(?(fe)?male"
         ),
     ),
     (
@@ -91,8 +94,8 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
     (
         "other",
         re.compile(
-            r"(ue?ber|er)lebens-? ?wahr|prob\w* .{0,30}(surviv|survie|sopravviv)|probsurv|survival prob|lived|lebte"
-            r"|vecues|vissuti|person.?years|pyliv|stationa|exposure|exposed"
+            r"(ue?ber|er)lebens-? ?wahr|prob\w* .{0,30}(surviv|survie|sopravviv)|probsurv"
+            r"|survival prob|lived|lebte|vecues|vissuti|person.?years|pyliv|stationa|exposure|exposed"
         ),
     ),
     ("e", re.compile(r"expectan|expectation|lifexp|lebens-? ?erwartung|esperance|speranza|vita media")),
@@ -106,8 +109,8 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
     (
         "rate",
         re.compile(
-            r"(death|mortality) ?rate|rates? of mortality|sterbe(rate|ziffer)|(mortalitae?ts|sterblichkeits)rate"
-            r"|taux de (mortalite|deces)|tass[oi] di mortalita"
+            r"(death|mortality) ?rate|rates? of mortality|sterbe(rate|ziffer)"
+            r"|(mortalitae?ts|sterblichkeits)rate|taux de (mortalite|deces)|tass[oi] di mortalita"
         ),
     ),
     ("other", re.compile(r"deaths|dying|storbene|sterbefae?lle|\bdeces|annuity due|barwert|\bfa[ck]tor\b")),

@@ -38,7 +38,9 @@ def main(folder: Path, limits: dict[str, int]) -> object:
     _cap(limits["memory_bytes"], limits["seconds"])
     try:
         path = folder / "workbook"
-        if zipfile.is_zipfile(path):
+        with path.open("rb") as file:
+            is_archive = file.read(2) == b"PK"  # zipfile.is_zipfile would find the theme inside an xls file.
+        if is_archive:
             path = _checked_archive(path, limits["unpacked_bytes"])
         return {"sheets": list(_write_sheets(path, folder, limits))}
     except RefusalError as refusal:
@@ -120,8 +122,8 @@ def _write_sheets(path: Path, folder: Path, limits: dict[str, int]) -> Iterator[
         cells += height * width
         if cells > limits["cells"]:
             raise RefusalError(
-                f"Sheet '{about.name}' reaches to row {height:,} and column {width:,}, which takes the workbook "
-                f"past {limits['cells']:,} cells. {_STRAY_CELLS}",
+                f"Sheet '{about.name}' reaches to row {height:,} and column {width:,}, which takes the "
+                f"workbook past {limits['cells']:,} cells. {_STRAY_CELLS}",
                 too_large=True,
             )
         name = f"{index}.csv"

@@ -434,7 +434,8 @@ def test_one_label_in_another_spelling():
     )
 
 
-def test_ages_as_two_columns_or_with_exponents():
+def test_ages_as_two_columns_with_dot_leaders_or_with_exponents():
+    check(as_csv([["age", "qx"], *([f"{age} ......", MALE[age]] for age in AGES)]), {"": MALE})
     check(as_csv([["Age from", "Age to", "qx"], *rows_of(AGES, range(1, 102), MALE)]), {"": MALE})
     check(as_csv([["age", "qx"], *([f"{age:.2E}", f"{MALE[age]:E}"] for age in AGES)]), {"": MALE})
 

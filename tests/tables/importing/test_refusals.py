@@ -63,10 +63,23 @@ def test_an_abridged_table_is_refused_or_passed_over():
     assert [notice.code for notice in findings.notices] == ["part_skipped"]
 
 
-@pytest.mark.parametrize("heading", ["mx", "m(x)", "nMx", "Central death rate", "μx", "Force of mortality"])
+@pytest.mark.parametrize(
+    "heading",
+    ["mx", "m(x)", "m x", "nMx", "MaleMx", "m_female", "Central death rate", "μx", "Force of mortality"],
+)
 @pytest.mark.parametrize("hints", [{}, {"kind": "qx"}, {"kind": "qx", "columns": ("B",)}])
 def test_a_central_rate_is_never_taken_for_q(heading, hints):
     assert "central death rates" in refusal([["age", heading], *rows_of(AGES, central(MALE))], **hints).detail
+
+
+def test_m_is_male_only_beside_female():
+    assert rates([["age", "m", "q"], *rows_of(AGES, central(MALE), MALE)]) == [MALE]
+    assert rates([["age", "m", "f"], *rows_of(AGES, MALE, FEMALE)]) == [MALE, FEMALE]
+    assert "central rate mx" in refusal([["age", "m"], *rows_of(AGES, central(MALE))]).detail
+
+
+def test_a_column_beside_central_rates_is_not_taken_for_q():
+    assert "central" in refusal([["age", "mx", "smoothed"], *rows_of(AGES, MALE, MALE)]).detail
 
 
 def test_survivors_are_taken_before_a_central_rate():
@@ -93,11 +106,16 @@ def test_per_mille_is_never_taken_for_a_probability(heading, ages):
     assert rates(rows, unit="per_mille") == [[MALE[age] for age in ages]]
 
 
-def test_probabilities_under_a_heading_that_says_percent():
+@pytest.mark.parametrize("column", [MALE, MALE[:60], [*MALE, *[0.5] * 19, 1]], ids=["100", "59", "120"])
+def test_probabilities_under_a_heading_that_says_percent(column):
     """So a workbook stores cells that are formatted as percentages."""
-    rows = [["age", "qx in %"], *PLAIN[1:]]
+    rows = [["age", "qx in %"], *enumerate(column)]
     assert refusal(rows).pointer == "/unit"
-    assert rates(rows, unit="probability") == [MALE]
+    assert rates(rows, unit="probability") == [column]
+
+
+def test_a_titles_unit_counts_where_the_numbers_would_pass_without_it():
+    assert rates([["Children, in percent"], ["age", "qx"], *enumerate(times(100, MALE[:18]))]) == [MALE[:18]]
 
 
 def test_a_number_that_reads_two_ways():
