@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from thiele.core.errors import InputError
 from thiele.tables.importing import cells
 from thiele.tables.importing.grids import Grid
-from thiele.tables.importing.vocabulary import fold
 from thiele.tables.sheets.numbers import DecimalMark, parse_number, shown_mark
 from thiele.tables.xtbml_document import Document, Part
 
@@ -16,11 +15,11 @@ _AXES = "row, column (if applicable)->axisname:"
 def parse_export(grid: Grid) -> tuple[Document, tuple[str, ...]] | None:
     """The document and the cells of each of its parts, or None if the grid is no such export."""
     corner = next(
-        (c for row in grid.rows[:60] for c, cell in enumerate(row[:3]) if fold(cell) == _CORNER), None
+        (c for row in grid.rows[:60] for c, cell in enumerate(row[:3]) if cell.lower() == _CORNER), None
     )
     if corner is None:
         return None
-    keys = [fold(row[corner]) if not row[corner].isdecimal() else "" for row in grid.rows]
+    keys = [row[corner].lower() for row in grid.rows]
     starts = [index for index, key in enumerate(keys) if key == "table #"]
     if not starts or _AXES not in keys:
         return None
