@@ -9,8 +9,9 @@ import { createView } from "./view.js";
 import { policy } from "./views/policy.js";
 import { sensitivity } from "./views/sensitivity.js";
 import { tables } from "./views/tables.js";
+import { underwriting } from "./views/underwriting.js";
 
-const VIEWS = [policy, sensitivity, tables];
+const VIEWS = [policy, sensitivity, underwriting, tables];
 
 const main = document.getElementById("view");
 const links = new Map(VIEWS.map((view) => [view, element("a", { href: addressOf(view.name) }, view.title)]));

@@ -11,15 +11,17 @@ export function createControl(field, onChange) {
   const error = element("p.error", { id: `${id}-error` });
   const slider = field.slider && element("input", { type: "range", "aria-label": field.label, ...field.slider });
   const unit = field.unit && element("span.unit", { id: `${id}-unit` }, field.unit);
+  const hint = field.hint && element("p.note", { id: `${id}-hint` }, field.hint);
   const root = element(
     field.wide ? "div.field.wide" : "div.field",
     element("label", { for: id }, field.label),
     element("span.box", input, unit),
     slider,
+    hint,
     error,
   );
   input.id = id;
-  input.setAttribute("aria-describedby", unit ? `${unit.id} ${error.id}` : error.id);
+  input.setAttribute("aria-describedby", [unit, hint, error].filter(Boolean).map((part) => part.id).join(" "));
 
   let timer;
   function commit() {

@@ -4,6 +4,7 @@
 //   example    the text that it opens with
 //   pointer    its place in a request, which is also where the API points at it in an error
 //   empty      what an empty box means; without this, it must be filled in
+//   hint       a line under the box
 //   when       a test of the form's texts, for whether it applies
 
 import { findTable, importedTables, isImported, library, mortalityOf } from "../service/library.js";
@@ -30,9 +31,8 @@ export function decimal(field, exponent = 0) {
   return { inputMode: field.range?.[0] < 0 ? "text" : "decimal", read, ...field };
 }
 
-// The API states its limits as decimals, which would mislead here. So these fields have a `range` of their own.
+// The API states its limits as decimals, which would mislead here. So this field has a `range` of its own.
 export const percent = (field) => decimal({ unit: "%", range: [0, 100], ...field }, -2);
-export const perMille = (field) => decimal({ unit: "‰", range: [0, 1000], ...field }, -3);
 
 /** Money as the workbench writes it (100,000.50), or with spaces or apostrophes for the commas. */
 export function amount(field) {

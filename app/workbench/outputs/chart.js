@@ -12,8 +12,7 @@ import { shown, withUnit } from "./units.js";
 
 const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
 
-/** With a `size` it is drawn even while hidden, as a chart for paper must be. */
-export function chart({ size, ...frame }) {
+export function chart(frame) {
   let current, plot;
   const legend = element("ul.legend");
   const tip = element("div.tip", { role: "status" });
@@ -27,18 +26,16 @@ export function chart({ size, ...frame }) {
   const download = downloadButton(frame.title, () => ({ columns: [current.x, ...current.series], rows: current.rows }));
   const { element: root, setNote } = card({ ...frame, actions: download }, legend, area);
 
-  const measured = () => size ?? { width: area.clientWidth, height: area.clientHeight };
-
   function draw() {
     plot?.destroy();
     plot = null;
     tip.replaceChildren();
-    if (!current || !root.isConnected || measured().width === 0) return;
+    if (!current || area.clientWidth === 0) return;
     // Reversed, so that the first series is drawn on top.
     const shape = { ...current, series: current.series.toReversed() };
     const colours = [...legend.children].map((item) => getComputedStyle(item.firstChild).color).reverse();
     const options = plotOptions(shape, { colours, style: getComputedStyle(area), onCursor: showValues });
-    plot = new uPlot({ ...options, ...measured() }, plotData(shape), area);
+    plot = new uPlot({ ...options, width: area.clientWidth, height: area.clientHeight }, plotData(shape), area);
     plot.over.append(tip);
   }
 
@@ -62,7 +59,7 @@ export function chart({ size, ...frame }) {
     plot.setCursor({ left: plot.valToPos(xs[index], "x"), top: 1 });
   }
 
-  if (!size) new ResizeObserver(() => plot?.width !== area.clientWidth && draw()).observe(area);
+  new ResizeObserver(() => plot?.width !== area.clientWidth && draw()).observe(area);
   window.addEventListener("themechange", draw);
 
   return {
@@ -75,7 +72,7 @@ export function chart({ size, ...frame }) {
       current = series.length > 0 ? { ...shape, series } : null;
       root.hidden = !current;
       setNote(note);
-      fill(legend, series.map((one) => element("li", swatch(one), element("span", one.label))));
+      fill(legend, series.map((one) => element("li", { hidden: one.inLegend === false }, swatch(one), element("span", one.label))));
       const [across, up] = [shape.x, shape.y].map(({ label, unit }) => withUnit(label, unit));
       area.ariaLabel = `${up} by ${across}. The arrow keys read out its values.`;
       draw();

@@ -46,11 +46,11 @@ export function plotOptions({ x, y, series, band, marks = [] }, { colours, style
   };
 }
 
-/** From zero, unless the axis is `floating`. Rounding noise about zero is drawn as zero. */
-function linearRange(low, high, { floating, unit }) {
+/** From zero unless the axis is `floating`, and up to its `ceiling` at most. Rounding noise about zero is drawn as zero. */
+function linearRange(low, high, { floating, ceiling = Infinity, unit }) {
+  high = Math.min(high, ceiling * unit.scale);
   const least = 10 ** -unit.digits;
   if (!floating) [low, high] = [low > -least / 2 ? 0 : low, high < least / 2 ? 0 : high];
-  if (!floating) [low, high] = [Math.min(low, 0), Math.max(high, 0)];
   if (high - low < least) return [low - 1, high + 1];
   const room = (high - low) * 0.06;
   return [low === 0 ? 0 : low - room, high === 0 ? 0 : high + room];
@@ -75,7 +75,7 @@ function axisWidth(_, labels) {
 }
 
 function seriesOptions(one, colour) {
-  const line = { stroke: colour, width: 1.75, points: { show: isAlone, size: 5, fill: colour }, spanGaps: true };
+  const line = { stroke: colour, width: 1.75, pxAlign: one.style === "bars" || one.style === "steps", points: { show: isAlone, size: 5, fill: colour }, spanGaps: true };
   switch (one.style) {
     case "dashed":
       return { ...line, width: 1.25, dash: [5, 4].map((length) => length * devicePixelRatio) };

@@ -12,6 +12,7 @@ export function money(sum) {
   return { name: "currency units", scale: 1, digits };
 }
 
+export const PERCENT_AS_TYPED = { ...percent(8), fewestDigits: 0 };
 export const WHOLE_MONEY = { name: "currency units", scale: 1, digits: 0 };
 
 const formats = new Map();
@@ -27,7 +28,7 @@ export function bare(value, unit) {
   if (value == null) return "–";
   if (typeof value === "string") return value;
   return written(value * unit.scale, {
-    minimumFractionDigits: unit.digits,
+    minimumFractionDigits: unit.fewestDigits ?? unit.digits,
     maximumFractionDigits: unit.digits,
     signDisplay: unit.signed ? "exceptZero" : "negative",
   });

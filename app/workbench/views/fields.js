@@ -1,7 +1,7 @@
 // The fields that several views have: a policy, and the basis that prices it.
 
 import { amount, choice, labelOf, percent, table, whole, words } from "../inputs/kinds.js";
-import { bare, counted, money, number, percent as inPercent, shown, years } from "../outputs/units.js";
+import { bare, counted, money, number, PERCENT_AS_TYPED, shown, years } from "../outputs/units.js";
 import { findTable, library, tableName } from "../service/library.js";
 
 const PRODUCTS = [
@@ -63,6 +63,17 @@ export function basisFields(examples) {
   ];
 }
 
+export function expenseFields(examples) {
+  const cost = (kind, name, label, place) =>
+    kind({ name, label, example: examples[name], pointer: `/basis/expenses/${place}`, empty: "none", when: isWrittenOut });
+  return [
+    cost(percent, "acquisition", "First year, of sum", "first_year/of_sum"),
+    cost(percent, "collection", "Later, of premium", "renewal/of_premium"),
+    cost(amount, "administration", "Later, per year", "renewal/amount"),
+    cost(percent, "zillmer", "Zillmer, of sum", "zillmer/of_sum"),
+  ];
+}
+
 export function policyInWords(values) {
   const term = values.term ? ` for ${counted(values.term, "year")}` : "";
   const sum = bare(values.sum_insured, Number.isInteger(values.sum_insured) ? number() : money(values.sum_insured));
@@ -71,8 +82,7 @@ export function policyInWords(values) {
 
 export function basisInWords(values) {
   if (values.basis) return `Stored basis ${values.basis}`;
-  const digits = Math.max(2, String(values.interest).length - 4);
-  return `${tableName(values.table)}, at ${shown(values.interest, inPercent(Math.min(digits, 6)))}`;
+  return `${tableName(values.table)}, at ${shown(values.interest, PERCENT_AS_TYPED)}`;
 }
 
 export const DURATION = { label: "Duration", unit: years(), value: "t" };

@@ -19,7 +19,7 @@ const FIELDS = [
 function create(basisFields) {
   const figures = headline();
   const band = chart({ title: "Reserve within Gruner’s band" });
-  const gap = chart({ title: "Gap and its bounds", note: "The straight line less the reserve." });
+  const gap = chart({ title: "Gap and its bound", note: "The straight line less the reserve." });
 
   function draw(answer, values) {
     const unit = money(values.rising_sum);
@@ -27,7 +27,7 @@ function create(basisFields) {
     figures.show([
       { label: "Net premium", value: answer.net_premium, unit, note: "a year, paid continuously" },
       { label: "Largest gap", value: largest.value, unit, note: `at duration ${shown(largest.t, years(1))}` },
-      { label: "Tightest bound", value: answer.tightest_bound, unit, note: "δn·φ(nρ) of the sum" },
+      { label: "Tightest bound", value: answer.tightest_bound, unit, note: "δn·φ(nρ)" },
       { label: "Sharp bound", value: answer.sharp_bound, unit, note: "δn·φ(δn)" },
       { label: "Simple bound", value: answer.simple_bound, unit, note: "δn/8" },
       { label: "Bounds", value: answer.guaranteed ? "Guaranteed" : "Not assured", note: "on this basis" },
@@ -51,9 +51,7 @@ function create(basisFields) {
       y: { label: "Gap", unit },
       series: [
         { label: "Gap", value: "gap", style: "area" },
-        { label: "Tightest bound", value: () => answer.tightest_bound, colour: 3, style: "dashed" },
         { label: "Sharp bound", value: () => answer.sharp_bound, colour: "muted", style: "thin" },
-        { label: "Simple bound", value: () => answer.simple_bound, colour: 4, style: "dashed" },
       ],
       marks: [largest.t],
     });

@@ -2,7 +2,7 @@
 
 import { addressOf } from "../address.js";
 import { element } from "../dom.js";
-import { amount, choice, labelOf, percent } from "../inputs/kinds.js";
+import { choice, labelOf, percent } from "../inputs/kinds.js";
 import { callFrom } from "../inputs/request.js";
 import { cards } from "../outputs/card.js";
 import { chart } from "../outputs/chart.js";
@@ -10,20 +10,11 @@ import { grid } from "../outputs/grid.js";
 import { headline } from "../outputs/headline.js";
 import { money, number, years } from "../outputs/units.js";
 import { storedBasis } from "../service/library.js";
-import { basisFields, DURATION, FREQUENCY, isWrittenOut, POLICY_YEAR, policyFields } from "./fields.js";
+import { basisFields, DURATION, expenseFields, FREQUENCY, isWrittenOut, POLICY_YEAR, policyFields } from "./fields.js";
 
 const POLICY = policyFields({ age: "40", term: "25", sum_insured: "100,000" });
 const BASIS = basisFields({ table: "ch-1998-2003-male", interest: "2.5" });
-
-const cost = (kind, name, label, place, example) =>
-  kind({ name, label, example, pointer: `/basis/expenses/${place}`, empty: "none", when: isWrittenOut });
-
-const EXPENSES = [
-  cost(percent, "acquisition", "First year, of sum", "first_year/of_sum", "3"),
-  cost(percent, "collection", "Later, of premium", "renewal/of_premium", "3"),
-  cost(amount, "administration", "Later, per year", "renewal/amount", "60"),
-  cost(percent, "zillmer", "Zillmer, of sum", "zillmer/of_sum", "3"),
-];
+const EXPENSES = expenseFields({ acquisition: "3", collection: "3", administration: "60", zillmer: "3" });
 
 const SURRENDER = [
   choice({
@@ -91,7 +82,7 @@ function create({ form }) {
       note: "Reserves and values at the duration; the sum at risk and the premiums are those of the year that follows.",
     });
     const texts = form.texts();
-    const carried = Object.fromEntries([...POLICY, ...BASIS].map(({ name }) => [name, texts[name] ?? ""]));
+    const carried = Object.fromEntries([...POLICY, ...BASIS, ...EXPENSES].map(({ name }) => [name, texts[name] ?? ""]));
     for (const [view, link] of Object.entries(links)) link.href = addressOf(view, carried);
   }
 

@@ -79,7 +79,7 @@ function create({ form }) {
       { label: "Changed premium", value: changed.net_premium, unit, note: `${shown(by.total, change)} a year` },
       { label: "Due to interest", value: by.interest, unit: change, note: "at the old mortality" },
       { label: "Due to mortality", value: by.mortality, unit: change, note: "at the new interest" },
-      { label: "Changed reserve", value: DIRECTIONS[changed.direction], note: turns.length ? turning : "throughout" },
+      { label: "Changed reserve", value: DIRECTIONS[changed.direction], note: turns.length ? turning : "with no change of sign" },
       { label: "Largest difference", value: largest.value, unit: change, note: `at duration ${largest.t}` },
     ]);
 
