@@ -37,6 +37,11 @@ def interest_rates(basis: Basis, years: int, valuation_duration: int = 0) -> Vec
     return rates
 
 
+def unchecked_interest_rates(basis: Basis, years: int, valuation_duration: int = 0) -> Vector:
+    """For contracts of many lengths, of which each answers for its own years only."""
+    return _interest_after(basis, basis.changes, years, valuation_duration)[0]
+
+
 def death_rates(
     basis: Basis, life: Life, valuation_duration: int = 0, own_mortality: Mortality | None = None
 ) -> Lifetime:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thiele.core.errors import InputError
 from thiele.core.vectors import Vector, extended
@@ -47,6 +48,10 @@ def yearly_rates(interest: Interest, years: int, first_year: int = 0) -> Vector:
     return extended((interest,), years)
 
 
+def is_in_range(rates: Vector) -> NDArray[np.bool_]:
+    return (rates >= LOWEST_RATE - _ROUNDING) & (rates < 1)
+
+
 def first_outside_range(rates: Vector) -> int | None:
-    outside = np.flatnonzero(~((rates >= LOWEST_RATE - _ROUNDING) & (rates < 1)))
+    outside = np.flatnonzero(~is_in_range(rates))
     return int(outside[0]) if outside.size else None

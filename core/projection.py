@@ -11,7 +11,7 @@ from thiele.core.rates import Leg, Rates, combined, rates_along
 from thiele.core.vectors import Vector
 
 # A premium that must pay its own costs and refunds with less than this share left is noise, not a price.
-_LEAST_MARGIN = 1e-9
+LEAST_MARGIN = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,18 +105,18 @@ class Projection:
         return outgo.plus(contract.premium_costs, gross).plus(contract.premiums, -gross)
 
     def _left_of(self, annuity: float, refunds: float = 0.0, costs: float = 0.0) -> float:
-        if annuity <= _LEAST_MARGIN:
+        if annuity <= LEAST_MARGIN:
             raise InputError(
                 "/policy/premium_frequency",
                 "On this basis the life dies at once, so no premium is ever paid. Give yearly premiums.",
             )
-        if annuity - refunds <= _LEAST_MARGIN * annuity:
+        if annuity - refunds <= LEAST_MARGIN * annuity:
             raise InputError(
                 "/policy/return_of_premiums",
                 "At this interest the premiums returned are worth as much as those paid, so no premium is "
                 "enough. Give a higher interest or a shorter term.",
             )
-        if annuity - refunds - costs <= _LEAST_MARGIN * annuity:
+        if annuity - refunds - costs <= LEAST_MARGIN * annuity:
             raise InputError(
                 f"{self.basis.pointer}/expenses",
                 f"The expenses charged on premiums take {costs / (annuity - refunds):.0%} of them, so no "

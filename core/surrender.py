@@ -15,7 +15,7 @@ from thiele.core.tariff import SurrenderTerms
 from thiele.core.vectors import Vector, extended
 from thiele.core.within_year import START_OF_YEAR
 
-_SPREADING_YEARS = 5
+SPREADING_YEARS = 5
 
 
 def surrender_values(pricing: Projection, premiums: Premiums, time: PolicyTime | None = None) -> Vector:
@@ -85,7 +85,7 @@ def _five_year_flows(pricing: Projection, premiums: Premiums) -> Leg:
     """
     rates, costs = pricing.rates, _acquisition_costs(pricing, premiums)
     early = Leg(
-        {START_OF_YEAR: first_years(min(_SPREADING_YEARS, pricing.contract.premium_years), rates.years)}
+        {START_OF_YEAR: first_years(min(SPREADING_YEARS, pricing.contract.premium_years), rates.years)}
     )
     repaid = pricing.net_flows(premiums).plus(pricing.contract.premiums, -costs / pricing.premium_annuity())
     return repaid.plus(early, costs / at_entry(rates.values(early)))

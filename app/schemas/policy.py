@@ -1,6 +1,5 @@
 """A policy in a request."""
 
-from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
@@ -23,8 +22,7 @@ from thiele.app.schemas.base import (
 from thiele.app.schemas.mortality import MortalitySpec, resolve_mortality
 from thiele.app.schemas.rating import ExtraPremium, Lien, Rating
 from thiele.core import policy
-from thiele.core.dates import AgeRule, entry_age
-from thiele.core.errors import InputError
+from thiele.core.dates import AgeRule, stated_age, stated_entry_year
 from thiele.core.within_year import Frequency
 
 if TYPE_CHECKING:
@@ -124,14 +122,10 @@ class Policy(Model):
 
 
 def resolve_policy(spec: Policy, library: "Library") -> policy.Policy:
-    entry_year = spec.entry_year
-    if spec.issue_date is not None:
-        if entry_year not in (None, spec.issue_date.year):
-            raise InputError("/policy/entry_year", "This is not the year of `issue_date`. Leave it out.")
-        entry_year = spec.issue_date.year
+    entry_year = stated_entry_year(spec.entry_year, spec.issue_date)
     return policy.Policy(
         spec.product,
-        _age(spec.age, spec.birth_date, spec, "/policy"),
+        stated_age(spec.age, spec.birth_date, spec.issue_date, spec.age_rule),
         spec.term,
         spec.sum_insured,
         spec.deferral,
@@ -154,28 +148,6 @@ def resolve_policy(spec: Policy, library: "Library") -> policy.Policy:
     )
 
 
-def _age(age: int | None, birth_date: date | None, spec: Policy, pointer: str) -> int:
-    if birth_date is None:
-        if age is None:
-            raise InputError(f"{pointer}/age", "Give the entry `age`, or `birth_date` with `issue_date`.")
-        return age
-    if spec.issue_date is None:
-        raise InputError(
-            "/policy/issue_date", "A `birth_date` gives an age only with the `issue_date`. Add it."
-        )
-    if birth_date > spec.issue_date:
-        raise InputError(
-            f"{pointer}/birth_date", f"This is after the issue on {spec.issue_date}. Check both dates."
-        )
-    reckoned = entry_age(birth_date, spec.issue_date, spec.age_rule)
-    if age not in (None, reckoned):
-        raise InputError(
-            f"{pointer}/age",
-            f"By the rule `{spec.age_rule}` the dates give {reckoned}. Give `age` or `birth_date`.",
-        )
-    return reckoned
-
-
 def _pattern(spec: _Pattern | None) -> policy.Pattern | None:
     if isinstance(spec, SteppedPattern):
         return policy.Pattern((spec.start,), step=spec.step)
@@ -189,4 +161,5 @@ def _second_life(spec: SecondLife, owner: Policy, library: "Library") -> policy.
     mortality = (
         None if spec.mortality is None else resolve_mortality(spec.mortality, library, f"{pointer}/mortality")
     )
-    return policy.SecondLife(_age(spec.age, spec.birth_date, owner, pointer), spec.status, mortality)
+    age = stated_age(spec.age, spec.birth_date, owner.issue_date, owner.age_rule, pointer)
+    return policy.SecondLife(age, spec.status, mortality)
