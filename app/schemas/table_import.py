@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Annotated, NotRequired, cast
 
 from fastapi import UploadFile
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, field_validator
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Caveat
@@ -50,6 +50,13 @@ class TableFile(Model):
         None, description="The age of the first row, if the file lists no ages."
     )
     select_by: SelectBy | None = Field(None, description="The age that heads a select table's rows.")
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _is_a_file(cls, given: object) -> object:
+        if isinstance(given, str):
+            raise ValueError("Send it as a file part with a file name, as `curl -F file=@table.csv` does.")
+        return given
 
     @property
     def hints(self) -> Hints:

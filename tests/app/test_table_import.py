@@ -71,6 +71,7 @@ def test_a_faulty_hint_is_named(parse, hint):
 def test_a_request_without_a_file(client, sent):
     response = client.post("/v1/tables/parse", **sent)
     assert (response.status_code, response.json()["errors"][0]["pointer"]) == (422, "/file")
+    assert "<class" not in response.text
 
 
 def test_files_past_the_limits(parse):
