@@ -63,7 +63,7 @@ class Rates:
 
     @property
     def years(self) -> int:
-        return len(self.interest)
+        return int(self.interest.shape[-1])
 
     def payments(self, leg: Leg, on_death: bool | None = None) -> Vector:
         """a_t by status: the value at t of year t's flows, or of only those due on death or while alive."""

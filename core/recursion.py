@@ -19,6 +19,9 @@ def backward(payments: Vector, carry: Vector, final: float | Vector = 0.0) -> Ve
     """
     if payments.ndim == 1:
         return np.array(_unroll(payments.tolist(), carry.tolist(), float(final)))
+    if payments.ndim > 2:
+        *leading, years = payments.shape
+        return backward(payments.reshape(-1, years), carry.reshape(-1, years), final).reshape(*leading, -1)
     if len(payments) <= _FEW_ROWS and isinstance(final, float):
         rows = zip(payments.tolist(), carry.tolist(), strict=True)
         return np.array([_unroll(row, factors, final) for row, factors in rows])

@@ -50,6 +50,10 @@ class Scenario:
         try:
             yield
         except InputError as error:
-            inside = f"{error.pointer}/".startswith(f"{self.pointer}/")
-            detail = f"Scenario `{self.name}`: {error.detail}"
-            raise InputError(error.pointer if inside else self.pointer, detail) from None
+            raise self.named_in(error) from None
+
+    def named_in(self, error: InputError) -> InputError:
+        inside = f"{error.pointer}/".startswith(f"{self.pointer}/")
+        return InputError(
+            error.pointer if inside else self.pointer, f"Scenario `{self.name}`: {error.detail}"
+        )

@@ -1,5 +1,8 @@
 """One policy under changed assumptions."""
 
+from fastapi.concurrency import run_in_threadpool
+
+from thiele.app.library import Library
 from thiele.app.routing import CurrentLibrary, router_for
 from thiele.app.schemas.answers import warnings_of
 from thiele.app.schemas.reserves import reserves_answer
@@ -7,30 +10,34 @@ from thiele.app.schemas.scenarios import resolve_scenarios
 from thiele.app.schemas.sensitivity import SensitivityRequest
 from thiele.app.schemas.sensitivity_answer import SensitivityAnswer
 from thiele.app.schemas.sensitivity_shaping import build_up_answer, gradients_answer, scenario_answer
-from thiele.core.errors import Notice
 from thiele.core.sensitivity.break_even import break_even
 from thiele.core.sensitivity.build_up import build_up
+from thiele.core.sensitivity.outcomes import default_outcomes, outcomes_of
 from thiele.core.sensitivity.study import Study
 
 router = router_for("sensitivity")
 
 
 @router.post("/sensitivity", summary="Sensitivity")
-def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary) -> SensitivityAnswer:
+async def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary) -> SensitivityAnswer:
     """Premium and reserves under each scenario, with the exact causes of the change, gradients and findings.
 
     A policy in force keeps its premium: one with its own premiums, a `premium_basis` or `paid_up_at`, and any
     under a scenario that counts from a `valuation_duration` past entry.
     """
+    # A thread keeps the interpreter for 5 ms at a time, so it would not spare the loop a brief request.
+    return _analysed(body, library) if body.is_brief else await run_in_threadpool(_analysed, body, library)
+
+
+def _analysed(body: SensitivityRequest, library: Library) -> SensitivityAnswer:
     valuation = body.valuation(library)
     body.check_size(valuation.issued.rates.years)
     base = reserves_answer(valuation, body.methods)
     study = Study(valuation, body.valuation_duration, body.durations)
-    notices: list[Notice] = []
     if body.scenarios is None:
-        outcomes, notices = study.default_outcomes()
+        outcomes, notices = default_outcomes(study)
     else:
-        outcomes = [study.outcome(scenario) for scenario in resolve_scenarios(body.scenarios, library)]
+        outcomes, notices = outcomes_of(study, resolve_scenarios(body.scenarios, library)), []
     notices += [notice for outcome in outcomes for notice in outcome.notices]
     steps = valuation.pricing and build_up(valuation.pricing)
 

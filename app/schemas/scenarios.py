@@ -1,7 +1,6 @@
 """Scenarios in a request: written out, or standard ones by name."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
@@ -49,6 +48,8 @@ def resolve_scenarios(
 def _resolve(spec: ScenarioSpec, library: "Library", pointer: str) -> scenarios.Scenario:
     if isinstance(spec, str):
         return scenarios.Scenario.standard(spec, pointer)
-    named = scenarios.Scenario(spec.name, (), pointer=pointer)
-    with named.named_in_errors():
-        return replace(named, changes=resolve_changes(spec.changes, library, f"{pointer}/changes"))
+    try:
+        changes = resolve_changes(spec.changes, library, f"{pointer}/changes")
+    except InputError as error:
+        raise scenarios.Scenario(spec.name, (), pointer=pointer).named_in(error) from None
+    return scenarios.Scenario(spec.name, changes, pointer=pointer)

@@ -11,6 +11,8 @@ from thiele.app.schemas.scenarios import Scenarios
 from thiele.core.errors import InputError
 from thiele.core.sensitivity.ledgers import Kind
 
+_FEW_CHANGES, _FEW_DURATIONS = 25, 5
+
 
 class BreakEvenPremium(Model):
     """A yearly premium, paid from entry. Give one of the two."""
@@ -52,6 +54,16 @@ class SensitivityRequest(ReservesRequest):
         None,
         description="Asks for the interest, and the multiple of q, at which this premium is just enough.",
     )
+
+    @property
+    def is_brief(self) -> bool:
+        """Whether the answer takes a few milliseconds at most."""
+        changes = sum(1 if isinstance(spec, str) else len(spec.changes) or 1 for spec in self.scenarios or ())
+        return (
+            changes <= _FEW_CHANGES
+            and len(self.durations or ()) <= _FEW_DURATIONS
+            and self.break_even is None
+        )
 
     def check_size(self, years: int) -> None:
         scenarios, durations = len(self.scenarios or ()), len(self.durations or ())

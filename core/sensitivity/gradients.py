@@ -24,8 +24,7 @@ def gradients_of(
 ) -> Gradients:
     """`times` begins with 0. `gross` has the gradients of the gross premium, for a return of premiums."""
     valued, rates = ledger.valued, ledger.valued.rates
-    flows = ledger.flows(ledger.premiums)
-    reserve = locked = slopes_of(flows, ledger.values, rates, times, _waiting(ledger, issued))
+    reserve = locked = slopes_of(ledger.flows(), ledger.values, rates, times, _waiting(ledger, issued))
     if ledger.refunds_gross_premiums:
         assert gross is not None and valued.contract.refunds is not None and valued.refunds is not None
         refunds = slopes_of(valued.contract.refunds, valued.refunds, rates, times)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from thiele.core.projection import Premiums, Projection
 from thiele.core.rates import Leg
 from thiele.core.recursion import survivorship
-from thiele.core.reserves import reserve
+from thiele.core.reserves import reserve, reserve_flows
 from thiele.core.vectors import Vector
 
 Kind = Literal["gross", "net"]
@@ -41,19 +41,23 @@ class Ledger:
 
     @property
     def premium(self) -> float:
-        return self.premiums.net if self.kind == "net" else self.premiums.charged
+        return premium_of(self.kind, self.premiums)
 
     @property
     def refunds_gross_premiums(self) -> bool:
         """Whether this is a net reserve that moves with the gross premium, as death returns that."""
         return self.kind == "net" and self.premiums.gross is not None and self.valued.refunds is not None
 
-    def flows(self, premiums: Premiums) -> Leg:
-        return self.valued.net_flows(premiums) if self.kind == "net" else self.valued.gross_flows(premiums)
+    def flows(self) -> Leg:
+        return reserve_flows(self.kind, self.valued, None, self.premiums)
 
     def size(self) -> float:
         """The largest of the values whose difference is the reserve, and so the scale of its rounding."""
         return max(float(np.abs(self.values).max()), self.premium * float(self.valued.annuity.max()))
+
+
+def premium_of(kind: Kind, premiums: Premiums) -> float:
+    return premiums.net if kind == "net" else premiums.charged
 
 
 def years_from(times: tuple[int, ...], years: int) -> NDArray[np.bool_]:
@@ -62,5 +66,5 @@ def years_from(times: tuple[int, ...], years: int) -> NDArray[np.bool_]:
 
 
 def weights(carry: Vector, counted: NDArray[np.bool_]) -> Vector:
-    """E_s/E_t by status, time t and year s, for the years that `years_from` counts. Nothing is divided."""
-    return survivorship(np.where(counted, carry[:, None], 1.0))[..., :-1] * counted
+    """E_s/E_t, with an axis for the time t before that of the years s that count. Nothing is divided."""
+    return survivorship(np.where(counted, carry[..., None, :], 1.0))[..., :-1] * counted

@@ -1,0 +1,216 @@
+"""A policy under scenarios. Each is valued as the changed basis would value it.
+
+So the premium is worked out afresh only where it came from the basis. A policy in force keeps it: one with
+its own premiums or a premium basis, one made paid-up, and any under a scenario that leaves past years alone.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.basis import Basis
+from thiele.core.errors import InputError, Notice
+from thiele.core.projection import Premiums, Projection
+from thiele.core.rates import Rates, combined, rates_along
+from thiele.core.scenarios import STANDARD_CHANGES, Scenario
+from thiele.core.sensitivity.comparison import Comparison, Finding
+from thiele.core.sensitivity.course import Course, course_of
+from thiele.core.sensitivity.explanation import Explanation, explain
+from thiele.core.sensitivity.findings import findings_of
+from thiele.core.sensitivity.ledgers import Kind, Ledger, premium_of
+from thiele.core.sensitivity.study import Study
+
+# With less than this of a yearly premium still to come, no premium can make up for anything.
+_LEAST_INCOME = 1e-9
+
+
+class FirstOrder(NamedTuple):
+    """The estimates from the gradients. The reserves have an entry for each of the study's times."""
+
+    premium: float
+    reserve: list[float]
+    locked: list[float]
+
+
+class Effect(NamedTuple):
+    """A scenario's effect on one kind of premium and reserve."""
+
+    premium: float
+    premium_change: float
+    repriced: bool
+    neutral_premium: float | None
+    """For a premium that is kept: the one that, from now on, would leave today's reserve as it was."""
+    explanation: Explanation
+    course: Course
+    first_order: FirstOrder
+
+
+class Outcome(NamedTuple):
+    name: str
+    start: int
+    """The first duration at which the values hold."""
+    effects: dict[Kind, Effect]
+    findings: list[Finding]
+    notices: list[Notice]
+
+
+class _Trial(NamedTuple):
+    scenario: Scenario
+    basis: Basis
+    start: int
+    rates: Rates
+    """For at least as many years as on the old basis."""
+    own_years: int
+
+
+def outcomes_of(study: Study, scenarios: Sequence[Scenario]) -> list[Outcome]:
+    """Scenarios that leave the policy the same cash flows are valued together, as rows of one array."""
+    groups: dict[Hashable, list[_Trial]] = defaultdict(list)
+    for scenario in scenarios:
+        trial = _trial(study, scenario)
+        waiting_interest = trial.rates.interest.tobytes() if study.policy.product == "fixed_term" else None
+        groups[trial.own_years, trial.start, waiting_interest].append(trial)
+    by_name = {outcome.name: outcome for group in groups.values() for outcome in _outcomes(study, group)}
+    return [by_name[scenario.name] for scenario in scenarios]
+
+
+def default_outcomes(study: Study) -> tuple[list[Outcome], list[Notice]]:
+    """The standard scenarios. None was asked for by name, so one that cannot be valued is only a warning."""
+    outcomes, notices = [], []
+    for name in STANDARD_CHANGES:
+        try:
+            outcomes += outcomes_of(study, [Scenario.standard(name)])
+        except InputError as error:
+            notices.append(Notice("scenario_left_out", error.detail))
+    return outcomes, notices
+
+
+def _trial(study: Study, scenario: Scenario) -> _Trial:
+    policy, duration = study.policy, study.valuation_duration
+    try:
+        basis = scenario.applied_to(study.basis)
+        start = duration if duration and basis.counts_from_valuation else 0
+        rates = own = rates_along(policy, basis, duration, start)
+        if own.years < study.years:
+            rates = rates_along(policy, basis, duration, start, study.years)
+    except InputError as error:
+        raise scenario.named_in(error) from None
+    return _Trial(scenario, basis, start, rates, own.years)
+
+
+def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
+    first = trials[0]
+    with first.scenario.named_in_errors():
+        contracts, old = study.contracts(first.rates, first.own_years), study.baseline(first.rates.years)
+    q = np.array([trial.rates.q for trial in trials]).swapaxes(0, 1)
+    rates = Rates(q, np.array([trial.rates.interest for trial in trials]), study.basis.fractional_ages)
+    valued = [Projection.of_contract(study.policy, study.basis, rates, contract) for contract in contracts]
+    locked = study.ledgers(valued, priced_here=False)
+    premiums = [study.valuation.premiums] * len(trials)
+    if study.is_priced_here and not first.start:
+        premiums = [_new_premiums(valued[0], row, trial) for row, trial in enumerate(trials)]
+
+    effects: dict[Kind, list[Effect]] = {}
+    explained: dict[Kind, Explanation] = {}
+    for kind in study.kinds:
+        repriced = study.reprices(kind) and not first.start
+        stages = [
+            explain(before[kind], after[kind], premiums, old.counted, repriced, explained.get("gross"))
+            for before, after in zip(old.stages, locked, strict=True)
+        ]
+        explained[kind] = _spliced(study, stages)
+        effects[kind] = _effects(study, trials, locked[-1][kind], premiums, explained[kind], repriced)
+
+    outcomes, since = [], max(first.start, study.policy.paid_up_at or 0)
+    for row, (scenario, _, start, new_rates, _) in enumerate(trials):
+        found = {kind: effects[kind][row] for kind in study.kinds}
+        net = found["net"]
+        comparison = Comparison(
+            old.reference,
+            new_rates,
+            scenario.changes,
+            net.premium,
+            net.repriced,
+            net.explanation,
+            net.course,
+            since,
+            study.times[1:],
+        )
+        notices = _notices(study, scenario, new_rates, found)
+        outcomes.append(Outcome(scenario.name, start, found, findings_of(comparison), notices))
+    return outcomes
+
+
+def _new_premiums(valued: Projection, row: int, trial: _Trial) -> Premiums:
+    refunds = None if valued.refunds is None else valued.refunds[:, row]
+    values = valued.benefits[:, row], valued.annuity[:, row], refunds
+    try:
+        return Projection(valued.policy, trial.basis, trial.rates, valued.contract, *values).premiums()
+    except InputError as error:
+        raise trial.scenario.named_in(error) from None
+
+
+def _effects(
+    study: Study,
+    trials: list[_Trial],
+    locked: Ledger,
+    premiums: list[Premiums],
+    explained: Explanation,
+    repriced: bool,
+) -> list[Effect]:
+    kind, start = locked.kind, trials[0].start
+    by_premium, by_reserve, by_locked = study.first_order(kind, [trial.rates for trial in trials])
+    if start:
+        by_premium, by_reserve = np.zeros(by_premium.shape), by_locked
+    estimates = map(FirstOrder, by_premium[:, 0].tolist(), by_reserve.tolist(), by_locked.tolist())
+    neutral = [None] * len(trials) if repriced else _neutral_premiums(locked, explained, study.today)
+    explanations = map(Explanation._make, zip(*explained, strict=True))
+
+    effects = []
+    for new, neutral_premium, explanation, estimate in zip(
+        premiums, neutral, explanations, estimates, strict=True
+    ):
+        premium, course = premium_of(kind, new), course_of(explanation.change, start, study.tolerances[kind])
+        effects.append(
+            Effect(
+                premium, premium - locked.premium, repriced, neutral_premium, explanation, course, estimate
+            )
+        )
+    return effects
+
+
+def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> list[float | None]:
+    """P + ΔV_t/ä′_t, with ä′ net of the costs on premiums. The premiums to be returned stay the old ones."""
+    valued, income = locked.valued, locked.valued.annuity
+    if locked.kind == "gross" and valued.contract.premium_costs is not None:
+        income = income - valued.rates.values(valued.contract.premium_costs)
+    pairs = zip(explained.change[:, today].tolist(), combined(income)[:, today].tolist(), strict=True)
+    return [
+        locked.premium + change / to_come if to_come > _LEAST_INCOME else None for change, to_come in pairs
+    ]
+
+
+def _spliced(study: Study, stages: list[Explanation]) -> Explanation:
+    if len(stages) == 1:
+        return stages[0]
+    (issued, paid_up), stop = stages, study.policy.paid_up_at
+    by_duration = [
+        np.concatenate([before[..., :stop], after[..., stop:]], axis=-1)
+        for before, after in zip(issued, paid_up, strict=True)
+    ]
+    by_time = study.spliced_by_time(issued.locked_change_by_year, paid_up.locked_change_by_year, axis=1)
+    return Explanation(*by_duration)._replace(locked_change_by_year=by_time)
+
+
+def _notices(study: Study, scenario: Scenario, rates: Rates, effects: dict[Kind, Effect]) -> list[Notice]:
+    notices = [notice for notice in rates.notices if notice not in study.valuation.notices]
+    if study.valuation_duration and any(effect.repriced for effect in effects.values()):
+        detail = (
+            "Its changes count from entry, so `reserve_change` compares with a policy that was priced on "
+            "them from the start. For the policy in force, read `locked_premium_reserve`, or give the "
+            "changes the origin `valuation`."
+        )
+        notices.append(Notice("repriced_from_entry", detail))
+    return [Notice(notice.code, f"Scenario `{scenario.name}`: {notice.detail}") for notice in notices]
