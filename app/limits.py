@@ -18,6 +18,8 @@ LIGHT_PORTFOLIO_BYTES = 64 * KIB
 # Contents, checked by the schemas and the readers.
 MAX_SCENARIOS = 200
 MAX_EXPLAINED_YEARS = 500_000  # in a sensitivity: scenarios × durations × policy years
+MAX_NAMED_BASES = 200
+MAX_GROUP_COLUMNS = 10
 MAX_PORTFOLIO_JSON_ROWS = 100_000
 MAX_PORTFOLIO_FILE_ROWS = 20_000_000
 

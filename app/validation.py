@@ -27,7 +27,12 @@ def _pointer(fault: Mapping[str, Any]) -> str:
     steps = [str(step) for step in fault["loc"] if not str(step).startswith(SHAPE_MARK) and step != "[key]"]
     if field := fault.get("ctx", {}).get("field"):
         steps.append(field)
-    return "".join("/" + step[:200].replace("~", "~0").replace("/", "~1") for step in steps)
+    return "".join("/" + escaped(step) for step in steps)
+
+
+def escaped(name: str) -> str:
+    """A field's name as a step of a JSON pointer."""
+    return name[:200].replace("~", "~0").replace("/", "~1")
 
 
 def _detail(fault: Mapping[str, Any], model: type[BaseModel] | None) -> str:

@@ -6,6 +6,7 @@ from thiele.app.routes import (
     makeham_fit,
     payg,
     policies,
+    portfolio,
     sensitivity,
     substandard,
     t_method,
@@ -25,6 +26,7 @@ ROUTERS = (
     tables.router,
     makeham_fit.router,
     payg.router,
+    portfolio.router,
     t_method.router,
     workbench.router,
 )

@@ -46,6 +46,11 @@ ExtraMortality = Annotated[
     Field(ge=0, json_schema_extra={"maximum": rating.HIGHEST_EXTRA_MORTALITY}),
     AfterValidator(_extra_mortality),
 ]
+RatingTable = Annotated[
+    Annotated[str, shape("text")] | Annotated[int, WHOLE, shape("number")],
+    by_shape(json_kind, f"The tables are {_TABLES_IN_WORDS}."),
+    AfterValidator(_table),
+]
 
 
 class PerMille(Model):
@@ -67,14 +72,7 @@ class Rating(Model):
         ]
         | None
     ) = Field(None, description="1.0 is +100 %, or 200 % of standard. A list is by policy year, and 0 after.")
-    table: (
-        Annotated[
-            Annotated[str, shape("text")] | Annotated[int, WHOLE, shape("number")],
-            by_shape(json_kind, f"The tables are {_TABLES_IN_WORDS}."),
-            AfterValidator(_table),
-        ]
-        | None
-    ) = Field(None, description=f"In place of `extra_mortality`: {_TABLES_IN_WORDS}.")
+    table: RatingTable | None = Field(None, description=f"In place of `extra_mortality`: {_TABLES_IN_WORDS}.")
     years: Years | None = Field(
         None, description="The extra mortality stays level for so long, and then ends."
     )

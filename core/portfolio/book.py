@@ -46,8 +46,9 @@ DEFAULTS: dict[str, np.generic] = {
     **dict.fromkeys(("benefit_step", "benefit_growth"), np.float64(0)),
     **dict.fromkeys(("extra_mortality", "extra_deaths_per_mille", "lien"), np.float64(0)),
     **dict.fromkeys(("interest", "net_premium", "gross_premium"), np.float64("nan")),
-    # The part of the policy year that has passed on the valuation date.
+    # Where the valuation date falls in the policy year, as in `PolicyTime`.
     "share": np.float64(0),
+    "months_begun": np.int8(0),
 }
 """Every column, with its type and the value of a row that does not state it."""
 
@@ -57,6 +58,13 @@ class Labels(NamedTuple):
 
     codes: Column
     values: Sequence[Any]
+
+    @classmethod
+    def merged(cls, codes: Column, values: Sequence[Any]) -> "Labels":
+        """From `values` of which some may be equal."""
+        places: dict[Any, int] = {}
+        renumbered = np.array([places.setdefault(value, len(places)) for value in values], dtype=np.int32)
+        return cls(renumbered.take(codes), list(places))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,7 @@
+"""Books as users send them, and their results. These modules import pyarrow: import them on first use.
+
+json_rows, files            a source as chunks; `headings`, `csv_blocks`, `cells` and `dates` read files
+fields, chunk               what each column may hold, and a chunk's columns put together
+tally, ids                  chunks valued and added up, with the rejected rows and repeated ids
+results                     each policy's figures, as JSON, CSV or Parquet
+"""

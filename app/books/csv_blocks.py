@@ -1,0 +1,271 @@
+"""Delimited text as rows, a block of whole lines at a time.
+
+pyarrow parses a regular block. Python's csv module takes one with rows of other lengths or with line breaks
+in its cells, so that every row keeps its true line.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from thiele.app.books.cells import Rows
+from thiele.app.books.headings import HeadingFinder, Headings
+from thiele.app.books.texts import trimmed
+from thiele.core.errors import InputError, Notice
+from thiele.core.portfolio.book import Column, Mask
+from thiele.tables.sheets.workbook import column_letters
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+BLOCK_BYTES = 4 << 20
+_LONGEST_RECORD = 1 << 20
+_HEAD_BYTES = 256 << 10
+_MOST_TITLE_LINES = 200
+_MOST_COLUMNS = 2000
+_MOST_ROWS = 1 << 17
+_LINE_END = re.compile(rb"\r\n|\r|\n")
+_BLANK = r"^[\s\x00\x1a\x{A0}]*$"
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    delimiter: str
+    cells: list[str]
+    lines: int
+    """Those that it and any titles above it take."""
+    score: int
+
+    @classmethod
+    def find(cls, head: bytes, finder: HeadingFinder, delimiters: str = ",;\t|") -> Self:
+        """The row that names the most fields, under the delimiter that lets it."""
+        text, best = head[:_HEAD_BYTES].decode(errors="replace"), None
+        for delimiter in delimiters:
+            reader = _reader(text, delimiter)
+            try:
+                for cells in islice(reader, _MOST_TITLE_LINES):
+                    found = cls(delimiter, cells, reader.line_num, finder.score(cells[:_MOST_COLUMNS]))
+                    if (
+                        best is None
+                        or found.score > best.score
+                        or (not best.score and len(cells) > len(best.cells))
+                    ):
+                        best = found
+            except csv.Error:
+                continue
+        if best is not None and len(best.cells) > _MOST_COLUMNS:
+            raise InputError(
+                "/file", f"The file has more than {_MOST_COLUMNS:,} columns. Delete those not needed."
+            )
+        return best or cls(",", [], 0, 0)
+
+
+def blocks(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """The same text, cut only at the ends of records."""
+    pending = b""
+    for piece in pieces:
+        end = _last_record_end(pending, piece)
+        if end:
+            yield b"".join([pending, memoryview(piece)[:end]])
+            pending = b""
+        pending += piece[end:]
+        if len(pending) > BLOCK_BYTES + _LONGEST_RECORD:
+            raise InputError(
+                "/file", "A line of the file is longer than 1 MiB. Save it as CSV, a policy a line."
+            )
+    if pending:
+        yield pending
+
+
+def _last_record_end(pending: bytes, piece: bytes) -> int:
+    # A carriage return at the very end may be half of a line end.
+    last = end = piece.rfind(b"\n") + 1 or piece.rfind(b"\r", 0, -1) + 1
+    if b'"' not in piece and b'"' not in pending:
+        return last
+    quotes = pending.count(b'"') + piece.count(b'"', 0, end)
+    for _ in range(1000):
+        if quotes % 2 == 0 or not end:
+            break
+        earlier = piece.rfind(b"\n", 0, end - 1) + 1
+        quotes, end = quotes - piece.count(b'"', earlier, end), earlier
+    # A stray quotation mark, as in 5" disk, leaves the count odd for good.
+    return end if end and quotes % 2 == 0 else last
+
+
+class CsvRows:
+    def __init__(self, header: Header, headings: Headings) -> None:
+        self._header, self._headings = header, headings
+        self._line = 1
+        self._fields = headings.width
+
+    def read(self, text_blocks: Iterable[bytes]) -> Iterator[Rows]:
+        for block in text_blocks:
+            if self._line == 1:
+                ends = [match.end() for match in islice(_LINE_END.finditer(block), self._header.lines)]
+                block = block[ends[-1] :] if len(ends) == self._header.lines else b""
+                self._line += self._header.lines
+            if block:
+                table = self._parsed(block)
+                yield from self._irregular(block) if table is None else self._regular(table)
+
+    def _parsed(self, block: bytes) -> pa.Table | None:
+        headings, delimiter = self._headings, self._header.delimiter
+        quoted = b'"' in block
+        if quoted and f'{delimiter} "'.encode() in block:
+            return None
+        every = range(self._fields)
+        table = self._table(block, [*headings.used, *headings.unnamed, *every[headings.width :]])
+        if table is not None and _may_be_blank(table[str(headings.fields["product"])]):
+            table = self._table(block, every)
+        if table is None or not quoted:
+            return table
+        lines = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")) + (not block.endswith(b"\n"))
+        # An unclosed quotation mark takes in the rest of the text.
+        return table if table.num_rows == lines and not self._ends_open(block) else None
+
+    def _ends_open(self, block: bytes) -> bool:
+        return block[block.rfind(b"\n", 0, -1) + 1 :].count(b'"') % 2 == 1
+
+    def _table(self, block: bytes, wanted: Iterable[int]) -> pa.Table | None:
+        names = [str(index) for index in wanted]
+        try:
+            return arrow_csv.read_csv(
+                pa.BufferReader(block),
+                arrow_csv.ReadOptions(
+                    column_names=[str(index) for index in range(self._fields)],
+                    use_threads=False,
+                    block_size=len(block) + 1,
+                ),
+                arrow_csv.ParseOptions(delimiter=self._header.delimiter, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, pa.string()),
+                    include_columns=names,
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+
+    def _regular(self, table: pa.Table) -> Iterator[Rows]:
+        first, self._line = self._line, self._line + table.num_rows
+        for start in range(0, table.num_rows, 2 * _MOST_ROWS):
+            part = table.slice(start, 2 * _MOST_ROWS)
+            columns = {
+                int(name): column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+                for name, column in zip(part.column_names, part.columns, strict=True)
+            }
+            yield self._rows(columns, range(first + start, first + start + part.num_rows), [])
+
+    def _irregular(self, block: bytes) -> Iterator[Rows]:
+        width, delimiter = self._headings.width, self._header.delimiter
+        reader, first = _reader(block.decode(), delimiter), self._line
+        records, lines, notices = [], [], []
+        try:
+            for cells in reader:
+                line, self._line = self._line, first + reader.line_num
+                if self._line - line > 1 and self._swallows_rows(cells):
+                    raise _unclosed(line)
+                if not trimmed("".join(cells)):
+                    continue
+                if len(cells) < width - self._trailing_unnamed() and not notices:
+                    detail = f"Line {line} has {len(cells)} of the {width} cells. Missing ones were taken as empty."
+                    notices.append(Notice("short_rows", detail))
+                if len(cells) != width:
+                    self._fields = (
+                        len(cells) if width < len(cells) <= _MOST_COLUMNS and not records else self._fields
+                    )
+                    cells = [*cells[:width], *[""] * (width - len(cells))] + [trimmed("".join(cells[width:]))]
+                else:
+                    cells.append("")
+                records.append(cells)
+                lines.append(line)
+                if len(records) * width >= 4 * _MOST_ROWS:
+                    yield self._of_records(records, lines, notices)
+                    records, lines = [], []
+        except csv.Error:
+            raise _unclosed(self._line) from None
+        if records:
+            yield self._of_records(records, lines, notices)
+
+    def _of_records(self, records: list[list[str]], lines: list[int], notices: list[Notice]) -> Rows:
+        wanted = [*self._headings.used, *self._headings.unnamed, self._headings.width]
+        columns = {
+            index: pa.array([cells[index] or None for cells in records], pa.string()) for index in wanted
+        }
+        return self._rows(columns, np.array(lines), notices, has_blank_rows=False)
+
+    def _rows(
+        self,
+        columns: dict[int, pa.Array],
+        lines: Column | range,
+        notices: list[Notice],
+        has_blank_rows: bool = True,
+    ) -> Rows:
+        headings = self._headings
+        if has_blank_rows and _may_be_blank(columns[headings.fields["product"]]):
+            kept = np.flatnonzero(np.any([_filled(column) for column in columns.values()], axis=0))
+            columns, lines = (
+                {index: column.take(kept) for index, column in columns.items()},
+                np.asarray(lines)[kept],
+            )
+        misshapen: dict[int, str] = {}
+        for index, column in columns.items():
+            if index >= headings.width:
+                detail = (
+                    f"The row has more cells than the {headings.width} headings. Look for a "
+                    f"{self._header.delimiter!r} in a cell that is not in quotation marks."
+                )
+                misshapen |= dict.fromkeys(np.flatnonzero(_filled(column)).tolist(), detail)
+            elif index in headings.unnamed and _filled(column).any():
+                notices = [
+                    *notices,
+                    Notice(
+                        "ignored_columns", f"Column {column_letters(index)} has no heading, and was ignored."
+                    ),
+                ]
+        return Rows(len(lines), columns, lines, misshapen, tuple(notices))
+
+    def _trailing_unnamed(self) -> int:
+        count = 0
+        while self._headings.width - 1 - count in self._headings.unnamed:
+            count += 1
+        return count
+
+    def _swallows_rows(self, cells: list[str]) -> bool:
+        """Whether a cell of several lines holds what looks like a row of the book."""
+        delimiter, least = self._header.delimiter, max(self._headings.used)
+        inner = (line for cell in cells for line in re.split("[\r\n]", cell)[1:])
+        return any(line.count(delimiter) >= least for line in inner)
+
+
+def _reader(text: str, delimiter: str) -> "Reader":
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _may_be_blank(products: pa.Array) -> bool:
+    """Only a row without a product can be an empty row. No product's name is shorter than `term`."""
+    return bool(products.null_count) or pc.min(pc.binary_length(products)).as_py() < len("term")
+
+
+def _filled(column: pa.Array) -> Mask:
+    if column.null_count == len(column):
+        return np.zeros(len(column), dtype=np.bool_)
+    blank: Mask = pc.match_substring_regex(column, _BLANK).fill_null(True).to_numpy(zero_copy_only=False)
+    return ~blank
+
+
+def _unclosed(line: int) -> InputError:
+    return InputError(
+        "/file", f"Line {line} has a cell that does not end. Look for a quotation mark without its partner."
+    )

@@ -1,0 +1,228 @@
+"""A book's file as chunks: CSV, gzipped CSV, a workbook or Parquet, told apart by its first bytes."""
+
+import gzip
+import hashlib
+import zlib
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from itertools import chain
+from typing import IO
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from thiele.app.books.cells import CellReader, Rows
+from thiele.app.books.chunk import Chunk
+from thiele.app.books.csv_blocks import BLOCK_BYTES, CsvRows, Header, blocks
+from thiele.app.books.fields import shown
+from thiele.app.books.headings import HeadingFinder, Headings
+from thiele.app.books.numerals import Numerals, Origin
+from thiele.app.limits import GIB, MAX_PORTFOLIO_FILE_BYTES, MAX_PORTFOLIO_FILE_ROWS, in_words
+from thiele.app.schemas.portfolio import PortfolioFileRequest
+from thiele.core.errors import InputError
+from thiele.tables.sheets.encodings import as_utf8
+from thiele.tables.sheets.kinds import HEAD_BYTES, TooLargeError, file_kind
+from thiele.tables.sheets.workbook import Sheet, WorkbookLimits, open_workbook
+
+_WORKBOOK_LIMITS = WorkbookLimits(
+    MAX_PORTFOLIO_FILE_BYTES, cells=30_000_000, memory_bytes=3 * GIB, seconds=300
+)
+_PARQUET_ROWS = 1 << 17
+_LEAST_FIELDS = 3
+_LONGEST_CELL = 256
+
+
+class BookFile:
+    """Iterate over it once. A thread reads the next chunk while the last one is valued."""
+
+    def __init__(self, file: IO[bytes], options: PortfolioFileRequest, resources: ExitStack) -> None:
+        self._file, self._options, self._resources = file, options, resources
+        self._finder = HeadingFinder(options.columns, options.group_by)
+        self.share_read = 0.0
+        self._read_so_far: Callable[[], float] = lambda: 0.0
+
+    def __iter__(self) -> Iterator[Chunk]:
+        # Closed in reverse: the thread ends, and only then the reading and its files.
+        chunks = self._resources.enter_context(closing(self._chunks()))
+        thread = self._resources.enter_context(ThreadPoolExecutor(1, "thiele-reader"))
+        coming = thread.submit(next, chunks, None)
+        while (found := coming.result()) is not None:
+            coming = thread.submit(next, chunks, None)
+            chunk, self.share_read = found
+            yield chunk
+
+    def fingerprint(self) -> str:
+        """Call it once all chunks are read."""
+        self._file.seek(0)
+        return hashlib.file_digest(self._file, "sha256").hexdigest()  # type: ignore[arg-type]
+
+    def _chunks(self) -> Generator[tuple[Chunk, float], None, None]:
+        try:
+            with ExitStack() as opened:
+                headings, origin, parts = self._open(opened)
+                reader, count = (
+                    CellReader(headings, self._options, Numerals(origin, self._options.decimal)),
+                    0,
+                )
+                for rows in parts:
+                    if rows.size:
+                        count += rows.size
+                        yield reader.chunk(rows), self._read_so_far()
+                if not count:
+                    raise InputError("", "The file has headings, but no policies below them.")
+        except InputError as error:
+            raise type(error)(error.pointer or "/file", error.detail) from None
+
+    def _open(self, opened: ExitStack) -> tuple[Headings, Origin, Iterable[Rows]]:
+        file = self._file
+        size = file.seek(0, 2)
+        if size > MAX_PORTFOLIO_FILE_BYTES:
+            raise _too_large()
+        file.seek(0)
+        kind = file_kind(file.read(HEAD_BYTES))
+        file.seek(0)
+        if kind == "parquet":
+            return self._parquet()
+        if kind == "workbook":
+            sheet = self._sheet(opened.enter_context(open_workbook(file, _WORKBOOK_LIMITS)))
+            file, size = opened.enter_context(sheet.path.open("rb")), sheet.path.stat().st_size
+        self._read_so_far = lambda: file.tell() / size
+        pieces = _unzipped(file) if kind == "gzip" else iter(lambda: file.read(BLOCK_BYTES), b"")
+        first = next(pieces, b"")
+        if kind != "workbook" and file_kind(first[:HEAD_BYTES]) != "text":
+            raise InputError(
+                "", "A book is CSV, gzipped CSV, a workbook or Parquet, and this file is none of them."
+            )
+        text = blocks(as_utf8(chain([first], pieces)))
+        head = next(text, b"")
+        if len(head) < HEAD_BYTES:
+            head += next(text, b"")
+        header = (
+            Header.find(head, self._finder, ",") if kind == "workbook" else Header.find(head, self._finder)
+        )
+        headings = self._finder.read(header.cells)
+        origin: Origin = (
+            "cells" if kind == "workbook" else "commas" if header.delimiter == "," else "other_text"
+        )
+        return headings, origin, CsvRows(header, headings).read(chain([head], text))
+
+    def _sheet(self, sheets: list[Sheet]) -> Sheet:
+        if not sheets:
+            raise InputError("", "The workbook is empty.")
+        if (wanted := self._options.sheet) is not None:
+            for sheet in sheets:
+                if sheet.name.strip().casefold() == wanted.strip().casefold():
+                    return sheet
+            raise InputError("/sheet", f"The workbook has no such sheet with cells. It has {_names(sheets)}.")
+        scores = {}
+        for sheet in [sheet for sheet in sheets if not sheet.hidden] or sheets:
+            with sheet.path.open("rb") as text:
+                scores[sheet] = Header.find(text.read(HEAD_BYTES), self._finder, ",").score
+        if len(books := [sheet for sheet, score in scores.items() if score >= _LEAST_FIELDS]) > 1:
+            raise InputError("/sheet", f"The sheets {_names(books)} each hold a book. Name one in `sheet`.")
+        return max(scores, key=scores.__getitem__)
+
+    def _parquet(self) -> tuple[Headings, Origin, Iterable[Rows]]:
+        from pyarrow import parquet
+
+        with _as_parquet():
+            source = parquet.ParquetFile(self._file, buffer_size=1 << 20)
+            names, about = source.schema_arrow.names, source.metadata
+            headings = self._finder.read(names)
+            if about.num_rows > MAX_PORTFOLIO_FILE_ROWS:
+                raise TooLargeError("", f"The book has more than {MAX_PORTFOLIO_FILE_ROWS:,} rows. Split it.")
+            if (
+                sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+                > MAX_PORTFOLIO_FILE_BYTES
+            ):
+                raise _too_large()
+            wanted = [names[index] for index in headings.used]
+            for name in wanted:
+                if pa.types.is_nested(source.schema_arrow.field(name).type):
+                    raise InputError(
+                        "", f"The column {shown(name)} holds lists or records. Give plain values."
+                    )
+            # Texts stay in their dictionaries: a few bytes on disk can stand for gigabytes of them.
+            source = parquet.ParquetFile(
+                self._file, metadata=about, read_dictionary=wanted, buffer_size=1 << 20
+            )
+
+        def parts() -> Iterator[Rows]:
+            count = 0
+            self._read_so_far = lambda: count / about.num_rows
+            with _as_parquet():
+                for batch in source.iter_batches(_PARQUET_ROWS, columns=wanted, use_threads=False):
+                    count += batch.num_rows
+                    yield Rows(
+                        batch.num_rows, {index: _checked(batch[names[index]]) for index in headings.used}
+                    )
+
+        return headings, "cells", parts()
+
+
+@contextmanager
+def open_book(file: IO[bytes], options: PortfolioFileRequest) -> Iterator[BookFile]:
+    """`file` must be seekable. Its faults are raised as the chunks are read."""
+    with ExitStack() as resources:
+        yield BookFile(file, options, resources)
+
+
+def _checked(column: pa.Array) -> pa.Array:
+    """Numbers, dates, or text that is valid and of a size that a cell can have."""
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        values = column.dictionary
+        if pa.types.is_primitive(values.type):
+            return column.dictionary_decode()
+        values = values.cast(pa.string())
+        values.validate(full=True)
+        if (pc.max(pc.binary_length(values)).as_py() or 0) > _LONGEST_CELL:
+            values = pc.utf8_slice_codeunits(values, 0, _LONGEST_CELL)
+        return values.take(column.indices)
+    if (
+        pa.types.is_integer(kind)
+        or pa.types.is_floating(kind)
+        or pa.types.is_decimal(kind)
+        or pa.types.is_date(kind)
+    ):
+        return column
+    text = (column.cast(pa.date32()) if pa.types.is_timestamp(kind) else column).cast(pa.string())
+    text.validate(full=True)
+    return text
+
+
+@contextmanager
+def _as_parquet() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(
+            "", "The file starts as Parquet, but is damaged or cut off. Write it again."
+        ) from error
+
+
+def _unzipped(file: IO[bytes]) -> Iterator[bytes]:
+    size = 0
+    try:
+        with gzip.GzipFile(fileobj=file, mode="rb") as unpacked:
+            while piece := unpacked.read(BLOCK_BYTES):
+                if (size := size + len(piece)) > MAX_PORTFOLIO_FILE_BYTES:
+                    raise _too_large()
+                yield piece
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            "", "The file starts as gzip, but is damaged or cut off. Compress it again."
+        ) from error
+
+
+def _too_large() -> TooLargeError:
+    return TooLargeError(
+        "", f"The file is larger than {in_words(MAX_PORTFOLIO_FILE_BYTES)} unpacked. Split the book."
+    )
+
+
+def _names(sheets: list[Sheet]) -> str:
+    return ", ".join(shown(sheet.name) for sheet in sheets[:20])

@@ -1,0 +1,167 @@
+"""Columns of numbers in any spelling. Where 1.234 could be two numbers, other cells must show which."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from thiele.app.books.fields import FieldReader, Read, default_of, shown
+from thiele.app.books.texts import as_text, distinct_texts, numbers_of, trimmed
+from thiele.app.schemas.portfolio import DecimalMarkName
+from thiele.core.errors import InputError
+from thiele.tables.sheets import numbers
+from thiele.tables.sheets.numbers import DecimalMark
+
+Origin = Literal["commas", "other_text", "cells"]
+"""Text with commas between its cells, or with something else; or a file whose numbers are not text."""
+
+# In any other column, one of the two readings of 1.234 is out of range.
+_AMOUNTS = ("sum_insured", "net_premium", "gross_premium")
+_CURRENCY = r"(?:[$€£¥]|CHF|EUR|USD|GBP|Fr\.)"
+_CURRENCIES = rf"^\s*{_CURRENCY}[\s\x{{A0}}]*|[\s\x{{A0}}]*{_CURRENCY}\s*$|\.[-–]$"
+_SAMPLE = 50
+
+
+class Numerals:
+    """Reads one file's columns of numbers, and remembers the decimal mark of each."""
+
+    def __init__(self, origin: Origin, stated: DecimalMarkName | None) -> None:
+        self._origin = origin
+        self._stated: DecimalMark | None = None if stated is None else "." if stated == "point" else ","
+        self._marks: dict[str, DecimalMark] = {}
+
+    def read(
+        self, reader: FieldReader, columns: Mapping[str, pa.Array], place: Callable[[int, str], str]
+    ) -> dict[str, Read]:
+        read, texts = {}, {}
+        for name, column in columns.items():
+            if pa.types.is_float32(column.type) or pa.types.is_decimal(column.type):
+                column = as_text(column).cast(
+                    pa.float64()
+                )  # As the number is printed: 0.03, not 0.029999999.
+            if pa.types.is_integer(column.type) or pa.types.is_float64(column.type):
+                read[name] = _typed(reader, name, column)
+            elif (whole := _cast(column := as_text(column), pa.int64())) is not None and not _holds(
+                column, b"xX"
+            ):
+                read[name] = _typed(reader, name, whole)
+            else:
+                if name in _AMOUNTS and _holds(column, b"$CEUGF-\xe2\xc2"):
+                    column = pc.replace_substring_regex(column, _CURRENCIES, "")
+                texts[name] = column
+                if self._stated is None and name not in self._marks and (mark := self._shown_by(column)):
+                    self._marks[name] = mark
+        for name, column in texts.items():
+            read[name] = self._from_text(reader, name, column, place)
+        return {name: read[name] for name in columns}
+
+    def _shown_by(self, column: pa.Array) -> DecimalMark | None:
+        """Among cells, a number's point says nothing about the text that someone typed beside it."""
+        for part in (column[:1000], column):
+            marked = pc.match_substring_regex(part, "," if self._origin == "cells" else "[.,]")
+            clear = pc.and_not(marked, pc.match_substring_regex(part, numbers.AMBIGUOUS_PATTERN))
+            if mark := numbers.shown_mark(part.filter(clear)[:_SAMPLE].to_pylist()):
+                return mark
+        return None
+
+    def _mark(self, name: str) -> DecimalMark | None:
+        shown_elsewhere = set(self._marks.values())
+        return (
+            self._stated
+            or self._marks.get(name)
+            or (shown_elsewhere.pop() if len(shown_elsewhere) == 1 else None)
+        )
+
+    def _from_text(
+        self, reader: FieldReader, name: str, column: pa.Array, place: Callable[[int, str], str]
+    ) -> Read:
+        mark = self._mark(name)
+        if mark is None and name in _AMOUNTS:
+            self._refuse_ambiguous(name, column, place)
+        if default_of(name).dtype.kind == "f" and (
+            mark is not None or name in _AMOUNTS or not _holds(column, b",")
+        ):
+            clean = _floats(column, mark or ".")
+            if clean is not None:
+                return _typed(reader, name, clean)
+        return reader.from_distinct(name, *distinct_texts(column), partial(self._number, name, mark))
+
+    def _refuse_ambiguous(self, name: str, column: pa.Array, place: Callable[[int, str], str]) -> None:
+        """Where commas part the cells, the decimal mark is a point. A sum of 100.000 is still too doubtful."""
+        if self._origin == "commas" and name != "sum_insured":
+            return
+        mark = "[.]" if self._origin == "commas" else "[.,]"
+        row = pc.index(
+            pc.match_substring_regex(column, rf"^[^0-9]*[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}[^0-9]*$"), True
+        ).as_py()
+        if row >= 0 and numbers.is_ambiguous(text := trimmed(column[row].as_py())):
+            raise numbers.ambiguity(text, place(row, name), "Give `decimal`: `point` or `comma`.").under(
+                "/decimal"
+            )
+
+    def _number(self, name: str, mark: DecimalMark | None, text: str | None) -> float | None:
+        if text is None:
+            if name == "sum_insured":
+                raise InputError("", _NO_SUM)
+            return None
+        first: DecimalMark = mark or "."
+        value, other = (numbers.parse_number(text, each) for each in (first, "," if first == "." else "."))
+        if other is not None and numbers.is_ambiguous(text) and name not in _AMOUNTS:
+            return (max if name == "entry_year" else min)(other, value or other, key=abs)
+        if value is None and (mark is None or self._origin == "cells"):
+            value = other
+        if value is None:
+            style = (
+                ""
+                if other is None
+                else f" with the decimal {'point' if first == '.' else 'comma'} of this column"
+            )
+            raise InputError("", f"{shown(text)} is no number{style}. Correct the cell.")
+        return value
+
+
+_NO_SUM = "The cell is empty. Give the sum insured."
+
+
+def _typed(reader: FieldReader, name: str, column: pa.Array) -> Read:
+    values, given = numbers_of(column)
+    if values.dtype.kind == "f" and (missing := np.isnan(values)).any():
+        given = given & ~missing  # As pandas writes what is missing.
+    if name == "sum_insured" and given is not True:
+        reader.refuse(name, np.logical_not(given), _NO_SUM)
+    return reader.from_numbers(name, values, given)
+
+
+def _floats(column: pa.Array, mark: DecimalMark) -> pa.Array | None:
+    """None unless every cell is a number under this mark."""
+    other = "," if mark == "." else "."
+    if _holds(column, b"nN"):  # NaN and infinity, which a cast takes.
+        return None
+    if not _holds(column, other.encode()):
+        plain = _cast(column if mark == "." else pc.replace_substring(column, ",", "."), pa.float64())
+        if plain is not None:
+            return plain
+    if not pc.all(pc.match_substring_regex(column, numbers.number_pattern(mark))).as_py():
+        return None
+    for group in (other, *numbers.GROUP_MARKS):
+        if _holds(column, group.encode()[-1:]):
+            column = pc.replace_substring(column, group, "")
+    return _cast(pc.replace_substring(column, mark, "."), pa.float64())
+
+
+def _cast(column: pa.Array, kind: pa.DataType) -> pa.Array | None:
+    try:
+        column[:20].cast(kind)  # A cast that fails does so only after the last cell.
+        return column.cast(kind)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _holds(column: pa.Array, wanted: bytes) -> bool:
+    """Whether any of these bytes is in a column of text."""
+    data = column.buffers()[2]
+    content = b"" if data is None else data.to_pybytes()
+    return any(byte in content for byte in wanted)
