@@ -33,8 +33,7 @@ def complete_openapi(app: FastAPI) -> None:
                 for operation in operations.values():
                     operation["security"] = [{"api_key": []}, {}]  # {}: or none, if none are set
         for schema in document["components"]["schemas"].values():
-            for field in schema.get("properties", {}).values():
-                _tidy_choices(field, field.get("title", ""))
+            _tidy_choices(schema, "")
         return document
 
     app.openapi = completed  # type: ignore[method-assign]
@@ -50,6 +49,8 @@ def _tidy_choices(schema: dict[str, Any], title: str) -> None:
         ]
     elif "enum" in schema and title:
         schema.setdefault("title", title)
+    for name, field in schema.get("properties", {}).items():
+        _tidy_choices(field, name.replace("_", " ").title())
     for member in schema.get("anyOf", ()):
         _tidy_choices(member, title)
     if "items" in schema:

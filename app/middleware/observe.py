@@ -17,7 +17,7 @@ CLIENT_LEFT = 499
 
 _REQUEST_ID = re.compile(rb"[\w.:=+/@-]{1,128}")
 _METHODS = frozenset(("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"))
-_LOWEST_STATUS_LOGGED = {"info": 0, "warning": 400, "error": 500}
+_LEVELS = ("info", "warning", "error")
 
 
 class Observe:
@@ -27,7 +27,7 @@ class Observe:
         self.app = app
         self.metrics = metrics
         self.log = logs.RequestLog()
-        self.lowest_status_logged = _LOWEST_STATUS_LOGGED[log_level]
+        self.levels_logged = _LEVELS[_LEVELS.index(log_level) :]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -60,7 +60,8 @@ class Observe:
             method = scope["method"] if scope["method"] in _METHODS else "other"
             route = _template(scope)
             self.metrics.record(method, route, status, seconds)
-            if status >= self.lowest_status_logged:
+            level = "info" if status < 400 else "error" if status == 500 else "warning"
+            if level in self.levels_logged:
                 fields = {
                     "request_id": request_id.decode(),
                     "method": method,
@@ -68,7 +69,6 @@ class Observe:
                     "status": status,
                     "duration_ms": int(seconds * 1e6) / 1e3,
                 }
-                level = "info" if status < 400 else "warning" if status < 500 else "error"
                 self.log.add(level, "request", fields | failure if failure else fields)
 
 
