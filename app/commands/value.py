@@ -1,0 +1,195 @@
+"""`thiele value`: value a book without a server."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from thiele.app.commands import Subparsers
+from thiele.core.errors import InputError
+
+if TYPE_CHECKING:
+    from thiele.app.books.chunk import Chunk
+    from thiele.app.books.files import BookFile
+    from thiele.app.books.results import FileFormat
+    from thiele.app.books.tally import Results, Tally
+    from thiele.app.schemas.portfolio import PortfolioFileRequest
+    from thiele.core.portfolio.plan import Plan
+
+_FORMATS: dict[str, "FileFormat"] = {".csv": "csv", ".parquet": "parquet"}
+# The options that are fields of the request as they stand.
+_FIELDS = (
+    *("valuation_date", "methods", "floor_reserves", "group_by", "scenarios", "run_off", "group_methods"),
+    *("on_error", "decimal", "date_order", "sheet"),
+)
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "value",
+        help="value a book of policies",
+        description="Value a book of policies, as POST /v1/portfolio/valuation/file does. Each option is the "
+        "field of that request with the same name.",
+    )
+    add = parser.add_argument
+    add("book", type=Path, metavar="BOOK", help="CSV, gzipped CSV, a workbook or Parquet")
+    add(
+        "--basis",
+        required=True,
+        metavar="FILE",
+        help="a basis or a whole request in JSON, or a stored basis's id",
+    )
+    add("--premium-basis", metavar="FILE", help="the tariff, where it is not the basis")
+    add("--out", type=Path, metavar="FILE", help="write each policy's results to a .csv or .parquet file")
+    add("--json", action="store_true", help="print the service's answer, in place of the summary")
+    add("--valuation-date", metavar="YYYY-MM-DD", help="value each policy on this day, from its issue date")
+    add("--methods", nargs="+", choices=("net", "gross", "zillmer"), help="further reserves")
+    add("--floor-reserves", action="store_true", default=None, help="count a negative reserve as 0")
+    add("--group-by", nargs="+", metavar="COLUMN", help="also total by these columns")
+    add("--scenarios", nargs="+", metavar="NAME", help="standard scenarios, such as solvency2_mortality")
+    add("--run-off", action="store_true", default=None, help="project payments and reserves by year")
+    add(
+        "--group-methods",
+        nargs="+",
+        choices=("t_method", "lidstone", "attained_age"),
+        help="and their errors",
+    )
+    add("--on-error", choices=("fail", "skip"), help="what a bad row does (default: fail)")
+    add("--columns", nargs="+", type=_pair, metavar="FIELD=HEADING", help="the file's own headings")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, for numbers such as 1.234")
+    add("--date-order", choices=("day_first", "month_first"), help="for dates such as 01/02/2020")
+    add("--sheet", help="the workbook's sheet that holds the book")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    import orjson
+
+    from thiele.app.books.report import report
+    from thiele.app.library import Library
+    from thiele.app.schemas.portfolio_answer import portfolio_answer
+    from thiele.app.settings import load_settings
+
+    request = _request(options)
+    plan = request.plan(Library.open(load_settings().data_dir))
+    with _results_file(options, plan) as write:
+        tally, fingerprint = _value(options.book, request, plan, write)
+        if tally.rejected_count and request.on_error == "fail":
+            raise _bad_rows(tally)
+        answer = portfolio_answer(plan, tally, fingerprint)
+    print(orjson.dumps(answer, option=orjson.OPT_INDENT_2).decode() if options.json else report(answer))
+    return 0
+
+
+def _value(
+    path: Path, request: "PortfolioFileRequest", plan: "Plan", write: "Callable[[Results], None] | None"
+) -> tuple["Tally", str]:
+    from thiele.app.books.files import open_book
+    from thiele.app.books.tally import value_book
+
+    every_reason = write is not None and request.on_error == "skip"
+    try:
+        with path.open("rb") as file, open_book(file, request) as book:
+            return value_book(plan, _with_progress(book), write, every_reason), book.fingerprint()
+    except InputError as error:
+        field = error.pointer[1:].split("/")[0]
+        if field in ("file", "decimal", "date_order", "sheet", "columns", "group_by"):
+            raise InputError(
+                str(path) if field == "file" else "--" + field.replace("_", "-"), error.detail
+            ) from None
+        raise
+
+
+def _pair(text: str) -> tuple[str, str]:
+    field, equals, heading = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError("give a field and its heading, as in sum_insured=VSumme")
+    return field, heading
+
+
+def _request(options: argparse.Namespace) -> "PortfolioFileRequest":
+    import json
+
+    from thiele.app.problems import Refusal
+    from thiele.app.routing import parse_json
+    from thiele.app.schemas.portfolio import PortfolioFileRequest
+
+    given = _basis(options.basis)
+    is_request = isinstance(given, dict) and ("basis" in given or "bases" in given)
+    fields = given if is_request else {"basis": given}
+    if options.premium_basis is not None:
+        fields["premium_basis"] = _basis(options.premium_basis)
+    if options.columns is not None:
+        fields["columns"] = dict(options.columns)
+    fields |= {name: value for name in _FIELDS if (value := getattr(options, name)) is not None}
+    try:
+        request = parse_json(PortfolioFileRequest, json.dumps(fields))
+    except Refusal as refusal:
+        raise InputError("", "\n".join(map(str, refusal.errors)) or refusal.detail) from None
+    if request.detail:
+        raise InputError("/detail", "Each policy's results go to a file. Give --out instead.")
+    return request
+
+
+def _basis(name: str) -> Any:
+    """The content of a JSON file, or else the id of a stored basis."""
+    import json
+
+    path = Path(name)
+    if not path.exists() and path.suffix != ".json" and path.name == name:
+        return name
+    try:
+        content = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise InputError(name, f"This is not JSON: {error}.") from None
+    is_stored = isinstance(content, dict) and "format_version" in content and "basis" in content
+    return content["basis"] if is_stored else content
+
+
+def _with_progress(book: "BookFile") -> Iterator["Chunk"]:
+    from tqdm import tqdm
+
+    layout = "{percentage:3.0f}% |{bar}| {desc} [{elapsed}<{remaining}]"
+    # With `disable=None`, the bar is drawn on a terminal only.
+    with tqdm(total=1.0, bar_format=layout, file=sys.stderr, disable=None, leave=False) as bar:
+        rows = 0
+        for chunk in book:
+            yield chunk
+            rows += chunk.book.size
+            bar.set_description_str(f"{rows:,} policies", refresh=False)
+            bar.update(min(book.share_read, 1.0) - bar.n)
+
+
+@contextmanager
+def _results_file(options: argparse.Namespace, plan: "Plan") -> Iterator["Callable[[Results], None] | None"]:
+    """The file takes its name only once it is whole, so a failed run leaves the last results alone."""
+    from thiele.app.books.results import results_file
+
+    path: Path | None = options.out
+    if path is None:
+        yield None
+        return
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError("--out", "End the name in .csv or .parquet.")
+    if path.exists() and path.samefile(options.book):
+        raise InputError("--out", "This is the book itself. Give another name.")
+    if not path.parent.is_dir():
+        raise InputError("--out", f"There is no folder {path.parent}. Make it first.")
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file, results_file(file, _FORMATS[path.suffix.lower()], plan) as write:
+            yield write
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _bad_rows(tally: "Tally") -> InputError:
+    from thiele.app.books.report import rejected_lines
+
+    lines = rejected_lines({"count": tally.rejected_count, "rows": tally.rejected})
+    heading = f"{tally.rejected_count:,} of {tally.rows:,} rows cannot be valued."
+    return InputError("", "\n".join([heading, *lines, "To value the others, give --on-error skip."]))
