@@ -30,8 +30,9 @@ def backward(payments: Vector, carry: Vector, final: float | Vector = 0.0) -> Ve
 
 def survivorship(carry: Vector) -> Vector:
     """E_t = Π_{s<t} c_s for t = 0 … n: the value at entry of 1 due at t on survival."""
-    result = np.ones((*carry.shape[:-1], carry.shape[-1] + 1))
-    np.cumprod(carry, axis=-1, out=result[..., 1:])
+    result = np.empty((*carry.shape[:-1], carry.shape[-1] + 1))
+    result[..., 0] = 1
+    np.multiply.accumulate(carry, axis=-1, out=result[..., 1:])
     return result
 
 

@@ -46,9 +46,12 @@ def age_rate_up(case: Case) -> AgeRateUp:
 
 def _years_needed(template: Projection) -> int:
     """Of the first life's table. A second life who can see the contract out makes up for a short one."""
-    policy, rates = template.policy, template.rates
+    policy, second = template.policy, template.policy.second_life
     needed = policy.years or max(policy.deferral + 1, policy.premium_term or 1)
-    return 1 if len(rates.q) > 1 and rates.lives[1][: needed - 1].max(initial=0) < 1 else needed
+    if second is None or second.status == "joint":
+        return needed
+    life = Life(second.age, policy.entry_year, "second")
+    return 1 if len(death_rates(template.basis, life, own_mortality=second.mortality).q) >= needed else needed
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from thiele.core.basis import Basis
 from thiele.core.errors import InputError
 from thiele.core.policy import PAYING_ON_DEATH, Policy
 from thiele.core.projection import Premiums, Projection
-from thiele.core.rates import Leg, Rates, combined
+from thiele.core.rates import Leg, Rates, combined, rates_along
 from thiele.core.rating import Rating
 from thiele.core.recursion import survivorship
 from thiele.core.vectors import Vector
@@ -84,11 +84,15 @@ def standard_projection(policy: Policy, basis: Basis) -> Projection:
 
 
 def rated_projection(policy: Policy, standard: Projection) -> Projection:
+    basis = standard.basis
     try:
-        return Projection.of(policy, standard.basis)
+        rates = rates_along(policy, basis)
+        if rates.years != standard.rates.years:
+            return Projection.of(policy, basis, rates)
     except InputError as error:
         # The standard policy fits the table, and only an age shift can take it off.
         raise InputError("/rating/age_shift", f"At the shifted age: {error.detail}") from None
+    return Projection.of_contract(policy, basis, rates, standard.contract)
 
 
 def yearly_losses(rates: Rates, flows: Leg, reserves: Vector) -> Vector:

@@ -5,16 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.contract import costs_on_premiums
-from thiele.core.projection import Projection, at_entry
+from thiele.core.projection import LEAST_MARGIN, Projection, at_entry
 from thiele.core.rates import Leg
 from thiele.core.rating import first_years
 from thiele.core.substandard.case import Case
 from thiele.core.tariff import Expenses
 from thiele.core.vectors import Vector
 from thiele.core.within_year import Timing
-
-# Where less than this share of an extra reaches the insurer, no extra is enough.
-_LEAST_YIELD = 1e-9
 
 
 class NetExtras(NamedTuple):
@@ -78,6 +75,8 @@ def _timing(projection: Projection) -> Timing:
 
 def _collected(case: Case) -> Vector:
     """The value of a yearly amount of 1 at the start of its year."""
+    if case.rated.policy.paying_frequency == 1:
+        return np.ones(case.years)
     return case.per_policy(case.rated.rates.payments(extra_flows(case.rated, None)))
 
 
@@ -93,7 +92,7 @@ def _level_yield(case: Case, years: int, expenses: Expenses | None, returned: bo
 
 
 def _varying(case: Case, losses: Vector, kept: Vector) -> Vector | None:
-    needed, collectable = case.per_policy(losses), kept > _LEAST_YIELD
+    needed, collectable = case.per_policy(losses), kept > LEAST_MARGIN
     if collectable.all():
         return needed / kept
     if needed[~collectable].any():
@@ -102,4 +101,4 @@ def _varying(case: Case, losses: Vector, kept: Vector) -> Vector | None:
 
 
 def _paying_for(loss: float, value_of_one: float) -> float | None:
-    return float(loss / value_of_one) if value_of_one > _LEAST_YIELD else None
+    return float(loss / value_of_one) if value_of_one > LEAST_MARGIN else None

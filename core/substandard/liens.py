@@ -11,9 +11,12 @@ from thiele.core.contract import death_cover
 from thiele.core.rates import Leg
 from thiele.core.rating import Lien, LienKind
 from thiele.core.substandard.case import Case
-from thiele.core.vectors import Vector
+from thiele.core.table import OLDEST_AGE
+from thiele.core.vectors import Vector, extended
 
 _ROUNDING = 1e-13
+# On lifelong cover, a linear lien may run off more slowly than the table ends.
+_LONGEST_LIEN = OLDEST_AGE + 2
 
 
 class LienOffer(NamedTuple):
@@ -54,7 +57,7 @@ class Cover:
     price: Vector
     """Of that benefit, at the start of each year, for one policy in force."""
     level: Vector
-    """Σ_{t<m} g_t for m = 1 … n: what a level lien of 1 saves."""
+    """Σ_{t<m} g_t for each length m from 1: what a level lien of 1 saves."""
     linear: Vector
     """Σ_{t<m} g_t·(m − t)/m, likewise."""
 
@@ -64,17 +67,15 @@ class Cover:
         benefits, unit = death_cover(case.standard.policy, rates)
         payments = rates.payments(unit)
         level = (np.maximum(case.at_entry(payments), 0) * benefits).cumsum()
+        if case.standard.policy.years is None:
+            level = extended(level, max(rates.years, _LONGEST_LIEN))
         return cls(
             benefits, unit, case.per_policy(payments), level, level.cumsum() / np.arange(1, len(level) + 1)
         )
 
     def saving(self, kind: LienKind, years: int) -> float:
-        """What a lien of 1 saves. On lifelong cover it may run past the table's end."""
-        known = min(years, len(self.level))
-        level = float(self.level[known - 1])
-        if kind == "level":
-            return level
-        return (known * float(self.linear[known - 1]) + (years - known) * level) / years
+        """What a lien of 1 saves."""
+        return float((self.linear if kind == "linear" else self.level)[years - 1])
 
     def lien(self, loss: float, kind: LienKind, years: int) -> LienOffer:
         """λ = L ÷ Σ g_t·w_t. A rating that costs nothing needs no lien."""
@@ -100,7 +101,7 @@ class Cover:
         length = (
             min(last * (level - linear) / (level - needed), whole) if whole > 1 and level > needed else whole
         )
-        benefits = self.benefits * (1 - value * np.maximum(1 - np.arange(count) / length, 0))
+        benefits = self.benefits * (1 - value * np.maximum(1 - np.arange(len(self.benefits)) / length, 0))
         return FixedLien(value, float(length), benefits, Lien(min(loss / linear, value), whole))
 
     def yearly_benefits(self, losses: Vector) -> YearlyBenefits:

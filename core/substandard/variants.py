@@ -3,6 +3,7 @@
 import numpy as np
 
 from thiele.core.contract import Contract
+from thiele.core.projection import LEAST_MARGIN
 from thiele.core.rates import Leg, Rates, combined
 from thiele.core.recursion import survivorship
 from thiele.core.vectors import Vector
@@ -44,6 +45,6 @@ def with_first_life(rates: Rates, q: Vector, years: slice = slice(None)) -> Rate
 
 
 def _quotient(outgo: Vector, income: Vector) -> Vector:
-    premiums = np.full(len(outgo), np.inf)
-    np.divide(outgo, income, out=premiums, where=income > 1e-9)
-    return premiums
+    if income.min() > LEAST_MARGIN:
+        return outgo / income
+    return np.where(income > LEAST_MARGIN, outgo / np.maximum(income, LEAST_MARGIN), np.inf)

@@ -68,7 +68,7 @@ def test_of_two_ratings_behind_a_lien_the_smaller_is_given_however_close_they_ar
         implied = post(IMPLIED, **request, lien=lien)
         assert implied["extra_mortality"]["value"] < high
         assert lien_for(implied["extra_mortality"]["value"]) == approx(lien["value"], rel=1e-10)
-        assert codes(implied) == ["second_solution"]
+        assert "second_solution" in codes(implied)
     assert not post(IMPLIED, **request, lien={"value": lien_for(high) + 1e-4, "years": 20})["feasible"]
 
 

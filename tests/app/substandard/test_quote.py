@@ -137,6 +137,16 @@ def test_a_lien_may_outlast_the_table_of_lifelong_cover(post, quote):
     )
 
 
+def test_the_shortest_lien_on_lifelong_cover_may_outlast_the_table(quote):
+    basis = {"mortality": {"min_age": 45, "qx": [0.001] * 4 + [1]}, "interest": 0.03}
+    policy = WHOLE_LIFE | {"benefit_pattern": [1, 1, 1, 1, 0]}
+    answer = quote({"extra_mortality": 10}, policy, basis, lien_years=3)
+    years = answer["lien"]["shortest"]["years"]
+
+    assert years > len(answer["schedule"])
+    assert quote({"extra_mortality": 10}, policy, basis, lien_years=years)["lien"]["feasible"]
+
+
 def test_a_lien_that_is_too_short_shows_no_benefit_but_the_shortest_that_works(quote):
     answer = quote({"table": "H"}, lien_years=3)
     lien, shortest = answer["lien"], answer["lien"]["shortest"]
@@ -282,6 +292,13 @@ def test_the_age_rate_up_stays_on_the_table_and_follows_each_basis(quote):
     assert rate_up([0.1, 0.1, 0.1, 0.2, 0.2, 0.3, 1]) == 2
     assert rate_up([0.1, 0.1, 0.1, 0.1, 0.2, 0.2, 1]) == 3
     assert rate_up([0.1, 0.1, 0.1, 1]) == 0
+
+
+def test_a_last_survivor_is_rated_up_past_the_end_of_the_first_lifes_table(quote):
+    second = {"age": 45, "status": "last_survivor", "mortality": {"min_age": 45, "qx": [0.1, 1] + [0.1] * 20}}
+    basis = {"mortality": {"min_age": 45, "qx": [0.1, 0.2, 0.4, 1]}, "interest": 0.03}
+
+    assert quote({"age_shift": 2}, TERM | {"second_life": second}, basis)["age_rate_up"] == 2
 
 
 def test_costs_that_take_a_whole_extra_leave_its_gross_amount_null(quote):
