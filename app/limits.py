@@ -10,6 +10,8 @@ MAX_TABLE_FILE_BYTES = 10 * MIB
 MAX_PORTFOLIO_JSON_BYTES = 32 * MIB
 MAX_PORTFOLIO_FILE_BYTES = 2 * GIB  # as sent, and again as unpacked
 MAX_NESTING = 32
+MAX_JSON_VALUES = 3_000_000
+MAX_JSON_CONTAINERS = 300_000  # objects and lists
 MIN_UPLOAD_BYTES_A_SECOND = 4 * KIB
 
 # A JSON portfolio up to this size is an ordinary request, and takes no job slot.

@@ -8,7 +8,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from thiele.app import limits
-from thiele.app.middleware.nesting import Nesting
+from thiele.app.middleware.json_gauge import JsonGauge
 from thiele.app.middleware.scopes import declared_size, header, route_path
 from thiele.app.middleware.watchdog import Watchdog
 from thiele.app.problems import problem
@@ -86,7 +86,7 @@ class _Exchange:
         self._room = allowance.body_size
         self._watchdog = layer.watchdog
         self._timeout = self._patience = layer.timeout
-        self._nesting = None if allowance.is_upload else Nesting()
+        self._gauge = None if allowance.is_upload else JsonGauge()
 
     async def receive(self) -> Message:
         if self.complete:
@@ -128,9 +128,8 @@ class _Exchange:
         self._room -= len(chunk)
         if self._room < 0:
             self.refusal = self._allowance.refusal()
-        elif self._nesting is not None and self._nesting.too_deep(chunk, last=self.complete):
-            detail = f"The body is nested more than {limits.MAX_NESTING} levels deep, as no valid request is."
-            self.refusal = problem(422, detail)
+        elif self._gauge is not None:
+            self.refusal = self._gauge.refusal(chunk, last=self.complete)
         return message
 
 

@@ -94,6 +94,13 @@ def test_deep_nesting_is_refused(capped, body):
         assert_refused(upload, 422, "32 levels")
 
 
+@pytest.mark.parametrize("item", [b"{},", b"0,"])
+def test_millions_of_tiny_values_are_refused_unparsed(capped, item):
+    answer = capped.client.post(BOOK, content=b'{"policies": [' + item * 10_000_000 + b"0]}")
+    assert answer.status_code == 413
+    assert "3,000,000 values" in answer.json()["detail"]
+
+
 def test_heavy_jobs_past_the_slots_are_told_to_retry_while_small_requests_go_on(capped):
     wait_until(lambda: capped.client.post(TABLE_FILE).status_code != 503)
     with ExitStack() as uploads:

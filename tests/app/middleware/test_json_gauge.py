@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from thiele.app.limits import MAX_NESTING
-from thiele.app.middleware.nesting import Nesting
+from thiele.app.middleware.json_gauge import JsonGauge
 
-AWKWARD_TEXT = st.text('[]{}"\\ä\n', max_size=6)
+AWKWARD_TEXT = st.text('[]{},"\\ä\n', max_size=6)
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
@@ -21,15 +21,17 @@ def test_depth_is_that_of_the_parsed_value_however_the_text_is_cut(levels, chunk
     for is_list, text in levels:
         value = [text, value] if is_list else {text: value}
     body = json.dumps(value).encode()
-    nesting = Nesting()
+    gauge = JsonGauge()
 
     verdicts = [
-        nesting.too_deep(body[start : start + chunk_size], last=start + chunk_size >= len(body))
+        gauge.refusal(body[start : start + chunk_size], last=start + chunk_size >= len(body))
         for start in range(0, len(body), chunk_size)
     ]
 
     assert any(verdicts) == (len(levels) > MAX_NESTING)
+    if chunk_size < len(body):
+        assert (gauge.containers, gauge.commas) == (len(levels), sum(is_list for is_list, _ in levels))
 
 
 def test_many_rows_side_by_side_are_not_deep():
-    assert not Nesting().too_deep(json.dumps([{"id": "[" * 50}] * 1000).encode(), last=True)
+    assert not JsonGauge().refusal(json.dumps([{"id": "[" * 50}] * 1000).encode(), last=True)
