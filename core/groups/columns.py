@@ -16,6 +16,9 @@ from thiele.core.vectors import Vector
 # Below this a column counts as 0, so that no quotient overflows.
 _LEAST_DIVISOR = 1e-100
 
+# A retrospective reserve is a small difference over E. Below this E, rounding would show in it.
+_LEAST_SURVIVAL = 1e-5
+
 
 @dataclass(frozen=True, slots=True)
 class EntryColumns:
@@ -59,14 +62,14 @@ class EntryColumns:
 
     def premium_factors(self, duration: int) -> Vector:
         """(N_x − N_{x+t})/D_{x+t} by entry age: past premiums of 1, with interest and survivorship."""
-        return _quotient(self.annuity[:, duration], self.survival[:, duration])
+        return _quotient(self.annuity[:, duration], self.survival[:, duration], _LEAST_SURVIVAL)
 
     def benefit_factors(self, duration: int) -> Vector:
         """(M_x − M_{x+t})/D_{x+t} by entry age: likewise the cost of past cover of 1."""
-        return _quotient(self.insurance[:, duration], self.survival[:, duration])
+        return _quotient(self.insurance[:, duration], self.survival[:, duration], _LEAST_SURVIVAL)
 
     def can_reach(self, age: Whole, duration: Whole | int) -> Mask:
-        return np.asarray(self.survival[age, duration] > _LEAST_DIVISOR)
+        return np.asarray(self.survival[age, duration] > _LEAST_SURVIVAL)
 
     def equivalence_premiums(self, policies: LevelPolicies) -> Vector:
         age, term = policies.age, policies.term
@@ -129,7 +132,7 @@ def _sums_before(yearly: Vector) -> Vector:
     return sums
 
 
-def _quotient(dividend: Vector, divisor: Vector) -> Vector:
+def _quotient(dividend: Vector, divisor: Vector, least: float = _LEAST_DIVISOR) -> Vector:
     quotient = np.full(dividend.shape, np.nan)
-    np.divide(dividend, divisor, out=quotient, where=divisor > _LEAST_DIVISOR)
+    np.divide(dividend, divisor, out=quotient, where=divisor > least)
     return quotient

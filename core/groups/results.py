@@ -11,6 +11,11 @@ from thiele.core.groups.correction import Calibration, Model, calibrate
 from thiele.core.groups.grouping import Grouping, GroupMethod, GroupTotals
 from thiele.core.groups.reserves import GroupReserve, caution_notices
 
+LARGE_ERROR = 0.01
+
+# Of the sums. Where the exact reserve is 0, an error this small is not a large one.
+_ROUNDING = 1e-9
+
 _GROUPED_BY = {"t_method": "duration", "lidstone": "remaining term", "attained_age": "attained age"}
 
 _Books = Mapping[str | None, tuple[Cells, EntryColumns, AttainedColumns]]
@@ -62,6 +67,12 @@ def method_result(method: GroupMethod, grouping: Grouping, totals: GroupTotals) 
     if not result.covered:
         detail = f"`{method}` covers no policy of this book, so its reserve is the exact one."
         notices.append(Notice("nothing_grouped", detail))
+    size = sum(abs(group.exact) + _ROUNDING * group.cells.total("sums") for group in result.all_groups)
+    if abs(result.error) > LARGE_ERROR * size:
+        detail = (
+            f"`{method}` misses the reserve of the policies that it covers by over {100 * LARGE_ERROR:g} %."
+        )
+        notices.append(Notice("large_group_error", detail))
     notices += caution_notices(method, _GROUPED_BY[method], result.all_groups)
     return replace(result, notices=(*notices, *result.notices))
 
