@@ -7,15 +7,22 @@ import { loadLibrary } from "./service/library.js";
 import { installTheme } from "./theme.js";
 import { createView } from "./view.js";
 import { policy } from "./views/policy.js";
+import { portfolio } from "./views/portfolio.js";
 import { sensitivity } from "./views/sensitivity.js";
 import { tables } from "./views/tables.js";
 import { underwriting } from "./views/underwriting.js";
 
-const VIEWS = [policy, sensitivity, underwriting, tables];
+const VIEWS = [policy, sensitivity, underwriting, portfolio, tables];
 
 const main = document.getElementById("view");
-const links = new Map(VIEWS.map((view) => [view, element("a", { href: addressOf(view.name) }, view.title)]));
+const links = new Map(VIEWS.map((view) => [view, tab(view)]));
 const opened = new Map();
+
+/** A phone has room for the first word only. */
+function tab({ name, title }) {
+  const [, first, rest] = title.match(/(\S+)(.*)/);
+  return element("a", { href: addressOf(name), "aria-label": title }, first, element("span", rest));
+}
 
 function showAddressedView() {
   const address = readAddress();

@@ -7,7 +7,7 @@
 //   draw(loaded, values)        fills in the results
 // and, where it needs them:
 //   aboveFields, belowFields    more for the side
-//   placesWarnings              true if `draw` shows the answers' warnings itself
+//   places(warning)             true for a warning that `draw` shows beside its subject
 //   remedies(problem)           buttons to offer beside an error
 //   waitsFor()                  the label of a button, where a change must not start a request by itself
 
@@ -84,7 +84,7 @@ export function createSection(definition, form) {
       show(loaded, isLatest) {
         root.dataset.drawn = "";
         results.draw(loaded, values);
-        if (!results.placesWarnings) warnings.show(answers);
+        warnings.show(answers.flatMap((answer) => answer.warnings).filter((one) => !results.places?.(one)));
         request.show(calls, answers);
         if (!isLatest) return;
         showFaults(new Map());
@@ -99,7 +99,13 @@ export function createSection(definition, form) {
         const { placed, rest } = placeProblem(problem, fields.filter(form.isShown));
         showFaults(placed);
         if (placed.size === 0) stop(rest.shift(), problem.status !== 422 && "Try again");
-        if (rest.length > 0) message.firstChild.append(element("ul", rest.map((text) => element("li", text))));
+        if (rest.length > 0)
+          message.firstChild.append(
+            element(
+              "ul",
+              rest.map((text) => element("li", text)),
+            ),
+          );
         message.firstChild.append(...(results.remedies?.(problem) ?? []));
       },
     });

@@ -10,5 +10,6 @@ export function installTheme(menu) {
     document.documentElement.dataset.theme = menu.value;
     announce();
   });
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", announce);
+  for (const query of ["(prefers-color-scheme: dark)", "print"])
+    matchMedia(query).addEventListener("change", announce);
 }

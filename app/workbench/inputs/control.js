@@ -9,7 +9,8 @@ export function createControl(field, onChange) {
   const id = `field-${field.name}`;
   const input = field.options ? element("select") : textBox(field);
   const error = element("p.error", { id: `${id}-error` });
-  const slider = field.slider && element("input", { type: "range", "aria-label": field.label, ...field.slider });
+  const slider =
+    field.slider && element("input", { type: "range", "aria-label": field.label, ...field.slider });
   const unit = field.unit && element("span.unit", { id: `${id}-unit` }, field.unit);
   const hint = field.hint && element("p.note", { id: `${id}-hint` }, field.hint);
   const root = element(
@@ -21,7 +22,13 @@ export function createControl(field, onChange) {
     error,
   );
   input.id = id;
-  input.setAttribute("aria-describedby", [unit, hint, error].filter(Boolean).map((part) => part.id).join(" "));
+  input.setAttribute(
+    "aria-describedby",
+    [unit, hint, error]
+      .filter(Boolean)
+      .map((part) => part.id)
+      .join(" "),
+  );
 
   let timer;
   function commit() {
@@ -42,8 +49,11 @@ export function createControl(field, onChange) {
     onChange();
   });
 
+  const unfold = () => root.closest("details")?.setAttribute("open", "");
+
   return {
     field,
+    unfold,
     input,
     element: root,
     get text() {
@@ -57,7 +67,7 @@ export function createControl(field, onChange) {
     showFault(message = "") {
       error.textContent = message;
       input.ariaInvalid = message ? "true" : null;
-      if (message) root.closest("details")?.setAttribute("open", "");
+      if (message) unfold();
     },
   };
 }

@@ -1,11 +1,11 @@
-// A place to drop a file, or to choose one by mouse or keyboard.
+// Takes a file that is chosen by mouse or keyboard, or dropped anywhere on the view.
 
 import { element } from "../dom.js";
 
 export function filePicker({ label, formats, onFile }) {
   const input = element("input.unseen", { type: "file", "aria-label": label });
-  const error = element("p.error", { role: "alert" });
-  const zone = element("label.drop", input, element("strong", label), element("span", formats));
+  const [error, about] = [element("p.error", { role: "alert" }), element("span", formats)];
+  const zone = element("label.drop", input, element("strong", label), about);
 
   function take(files) {
     error.textContent = files.length > 1 ? "Drop one file at a time." : "";
@@ -16,15 +16,21 @@ export function filePicker({ label, formats, onFile }) {
     take([...input.files]);
     input.value = ""; // so that the same file can be chosen again after an edit
   });
-  zone.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    zone.classList.add("over");
-  });
-  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
-  zone.addEventListener("drop", (event) => {
-    event.preventDefault();
-    zone.classList.remove("over");
-    take([...event.dataTransfer.files]);
-  });
-  return element("div", zone, error);
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    window.addEventListener(type, (event) => {
+      if (!zone.isConnected || !event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      zone.classList.toggle("over", type === "dragover");
+      if (type !== "drop") return;
+      zone.scrollIntoView({ block: "nearest" });
+      take([...event.dataTransfer.files]);
+    });
+  }
+
+  return {
+    element: element("div", zone, error),
+    showChosen(file) {
+      about.textContent = file?.name ?? formats;
+    },
+  };
 }

@@ -23,7 +23,8 @@ export function createForm(onChange) {
 
   function showWhatApplies() {
     const texts = allTexts();
-    for (const { field, element: row } of controls.values()) row.hidden = field.when ? !field.when(texts) : false;
+    for (const { field, element: row } of controls.values())
+      row.hidden = field.when ? !field.when(texts) : false;
     for (const [root, fields] of groups) root.hidden = !fields.some(isShown);
   }
 
@@ -32,7 +33,7 @@ export function createForm(onChange) {
     for (const [name, control] of controls) {
       const example = control.field.example ?? "";
       control.text = texts[name] ?? example;
-      if (control.text !== example) control.element.closest("details")?.setAttribute("open", "");
+      if (control.text !== example) control.unfold();
     }
     showWhatApplies();
   }
@@ -48,8 +49,10 @@ export function createForm(onChange) {
     load,
     isShown,
 
-    group({ title, fields, folded = false }) {
-      const root = element("details.group", { open: !folded }, element("summary", title), fields.map(add));
+    /** On a phone the results are under the fields, so only a section's first group begins open. */
+    group({ title, fields, folded = false }, index) {
+      const open = !folded && (index === 0 || !matchMedia("(max-width: 700px)").matches);
+      const root = element("details.group", { open }, element("summary", title), fields.map(add));
       groups.set(root, fields);
       return root;
     },
@@ -84,9 +87,14 @@ export function createForm(onChange) {
     showFaults(section, faults) {
       faultsBySection.set(section, faults);
       const all = [...faultsBySection.values()].flatMap((ofSection) => [...ofSection]);
-      for (const [name, control] of controls) control.showFault(all.find(([field]) => field.name === name)?.[1]);
+      for (const [name, control] of controls)
+        control.showFault(all.find(([field]) => field.name === name)?.[1]);
     },
 
-    focus: (field) => controls.get(field.name).input.focus(),
+    focus(field) {
+      const control = controls.get(field.name);
+      control.unfold();
+      control.input.focus();
+    },
   };
 }

@@ -65,7 +65,11 @@ export function labelOf(field, value) {
 }
 
 export function words(field) {
-  return { read: (text) => text, ...field };
+  const read = (text) => {
+    if (text.length > field.longest) throw new Fault(`Enter at most ${field.longest} characters.`);
+    return text;
+  };
+  return { read, ...field };
 }
 
 export function table(field) {
@@ -76,7 +80,10 @@ export function table(field) {
     }
     return id;
   };
-  const options = () => [...listed(importedTables(), "Imported"), ...listed(library.tables, "On the service")];
+  const options = () => [
+    ...listed(importedTables(), "Imported"),
+    ...listed(library.tables, "On the service"),
+  ];
   return { wide: true, options, read, sent: mortalityOf, ...field };
 }
 

@@ -6,7 +6,8 @@ export function callFrom(path, fields, values, fixed = {}) {
   for (const [pointer, value] of Object.entries(fixed)) put(body, pointer, value);
   for (const field of fields) {
     const value = values[field.name];
-    if (field.pointer && value !== undefined) put(body, field.pointer, field.sent ? field.sent(value) : value);
+    if (field.pointer && value !== undefined)
+      put(body, field.pointer, field.sent ? field.sent(value) : value);
   }
   const { basis, policy } = body; // first, where a reader of the request looks for them
   return { path, body: { basis, policy, ...body }, fields };

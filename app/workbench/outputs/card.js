@@ -20,5 +20,8 @@ export function card({ title, note, wide = false, actions = [] }, ...content) {
 }
 
 export function cards(...parts) {
-  return element("div.cards", parts.map((part) => part.element ?? part));
+  return element(
+    "div.cards",
+    parts.map((part) => part.element ?? part),
+  );
 }

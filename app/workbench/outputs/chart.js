@@ -23,7 +23,10 @@ export function chart(frame) {
     onkeydown: step,
     onblur: () => plot?.setCursor({ left: -10, top: -10 }),
   });
-  const download = downloadButton(frame.title, () => ({ columns: [current.x, ...current.series], rows: current.rows }));
+  const download = downloadButton(frame.title, () => ({
+    columns: [current.x, ...current.series],
+    rows: current.rows,
+  }));
   const { element: root, setNote } = card({ ...frame, actions: download }, legend, area);
 
   function draw() {
@@ -35,7 +38,11 @@ export function chart(frame) {
     const shape = { ...current, series: current.series.toReversed() };
     const colours = [...legend.children].map((item) => getComputedStyle(item.firstChild).color).reverse();
     const options = plotOptions(shape, { colours, style: getComputedStyle(area), onCursor: showValues });
-    plot = new uPlot({ ...options, width: area.clientWidth, height: area.clientHeight }, plotData(shape), area);
+    plot = new uPlot(
+      { ...options, width: area.clientWidth, height: area.clientHeight },
+      plotData(shape),
+      area,
+    );
     plot.over.append(tip);
   }
 
@@ -72,7 +79,12 @@ export function chart(frame) {
       current = series.length > 0 ? { ...shape, series } : null;
       root.hidden = !current;
       setNote(note);
-      fill(legend, series.map((one) => element("li", { hidden: one.inLegend === false }, swatch(one), element("span", one.label))));
+      fill(
+        legend,
+        series.map((one) =>
+          element("li", { hidden: one.inLegend === false }, swatch(one), element("span", one.label)),
+        ),
+      );
       const [across, up] = [shape.x, shape.y].map(({ label, unit }) => withUnit(label, unit));
       area.ariaLabel = `${up} by ${across}. The arrow keys read out its values.`;
       draw();

@@ -10,7 +10,10 @@ export function cell(row, { value }) {
 }
 
 export function downloadButton(title, currentTable) {
-  const name = `${title.toLowerCase().match(/[a-z0-9]+/g).join("-")}.csv`;
+  const name = `${title
+    .toLowerCase()
+    .match(/[a-z0-9]+/g)
+    .join("-")}.csv`;
   const download = () => save(new Blob([csv(currentTable())], { type: "text/csv" }), name);
   return button("CSV", download, { class: "quiet", "aria-label": `Download as CSV: ${title}` });
 }

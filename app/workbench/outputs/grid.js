@@ -9,7 +9,11 @@ const MOST_ROWS_SHOWN = 500;
 
 export function grid({ actions = [], ...frame }) {
   let current;
-  const scroller = element("div.scroller", { tabindex: 0, role: "group", "aria-label": `${frame.title}, table` });
+  const scroller = element("div.scroller", {
+    tabindex: 0,
+    role: "group",
+    "aria-label": `${frame.title}, table`,
+  });
   const download = downloadButton(frame.title, () => current);
   const { element: root, setNote } = card({ ...frame, actions: [actions, download] }, scroller);
   return {
@@ -32,7 +36,13 @@ export function tableOf(columns, rows) {
   const line = (row) =>
     element(
       row.emphasised ? "tr.emphasised" : "tr",
-      columns.map((column) => element(column.unit ? "td.figure" : "td", bare(cell(row, column), column.unit))),
+      columns.map((column) =>
+        element(column.unit ? "td.figure" : "td", bare(cell(row, column), column.unit)),
+      ),
     );
-  return element("table", element("thead", element("tr", columns.map(heading))), element("tbody", rows.map(line)));
+  return element(
+    "table",
+    element("thead", element("tr", columns.map(heading))),
+    element("tbody", rows.map(line)),
+  );
 }

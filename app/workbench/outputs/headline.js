@@ -10,7 +10,12 @@ export function headline() {
     /** A figure is `{label, value, unit, note}`. One without a value is left out. */
     show(figures) {
       const entry = ({ label, value, unit, note }) =>
-        element("div", element("dt", label), element("dd.figure", shown(value, unit)), element("dd.note", note));
+        element(
+          "div",
+          element("dt", label),
+          element("dd.figure", shown(value, unit)),
+          element("dd.note", note),
+        );
       fill(root, figures.filter((figure) => figure.value != null).map(entry));
     },
   };

@@ -1,4 +1,4 @@
-// The warnings of a section's answers.
+// The API's warnings, each once.
 
 import { element, fill } from "../dom.js";
 
@@ -6,14 +6,17 @@ export function notices() {
   const root = element("ul.notices", { "aria-label": "Warnings" });
   return {
     element: root,
-    show(answers) {
-      const details = new Set(answers.flatMap((answer) => answer.warnings ?? []).map(({ detail }) => detail));
-      fill(root, [...details].map((detail) => element("li", withCode(detail))));
+    show(warnings) {
+      const details = new Set(warnings.map(({ detail }) => detail));
+      fill(
+        root,
+        [...details].map((detail) => element("li", withCode(detail))),
+      );
     },
   };
 }
 
 /** The API marks the names of fields and columns with backticks. */
-export function withCode(text) {
+function withCode(text) {
   return text.split(/`([^`]*)`/).map((part, index) => (index % 2 ? element("code", part) : part));
 }

@@ -31,12 +31,28 @@ export function plotOptions({ x, y, series, band, marks = [] }, { colours, style
     padding: [8, 12, 0, 0],
     cursor: { y: false, drag: { x: false, y: false }, points: { size: 6 } },
     scales: {
-      x: { time: false, range: (_, low, high) => (low === high ? [low - 1, high + 1] : [low - margin, high + margin]) },
+      x: {
+        time: false,
+        range: (_, low, high) => (low === high ? [low - 1, high + 1] : [low - margin, high + margin]),
+      },
       y: y.log ? { distr: 3 } : { range: (_, low, high) => linearRange(low, high, y) },
     },
     axes: [
-      { ...axis, label: withUnit(x.label, x.unit), size: 22, space: 44, incrs: WHOLE_STEPS, grid: { show: false } },
-      { ...axis, label: withUnit(y.label, y.unit), size: axisWidth, grid, ...(y.log ? DECADES : { values: ticks }) },
+      {
+        ...axis,
+        label: withUnit(x.label, x.unit),
+        size: 22,
+        space: 44,
+        incrs: WHOLE_STEPS,
+        grid: { show: false },
+      },
+      {
+        ...axis,
+        label: withUnit(y.label, y.unit),
+        size: axisWidth,
+        grid,
+        ...(y.log ? DECADES : { values: ticks }),
+      },
     ],
     series: [{}, ...series.map((one, index) => seriesOptions(one, colours[index]))],
     bands: isBanded
@@ -64,18 +80,27 @@ function ticks(_, values) {
 const DECADES = {
   splits(_plot, _axis, low, high) {
     const first = Math.ceil(Math.log10(low) - 1e-9);
-    return Array.from({ length: Math.floor(Math.log10(high) + 1e-9) - first + 1 }, (_, k) => 10 ** (first + k));
+    return Array.from(
+      { length: Math.floor(Math.log10(high) + 1e-9) - first + 1 },
+      (_, k) => 10 ** (first + k),
+    );
   },
   filter: (_, values) => values,
   values: ticks,
 };
 
 function axisWidth(_, labels) {
-  return 10 + 6.6 * Math.max(3, ...(labels ?? []).map((label) => label.length));
+  return 14 + 6.6 * Math.max(3, ...(labels ?? []).map((label) => label.length));
 }
 
 function seriesOptions(one, colour) {
-  const line = { stroke: colour, width: 1.75, pxAlign: one.style === "bars" || one.style === "steps", points: { show: isAlone, size: 5, fill: colour }, spanGaps: true };
+  const line = {
+    stroke: colour,
+    width: 1.75,
+    pxAlign: one.style === "bars" || one.style === "steps",
+    points: { show: isAlone, size: 5, fill: colour },
+    spanGaps: true,
+  };
   switch (one.style) {
     case "dashed":
       return { ...line, width: 1.25, dash: [5, 4].map((length) => length * devicePixelRatio) };
@@ -86,7 +111,13 @@ function seriesOptions(one, colour) {
     case "steps":
       return { ...line, paths: uPlot.paths.stepped({ align: 1 }) };
     case "bars":
-      return { ...line, width: 0, fill: colour, points: { show: false }, paths: uPlot.paths.bars({ size: [0.72, 40] }) };
+      return {
+        ...line,
+        width: 0,
+        fill: colour,
+        points: { show: false },
+        paths: uPlot.paths.bars({ size: [0.72, 40] }),
+      };
     default:
       return line;
   }

@@ -5,7 +5,11 @@ import { curlCommand } from "../service/curl.js";
 
 export function requestPanel() {
   const command = element("pre", { tabindex: 0, role: "group", "aria-label": "curl command" });
-  const [paths, origin, status] = [element("code"), element("span.note"), element("span", { role: "status" })];
+  const [paths, origin, status] = [
+    element("code"),
+    element("span.note"),
+    element("span", { role: "status" }),
+  ];
   const root = element(
     "details.card.request",
     { hidden: true },

@@ -19,7 +19,8 @@ const formats = new Map();
 
 export function written(value, options) {
   const key = JSON.stringify(options);
-  if (!formats.has(key)) formats.set(key, new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }));
+  if (!formats.has(key))
+    formats.set(key, new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }));
   return formats.get(key).format(value).replace("-", "−");
 }
 
@@ -42,6 +43,6 @@ export function withUnit(label, unit) {
   return unit?.name ? `${label} (${unit.name})` : label;
 }
 
-export function counted(count, noun, plural = `${noun}s`) {
-  return `${written(count, { maximumFractionDigits: 2 })} ${count === 1 ? noun : plural}`;
+export function counted(count, noun) {
+  return `${written(count, { maximumFractionDigits: 2 })} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -23,7 +23,8 @@ export async function send(call, signal) {
     const key = currentKey();
     const { status, response } = await exchange(call, key, signal);
     if (status === 200) return call.accept ? response : JSON.parse(await response.text());
-    const hasNewKey = status === 401 && (key !== currentKey() || (await askForKey({ refused: Boolean(key) })));
+    const hasNewKey =
+      status === 401 && (key !== currentKey() || (await askForKey({ refused: Boolean(key) })));
     if (!hasNewKey) throw problemFrom(call, status, await response.text());
   }
 }

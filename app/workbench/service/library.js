@@ -8,7 +8,10 @@ const IMPORTED = "imported:";
 export const library = { tables: [], bases: [] };
 
 export async function loadLibrary() {
-  const [{ tables }, { bases }] = await Promise.all([send({ path: "/v1/tables" }), send({ path: "/v1/bases" })]);
+  const [{ tables }, { bases }] = await Promise.all([
+    send({ path: "/v1/tables" }),
+    send({ path: "/v1/bases" }),
+  ]);
   Object.assign(library, { tables, bases });
 }
 
@@ -47,7 +50,10 @@ export function keepTables(tables) {
 }
 
 export function forgetTable(id) {
-  thisBrowser.set("tables", importedTables().filter((table) => table.id !== id));
+  thisBrowser.set(
+    "tables",
+    importedTables().filter((table) => table.id !== id),
+  );
 }
 
 /** An id follows from the rates, so a link never finds other rates under the same name. This is FNV-1a. */

@@ -9,7 +9,13 @@ import { entryYear, POLICY_YEAR } from "./fields.js";
 
 const AGE = whole({ name: "diagram_age", label: "Entry age", pointer: "/policy/age", example: "40" });
 const YEAR = { ...entryYear("diagram_year", "table"), pointer: "/policy/entry_year" };
-const TERM = whole({ name: "diagram_term", label: "Term n", pointer: "/policy/term", example: "20", range: [4, 130] });
+const TERM = whole({
+  name: "diagram_term",
+  label: "Term n",
+  pointer: "/policy/term",
+  example: "20",
+  range: [4, 130],
+});
 const EXTRA = percentField({
   name: "diagram_extra",
   label: "Extra mortality α₀",
@@ -24,29 +30,54 @@ const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 const partsOf = (term, shares) => [...new Set(shares.map((share) => Math.ceil(share * term)))];
 
 function create(basisFields) {
-  const liens = chart({ title: "1. The lien by its length", note: "For a rating that runs off over the same m years." });
-  const benefits = chart({ title: "2. The benefit that pays for itself", note: "For ratings that run off over m years." });
-  const ratings = chart({ title: "3. The rating that a lien pays for", note: "For linear liens from α₀/(1 + α₀), over m years." });
+  const liens = chart({
+    title: "1. The lien by its length",
+    note: "For a rating that runs off over the same m years.",
+  });
+  const benefits = chart({
+    title: "2. The benefit that pays for itself",
+    note: "For ratings that run off over m years.",
+  });
+  const ratings = chart({
+    title: "3. The rating that a lien pays for",
+    note: "For linear liens from α₀/(1 + α₀), over m years.",
+  });
 
   async function load(values, send) {
     const fields = [...basisFields, AGE, TERM, YEAR];
-    const call = (path, fields, term, fixed) => callFrom(path, fields, { ...values, diagram_term: term }, { "/policy/product": "endowment", ...fixed });
+    const call = (path, fields, term, fixed) =>
+      callFrom(path, fields, { ...values, diagram_term: term }, { "/policy/product": "endowment", ...fixed });
     const longest = values.diagram_term;
     const quote = async (term, length, unlisted = true) => {
-      const graded = call("/v1/substandard/quote", [...fields, EXTRA], term, { "/rating/grading_years": length });
+      const graded = call("/v1/substandard/quote", [...fields, EXTRA], term, {
+        "/rating/grading_years": length,
+      });
       return { term, length, ...(await send({ ...graded, unlisted })) };
     };
     // This one goes alone, so that a fault in the inputs is met once.
     const { simple_rule: rule } = await quote(longest, 1, false);
     const implied = async (length, index) => {
       const lien = { "/grading_years": length, "/lien": { value: rule.value, years: length } };
-      return { length, ...(await send({ ...call("/v1/substandard/implied-rating", fields, longest, lien), unlisted: index > 0 })) };
+      return {
+        length,
+        ...(await send({
+          ...call("/v1/substandard/implied-rating", fields, longest, lien),
+          unlisted: index > 0,
+        })),
+      };
     };
     const [terms, lengths] = [partsOf(longest, [1, 0.75, 0.5]), partsOf(longest, [0.2, 0.5, 0.75, 1])];
-    const spaced = partsOf(longest, upTo(POINTS_ON_A_CURVE).map((index) => (index + 1) / POINTS_ON_A_CURVE));
+    const spaced = partsOf(
+      longest,
+      upTo(POINTS_ON_A_CURVE).map((index) => (index + 1) / POINTS_ON_A_CURVE),
+    );
     const points = [...new Set([1, 2, 3, ...spaced, ...lengths])].sort((a, b) => a - b);
     const [quotes, patterns] = await Promise.all([
-      Promise.all(terms.flatMap((term) => points.filter((length) => length <= term).map((length) => quote(term, length)))),
+      Promise.all(
+        terms.flatMap((term) =>
+          points.filter((length) => length <= term).map((length) => quote(term, length)),
+        ),
+      ),
       Promise.all(lengths.map(implied)),
     ]);
     return { rule, terms, lengths, points, quotes, patterns };
@@ -76,7 +107,11 @@ function create(basisFields) {
       x: POLICY_YEAR,
       // Near maturity little is at risk, and the exact rating grows without bound.
       y: { label: "Extra mortality", unit, ceiling: 1.5 * values.diagram_extra },
-      series: pairs("m", lengths, (length, { t }) => patterns[lengths.indexOf(length)].extra_mortality_by_year[t]),
+      series: pairs(
+        "m",
+        lengths,
+        (length, { t }) => patterns[lengths.indexOf(length)].extra_mortality_by_year[t],
+      ),
     });
   }
 
@@ -103,7 +138,8 @@ export function diagrams(basisFields) {
   return {
     name: "diagrams",
     title: "Jecklin’s three diagrams",
-    summary: "For an endowment on the basis above. Solid curves are exact, and dashed ones are Jecklin’s approximations.",
+    summary:
+      "For an endowment on the basis above. Solid curves are exact, and dashed ones are Jecklin’s approximations.",
     groups: [{ title: "Endowment", fields: [AGE, TERM, EXTRA, YEAR] }],
     borrows: basisFields,
     create: () => create(basisFields),

@@ -12,7 +12,13 @@ const PRODUCTS = [
   ["fixed_term", "Fixed term"],
   ["annuity", "Annuity"],
 ];
-const FREQUENCIES = [[1, "Yearly"], [2, "Half-yearly"], [4, "Quarterly"], [12, "Monthly"], ["continuous", "Continuously"]];
+const FREQUENCIES = [
+  [1, "Yearly"],
+  [2, "Half-yearly"],
+  [4, "Quarterly"],
+  [12, "Monthly"],
+  ["continuous", "Continuously"],
+];
 
 export const PRODUCT = choice({ name: "product", label: "Product", choices: PRODUCTS });
 export const FREQUENCY = choice({ name: "premium_frequency", label: "Premiums paid", choices: FREQUENCIES });
@@ -23,11 +29,23 @@ const paysOnDeath = ({ product }) => ["endowment", "term", "whole_life"].include
 
 /** `examples` has the texts that the fields open with, by name. */
 export function policyFields(examples, products = PRODUCTS.map(([name]) => name)) {
-  const timings = [["end_of_year", "At year end"], ["moment_of_death", "At death"]];
+  const timings = [
+    ["end_of_year", "At year end"],
+    ["moment_of_death", "At death"],
+  ];
   return [
-    choice({ name: "product", label: "Product", choices: PRODUCTS.filter(([name]) => products.includes(name)) }),
+    choice({
+      name: "product",
+      label: "Product",
+      choices: PRODUCTS.filter(([name]) => products.includes(name)),
+    }),
     whole({ name: "age", label: "Entry age" }),
-    whole({ name: "term", label: "Term", empty: "for life", when: ({ product }) => product !== "whole_life" }),
+    whole({
+      name: "term",
+      label: "Term",
+      empty: "for life",
+      when: ({ product }) => product !== "whole_life",
+    }),
     whole({ name: "deferral", label: "Deferral", empty: "none", when: isAnnuity }),
     amount({ name: "sum_insured", label: "Sum insured" }),
     whole({ name: "premium_term", label: "Premium term", empty: "in full" }),
@@ -35,12 +53,17 @@ export function policyFields(examples, products = PRODUCTS.map(([name]) => name)
     choice({ name: "annuity_frequency", label: "Annuity paid", choices: FREQUENCIES, when: isAnnuity }),
     choice({ name: "death_timing", label: "Claims paid", choices: timings, when: paysOnDeath }),
     entryYear("entry_year", "table"),
-  ].map((field) => ({ ...field, pointer: `/policy/${field.name}`, example: examples[field.name] ?? field.example }));
+  ].map((field) => ({
+    ...field,
+    pointer: `/policy/${field.name}`,
+    example: examples[field.name] ?? field.example,
+  }));
 }
 
 /** Only a generational table needs it. A stored basis may hold one. */
 export function entryYear(name, ...tableFields) {
-  const when = (texts) => !isWrittenOut(texts) || tableFields.some((field) => findTable(texts[field])?.generational);
+  const when = (texts) =>
+    !isWrittenOut(texts) || tableFields.some((field) => findTable(texts[field])?.generational);
   return whole({ name, label: "Year of entry", unit: null, pointer: "/entry_year", empty: "none", when });
 }
 
@@ -58,14 +81,27 @@ export function basisFields(examples) {
       options: () => library.bases.map(({ id }) => ({ text: id, label: id })),
       when: (texts) => library.bases.length > 0 || !isWrittenOut(texts),
     }),
-    table({ name: "table", label: "Mortality table", pointer: "/basis/mortality", example: examples.table, when: isWrittenOut }),
+    table({
+      name: "table",
+      label: "Mortality table",
+      pointer: "/basis/mortality",
+      example: examples.table,
+      when: isWrittenOut,
+    }),
     { ...INTEREST, pointer: "/basis/interest", example: examples.interest, when: isWrittenOut },
   ];
 }
 
 export function expenseFields(examples) {
   const cost = (kind, name, label, place) =>
-    kind({ name, label, example: examples[name], pointer: `/basis/expenses/${place}`, empty: "none", when: isWrittenOut });
+    kind({
+      name,
+      label,
+      example: examples[name],
+      pointer: `/basis/expenses/${place}`,
+      empty: "none",
+      when: isWrittenOut,
+    });
   return [
     cost(percent, "acquisition", "First year, of sum", "first_year/of_sum"),
     cost(percent, "collection", "Later, of premium", "renewal/of_premium"),
@@ -76,7 +112,10 @@ export function expenseFields(examples) {
 
 export function policyInWords(values) {
   const term = values.term ? ` for ${counted(values.term, "year")}` : "";
-  const sum = bare(values.sum_insured, Number.isInteger(values.sum_insured) ? number() : money(values.sum_insured));
+  const sum = bare(
+    values.sum_insured,
+    Number.isInteger(values.sum_insured) ? number() : money(values.sum_insured),
+  );
   return `${labelOf(PRODUCT, values.product)} of ${sum}${isAnnuity(values) ? " a year" : ""}${term}, entry age ${values.age}`;
 }
 

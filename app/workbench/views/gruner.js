@@ -59,7 +59,8 @@ function create(basisFields) {
 
   return {
     element: cards(figures, band, gap),
-    load: (values, send) => send(callFrom("/v1/bounds/increasing-endowment", [...FIELDS, ...basisFields], values)),
+    load: (values, send) =>
+      send(callFrom("/v1/bounds/increasing-endowment", [...FIELDS, ...basisFields], values)),
     draw,
   };
 }
@@ -68,7 +69,8 @@ export function gruner(basisFields) {
   return {
     name: "gruner",
     title: "Gruner’s rising endowment",
-    summary: "Its death benefit rises evenly to the final sum, and its reserve stays just below a straight line. On the basis above.",
+    summary:
+      "Its death benefit rises evenly to the final sum, and its reserve stays just below a straight line. On the basis above.",
     groups: [{ title: "Rising endowment", fields: FIELDS }],
     borrows: basisFields,
     create: () => create(basisFields),

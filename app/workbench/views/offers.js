@@ -11,6 +11,9 @@ export function offersOf(answer, values, unit) {
   const money = (value) => shown(value, unit);
   const inYears = (count) => counted(count, "year");
 
+  const isLifelong = !(values.term || values.premium_term || values.extra_years);
+  const lasting = `a year for ${isLifelong ? "life" : inYears(answer.level_extra.years)}`;
+
   const terms = ({ premium = charged.standard_premium, extra = 0, lien }) => [
     ["Premium", money(premium)],
     ["Extra premium", extra ? money(extra) : "none"],
@@ -22,8 +25,7 @@ export function offersOf(answer, values, unit) {
 
   function extraOffer(extra) {
     if (extra === null) return refused("Its own costs would take all of it.");
-    const note = `a year, for ${inYears(answer.level_extra.years)}`;
-    return { figure: shown(extra, signed(unit)), note, terms: terms({ extra }) };
+    return { figure: shown(extra, signed(unit)), note: lasting, terms: terms({ extra }) };
   }
 
   function lienOffer(lien) {
@@ -36,7 +38,7 @@ export function offersOf(answer, values, unit) {
     if (extra === null) return extraOffer(extra);
     if (!lien.feasible) return refused(noLien(lien));
     const course = lien.kind === "linear" ? "running off" : "level";
-    const note = `a year for ${inYears(mixed.years)}, and a lien of ${shown(lien.value, percent())}, ${course}`;
+    const note = `${lasting}, and a lien of ${shown(lien.value, percent())}, ${course}`;
     return { figure: shown(extra, signed(unit)), note, terms: terms({ extra, lien }) };
   }
 
@@ -49,7 +51,10 @@ export function offersOf(answer, values, unit) {
   return [
     { title: "Extra premium", ...extraOffer(gross ? gross.level_extra : answer.level_extra.value) },
     { title: "Lien", ...lienOffer(charged.lien) },
-    { title: "Extra and lien", ...mixedOffer(gross ? gross.mixed_extra_premium : mixed.extra_premium, mixed.lien) },
+    {
+      title: "Extra and lien",
+      ...mixedOffer(gross ? gross.mixed_extra_premium : mixed.extra_premium, mixed.lien),
+    },
     { title: "Age rate-up", ...olderOffer(gross ? gross.age_rate_up_premium : older.premium) },
   ];
 }
@@ -81,5 +86,8 @@ export function offerCards() {
 }
 
 export function termList(terms) {
-  return element("dl.terms", terms.map(([name, text]) => element("div", element("dt", name), element("dd.figure", text))));
+  return element(
+    "dl.terms",
+    terms.map(([name, text]) => element("div", element("dt", name), element("dd.figure", text))),
+  );
 }

@@ -10,7 +10,15 @@ import { grid } from "../outputs/grid.js";
 import { headline } from "../outputs/headline.js";
 import { money, number, years } from "../outputs/units.js";
 import { storedBasis } from "../service/library.js";
-import { basisFields, DURATION, expenseFields, FREQUENCY, isWrittenOut, POLICY_YEAR, policyFields } from "./fields.js";
+import {
+  basisFields,
+  DURATION,
+  expenseFields,
+  FREQUENCY,
+  isWrittenOut,
+  POLICY_YEAR,
+  policyFields,
+} from "./fields.js";
 
 const POLICY = policyFields({ age: "40", term: "25", sum_insured: "100,000" });
 const BASIS = basisFields({ table: "ch-1998-2003-male", interest: "2.5" });
@@ -21,7 +29,11 @@ const SURRENDER = [
     name: "surrender_reserve",
     label: "Starts from",
     pointer: "/basis/surrender/reserve",
-    choices: [["net", "Net reserve"], ["zillmer", "Zillmer reserve"], ["gross", "Gross reserve"]],
+    choices: [
+      ["net", "Net reserve"],
+      ["zillmer", "Zillmer reserve"],
+      ["gross", "Gross reserve"],
+    ],
     example: "zillmer",
     when: isWrittenOut,
   }),
@@ -41,8 +53,14 @@ function create({ form }) {
   const premiums = headline();
   const reserves = chart({ title: "Reserve", note: "At each anniversary, just before the payments due." });
   const split = chart({ title: "Risk and savings", note: "What each year’s premium pays for." });
-  const surrender = chart({ title: "Surrender value and paid-up sum", note: "If premiums stop at that duration." });
-  const atRisk = chart({ title: "Sum at risk", note: "The death benefit less the reserve at the year’s end." });
+  const surrender = chart({
+    title: "Surrender value and paid-up sum",
+    note: "If premiums stop at that duration.",
+  });
+  const atRisk = chart({
+    title: "Sum at risk",
+    note: "The death benefit less the reserve at the year’s end.",
+  });
   const schedule = grid({ title: "Schedule", wide: true });
   const links = { sensitivity: element("a", "Sensitivity"), underwriting: element("a", "Underwriting") };
 
@@ -72,23 +90,41 @@ function create({ form }) {
     ];
     premiums.show(premiumFigures(answer, values, unit));
     reserves.show({ rows, x: DURATION, y: { label: "Reserve", unit }, series: [net, zillmer, gross] });
-    split.show({ rows: yearRows, x: POLICY_YEAR, y: { label: "Premium", unit }, series: [savings, risk, costs] });
+    split.show({
+      rows: yearRows,
+      x: POLICY_YEAR,
+      y: { label: "Premium", unit },
+      series: [savings, risk, costs],
+    });
     surrender.show({ rows, x: DURATION, y: { label: "Value", unit }, series: [value, paidUp] });
     atRisk.show({ rows: yearRows, x: POLICY_YEAR, y: { label: "Sum at risk", unit }, series: [sumAtRisk] });
     const columns = [net, zillmer, gross, sumAtRisk, risk, savings, costs, value, paidUp];
     schedule.show({
       rows,
-      columns: [DURATION, { label: "Age", unit: years(), value: "age" }, ...columns.filter((one) => one.value in rows[0])],
+      columns: [
+        DURATION,
+        { label: "Age", unit: years(), value: "age" },
+        ...columns.filter((one) => one.value in rows[0]),
+      ],
       note: "Reserves and values at the duration; the sum at risk and the premiums are those of the year that follows.",
     });
     const texts = form.texts();
-    const carried = Object.fromEntries([...POLICY, ...BASIS, ...EXPENSES].map(({ name }) => [name, texts[name] ?? ""]));
+    const carried = Object.fromEntries(
+      [...POLICY, ...BASIS, ...EXPENSES].map(({ name }) => [name, texts[name] ?? ""]),
+    );
     for (const [view, link] of Object.entries(links)) link.href = addressOf(view, carried);
   }
 
   return {
     element: cards(premiums, reserves, split, surrender, atRisk, schedule),
-    belowFields: element("p.note.onward", "Open this policy in ", links.sensitivity, " or ", links.underwriting, "."),
+    belowFields: element(
+      "p.note.onward",
+      "Open this policy in ",
+      links.sensitivity,
+      " or ",
+      links.underwriting,
+      ".",
+    ),
     load,
     draw,
   };
@@ -100,7 +136,12 @@ function premiumFigures(answer, values, unit) {
   return [
     { label: "Net premium", value: answer.net_premium, unit, note: "a year" },
     { label: "Gross premium", value: answer.gross_premium, unit, note: "a year, with expenses" },
-    { label: "Instalment", value: isSplit ? (answer.gross_instalment ?? answer.net_instalment) : undefined, unit, note: paid },
+    {
+      label: "Instalment",
+      value: isSplit ? (answer.gross_instalment ?? answer.net_instalment) : undefined,
+      unit,
+      note: paid,
+    },
     { label: "Billed", value: answer.billed?.instalment, unit, note: "each instalment, with fees" },
     { label: "Zillmer premium", value: answer.zillmer_premium, unit, note: "a year" },
     { label: "Net single premium", value: answer.net_single_premium, unit, note: "value of the benefits" },

@@ -12,6 +12,7 @@ import { offerCards, termList } from "./offers.js";
 
 // What fits on A4 and on Letter, with room for a few warnings.
 const MOST_ROWS = 20;
+const SELECTED_ROWS = 15;
 
 export function printedQuote() {
   const root = element("article.quote");
@@ -27,7 +28,11 @@ export function printedQuote() {
     const today = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
     fill(
       root,
-      element("header", element("h2", "Life insurance quote"), element("p", values.reference && `${values.reference} · `, today)),
+      element(
+        "header",
+        element("h2", "Life insurance quote"),
+        element("p", values.reference && `${values.reference} · `, today),
+      ),
       termList([
         ["Policy", policyInWords(values)],
         ["Rating", rating],
@@ -40,9 +45,16 @@ export function printedQuote() {
       element(
         "footer",
         answer.warnings.map(({ detail }) => element("p", detail)),
-        storedBasis(values.basis)?.billing && element("p", "The tariff’s policy fee and modal factors are not included."),
-        element("p", "A lien lowers the benefit on death only. The age rate-up is the nearest in whole years."),
-        element("p", "Each figure is rounded by itself, so a total can differ from its parts in the last digit."),
+        storedBasis(values.basis)?.billing &&
+          element("p", "The tariff’s policy fee and modal factors are not included."),
+        element(
+          "p",
+          "A lien lowers the benefit on death only. The age rate-up is the nearest in whole years.",
+        ),
+        element(
+          "p",
+          "Each figure is rounded by itself, so a total can differ from its parts in the last digit.",
+        ),
         element("p", originOf(answer.meta)),
       ),
     );
@@ -67,11 +79,19 @@ function yearByYear(answer, values, unit) {
     if (runs.at(-1)?.texts === texts) runs.at(-1).last = row.t;
     else runs.push({ ...row, texts, last: row.t });
   }
-  const step = Math.ceil((runs.length - 1) / (MOST_ROWS - 1)) || 1;
-  const span = (first) => (run) => (run.last > run.t ? `${first + run.t}–${first + run.last}` : `${first + run.t}`);
-  const columns = [{ label: "Year of cover", value: span(1) }, { label: "Age", value: span(values.age) }, ...figures];
+  const step = runs.length > MOST_ROWS ? Math.ceil(runs.length / SELECTED_ROWS) : 1;
+  const span = (first) => (run) =>
+    run.last > run.t ? `${first + run.t}–${first + run.last}` : `${first + run.t}`;
+  const columns = [
+    { label: "Year of cover", value: span(1) },
+    { label: "Age", value: span(values.age) },
+    ...figures,
+  ];
   return [
     element("h3", step > 1 ? "Selected years" : "Year by year"),
-    tableOf(columns, runs.filter((_, index) => index % step === 0 || index === runs.length - 1)),
+    tableOf(
+      columns,
+      runs.filter((_, index) => index % step === 0 || index === runs.length - 1),
+    ),
   ];
 }

@@ -60,12 +60,24 @@ function scenarioCall(values) {
 
 function create({ form }) {
   const premiums = headline();
-  const curves = chart({ title: "Base and changed reserve", note: "A policy in force keeps its old premium." });
+  const curves = chart({
+    title: "Base and changed reserve",
+    note: "A policy in force keeps its old premium.",
+  });
   const difference = chart({ title: "Difference in reserve" });
-  const critical = chart({ title: "Critical function", note: "What the change costs in each year, and what the new premium leaves over." });
-  const causes = chart({ title: "Premium change by year", note: "The parts add up to the change, with nothing left over." });
+  const critical = chart({
+    title: "Critical function",
+    note: "What the change costs in each year, and what the new premium leaves over.",
+  });
+  const causes = chart({
+    title: "Premium change by year",
+    note: "The parts add up to the change, with nothing left over.",
+  });
   const ranking = grid({ title: "The years that matter most", note: "Their parts of the premium change." });
-  const slopes = chart({ title: "Gradients of the premium", note: "The effect of a change in one year alone, to first order." });
+  const slopes = chart({
+    title: "Gradients of the premium",
+    note: "The effect of a change in one year alone, to first order.",
+  });
   const sentences = element("ul.findings");
   const findings = card({ title: "Findings", wide: true }, sentences);
 
@@ -76,10 +88,19 @@ function create({ form }) {
     const turning = `at duration ${turns.join(", ")}`;
     premiums.show([
       { label: "Base premium", value: base.net_premium, unit, note: "net, a year" },
-      { label: "Changed premium", value: changed.net_premium, unit, note: `${shown(by.total, change)} a year` },
+      {
+        label: "Changed premium",
+        value: changed.net_premium,
+        unit,
+        note: `${shown(by.total, change)} a year`,
+      },
       { label: "Due to interest", value: by.interest, unit: change, note: "at the old mortality" },
       { label: "Due to mortality", value: by.mortality, unit: change, note: "at the new interest" },
-      { label: "Changed reserve", value: DIRECTIONS[changed.direction], note: turns.length ? turning : "with no change of sign" },
+      {
+        label: "Changed reserve",
+        value: DIRECTIONS[changed.direction],
+        note: turns.length ? turning : "with no change of sign",
+      },
       { label: "Largest difference", value: largest.value, unit: change, note: `at duration ${largest.t}` },
     ]);
 
@@ -132,7 +153,11 @@ function create({ form }) {
       x: POLICY_YEAR,
       y: { label: "Change", unit: change },
       series: [
-        { label: "Interest +1 point", value: (row) => gradients.net_premium.interest_by_year[row.t] / 100, colour: 3 },
+        {
+          label: "Interest +1 point",
+          value: (row) => gradients.net_premium.interest_by_year[row.t] / 100,
+          colour: 3,
+        },
         { label: "q +1 ‰", value: (row) => gradients.net_premium.qx[row.t] / 1000, colour: 4 },
       ],
     });
@@ -142,12 +167,21 @@ function create({ form }) {
         ? "The classical rules whose hypotheses were checked for this change, and hold."
         : "No classical rule has its hypotheses met here. Most are about a change of interest alone, or of mortality alone.",
     );
-    fill(sentences, changed.findings.map(({ rule, detail }) => element("li", element("b", ruleName(rule)), element("p", detail))));
+    fill(
+      sentences,
+      changed.findings.map(({ rule, detail }) =>
+        element("li", element("b", ruleName(rule)), element("p", detail)),
+      ),
+    );
   }
 
   const tryCase = ([name, texts]) => button(name, () => form.change({ ...AT_REST, ...texts }));
   return {
-    belowFields: element("div.cases", { role: "group", "aria-label": "Cases to try" }, Object.entries(CASES).map(tryCase)),
+    belowFields: element(
+      "div.cases",
+      { role: "group", "aria-label": "Cases to try" },
+      Object.entries(CASES).map(tryCase),
+    ),
     element: cards(premiums, curves, difference, findings, critical, slopes, causes, ranking),
     load: (values, send) => send(scenarioCall(values)),
     draw,

@@ -7,7 +7,12 @@ import { choice, whole, words } from "../inputs/kinds.js";
 import { card } from "../outputs/card.js";
 import { forgetTable, importedTables, keepTables } from "../service/library.js";
 
-const KINDS = [["qx", "Rates q"], ["lx", "Survivors l"], ["ex", "Complete e"], ["curtate_ex", "Curtate e"]];
+const KINDS = [
+  ["qx", "Rates q"],
+  ["lx", "Survivors l"],
+  ["ex", "Complete e"],
+  ["curtate_ex", "Curtate e"],
+];
 const UNITS = [
   ["probability", "Probability"],
   ["percent", "Percent"],
@@ -22,12 +27,31 @@ const HINTS = [
   words({ name: "columns", label: "Column to read" }),
   choice({ name: "kind", label: "It holds", choices: KINDS }),
   choice({ name: "unit", label: "Unit of rates", choices: UNITS }),
-  choice({ name: "decimal", label: "Decimal mark", choices: [["point", "Point"], ["comma", "Comma"]] }),
+  choice({
+    name: "decimal",
+    label: "Decimal mark",
+    choices: [
+      ["point", "Point"],
+      ["comma", "Comma"],
+    ],
+  }),
   whole({ name: "min_age", label: "First age" }),
-  choice({ name: "select_by", label: "Select rows by", choices: [["entry_age", "Entry age"], ["attained_age", "Attained age"]] }),
+  choice({
+    name: "select_by",
+    label: "Select rows by",
+    choices: [
+      ["entry_age", "Entry age"],
+      ["attained_age", "Attained age"],
+    ],
+  }),
 ].map((field) => ({ ...field, pointer: `/${field.name}`, example: "", empty: "as found" }));
 
-const VIEWS = { policy: "Policy", sensitivity: "Sensitivity", underwriting: "Underwriting", portfolio: "Portfolio" };
+const VIEWS = {
+  policy: "Policy",
+  sensitivity: "Sensitivity",
+  underwriting: "Underwriting",
+  portfolio: "Portfolio",
+};
 
 function create({ form, run }) {
   let [file, fromThisFile] = [null, []];
@@ -38,6 +62,7 @@ function create({ form, run }) {
     // The hints were about the file before, and could make this one read wrongly.
     const hints = file ? Object.fromEntries(HINTS.map(({ name }) => [name, ""])) : {};
     [file, fromThisFile] = [chosen, []];
+    picker.showChosen(file);
     form.change(hints);
     run();
   }
@@ -52,7 +77,9 @@ function create({ form, run }) {
       // A new hint corrects the last reading, so that one goes.
       fromThisFile.forEach(forgetTable);
       const source = (reading) => `From ${file.name}: ${readingInWords(reading)}.`;
-      fromThisFile = keepTables(answer.tables.map(({ reading, ...found }) => ({ ...found, source: source(reading) })));
+      fromThisFile = keepTables(
+        answer.tables.map(({ reading, ...found }) => ({ ...found, source: source(reading) })),
+      );
       form.change({ table: fromThisFile[0] });
     }
     drawShelf();
@@ -78,19 +105,29 @@ function create({ form, run }) {
     };
     return element(
       "li",
-      element("div", element("b", name), element("p.note", `${ages}${mortality.select ? ", select" : ""}. ${source}`)),
+      element(
+        "div",
+        element("b", name),
+        element("p.note", `${ages}${mortality.select ? ", select" : ""}. ${source}`),
+      ),
       element(
         "div.actions",
-        Object.entries(VIEWS).map(([view, title]) => element("a", { href: addressOf(view, { table: id }) }, title)),
+        Object.entries(VIEWS).map(([view, title]) =>
+          element("a", { href: addressOf(view, { table: id }) }, title),
+        ),
         button("Forget", forget, { class: "quiet", "aria-label": `Forget ${name}` }),
       ),
     );
   }
 
-  const formats = "CSV, text, xlsx, ods or XTbML";
+  const picker = filePicker({
+    label: "Choose or drop a table file",
+    formats: "CSV, text, xlsx, ods or XTbML",
+    onFile: choose,
+  });
   return {
     element: shelf.element,
-    aboveFields: element("div.picker", filePicker({ label: "Choose or drop a table file", formats, onFile: choose })),
+    aboveFields: element("div.picker", picker.element),
     remedies: () => [button("Set this file aside", () => choose(null))],
     load,
     draw,

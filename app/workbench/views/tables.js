@@ -30,11 +30,19 @@ const LIFE_TABLE = [
   { label: "Life expectancy", unit: years(2), value: "life_expectancy" },
   { label: "Annuity ä", unit: number(4), value: "annuity" },
   { label: "Insurance A", unit: number(5), value: "insurance" },
-  ...["D", "N", "C", "M"].map((label) => ({ label, unit: number(2), value: `commutation_${label.toLowerCase()}` })),
+  ...["D", "N", "C", "M"].map((label) => ({
+    label,
+    unit: number(2),
+    value: `commutation_${label.toLowerCase()}`,
+  })),
 ];
 
 function create() {
-  const mortality = chart({ title: "Probability of death", note: "Within a year, on a logarithmic scale.", wide: true });
+  const mortality = chart({
+    title: "Probability of death",
+    note: "Within a year, on a logarithmic scale.",
+    wide: true,
+  });
   const survivors = chart({ title: "Survivors", note: "Of 100,000 at each table’s first age." });
   const expectancy = chart({ title: "Life expectancy", note: "The complete one, at each age." });
   const lifeTable = grid({ title: "Life table", wide: true });
@@ -50,7 +58,10 @@ function create() {
       rows,
       x: AGE,
       y,
-      series: ids.map((id, index) => ({ label: tableName(id), value: ({ age }) => byAge[index].get(age)?.[figure] })),
+      series: ids.map((id, index) => ({
+        label: tableName(id),
+        value: ({ age }) => byAge[index].get(age)?.[figure],
+      })),
     });
     mortality.show(compare("qx", { label: "Probability of death q", unit: perMille(3), log: true }));
     survivors.show(compare("lx", { label: "Survivors", unit: { ...number(), name: "lives" } }));
@@ -71,9 +82,11 @@ function create() {
   return {
     element: cards(mortality, survivors, expectancy, lifeTable),
     belowFields: sources,
-    placesWarnings: true,
+    places: () => true,
     load: (values, send) =>
-      Promise.all(chosen(values).map((field) => send(callFrom("/v1/tables/values", [field, RATE, YEAR], values)))),
+      Promise.all(
+        chosen(values).map((field) => send(callFrom("/v1/tables/values", [field, RATE, YEAR], values))),
+      ),
     draw,
   };
 }
@@ -85,4 +98,8 @@ const comparison = {
   create,
 };
 
-export const tables = { name: "tables", title: "Tables and pensions", sections: [comparison, tableImport, pensions] };
+export const tables = {
+  name: "tables",
+  title: "Tables and pensions",
+  sections: [comparison, tableImport, pensions],
+};

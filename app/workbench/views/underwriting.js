@@ -12,16 +12,31 @@ import { basisFields, expenseFields, POLICY_YEAR, policyFields, policyInWords } 
 import { offerCards, offersOf } from "./offers.js";
 import { printedQuote } from "./quote.js";
 
-const POLICY = policyFields({ age: "45", term: "20", sum_insured: "250,000" }, ["endowment", "term", "whole_life"]);
+const POLICY = policyFields({ age: "45", term: "20", sum_insured: "250,000" }, [
+  "endowment",
+  "term",
+  "whole_life",
+]);
 const BASIS = basisFields({ table: "ch-1998-2003-male", interest: "2.5" });
 const EXPENSES = expenseFields({});
 
 const LETTERS = ["A", "AA", "B", "BB", ..."CDEFGHIJKLMNOP"].map((letter) => [letter, `Table ${letter}`]);
-const COURSES = [["graded", "Runs off"], ["temporary", "Level, then ends"], ["permanent", "Permanent"]];
+const COURSES = [
+  ["graded", "Runs off"],
+  ["temporary", "Level, then ends"],
+  ["permanent", "Permanent"],
+];
 const isGiven = (name, text) => (texts) => texts[name] === text;
 
 const RATING = [
-  choice({ name: "rated_by", label: "Given as", choices: [["percent", "Percentage"], ["letter", "Table letter"]] }),
+  choice({
+    name: "rated_by",
+    label: "Given as",
+    choices: [
+      ["percent", "Percentage"],
+      ["letter", "Table letter"],
+    ],
+  }),
   percent({
     name: "extra_mortality",
     label: "Extra mortality",
@@ -31,15 +46,40 @@ const RATING = [
     hint: "On top of standard: 100 % doubles it.",
     when: isGiven("rated_by", "percent"),
   }),
-  choice({ name: "letter", label: "Table", pointer: "/rating/table", choices: LETTERS, example: "D", when: isGiven("rated_by", "letter") }),
+  choice({
+    name: "letter",
+    label: "Table",
+    pointer: "/rating/table",
+    choices: LETTERS,
+    example: "D",
+    when: isGiven("rated_by", "letter"),
+  }),
   choice({ name: "course", label: "Course", choices: COURSES }),
-  whole({ name: "grading_years", label: "Over", pointer: "/rating/grading_years", example: "10", when: isGiven("course", "graded") }),
-  whole({ name: "rating_years", label: "For", pointer: "/rating/years", example: "5", when: isGiven("course", "temporary") }),
+  whole({
+    name: "grading_years",
+    label: "Over",
+    pointer: "/rating/grading_years",
+    example: "10",
+    when: isGiven("course", "graded"),
+  }),
+  whole({
+    name: "rating_years",
+    label: "For",
+    pointer: "/rating/years",
+    example: "5",
+    when: isGiven("course", "temporary"),
+  }),
 ];
 
 const perMille = (name, label) => [
   decimal({ name, label, unit: "‰", pointer: `/rating/${name}/per_mille`, empty: "none", range: [0, 1000] }),
-  whole({ name: `${name}_years`, label: `${label} for`, pointer: `/rating/${name}/years`, empty: "all years", when: (texts) => texts[name] }),
+  whole({
+    name: `${name}_years`,
+    label: `${label} for`,
+    pointer: `/rating/${name}/years`,
+    empty: "all years",
+    when: (texts) => texts[name],
+  }),
 ];
 
 const FURTHER = [
@@ -49,10 +89,21 @@ const FURTHER = [
 ];
 
 const TERMS = [
-  whole({ name: "extra_years", label: "Extra paid for", pointer: "/extra_premium_years", empty: "premium term" }),
-  whole({ name: "lien_years", label: "Lien lasts", pointer: "/lien_years", empty: "default", hint: "By default the run-off, or else the term." }),
+  whole({
+    name: "extra_years",
+    label: "Extra paid for",
+    pointer: "/extra_premium_years",
+    empty: "premium term",
+  }),
+  whole({
+    name: "lien_years",
+    label: "Lien lasts",
+    pointer: "/lien_years",
+    empty: "default",
+    hint: "By default the run-off, or else the term.",
+  }),
   percent({ name: "mixed_share", label: "Mixed: extra paid", pointer: "/mixed_offer/share", example: "50" }),
-  words({ name: "reference", label: "Reference", empty: "on the quote" }),
+  words({ name: "reference", label: "Reference", empty: "on the quote", longest: 80 }),
 ];
 
 const FIELDS = [...POLICY, ...BASIS, ...EXPENSES, ...RATING, ...FURTHER, ...TERMS];
@@ -71,9 +122,15 @@ function create() {
   const print = button("Print the quote", () => window.print(), { class: "primary" });
   const [offers, quote] = [offerCards(), printedQuote()];
   const benefits = chart({ title: "Death benefit year by year", note: "Payable under each lien." });
-  const extras = chart({ title: "Extra premium year by year", note: "Net: each year’s own cost, and the level extra." });
+  const extras = chart({
+    title: "Extra premium year by year",
+    note: "Net: each year’s own cost, and the level extra.",
+  });
   const nearExtras = grid({ title: "Approximations of the extra premium", note: "Net, a year." });
-  const nearLiens = grid({ title: "Approximations of the lien", note: "In the first year, as a share of the sum insured." });
+  const nearLiens = grid({
+    title: "Approximations of the lien",
+    note: "In the first year, as a share of the sum insured.",
+  });
   const byYear = grid({ title: "Year by year", wide: true });
 
   function draw(answer, values) {
@@ -88,26 +145,63 @@ function create() {
 
     const rows = charged.payments;
     const under = (label, lien) => ({ label, unit, value: ({ t }) => lien?.benefits?.[t], style: "steps" });
-    const near = (name, colour) => ({ label: METHODS[name], value: ({ t }) => answer.varying_extra?.[t]?.approximations[name]?.value, style: "dashed", colour });
-    const liens = [under("Linear lien", charged.lien), under("Level lien", charged.level_lien), under("Mixed offer", answer.mixed_offer.lien)];
-    const selfPaying = { label: "Each year pays for itself", unit, value: ({ t }) => answer.yearly_benefit[t]?.value, style: "steps" };
+    const near = (name, colour) => ({
+      label: METHODS[name],
+      value: ({ t }) => answer.varying_extra?.[t]?.approximations[name]?.value,
+      style: "dashed",
+      colour,
+    });
+    const liens = [
+      under("Linear lien", charged.lien),
+      under("Level lien", charged.level_lien),
+      under("Mixed offer", answer.mixed_offer.lien),
+    ];
+    const selfPaying = {
+      label: "Each year pays for itself",
+      unit,
+      value: ({ t }) => answer.yearly_benefit[t]?.value,
+      style: "steps",
+    };
     benefits.show({ rows, x: POLICY_YEAR, y: { label: "Benefit", unit }, series: [...liens, selfPaying] });
     extras.show({
       rows,
       x: POLICY_YEAR,
       y: { label: "Extra", unit },
       series: [
-        { label: "Level", value: ({ t }) => (t < answer.level_extra.years ? answer.level_extra.value : 0), style: "steps" },
+        {
+          label: "Level",
+          value: ({ t }) => (t < answer.level_extra.years ? answer.level_extra.value : 0),
+          style: "steps",
+        },
         near("jecklin", 4),
         near("jecklin_linear", 3),
-        { label: "Varying, exact", value: ({ t }) => answer.varying_extra?.[t]?.value, colour: 2, style: "bars" },
+        {
+          label: "Varying, exact",
+          value: ({ t }) => answer.varying_extra?.[t]?.value,
+          colour: 2,
+          style: "bars",
+        },
       ],
     });
 
     const [firstExtra, firstBenefit] = [answer.varying_extra?.[0], answer.yearly_benefit[0]];
-    nearExtras.show(approximations([["Level", answer.level_extra], ["Varying, first year", firstExtra]], unit));
+    nearExtras.show(
+      approximations(
+        [
+          ["Level", answer.level_extra],
+          ["Varying, first year", firstExtra],
+        ],
+        unit,
+      ),
+    );
     nearLiens.show(
-      approximations([["Linear lien", answer.lien], ["Benefit that pays for itself", firstBenefit, values.sum_insured]], inPercent()),
+      approximations(
+        [
+          ["Linear lien", answer.lien],
+          ["Benefit that pays for itself", firstBenefit, values.sum_insured],
+        ],
+        inPercent(),
+      ),
     );
     byYear.show({
       rows,
@@ -124,7 +218,11 @@ function create() {
 
   const heading = element("div.caption.wide", element("p", caption, rated), print);
   return {
-    element: element("div", cards(heading, offers, benefits, extras, nearExtras, nearLiens, byYear), quote.element),
+    element: element(
+      "div",
+      cards(heading, offers, benefits, extras, nearExtras, nearLiens, byYear),
+      quote.element,
+    ),
     load: (values, send) => send(callFrom("/v1/substandard/quote", FIELDS, values)),
     draw,
   };
@@ -133,18 +231,31 @@ function create() {
 /** A table of each exact figure with its approximations beneath it. The paper has them for endowments only. */
 function approximations(figures, unit) {
   const rows = figures.flatMap(([name, figure, per = 1]) => {
-    const row = ([method, { value, error }]) => ({ name: METHODS[method], value: value / per, error: error / per });
+    const row = ([method, { value, error }]) => ({
+      name: METHODS[method],
+      value: value / per,
+      error: error / per,
+    });
     const near = Object.entries(figure?.approximations ?? {}).map(row);
-    return near.length > 0 ? [{ name: `${name}, exact`, value: figure.value / per, emphasised: true }, ...near] : [];
+    return near.length > 0
+      ? [{ name: `${name}, exact`, value: figure.value / per, emphasised: true }, ...near]
+      : [];
   });
-  const columns = [{ label: "Method", value: "name" }, { label: "Value", value: "value", unit }];
+  const columns = [
+    { label: "Method", value: "name" },
+    { label: "Value", value: "value", unit },
+  ];
   return { rows, columns: [...columns, { label: "Error", value: "error", unit: signed(unit) }] };
 }
 
 function ratingInWords(values) {
   const lasting = (years) => (years ? ` for ${counted(years, "year")}` : "");
-  const size = values.letter ? `Table ${values.letter}` : `${shown(values.extra_mortality, signed(PERCENT_AS_TYPED))} mortality`;
-  const course = values.grading_years ? `, running off over ${counted(values.grading_years, "year")}` : lasting(values.rating_years);
+  const size = values.letter
+    ? `Table ${values.letter}`
+    : `${shown(values.extra_mortality, signed(PERCENT_AS_TYPED))} mortality`;
+  const course = values.grading_years
+    ? `, running off over ${counted(values.grading_years, "year")}`
+    : lasting(values.rating_years);
   const parts = [
     size + course,
     values.extra_deaths && `${values.extra_deaths} ‰ extra deaths${lasting(values.extra_deaths_years)}`,

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.servers import environment, require_tool
+from tests.servers import environment, require_tool, wait_until
 
 
 class Bench:
@@ -110,6 +110,11 @@ class Bench:
 
     def api(self, route, **fields):
         return self.server.client.post(route, json=fields).raise_for_status().json()
+
+
+def wait_for(page, condition):
+    """Playwright calls route handlers only while it is asked something."""
+    wait_until(lambda: page.title() and condition(), seconds=30)
 
 
 def columns_of(table):

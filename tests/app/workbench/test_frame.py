@@ -153,3 +153,25 @@ def test_the_theme_follows_the_system_until_one_is_chosen(bench_for, server):
     bench.page.reload()
     bench.settled()
     assert not looks()[0]
+
+
+def test_every_view_fits_a_phone_and_labels_its_fields_and_axes(bench_for, server):
+    bench = bench_for(server, viewport={"width": 360, "height": 740}).open()
+    page = bench.page
+    tabs = page.get_by_role("navigation", name="Views").get_by_role("link").all()
+    assert len(tabs) == 5
+    for tab in tabs:
+        tab.click()
+        bench.settled()
+        expect(page.locator(".problem")).to_have_count(0)
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert "/v1/" in page.locator(".request pre").first.text_content()
+        unlabelled = "fields => fields.filter(field => !field.labels.length && !field.ariaLabel).length"
+        assert page.locator("input, select").evaluate_all(unlabelled) == 0
+        charts = page.locator(".plot").evaluate_all(
+            "plots => plots.map(plot => [plot.ariaLabel, plot.querySelector('canvas').width])"
+        )
+        assert len(charts) >= 4
+        for axes, width in charts:
+            assert re.match(r".+ \(.+\) by .+ \(.+\)\.", axes)
+            assert 280 < width < 360

@@ -1,0 +1,165 @@
+// The results of a book's valuation: totals, rejected rows, run-off, scenarios and the group methods.
+
+import { cards } from "../outputs/card.js";
+import { chart } from "../outputs/chart.js";
+import { grid } from "../outputs/grid.js";
+import { headline } from "../outputs/headline.js";
+import { notices } from "../outputs/notices.js";
+import { counted, money, number, perMille, signed, WHOLE_MONEY, years } from "../outputs/units.js";
+
+const METHODS = {
+  t_method: "Jecklin’s t-method",
+  lidstone: "Lidstone’s Z-method",
+  attained_age: "Attained age",
+};
+const SCENARIOS = {
+  interest_down: "Interest −1 point",
+  interest_up: "Interest +1 point",
+  solvency2_mortality: "Solvency II mortality",
+  solvency2_longevity: "Solvency II longevity",
+  solvency2_catastrophe: "Solvency II catastrophe",
+};
+
+const count = (label, value) => ({ label, value, unit: number() });
+const YEAR = { label: "Time from the valuation", unit: years(), value: "year" };
+
+export const isAboutGroups = ({ code }) => code === "small_group" || code === "lopsided_group";
+
+export function bookResults(caption) {
+  const totals = headline();
+  const rejected = grid({ title: "Rejected rows", wide: true });
+  const reserve = chart({
+    title: "Run-off of the reserve",
+    note: "Expected, for the policies still in force.",
+  });
+  const flows = chart({ title: "Run-off of the cash flows", note: "Expected in each year, without lapses." });
+  const groups = grid({ title: "Totals by group", note: "By the values in the file." });
+  const scenarios = grid({ title: "Scenarios", note: "With the premiums locked in." });
+  const methods = grid({ title: "Group methods", note: "Against the policy-by-policy reserve.", wide: true });
+  const cautions = notices();
+  cautions.element.classList.add("wide");
+  const tErrors = chart({ title: "Error of the t-method", note: "In the group of each duration." });
+  const zErrors = chart({ title: "Error of the Z-method", note: "In the group of each remaining term." });
+
+  function show(answer, values) {
+    const { totals: sums, run_off: runOff = [], group_methods: byMethod = {} } = answer;
+    const unit = sums.sum_insured >= 1e6 || answer.count === 0 ? WHOLE_MONEY : money(sums.sum_insured);
+    const inMoney = (label, value) => ({ label, value, unit });
+    const change = (label, value) => ({ label, value, unit: signed(unit) });
+    totals.show([
+      { ...count("Policies valued", answer.count), note: "each by itself" },
+      {
+        ...count("Rows rejected", answer.rejected.count),
+        note: answer.rejected.count ? "in no total" : "all are valued",
+      },
+      inMoney("Sum insured", sums.sum_insured),
+      { ...inMoney("Net premium", sums.net_premium), note: "a year, as issued" },
+      { ...inMoney("Net reserve", sums.net_reserve), note: values.floor_reserves ? "each floored at 0" : "" },
+      {
+        ...inMoney("Negative reserves", sums.negative_reserves),
+        note: values.floor_reserves ? "left out" : "included",
+      },
+    ]);
+    showRejected(answer.rejected);
+    reserve.show({
+      rows: runOff,
+      x: YEAR,
+      y: { label: "Reserve", unit },
+      series: [{ label: "Net reserve", value: "net_reserve", style: "area" }],
+    });
+    flows.show({
+      rows: runOff,
+      x: YEAR,
+      y: { label: "Cash flow", unit },
+      series: [
+        { label: "Net premiums", value: "premiums" },
+        { label: "Benefits", value: "benefits" },
+      ],
+    });
+    showGroups(answer.groups ?? [], inMoney);
+    scenarios.show({
+      rows: answer.scenarios ?? [],
+      columns: [
+        { label: "Scenario", value: (row) => SCENARIOS[row.name] },
+        count("Policies changed", (row) => row.change.policies),
+        inMoney("Net reserve", "net_reserve"),
+        change("Change", (row) => row.change.total),
+      ],
+    });
+    methods.show({
+      rows: Object.entries(byMethod).map(([name, result]) => ({ ...result, name })),
+      columns: [
+        { label: "Method", value: (row) => METHODS[row.name] },
+        count("Groups", (row) => row.groups.length),
+        count("Policies in groups", "covered"),
+        count("Valued singly", "valued_singly"),
+        inMoney("Net reserve", "net_reserve"),
+        inMoney("Exact", "exact_reserve"),
+        change("Error", "error"),
+        { label: "Error", unit: signed(perMille()), value: "relative_error" },
+      ],
+    });
+    cautions.show(answer.warnings.filter(isAboutGroups));
+    tErrors.show(errorsOf(byMethod.t_method, "Duration", "duration"));
+    zErrors.show(errorsOf(byMethod.lidstone, "Remaining term", "remaining_term"));
+  }
+
+  function showRejected({ count: all, rows }) {
+    const part = all > rows.length ? `These are the first ${rows.length}; the results file has all. ` : "";
+    rejected.show({
+      rows,
+      note: `${part}The totals lack ${counted(all, "row")}.`,
+      columns: [
+        rows[0]?.line === null ? count("Row, from 0", "row") : count("Line", "line"),
+        { label: "Id", value: "id" },
+        { label: "Column", value: "column" },
+        { label: "Reason", value: "reason" },
+      ],
+    });
+  }
+
+  function showGroups(rows, inMoney) {
+    const keyed = (name) => ({ label: name, value: (row) => String(row.key[name] ?? "–") });
+    groups.show({
+      rows,
+      columns: [
+        ...Object.keys(rows[0]?.key ?? {}).map(keyed),
+        count("Policies", "count"),
+        inMoney("Sum insured", (row) => row.totals.sum_insured),
+        inMoney("Net premium", (row) => row.totals.net_premium),
+        inMoney("Net reserve", (row) => row.totals.net_reserve),
+      ],
+    });
+  }
+
+  return {
+    element: cards(
+      caption,
+      totals,
+      rejected,
+      reserve,
+      flows,
+      groups,
+      scenarios,
+      methods,
+      cautions,
+      tErrors,
+      zErrors,
+    ),
+    show,
+  };
+}
+
+function errorsOf(method, label, key) {
+  const where = (isDoubtful) => (group) =>
+    Boolean(group.caution) === isDoubtful ? group.relative_error : null;
+  return {
+    rows: method?.groups ?? [],
+    x: { label, unit: years(), value: key },
+    y: { label: "Error of the reserve", unit: signed(perMille()) },
+    series: [
+      { label: "Method less exact", value: where(false), style: "bars" },
+      { label: "In a small or lopsided group", value: where(true), style: "bars" },
+    ],
+  };
+}

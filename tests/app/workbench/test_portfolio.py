@@ -1,0 +1,114 @@
+"""The view Portfolio, against the API."""
+
+import csv
+import json
+
+import pyarrow.parquet
+from playwright.sync_api import expect
+
+from tests.app.workbench.bench import assert_column, assert_download, column, shows, wait_for
+from thiele.app.routes.workbench import FOLDER
+
+ROUTE = "/v1/portfolio/valuation/file"
+PICKER = "Choose or drop a book"
+BASIS = {"mortality": "ch-1998-2003-male", "interest": 0.025}
+HEADER = "id,product,age,term,duration,sum_insured,agent\n"
+ROW = "007,endowment,40,25,10,100000,north\n"
+
+
+def valued(bench, file, **request):
+    form = {"request": json.dumps({"basis": BASIS, "on_error": "skip"} | request)}
+    response = bench.server.client.post(ROUTE, data=form, files={"file": file.read_bytes()})
+    return response.raise_for_status().json()
+
+
+def results(bench, kind):
+    return bench.downloaded(bench.page.get_by_role("button", name=f"Results as {kind}"))
+
+
+def test_the_example_book_is_valued_on_opening(bench):
+    answer = valued(
+        bench.open("portfolio"),
+        FOLDER / "example-book.csv",
+        group_by=["product"],
+        group_methods=["t_method", "lidstone", "attained_age"],
+        scenarios=["interest_down"],
+        run_off=True,
+        detail=True,
+    )
+    assert shows(bench.figure("Policies valued"), answer["count"])
+    assert shows(bench.figure("Net reserve"), answer["totals"]["net_reserve"])
+    by_product = column(column(answer["groups"], "totals"), "net_reserve")
+    assert_column(bench.table("Totals by group")["Net reserve"], by_product)
+    assert shows(bench.table("Scenarios")["Change"][0], answer["scenarios"][0]["change"]["total"])
+    methods = answer["group_methods"].values()
+    assert_column(bench.table("Group methods")["Error (‰)"], column(methods, "relative_error"), 1000)
+    flows = bench.csv("Run-off of the cash flows")
+    assert_download(flows["Benefits (currency units)"], column(answer["run_off"], "benefits"))
+    expect(bench.card("Rejected rows")).to_be_hidden()
+
+    reserves = column(answer["results"], "net_reserve")
+    assert pyarrow.parquet.read_table(results(bench, "Parquet"))["net_reserve"].to_pylist() == reserves
+
+
+def test_rejected_rows_are_listed_and_the_files_words_stay_text(bench, tmp_path):
+    ids = ["<img src=x onerror=alert(1)>", "=1+1", '@x"y;=2+2', "0012"]
+    file = tmp_path / "<img src=x> '$(touch run)'.csv"
+    with file.open("w", newline="") as out:
+        out.write(HEADER + ROW.replace("north", "-1+<img src=x>"))
+        csv.writer(out, lineterminator="\n").writerows(
+            [name, "<img src=x>", 40, 25, 1, 1, ""] for name in ids
+        )
+    bench.open("portfolio?group_methods=none").upload(PICKER, file).enter("Totals by", "agent")
+    answer = valued(bench, file)
+    assert (bench.figure("Policies valued"), bench.figure("Rows rejected")) == ("1", "4")
+    assert shows(bench.figure("Net reserve"), answer["totals"]["net_reserve"])
+    table = bench.table("Rejected rows")
+    assert (table["Line"], table["Id"]) == (["3", "4", "5", "6"], ids)
+    assert table["Reason"] == column(answer["rejected"]["rows"], "reason")
+    expect(bench.page.locator("main img")).to_have_count(0)
+
+    assert bench.csv("Rejected rows")["Id"] == [ids[0], "'=1+1", "'@x\"y;'=2+2", "0012"]
+    assert bench.csv("Totals by group")["agent"] == ["'-1+<img src=x>"]
+    with results(bench, "CSV").open(encoding="utf-8-sig", newline="") as lines:
+        assert column(csv.DictReader(lines), "id")[:3] == ["007", ids[0], "'=1+1"]
+    assert bench.run_curl("valuation", tmp_path)["totals"] == answer["totals"]
+    assert list(tmp_path.iterdir()) == [file]
+
+
+def test_a_dropped_file_with_its_own_headings(bench):
+    bench.expected_statuses = {422}
+    bench.open("portfolio?scenarios=none&group_methods=none").page.evaluate(
+        """text => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([text], "bestand.csv"));
+            document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+        }""",
+        HEADER.replace("duration", "Jahre") + ROW,
+    )
+    expect(bench.page.locator(".problem")).to_contain_text("duration")
+    bench.page.get_by_text("Reading the file").click()
+    bench.enter("The file’s own headings", "duration=Jahre")
+    policy = {"product": "endowment", "age": 40, "term": 25, "sum_insured": 100_000}
+    schedule = bench.api("/v1/reserves", basis=BASIS, policy=policy)["schedule"]
+    assert shows(bench.figure("Net reserve"), schedule[10]["net_reserve"])
+
+
+def test_a_large_book_shows_progress_and_is_not_sent_again_unasked(bench, tmp_path):
+    page, held = bench.open("portfolio?scenarios=none&group_methods=none&run_off=false").page, []
+    file = tmp_path / "large.csv"
+    file.write_text(HEADER + ROW.replace("north", "x" * 1000) * 6000)
+    page.route(f"**{ROUTE}", lambda route: held.append(route), times=1)
+    bench.field(PICKER).set_input_files(file)
+    wait_for(page, lambda: held)
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("progressbar")).to_be_hidden()
+    expect(page.locator(".problem")).to_contain_text("Cancelled.")
+    held[0].abort()
+
+    bench.enter("Interest", "2")
+    expect(page.locator("#valuation")).to_have_attribute("data-state", "outdated")
+    page.get_by_role("button", name="Value the book").click()
+    answer = valued(bench.settled(), file, basis=BASIS | {"interest": 0.02})
+    assert shows(bench.figure("Net reserve"), answer["totals"]["net_reserve"])
