@@ -9,8 +9,8 @@ from thiele.app.schemas import sensitivity_answer as answer
 from thiele.core.sensitivity.build_up import BuildUp
 from thiele.core.sensitivity.comparison import Finding
 from thiele.core.sensitivity.ledgers import Kind
-from thiele.core.sensitivity.slopes import Slopes
 from thiele.core.sensitivity.outcomes import Effect, Outcome
+from thiele.core.sensitivity.slopes import Slopes
 from thiele.core.sensitivity.study import Study
 from thiele.core.vectors import Vector
 

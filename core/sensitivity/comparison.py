@@ -54,8 +54,7 @@ class Conclusion(NamedTuple):
         return f"{'unchanged' if self.side == 'equal' else self.side} at {where}"
 
 
-@dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(NamedTuple):
     rule: Rule
     statement: str
     source: str
@@ -89,8 +88,7 @@ class Reference:
         return cls(valued, ledger.premium, reserve, tolerance, _is_classical(valued), rises, old_age)
 
 
-@dataclass(frozen=True, slots=True)
-class Comparison:
+class Comparison(NamedTuple):
     old: Reference
     rates: Rates
     changes: tuple[Change, ...]
@@ -100,6 +98,8 @@ class Comparison:
     course: Course
     first: int
     """The first duration to speak of."""
+    last_alive: int
+    """The first policy year with q′ = 1, or the contract's length."""
     durations: tuple[int, ...]
 
     def concluded(self, sign: int, years: int) -> Conclusion | None:
@@ -108,15 +108,14 @@ class Comparison:
         sign·E′_t·ΔV_t then has one peak, so it is above 0 up to any duration at which it is not below. That
         is the end of the contract or, where a table's end cuts the test short, is looked up.
         """
-        side, end = side_of(sign), self.rates.years
-        last_alive = first_true(self.rates.q[0] == 1)
+        side, end, last_alive = side_of(sign), self.rates.years, self.last_alive
         if years == end and last_alive >= end - 1:
             return Conclusion(side, 1, end - 1) if end > 1 else None
         if self.old.valued.policy.term is not None or years < min(self.old.old_age, last_alive):
             return None
         change = self.explanation.change[: min(years, last_alive) + 1]
-        durations = (sign * change > self.old.tolerance).nonzero()[0]
-        return Conclusion(side, 1, int(durations[-1]), looked_up=True) if durations.size else None
+        last = last_true(sign * change > self.old.tolerance)
+        return Conclusion(side, 1, last, looked_up=True) if last > 0 else None
 
 
 def side_of(sign: float) -> Side:
@@ -125,8 +124,13 @@ def side_of(sign: float) -> Side:
 
 def first_true(flags: NDArray[np.bool_]) -> int:
     """The index of the first, or the length if there is none."""
-    index = int(flags.argmax()) if len(flags) else 0
-    return index if len(flags) and flags[index] else len(flags)
+    index = flags.tobytes().find(1)
+    return len(flags) if index < 0 else index
+
+
+def last_true(flags: NDArray[np.bool_]) -> int:
+    """The index of the last, or −1."""
+    return flags.tobytes().rfind(1)
 
 
 def is_level(values: Vector) -> bool:

@@ -7,6 +7,7 @@ from thiele.core.sensitivity.comparison import (
     amount,
     first_true,
     is_level,
+    last_true,
     side_of,
 )
 from thiele.core.sensitivity.interest_rules import interest_findings
@@ -40,22 +41,21 @@ def _same(old: Vector, new: Vector) -> bool:
 def _critical_function(case: Comparison) -> Finding | None:
     """From ΔV_t·(1 + i′) + R_t = p′·ΔV_{t+1} alone, so for any contract on one status."""
     remainder, rounding = case.explanation.remainder[case.first :], _ROUNDING * case.old.tolerance
+    if case.repriced and abs(remainder[0]) > case.old.tolerance:
+        return _one_change_of_sign(case, rounding)
     least, most = float(remainder.min()), float(remainder.max())
     if max(most, -least) <= rounding:
         conclusion = Conclusion("equal", case.first, case.rates.years)
         statement = f"The remainder is 0 in every year, so the reserve is {conclusion}"
         return Finding("critical_function", statement, _SOURCE, (conclusion,))
-    if case.repriced:
-        return _one_change_of_sign(case, rounding)
-    if least < -rounding and most > rounding:
+    if case.repriced or (least < -rounding and most > rounding):
         return None
 
     sign, peak = (1, least) if least < -rounding else (-1, most)
     reachable = remainder[: first_true(case.rates.q[0, case.first :] == 1) + 1]
-    years = (-sign * reachable > rounding).nonzero()[0]
-    if not years.size:
+    if (last := last_true(-sign * reachable > rounding)) < 0:
         return None
-    conclusion = Conclusion(side_of(sign), case.first, case.first + int(years[-1]))
+    conclusion = Conclusion(side_of(sign), case.first, case.first + last)
     statement = (
         f"The premium stays at {amount(case.premium)}, and from policy year {case.first} on the remainder is "
         f"never {'positive' if sign > 0 else 'negative'} and reaches {amount(peak)}, "
@@ -67,8 +67,6 @@ def _critical_function(case: Comparison) -> Finding | None:
 def _one_change_of_sign(case: Comparison, rounding: float) -> Finding | None:
     remainder = case.explanation.remainder
     opening = float(remainder[0])
-    if abs(opening) <= case.old.tolerance:
-        return None
     sign = 1 if opening > 0 else -1
     signed = sign * remainder
     turn = first_true(signed < 0)

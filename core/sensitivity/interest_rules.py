@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thiele.core.sensitivity.comparison import Comparison, Finding, amount, first_true
+from thiele.core.sensitivity.comparison import Comparison, Finding, amount
 from thiele.core.within_year import END_OF_YEAR_OF_DEATH
 
 
@@ -11,7 +11,7 @@ def interest_findings(case: Comparison) -> list[Finding]:
     if abs(case.premium - case.old.premium) <= case.old.tolerance:
         return []
     findings = [_interest_as_mortality(case, rate, new_rate)]
-    last_alive = min(first_true(case.rates.q[0] == 1), case.rates.years - 1)
+    last_alive = min(case.last_alive, case.rates.years - 1)
     if new_rate < rate and last_alive:
         findings.append(_berger(case, rate, new_rate, last_alive))
     return findings
@@ -39,8 +39,9 @@ def _berger(case: Comparison, rate: float, new_rate: float, last: int) -> Findin
     """V′ − V < (S − V)(1 − E/E′) and V′ − V < (S − V′)(E′/E − 1), where E′/E = (v′/v)^t."""
     sum_insured = case.old.valued.contract.benefits.flows[END_OF_YEAR_OF_DEATH][0]
     gain = ((1 + rate) / (1 + new_rate)) ** np.arange(last + 1)
-    from_old = (sum_insured - case.old.reserve[: last + 1]) * (1 - 1 / gain)
-    from_new = (sum_insured - case.explanation.reserve[: last + 1]) * (gain - 1)
+    excess = gain - 1
+    from_old = (sum_insured - case.old.reserve[: last + 1]) * excess / gain
+    from_new = (sum_insured - case.explanation.reserve[: last + 1]) * excess
     t = next((t for t in (*case.durations, case.course.largest_at) if 0 < t <= last), last)
     statement = (
         f"With interest of {_percent(new_rate)} in place of {_percent(rate)}, the change in the reserve at "
@@ -53,4 +54,4 @@ def _berger(case: Comparison, rate: float, new_rate: float, last: int) -> Findin
 
 
 def _percent(rate: float) -> str:
-    return f"{round(100 * rate, 10) + 0.0:.6g} %"
+    return f"{round(1e12 * rate) / 1e10:.6g} %"

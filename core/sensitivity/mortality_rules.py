@@ -10,7 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.changes import FOREVER, MortalityChange, NewConstants
-from thiele.core.sensitivity.comparison import Comparison, Conclusion, Finding, amount, first_true, side_of
+from thiele.core.sensitivity.comparison import (
+    Comparison,
+    Conclusion,
+    Finding,
+    amount,
+    first_true,
+    last_true,
+    side_of,
+)
 from thiele.core.table import Table
 from thiele.core.vectors import Vector
 
@@ -33,7 +41,7 @@ def mortality_findings(case: Comparison, by_remainder: Conclusion | None) -> lis
     steps = test[1:] - test[:-1]
     rounding = _ROUNDING * float(old.annuity[0, 0])
     level_years = first_true(np.abs(steps) > rounding) + 1
-    open_years = first_true(np.maximum(case.rates.q[0], old.rates.q[0]) == 1)
+    open_years = min(case.last_alive, first_true(old.rates.q[0] == 1))
     is_lifelong = old.policy.term is None
 
     findings = _confined(case, extra)
@@ -54,8 +62,8 @@ def mortality_findings(case: Comparison, by_remainder: Conclusion | None) -> lis
 
 def _confined(case: Comparison, extra: Vector) -> list[Finding]:
     """Theorem I and Moser's: a higher premium lifts the reserves before the change, and lowers later ones."""
-    changed = extra.nonzero()[0]
-    first, end, years = int(changed[0]), int(changed[-1]) + 1, case.rates.years
+    changed = extra != 0
+    first, end, years = first_true(changed), last_true(changed) + 1, case.rates.years
     leaves_later_years = end < years and case.rates.q[0, end] < 1
     if not (first or leaves_later_years) or abs(case.premium - case.old.premium) <= case.old.tolerance:
         return []

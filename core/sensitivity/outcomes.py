@@ -15,7 +15,7 @@ from thiele.core.errors import InputError, Notice
 from thiele.core.projection import Premiums, Projection
 from thiele.core.rates import Rates, combined, rates_along
 from thiele.core.scenarios import STANDARD_CHANGES, Scenario
-from thiele.core.sensitivity.comparison import Comparison, Finding
+from thiele.core.sensitivity.comparison import Comparison, Finding, first_true
 from thiele.core.sensitivity.course import Course, course_of
 from thiele.core.sensitivity.explanation import Explanation, explain
 from thiele.core.sensitivity.findings import findings_of
@@ -93,6 +93,11 @@ def _trial(study: Study, scenario: Scenario) -> _Trial:
         basis = scenario.applied_to(study.basis)
         start = duration if duration and basis.counts_from_valuation else 0
         rates = own = rates_along(policy, basis, duration, start)
+        if own.years < study.today:
+            detail = (
+                f"The table ends {own.years} years after entry, and the policy has run for {study.today}."
+            )
+            raise InputError("", f"{detail} Give a longer table.")
         if own.years < study.years:
             rates = rates_along(policy, basis, duration, start, study.years)
     except InputError as error:
@@ -136,6 +141,7 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
             net.explanation,
             net.course,
             since,
+            first_true(new_rates.q[0] == 1),
             study.times[1:],
         )
         notices = _notices(study, scenario, new_rates, found)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thiele.core.basis import Basis
-from thiele.core.contract import Contract, contract_of
+from thiele.core.contract import Contract
 from thiele.core.errors import InputError
 from thiele.core.projection import Projection
 from thiele.core.rates import Rates, rates_along
@@ -17,7 +17,7 @@ from thiele.core.sensitivity.course import NEGLIGIBLE
 from thiele.core.sensitivity.gradients import Gradients, gradients_of
 from thiele.core.sensitivity.ledgers import Kind, Ledger, years_from
 from thiele.core.sensitivity.slopes import Slopes
-from thiele.core.valuation import Valuation
+from thiele.core.valuation import Valuation, made_paid_up
 from thiele.core.vectors import Vector
 
 Stages = list[dict[Kind, Ledger]]
@@ -75,28 +75,16 @@ class Study:
 
     def baseline(self, horizon: int) -> Baseline:
         if horizon not in self._baselines:
-            rates = rates_along(
-                self.policy, self.basis, self.valuation_duration, self.valuation.start, horizon
-            )
-            contracts = self.contracts(rates, self.years)
-            self._baselines[horizon] = self._baseline(
-                [Projection.of_contract(self.policy, self.basis, rates, contract) for contract in contracts]
-            )
+            start = self.valuation.start
+            rates = rates_along(self.policy, self.basis, self.valuation_duration, start, horizon)
+            self._baselines[horizon] = self._baseline(self._projections(rates, self.years))
         return self._baselines[horizon]
 
     def contracts(self, rates: Rates, own_years: int) -> list[Contract]:
         """One for each stage, on rates whose table ends after `own_years`."""
-        policy, valuation = self.policy, self.valuation
-        stages = 1 if policy.paid_up_at is None else 2
-        if rates.years == own_years == self.years and policy.product != "fixed_term":
-            return [valuation.issued.contract, valuation.current.contract][:stages]
-        basis = self.basis
-        if own_years < rates.years:
-            basis = _with_premium_sum_of(basis, max(policy.premium_term or 0, own_years))
-        return [
-            contract_of(policy, rates, basis.expenses, size)
-            for size in (None, valuation.paid_up_sum)[:stages]
-        ]
+        if rates.years == own_years == self.years and self.policy.product != "fixed_term":
+            return [stage["net"].valued.contract for stage in self.baseline(self.years).stages]
+        return [projection.contract for projection in self._projections(rates, own_years)]
 
     def ledgers(self, stages: Sequence[Projection], priced_here: bool) -> Stages:
         """With the old premiums."""
@@ -119,6 +107,13 @@ class Study:
                     "Give one of those.",
                 )
         return durations
+
+    def _projections(self, rates: Rates, own_years: int) -> list[Projection]:
+        basis, paid_up_sum = self.basis, self.valuation.paid_up_sum
+        if own_years < rates.years:
+            basis = _with_premium_sum_of(basis, max(self.policy.premium_term or 0, own_years))
+        issued = Projection.of(self.policy, basis, rates)
+        return [issued] if paid_up_sum is None else [issued, made_paid_up(issued, paid_up_sum)]
 
     def _baseline(self, projections: Sequence[Projection]) -> Baseline:
         stages = self.ledgers(projections, self.is_priced_here)

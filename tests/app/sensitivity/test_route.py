@@ -69,6 +69,28 @@ def test_a_paid_up_policy_keeps_its_sum(post):
     assert ([entry["t"] for entry in found["at_durations"]], found["reserve_neutral_premium"]) == ([10], None)
 
 
+def test_a_policy_that_lapsed_for_want_of_a_paid_up_sum_stays_lapsed(post):
+    basis = SWISS | {"expenses": EXPENSES, "surrender": {"deduction": {"of_reserve": 1}}}
+    policy = ENDOWMENT | {"product": "fixed_term", "return_of_premiums": True, "paid_up_at": 2}
+    for found in post(ROUTE, basis=basis, policy=policy)["scenarios"]:
+        assert {row["net_reserve"] for row in found["schedule"][2:]} == {0}
+        assert {row["gross_reserve"] for row in found["gross"]["schedule"][2:]} == {0}
+
+
+def test_a_table_that_the_policy_has_outlived_is_refused(refused):
+    change = {"kind": "table", "mortality": {"min_age": 40, "qx": [0.1, 1]}}
+    policy = {"product": "whole_life", "age": 40}
+    error = refused(ROUTE, basis=SWISS, policy=policy, valuation_duration=5, scenarios=[scenario(change)])
+    assert (error["pointer"], "has run for 5" in error["detail"]) == ("/scenarios/0", True)
+
+
+def test_a_scenario_for_which_no_premium_is_enough_is_named(refused):
+    policy = {"product": "whole_life", "age": 40, "return_of_premiums": True}
+    scenarios = ["interest_up", scenario({"kind": "interest", "interest": 0}, name="zero")]
+    error = refused(ROUTE, basis=SWISS, policy=policy, scenarios=scenarios)
+    assert (error["pointer"], "no premium is enough" in error["detail"]) == ("/scenarios/1", True)
+
+
 def test_the_reserve_neutral_premium_restores_the_reserve(post):
     basis = SWISS | {"expenses": EXPENSES}
     request = {"policy": ENDOWMENT, "valuation_duration": 10, "methods": ["gross"]}
