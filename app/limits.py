@@ -18,6 +18,7 @@ MIN_UPLOAD_BYTES_A_SECOND = 4 * KIB
 LIGHT_PORTFOLIO_BYTES = 64 * KIB
 
 # Contents, checked by the schemas and the readers.
+MAX_FAULTS_EXAMINED = 50_000  # each takes a kilobyte to look at
 MAX_SCENARIOS = 200
 MAX_EXPLAINED_YEARS = 500_000  # in a sensitivity: scenarios × durations × policy years
 MAX_NAMED_BASES = 200

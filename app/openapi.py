@@ -51,7 +51,7 @@ def _tidy_choices(schema: dict[str, Any], title: str) -> None:
         schema.setdefault("title", title)
     for name, field in schema.get("properties", {}).items():
         _tidy_choices(field, name.replace("_", " ").title())
-    for member in schema.get("anyOf", ()):
+    for member in (*schema.get("anyOf", ()), *schema.get("oneOf", ())):
         _tidy_choices(member, title)
     if "items" in schema:
         _tidy_choices(schema["items"], title)

@@ -15,8 +15,10 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 
 from thiele.app.library import Library
+from thiele.app.limits import MAX_FAULTS_EXAMINED
 from thiele.app.problems import PROBLEM_RESPONSES, Refusal
 from thiele.app.validation import input_errors
+from thiele.core.errors import InputError
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -44,6 +46,9 @@ def parse_json(model: type[_Model], content: bytes | str) -> _Model:
             content.removeprefix(b"\xef\xbb\xbf") if isinstance(content, bytes) else content
         )
     except ValidationError as error:
+        if error.error_count() > MAX_FAULTS_EXAMINED:
+            detail = f"The body has {error.error_count():,} faults. Send a part of it, to see which."
+            raise Refusal.of_fields([InputError("", detail)]) from None
         faults = error.errors(include_url=False)
     if faults[0]["type"] == "json_invalid":
         raise Refusal(400, f"{faults[0]['msg']}. Send one JSON object, in UTF-8.")

@@ -101,6 +101,12 @@ def test_millions_of_tiny_values_are_refused_unparsed(capped, item):
     assert "3,000,000 values" in answer.json()["detail"]
 
 
+def test_a_flood_of_faults_is_counted_and_not_listed(capped):
+    answer = capped.client.post("/v1/premium", json=REQUEST | dict.fromkeys(range(150_000), 0))
+    assert answer.status_code == 422
+    assert "150,000 faults" in answer.json()["detail"]
+
+
 def test_heavy_jobs_past_the_slots_are_told_to_retry_while_small_requests_go_on(capped):
     wait_until(lambda: capped.client.post(TABLE_FILE).status_code != 503)
     with ExitStack() as uploads:
