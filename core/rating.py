@@ -95,7 +95,7 @@ class ExtraPremium:
 
 def running_off(length: int, years: int) -> Vector:
     """w_t = (m − t)/m for t < m, and 0 after."""
-    return np.maximum(np.arange(length, length - years, -1.0), 0.0) / length
+    return np.maximum(np.arange(length, length - years, -1, dtype=np.float64), 0.0) / length
 
 
 def first_years(length: int | None, years: int) -> Vector:

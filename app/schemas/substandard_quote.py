@@ -101,7 +101,7 @@ class AgeRateUpOffer(TypedDict):
     error: Annotated[float, Field(description="Less the exact `rated_premium`.")]
 
 
-class LifeExpectancies(TypedDict):
+class RatedLifeExpectancy(TypedDict):
     """The first life's complete expectancy at entry, in years."""
 
     standard: Annotated[float, Field(description="On the basis.")]
@@ -182,6 +182,6 @@ class QuoteAnswer(Answer):
     mixed_offer: MixedOffer
     age_rate_up: Annotated[int, Field(description="The years older whose standard premium is nearest.")]
     age_rate_up_offer: AgeRateUpOffer
-    life_expectancy: LifeExpectancies
+    life_expectancy: RatedLifeExpectancy
     schedule: Annotated[list[OfferReservesRow], Field(description="The reserves, for each `t` to the end.")]
     gross: NotRequired[GrossOffers]

@@ -14,7 +14,14 @@ from tests.contract.excerpts import misquotes
 from tests.contract.refresh import ROOT
 from tests.servers import require_tool
 
-PAGES = (ROOT / "README.md", ROOT / "openapi.md", ROOT / "docs/tables.md", ROOT / "docs/pensions.md")
+PAGES = (
+    ROOT / "README.md",
+    ROOT / "openapi.md",
+    ROOT / "docs/tables.md",
+    ROOT / "docs/pensions.md",
+    ROOT / "docs/underwriting.md",
+    ROOT / "docs/bounds.md",
+)
 
 _EXAMPLE = re.compile(r"^```\w*\n(curl .*?)^```\n(?:\s*^```json\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
 _ADDRESS = re.compile(r"(localhost|127\.0\.0\.1):8000")

@@ -250,3 +250,31 @@ def test_a_stated_extra_that_is_unclear_is_refused(refused, extra, pointer):
     error = refused("/v1/premium", basis=SWISS, policy=ENDOWMENT | {"extra_premium": extra})
 
     assert error["pointer"] == f"/policy/extra_premium{pointer}"
+
+
+@pytest.mark.parametrize("product", ["endowment", "term", "fixed_term"])
+@pytest.mark.parametrize("offer", ["lien", "level_extra"])
+def test_a_booked_offer_is_valued_alike_on_every_route(post, product, offer):
+    policy = ENDOWMENT | {"product": product, "premium_frequency": 4}
+    answer = post(QUOTE, basis=SWISS, policy=policy, rating=graded(5), extra_premium_years=5)
+    terms = {"value": answer[offer]["value"], "years": 5}
+    booked = policy | {"rating": graded(5), "lien" if offer == "lien" else "extra_premium": terms}
+    premium = approx(answer["standard_premium"])
+    reserve = approx(answer["schedule"][3]["lien_reserve" if offer == "lien" else "net_reserve"])
+
+    on_a_day = post(
+        "/v1/policy-value", basis=SWISS, policy=booked | {"issue_date": "2020-05-01"}, date="2023-05-01"
+    )
+    sensitivity = post("/v1/sensitivity", basis=SWISS, policy=booked, scenarios=["interest_down"])
+    risk = post("/v1/policy-risk", basis=SWISS, policy=booked | {"net_premium": answer["standard_premium"]})
+
+    assert (on_a_day["net_reserve"], sensitivity["base"]["schedule"][3]["net_reserve"]) == (reserve, reserve)
+    assert sensitivity["base"]["net_premium"] == premium
+    change = sensitivity["scenarios"][0]["premium_change"]
+    assert change["total"] == approx(change["mortality"] + change["interest"])
+    assert risk["net"]["expected_loss"] == approx(0, abs=1e-9)
+    if offer == "lien":
+        row = policy | {"id": "1", "duration": 3, "rating_table": "D", "grading_years": 5}
+        row |= {"lien": terms["value"], "lien_years": 5}
+        totals = post("/v1/portfolio/valuation", basis=SWISS, policies=[row])["totals"]
+        assert (totals["net_premium"], totals["net_reserve"]) == (premium, reserve)
