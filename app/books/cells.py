@@ -64,11 +64,13 @@ class Rows(NamedTuple):
 class CellReader:
     """Reads one file's rows in their order, as what the first ones show also holds for the rest."""
 
-    def __init__(self, headings: Headings, options: PortfolioFileRequest, numerals: Numerals) -> None:
+    def __init__(
+        self, headings: Headings, options: PortfolioFileRequest, numerals: Numerals, rows_before: int = 0
+    ) -> None:
         self.headings, self._numerals = headings, numerals
         self._order: DateOrder | None = options.date_order
         self._basis_names = list(options.bases)
-        self._rows_before = 0
+        self._rows_before = rows_before
 
     def chunk(self, rows: Rows) -> Chunk:
         reader = FieldReader(rows.size, self._basis_names)

@@ -9,9 +9,6 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
 from typing import IO
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from thiele.app.books.cells import CellReader, Rows
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.csv_blocks import BLOCK_BYTES, CsvRows, Header, blocks
@@ -28,9 +25,7 @@ from thiele.tables.sheets.workbook import Sheet, WorkbookLimits, open_workbook
 _WORKBOOK_LIMITS = WorkbookLimits(
     MAX_PORTFOLIO_FILE_BYTES, cells=30_000_000, memory_bytes=3 * GIB, seconds=300
 )
-_PARQUET_ROWS = 1 << 17
 _LEAST_FIELDS = 3
-_LONGEST_CELL = 256
 
 
 class BookFile:
@@ -124,41 +119,22 @@ class BookFile:
         return max(scores, key=scores.__getitem__)
 
     def _parquet(self) -> tuple[Headings, Origin, Iterable[Rows]]:
-        from pyarrow import parquet
+        from thiele.app.books.parquet import ParquetRows
 
-        with _as_parquet():
-            source = parquet.ParquetFile(self._file, buffer_size=1 << 20)
-            names, about = source.schema_arrow.names, source.metadata
-            headings = self._finder.read(names)
-            if about.num_rows > MAX_PORTFOLIO_FILE_ROWS:
-                raise TooLargeError("", f"The book has more than {MAX_PORTFOLIO_FILE_ROWS:,} rows. Split it.")
-            if (
-                sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-                > MAX_PORTFOLIO_FILE_BYTES
-            ):
-                raise _too_large()
-            wanted = [names[index] for index in headings.used]
-            for name in wanted:
-                if pa.types.is_nested(source.schema_arrow.field(name).type):
-                    raise InputError(
-                        "", f"The column {shown(name)} holds lists or records. Give plain values."
-                    )
-            # Texts stay in their dictionaries: a few bytes on disk can stand for gigabytes of them.
-            source = parquet.ParquetFile(
-                self._file, metadata=about, read_dictionary=wanted, buffer_size=1 << 20
-            )
+        source = ParquetRows(self._file, self._finder)
+        if source.size > MAX_PORTFOLIO_FILE_ROWS:
+            raise TooLargeError("", f"The book has more than {MAX_PORTFOLIO_FILE_ROWS:,} rows. Split it.")
+        if source.unpacked_bytes > MAX_PORTFOLIO_FILE_BYTES:
+            raise _too_large()
 
         def parts() -> Iterator[Rows]:
             count = 0
-            self._read_so_far = lambda: count / about.num_rows
-            with _as_parquet():
-                for batch in source.iter_batches(_PARQUET_ROWS, columns=wanted, use_threads=False):
-                    count += batch.num_rows
-                    yield Rows(
-                        batch.num_rows, {index: _checked(batch[names[index]]) for index in headings.used}
-                    )
+            self._read_so_far = lambda: count / source.size
+            for rows in source.read(range(source.size)):
+                count += rows.size
+                yield rows
 
-        return headings, "cells", parts()
+        return source.headings, "cells", parts()
 
 
 @contextmanager
@@ -166,42 +142,6 @@ def open_book(file: IO[bytes], options: PortfolioFileRequest) -> Iterator[BookFi
     """`file` must be seekable. Its faults are raised as the chunks are read."""
     with ExitStack() as resources:
         yield BookFile(file, options, resources)
-
-
-def _checked(column: pa.Array) -> pa.Array:
-    """Numbers, dates, or text that is valid and of a size that a cell can have."""
-    kind = column.type
-    if pa.types.is_dictionary(kind):
-        values = column.dictionary
-        if pa.types.is_primitive(values.type):
-            return column.dictionary_decode()
-        values = values.cast(pa.string())
-        values.validate(full=True)
-        if (pc.max(pc.binary_length(values)).as_py() or 0) > _LONGEST_CELL:
-            values = pc.utf8_slice_codeunits(values, 0, _LONGEST_CELL)
-        return values.take(column.indices)
-    if (
-        pa.types.is_integer(kind)
-        or pa.types.is_floating(kind)
-        or pa.types.is_decimal(kind)
-        or pa.types.is_date(kind)
-    ):
-        return column
-    text = (column.cast(pa.date32()) if pa.types.is_timestamp(kind) else column).cast(pa.string())
-    text.validate(full=True)
-    return text
-
-
-@contextmanager
-def _as_parquet() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        raise InputError(
-            "", "The file starts as Parquet, but is damaged or cut off. Write it again."
-        ) from error
 
 
 def _unzipped(file: IO[bytes]) -> Iterator[bytes]:

@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +12,7 @@ from thiele.app.commands import Subparsers
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
-    from thiele.app.books.chunk import Chunk
-    from thiele.app.books.files import BookFile
+    from thiele.app.books.pieces import Outcome
     from thiele.app.books.results import FileFormat
     from thiele.app.books.tally import Results, Tally
     from thiele.app.schemas.portfolio import PortfolioFileRequest
@@ -35,7 +34,12 @@ def register(subparsers: Subparsers) -> None:
         "field of that request with the same name.",
     )
     add = parser.add_argument
-    add("book", type=Path, metavar="BOOK", help="CSV, gzipped CSV, a workbook or Parquet")
+    add(
+        "book",
+        type=Path,
+        metavar="BOOK",
+        help="CSV, gzipped CSV, a workbook, Parquet, or a folder of Parquet",
+    )
     add(
         "--basis",
         required=True,
@@ -62,6 +66,7 @@ def register(subparsers: Subparsers) -> None:
     add("--decimal", choices=("point", "comma"), help="the decimal mark, for numbers such as 1.234")
     add("--date-order", choices=("day_first", "month_first"), help="for dates such as 01/02/2020")
     add("--sheet", help="the workbook's sheet that holds the book")
+    add("--scheduler", metavar="ADDRESS", help="value on this Dask cluster (needs the `cluster` extra)")
     parser.set_defaults(run=run)
 
 
@@ -76,7 +81,7 @@ def run(options: argparse.Namespace) -> int:
     request = _request(options)
     plan = request.plan(Library.open(load_settings().data_dir))
     with _results_file(options, plan) as write:
-        tally, fingerprint = _value(options.book, request, plan, write)
+        tally, fingerprint = _value(options, request, plan, write)
         if tally.rejected_count and request.on_error == "fail":
             raise _bad_rows(tally)
         answer = portfolio_answer(plan, tally, fingerprint)
@@ -85,15 +90,34 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _value(
-    path: Path, request: "PortfolioFileRequest", plan: "Plan", write: "Callable[[Results], None] | None"
+    options: argparse.Namespace,
+    request: "PortfolioFileRequest",
+    plan: "Plan",
+    write: "Callable[[Results], None] | None",
 ) -> tuple["Tally", str]:
-    from thiele.app.books.files import open_book
-    from thiele.app.books.tally import value_book
+    import hashlib
 
-    every_reason = write is not None and request.on_error == "skip"
+    from thiele.app.books.files import open_book
+    from thiele.app.books.partitions import stretches
+    from thiele.app.books.pieces import Job, added_up, in_this_process
+    from thiele.app.cluster import cluster_at
+
+    path, job = options.book, Job(plan, request, keeps_results=write is not None)
     try:
-        with path.open("rb") as file, open_book(file, request) as book:
-            return value_book(plan, _with_progress(book), write, every_reason), book.fingerprint()
+        with (
+            nullcontext(in_this_process)
+            if options.scheduler is None
+            else cluster_at(options.scheduler) as run
+        ):
+            if path.is_dir():
+                pieces = stretches(path, len(plan.scenarios))
+                size = sum(len(piece.rows) for piece in pieces)
+                outcomes = _with_progress(run(job.tasks(pieces)), lambda rows: rows / size)
+                tally, digests = added_up(plan, outcomes, write)
+                return tally, hashlib.sha256(digests).hexdigest()
+            with path.open("rb") as file, open_book(file, request) as book:
+                outcomes = _with_progress(run(job.tasks(book)), lambda _: book.share_read)
+                return added_up(plan, outcomes, write)[0], book.fingerprint()
     except InputError as error:
         field = error.pointer[1:].split("/")[0]
         if field in ("file", "decimal", "date_order", "sheet", "columns", "group_by"):
@@ -149,18 +173,18 @@ def _basis(name: str) -> Any:
     return content["basis"] if is_stored else content
 
 
-def _with_progress(book: "BookFile") -> Iterator["Chunk"]:
+def _with_progress(outcomes: Iterator["Outcome"], share: Callable[[int], float]) -> Iterator["Outcome"]:
     from tqdm import tqdm
 
     layout = "{percentage:3.0f}% |{bar}| {desc} [{elapsed}<{remaining}]"
     # With `disable=None`, the bar is drawn on a terminal only.
     with tqdm(total=1.0, bar_format=layout, file=sys.stderr, disable=None, leave=False) as bar:
         rows = 0
-        for chunk in book:
-            yield chunk
-            rows += chunk.book.size
+        for outcome in outcomes:
+            yield outcome
+            rows += outcome.tally.rows
             bar.set_description_str(f"{rows:,} policies", refresh=False)
-            bar.update(min(book.share_read, 1.0) - bar.n)
+            bar.update(min(share(rows), 1.0) - bar.n)
 
 
 @contextmanager
@@ -176,6 +200,8 @@ def _results_file(options: argparse.Namespace, plan: "Plan") -> Iterator["Callab
         raise InputError("--out", "End the name in .csv or .parquet.")
     if path.exists() and path.samefile(options.book):
         raise InputError("--out", "This is the book itself. Give another name.")
+    if path.resolve().is_relative_to(options.book.resolve()):
+        raise InputError("--out", "This would become a part of the book. Give a place outside its folder.")
     if not path.parent.is_dir():
         raise InputError("--out", f"There is no folder {path.parent}. Make it first.")
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")

@@ -1,0 +1,109 @@
+"""A Parquet file's rows: all of them, or a stretch."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import accumulate, pairwise
+from typing import IO
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import parquet
+
+from thiele.app.books.cells import Rows
+from thiele.app.books.fields import shown
+from thiele.app.books.headings import HeadingFinder, plain
+from thiele.core.errors import InputError
+
+_BATCH_ROWS = 1 << 17
+_LONGEST_CELL = 256
+
+
+class ParquetRows:
+    """`constants` are further columns with one value for the whole file. Its own columns come first."""
+
+    def __init__(
+        self, file: IO[bytes], finder: HeadingFinder, constants: Mapping[str, str | None] | None = None
+    ) -> None:
+        with _as_parquet():
+            source = parquet.ParquetFile(file, buffer_size=1 << 20)
+            self._names, about = source.schema_arrow.names, source.metadata
+            own = set(map(plain, self._names))
+            added = {name: value for name, value in (constants or {}).items() if plain(name) not in own}
+            self._constants = dict(enumerate(added.values(), len(self._names)))
+            self.headings = finder.read([*self._names, *added])
+            self._wanted = [self._names[index] for index in self.headings.used if index < len(self._names)]
+            for name in self._wanted:
+                if pa.types.is_nested(source.schema_arrow.field(name).type):
+                    raise InputError(
+                        "", f"The column {shown(name)} holds lists or records. Give plain values."
+                    )
+            groups = [about.row_group(group) for group in range(about.num_row_groups)]
+            self._group_starts = [0, *accumulate(group.num_rows for group in groups)]
+            self.size: int = self._group_starts[-1]
+            self.unpacked_bytes: int = sum(group.total_byte_size for group in groups)
+            # Texts stay in their dictionaries: a few bytes on disk can stand for gigabytes of them.
+            self._source = parquet.ParquetFile(
+                file, metadata=about, read_dictionary=self._wanted, buffer_size=1 << 20
+            )
+
+    def read(self, stretch: range) -> Iterator[Rows]:
+        spans = enumerate(pairwise(self._group_starts))
+        groups = [group for group, (start, stop) in spans if start < stretch.stop and stop > stretch.start]
+        if not groups:
+            return
+        place = self._group_starts[groups[0]]
+        with _as_parquet():
+            for batch in self._source.iter_batches(_BATCH_ROWS, groups, self._wanted, use_threads=False):
+                start, stop = max(stretch.start - place, 0), min(stretch.stop - place, len(batch))
+                place += len(batch)
+                if start < stop:
+                    part = batch.slice(start, stop - start)
+                    yield Rows(len(part), {index: self._column(part, index) for index in self.headings.used})
+                if place >= stretch.stop:
+                    return
+
+    def _column(self, batch: pa.RecordBatch, index: int) -> pa.Array:
+        if index in self._constants:
+            return pa.repeat(pa.scalar(self._constants[index], pa.string()), len(batch))
+        return _checked(batch[self._names[index]])
+
+
+def count_rows(file: IO[bytes]) -> int:
+    with _as_parquet():
+        return int(parquet.read_metadata(file).num_rows)
+
+
+def _checked(column: pa.Array) -> pa.Array:
+    """Numbers, dates, or text that is valid and of a size that a cell can have."""
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        values = column.dictionary
+        if pa.types.is_primitive(values.type):
+            return column.dictionary_decode()
+        values = values.cast(pa.string())
+        values.validate(full=True)
+        if (pc.max(pc.binary_length(values)).as_py() or 0) > _LONGEST_CELL:
+            values = pc.utf8_slice_codeunits(values, 0, _LONGEST_CELL)
+        return values.take(column.indices)
+    if (
+        pa.types.is_integer(kind)
+        or pa.types.is_floating(kind)
+        or pa.types.is_decimal(kind)
+        or pa.types.is_date(kind)
+    ):
+        return column
+    text = (column.cast(pa.date32()) if pa.types.is_timestamp(kind) else column).cast(pa.string())
+    text.validate(full=True)
+    return text
+
+
+@contextmanager
+def _as_parquet() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(
+            "", "The file starts as Parquet, but is damaged or cut off. Write it again."
+        ) from error

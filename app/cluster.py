@@ -1,0 +1,91 @@
+"""Tasks on a Dask cluster. When a worker dies, its scheduler gives the tasks to the others."""
+
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from thiele.app import __version__
+from thiele.core.errors import InputError
+
+_Result = TypeVar("_Result")
+
+_SECONDS_FOR_A_FIRST_WORKER = 60
+# One being valued and one waiting. More would only hold memory, here and on the workers.
+_TASKS_A_THREAD = 2
+
+
+@contextmanager
+def cluster_at(address: str) -> Iterator[Callable[[Iterable[Callable[[], _Result]]], Iterator[_Result]]]:
+    """Gives a function that runs tasks there, and yields their results in the tasks' order."""
+    try:
+        import dask
+        import distributed
+    except ImportError:
+        raise _error(
+            "This needs Dask. Install the `cluster` extra: in thiele's folder, pip install '.[cluster]'."
+        ) from None
+
+    # A chunk travels inside its task, so that the scheduler can give it out again.
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"}):
+        try:
+            client = distributed.Client(address, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise _error(
+                f"No Dask scheduler answers at {address}: {error}. Give the address that `dask scheduler` "
+                "printed, such as tcp://127.0.0.1:8786."
+            ) from None
+        with client:
+            try:
+                _require_workers(client)
+                yield partial(_in_order, client)
+            except distributed.KilledWorker:
+                raise _error("Several workers died on the same piece. Give each more memory.") from None
+            except (CancelledError, distributed.comm.CommClosedError):
+                raise _error(f"The scheduler at {address} was lost. Start it, and run again.") from None
+
+
+def _require_workers(client: Any) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_SECONDS_FOR_A_FIRST_WORKER)
+    except TimeoutError:
+        raise _error("The scheduler has no workers. Start some: dask worker ADDRESS.") from None
+
+    # Defined here, it travels whole, and so also runs where thiele is missing.
+    def installed_version() -> str:
+        try:
+            from thiele.app import __version__
+        except ImportError:
+            return "none"
+        return __version__
+
+    if (found := client.run_on_scheduler(installed_version)) != __version__:
+        raise _other_version("The scheduler", found)
+
+
+def _in_order(client: Any, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
+    under_way: deque[Any] = deque()
+    for task in tasks:
+        under_way.append(client.submit(partial(_run, __version__, task), key=f"thiele-{uuid.uuid4().hex}"))
+        # Asked anew each time, so that a worker who joins gets work.
+        while len(under_way) > _TASKS_A_THREAD * max(sum(client.nthreads().values()), 1):
+            yield under_way.popleft().result()
+    while under_way:
+        yield under_way.popleft().result()
+
+
+def _run(version: str, task: Callable[[], _Result]) -> _Result:
+    if version != __version__:
+        raise _other_version("A worker", __version__)
+    return task()
+
+
+def _other_version(who: str, found: str) -> InputError:
+    return _error(f"{who} has another version of thiele ({found}). Install the same one on every machine.")
+
+
+def _error(detail: str) -> InputError:
+    return InputError("--scheduler", detail)
