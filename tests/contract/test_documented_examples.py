@@ -1,4 +1,4 @@
-"""Every curl command in the README and the reference is run as printed, against a real server.
+"""Every curl command in the README, the reference and the docs is run as printed, against a real server.
 
 A `json` block straight after a command is an excerpt of its answer. A command without one must succeed.
 """
@@ -14,14 +14,8 @@ from tests.contract.excerpts import misquotes
 from tests.contract.refresh import ROOT
 from tests.servers import require_tool
 
-PAGES = (
-    ROOT / "README.md",
-    ROOT / "openapi.md",
-    ROOT / "docs/tables.md",
-    ROOT / "docs/pensions.md",
-    ROOT / "docs/underwriting.md",
-    ROOT / "docs/bounds.md",
-)
+FRONT_PAGES = (ROOT / "README.md", ROOT / "openapi.md")
+PAGES = (*FRONT_PAGES, *sorted(ROOT.glob("docs/*.md")))
 
 _EXAMPLE = re.compile(r"^```\w*\n(curl .*?)^```\n(?:\s*^```json\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
 _ADDRESS = re.compile(r"(localhost|127\.0\.0\.1):8000")
@@ -49,6 +43,6 @@ def test_an_example_runs_as_printed(server, tmp_path, command, excerpt):
         assert list(misquotes(json.loads(excerpt, parse_float=Decimal), json.loads(run.stdout))) == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", FRONT_PAGES, ids=lambda page: page.name)
 def test_a_page_shows_a_request_with_its_answer(page):
     assert any(excerpt for _, excerpt in _EXAMPLE.findall(page.read_text(encoding="utf-8")))
