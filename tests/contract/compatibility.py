@@ -89,7 +89,7 @@ class _Comparison:
                 yield from self.schemas(field, after["properties"][name], f"{where}/{name}")
             else:
                 yield f"{where}/{name}: is gone"
-        for inner in ("items", "additionalProperties"):
+        for inner in ("items", "additionalProperties", "contentSchema"):
             if isinstance(before.get(inner), dict) and isinstance(after.get(inner), dict):
                 yield from self.schemas(before[inner], after[inner], f"{where}/*")
 

@@ -108,6 +108,8 @@ def _type(schema):
         return " or ".join(dict.fromkeys(map(_type, union)))
     if "const" in schema or "enum" in schema:
         return ", ".join(map(_code, schema.get("enum") or [schema["const"]]))
+    if "contentSchema" in schema:
+        return f"{_type(schema['contentSchema'])} as JSON text"
     if "items" in schema:
         most = f"up to {schema['maxItems']:,} " if "maxItems" in schema else ""
         return f"list of {most}{_grouped(schema['items'])}"
