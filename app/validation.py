@@ -50,6 +50,9 @@ def _detail(fault: Mapping[str, Any], model: type[BaseModel] | None) -> str:
     given = fault.get("input")
     if isinstance(given, str) and kind in ("float_type", "int_type", "bool_type"):
         message += ", without quotes"
+    limit = fault.get("ctx", {}).get("le", fault.get("ctx", {}).get("lt"))
+    if isinstance(limit, float) and limit < 2:
+        message += ". Rates and shares are decimals: 0.03 is 3 %"
     return message if message.endswith((".", "?")) else f"{message}."
 
 

@@ -25,11 +25,13 @@ def bill(pricing: Projection, premiums: Premiums) -> Bill | None:
     """(premium + policy fee + extras) × share, rounded. None where that is just the plain instalment.
 
     True instalments take 1/m of the premium for m payments a year. A modal factor is a share of the premium
-    for one payment a year. Continuous premiums cannot be billed.
+    for one payment a year. Continuous premiums cannot be billed, and a paid-up policy has none.
     """
     policy, frequency = pricing.policy, pricing.policy.paying_frequency
     flat = policy.rating and policy.rating.flat_extra
     if not (pricing.basis.billing or flat or policy.extra_premium) or frequency == "continuous":
+        return None
+    if policy.paid_up_at is not None:
         return None
     terms = pricing.basis.billing or Billing()
     premium, share = premiums.charged, 1 / frequency

@@ -49,10 +49,6 @@ class MortalityChange(Change):
     def is_confined_by_years(self) -> bool:
         return self.from_year is not None or self.years is not None
 
-    @property
-    def is_confined_by_ages(self) -> bool:
-        return self.from_age is not None or self.to_age is not None
-
     def window(self, age: int, valuation_duration: int) -> tuple[int, int]:
         """The first policy year that is changed, and the first after it that is not."""
         first = (valuation_duration if self.origin == "valuation" else 0) + (self.from_year or 0)

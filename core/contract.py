@@ -174,7 +174,7 @@ def _claims(policy: Policy, rates: Rates, multiples: Vector, refunds: Leg | None
 def _notices(policy: Policy, expenses: Expenses | None, paying_years: int) -> tuple[Notice, ...]:
     notices = []
     if policy.paying_frequency != policy.premium_frequency:
-        detail = "An immediate annuity is bought with a single premium, so `premium_frequency` has no effect."
+        detail = "This policy is bought with a single premium, so `premium_frequency` has no effect."
         notices.append(Notice("single_premium", detail))
     if policy.death_timing != "end_of_year" and not (
         policy.product in ("endowment", "term", "whole_life") or policy.return_of_premiums

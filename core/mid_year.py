@@ -9,9 +9,9 @@ import numpy as np
 from thiele.core.basis import Basis
 from thiele.core.dates import add_months, policy_time, whole_months
 from thiele.core.policy import Policy
-from thiele.core.rates import Leg, Rates, rates_along
+from thiele.core.rates import Leg, Rates, rates_along, statuses
 from thiele.core.vectors import Vector
-from thiele.core.within_year import FractionalAges, Timing, factor, force_of_mortality
+from thiele.core.within_year import FractionalAges, Timing, factor, force_of_mortality, joint_term
 
 
 class PolicyTime(NamedTuple):
@@ -39,6 +39,8 @@ class Stub(NamedTuple):
     elapsed: Vector
     months_begun: Vector
     rule: FractionalAges
+    both_dying: Vector | float = 0.0
+    """q₁·q₂ of the rest of the year, where the entry is a joint life."""
 
     @classmethod
     def of(
@@ -65,7 +67,10 @@ class Stub(NamedTuple):
         """
         on_death, frequency = timing
         if on_death or frequency == "continuous":
-            return factor(timing, self.rule, self.q, self.interest) * (1 if on_death else 1 - self.elapsed)
+            whole = factor(timing, self.rule, self.q, self.interest)
+            if isinstance(self.both_dying, np.ndarray):
+                whole = whole + self.both_dying * joint_term(timing, self.rule, self.interest)
+            return whole * (1 if on_death else 1 - self.elapsed)
         total = np.zeros(self.q.shape)
         for number in range(frequency):
             position = np.maximum(number / frequency - self.elapsed, 0) / (1 - self.elapsed)
@@ -75,7 +80,9 @@ class Stub(NamedTuple):
     def _due_at(self, position: Vector) -> Vector:
         if self.rule == "woolhouse":
             return 1 - position * (1 - self.carry)
-        surviving = (1 - self.q) ** position if self.rule == "constant_force" else 1 - position * self.q
+        if self.rule == "constant_force":
+            return self.carry**position
+        surviving = 1 - position * (self.q + (1 - position) * self.both_dying)
         return surviving / (1 + self.interest) ** position
 
 
@@ -89,6 +96,11 @@ def values_at(rates: Rates, leg: Leg, time: PolicyTime | None) -> Vector:
         return values[:, year]
     clock = np.array([time.elapsed]), np.array([time.months_begun], dtype=np.float64)
     stub = Stub.of(rates.fractional_ages, rates.q[:, year], rates.interest[year], *clock)
+    if len(rates.lives) > 1:
+        lives = tuple(Stub.of(stub.rule, q[year], rates.interest[year], *clock).q for q in rates.lives)
+        both_dying = np.zeros(stub.q.shape)
+        both_dying[-1] = lives[0] * lives[1]
+        stub = stub._replace(q=statuses(lives, len(rates.q) > 1), both_dying=both_dying)
     total = stub.carry * values[:, time.year + 1, None]
     for timing, amounts in leg.flows.items():
         total += amounts[year] * stub.factor(timing)
@@ -115,10 +127,11 @@ def rates_seen_from(policy: Policy, basis: Basis, year: int, elapsed: float, hor
     if later.years > now.years:
         now = rates_along(policy, basis, year, year, later.years)
     share = elapsed * (np.arange(now.years) > year)
+    lives = tuple(q + share * (shifted - q) for q, shifted in zip(now.lives, later.lives, strict=True))
     return replace(
         now,
-        q=now.q + share * (later.q - now.q),
+        q=statuses(lives, len(now.q) > 1),
         interest=now.interest
         + (1 + now.interest) * (((1 + later.interest) / (1 + now.interest)) ** share - 1),
-        lives=tuple(q + share * (shifted - q) for q, shifted in zip(now.lives, later.lives, strict=True)),
+        lives=lives,
     )

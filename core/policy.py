@@ -116,8 +116,9 @@ class Policy:
 
     @property
     def paying_frequency(self) -> Frequency:
-        """The frequency in effect: by default an immediate annuity is bought with one payment."""
-        return 1 if self.is_immediate_annuity and self.premium_term is None else self.premium_frequency
+        """In effect: a `premium_term` of 1 is a single premium, as is an immediate annuity's"""
+        single = self.is_immediate_annuity if self.premium_term is None else self.premium_term == 1
+        return 1 if single else self.premium_frequency
 
     def premium_years(self, contract_years: int) -> int:
         if self.premium_term is None:

@@ -15,7 +15,7 @@ from thiele.core.mortality import Life, Lifetime
 from thiele.core.policy import Policy
 from thiele.core.recursion import backward
 from thiele.core.vectors import Vector, extended
-from thiele.core.within_year import START_OF_YEAR, FractionalAges, Timing, factor
+from thiele.core.within_year import START_OF_YEAR, FractionalAges, Timing, factor, joint_term
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +65,11 @@ class Rates:
     def years(self) -> int:
         return int(self.interest.shape[-1])
 
+    @property
+    def both_dying(self) -> Vector:
+        """q₁·q₂, of two lives."""
+        return self.lives[0] * self.lives[1]
+
     def payments(self, leg: Leg, on_death: bool | None = None) -> Vector:
         """a_t by status: the value at t of year t's flows, or of only those due on death or while alive."""
         total = np.zeros(self.q.shape)
@@ -75,11 +80,23 @@ class Rates:
                 total += amounts
             else:
                 total += amounts * factor(timing, self.fractional_ages, self.q, self.interest)
+                if len(self.lives) > 1:
+                    total[-1] += (
+                        amounts * self.both_dying * joint_term(timing, self.fractional_ages, self.interest)
+                    )
         return total
 
     def values(self, leg: Leg) -> Vector:
         """The value of the flows from t on, for t = 0 … n, by status."""
         return backward(self.payments(leg), self.carry, leg.final)
+
+
+def statuses(lives: tuple[Vector, ...], last_survivor: bool) -> Vector:
+    """q by status, from that of each life."""
+    if len(lives) == 1:
+        return lives[0][None]
+    joint = 1 - (1 - lives[0]) * (1 - lives[1])
+    return np.array([*lives, joint] if last_survivor else [joint])
 
 
 def combined(by_status: Vector) -> Vector:
@@ -102,18 +119,12 @@ def rates_along(
     years = _contract_years(policy, available, horizon)
 
     lives = tuple([life.q[:years] if len(life.q) >= years else extended(life.q, years) for life in lifetimes])
-    if len(lives) == 1:
-        q = lives[0][None]
-    else:
-        joint = 1 - (1 - lives[0]) * (1 - lives[1])
-        q = np.array([*lives, joint] if survivor else [joint])
-
     interest = interest_rates(basis, years, valuation_duration)
     notices = [notice for life in lifetimes for year, notice in life.notices if year < years]
     if (highest := max(interest.tolist())) > UNUSUAL_RATE:
         detail = f"The interest reaches {highest * 100:.4g} % a year. Rates are decimals: 0.03 is 3 %."
         notices.append(Notice("high_interest", detail))
-    return Rates(q, interest, basis.fractional_ages, lives, tuple(notices))
+    return Rates(statuses(lives, survivor), interest, basis.fractional_ages, lives, tuple(notices))
 
 
 def _lifetimes(policy: Policy, basis: Basis, valuation_duration: int, from_year: int) -> list[Lifetime]:

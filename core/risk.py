@@ -113,19 +113,24 @@ def _annuity_certain(force: Vector, times: Vector) -> Vector:
 
 def _dead_by(rates: Rates, times: Vector) -> Vector:
     """ᵤq by status, year and time."""
-    q = rates.q[..., None]
-    return (
-        -np.expm1(-force_of_mortality(q) * times) if rates.fractional_ages == "constant_force" else q * times
-    )
+    if rates.fractional_ages == "constant_force":
+        return -np.expm1(-force_of_mortality(rates.q[..., None]) * times)
+    dead = rates.q[..., None] * times
+    if len(rates.lives) > 1:
+        dead[-1] += rates.both_dying[:, None] * times * (1 - times)
+    return dead
 
 
 def _times_of_death(rates: Rates) -> tuple[Vector, Vector]:
     """Nodes of quadrature by status, year, month and node, and the probability that each stands for."""
-    monthly = np.diff(_dead_by(rates, _MONTH_ENDS))[..., None]
-    offsets = np.broadcast_to(NODES / 12, (*rates.q.shape, 1, len(NODES)))
-    weights = WEIGHTS
+    q, starts = rates.q[..., None, None], _MONTH_ENDS[:-1, None]
     if rates.fractional_ages == "constant_force":
-        q = rates.q[..., None, None]
-        offsets = offsets * (q < 1)  # Under an infinite force, death comes at once.
-        weights = weights * np.exp(-force_of_mortality(q) * offsets)
-    return _MONTH_ENDS[:-1, None] + offsets, monthly * weights / weights.sum(axis=-1, keepdims=True)
+        offsets = NODES / 12 * (q < 1)  # Under an infinite force, death comes at once.
+        weights = WEIGHTS * np.exp(-force_of_mortality(q) * offsets)
+        monthly = np.diff(_dead_by(rates, _MONTH_ENDS))[..., None]
+        return starts + offsets, monthly * weights / weights.sum(axis=-1, keepdims=True)
+    times = starts + NODES / 12
+    density = q + np.zeros(times.shape)
+    if len(rates.lives) > 1:
+        density[-1] += rates.both_dying[:, None, None] * (1 - 2 * times)
+    return times, density * WEIGHTS / 12

@@ -1,15 +1,14 @@
 """A policy year by year: its reserves, and what each premium is used for."""
 
-from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
-from thiele.core.errors import Notice
 from thiele.core.mid_year import PolicyTime, values_at
 from thiele.core.projection import Premiums, Projection
 from thiele.core.rates import combined, rates_along
 from thiele.core.reserves import reserve
 from thiele.core.surrender import paid_up_sums, surrender_values
-from thiele.core.tariff import ReserveMethod
+from thiele.core.tariff import NO_CHARGE
 from thiele.core.valuation import Valuation, made_paid_up
 from thiele.core.vectors import Vector
 
@@ -48,29 +47,15 @@ def cash_values(valuation: Valuation, time: PolicyTime | None = None) -> tuple[V
     sums = paid_up_sums(pricing, premiums, surrender, time)
     stop, paid_up_sum = pricing.policy.paid_up_at, valuation.paid_up_sum
     if stop is not None and paid_up_sum is not None and (time is None or time.year >= stop):
-        # The deductions were taken when the premiums stopped, and are not taken twice.
-        flows = made_paid_up(pricing, paid_up_sum).gross_flows(premiums)
+        # The deductions were taken when the premiums stopped, and the cost of a claim is the insurer's own.
+        basis = pricing.basis
+        if basis.expenses is not None:
+            basis = replace(basis, expenses=replace(basis.expenses, claim=NO_CHARGE))
+        flows = made_paid_up(replace(pricing, basis=basis), paid_up_sum).gross_flows(premiums)
         since = slice(stop if time is None else 0, None)
         surrender[since] = combined(values_at(pricing.rates, flows, time))[since]
         sums[since] = paid_up_sum
     return surrender[: years + 1], sums[: years + 1]
-
-
-def method_notices(valuation: Valuation, methods: Collection[ReserveMethod]) -> list[Notice]:
-    """Warnings for reserves that were asked for, but come out as the net reserve or nearly so."""
-    notices = []
-    pricing = valuation.pricing or valuation.issued
-    if "gross" in methods and valuation.issued.basis.expenses is None:
-        notices.append(
-            Notice("no_expenses", "The basis has no `expenses`, so the gross reserve provides for none.")
-        )
-    if "zillmer" in methods and not (pricing.basis.expenses and pricing.basis.expenses.zillmer):
-        detail = "The premium basis has no `expenses.zillmer`, so the Zillmer reserve is the net reserve."
-        notices.append(Notice("no_zillmer_costs", detail))
-    if "fpt" in methods and pricing.contract.premium_years == 1:
-        detail = "There are no renewal premiums, so the full-preliminary-term reserve is the net reserve."
-        notices.append(Notice("no_renewal_premiums", detail))
-    return notices
 
 
 def _split(valued: Projection, premiums: Premiums, net_reserve: Vector) -> PremiumSplit:

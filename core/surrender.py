@@ -21,19 +21,20 @@ SPREADING_YEARS = 5
 def surrender_values(pricing: Projection, premiums: Premiums, time: PolicyTime | None = None) -> Vector:
     """The chosen reserve less the deductions, and not below 0 or the five-year floor.
 
-    Nothing is deducted at the end of the contract, where the policy matures.
+    At the end of the contract it is the maturity benefit.
     """
     terms, rates = pricing.basis.surrender or SurrenderTerms(), pricing.rates
     years = _durations(pricing, time)
 
     def deduction(by_duration: tuple[float, ...]) -> Vector:
-        return np.append(extended(by_duration, rates.years), 0.0)[years]
+        return extended(by_duration, rates.years + 1)[years]
 
     chosen = combined(values_at(rates, reserve_flows(terms.reserve, pricing, pricing, premiums), time))
     values = chosen * (1 - deduction(terms.of_reserve))
     values -= pricing.policy.sum_insured * deduction(terms.of_sum) + deduction(terms.amount)
     if terms.five_year_floor:
         values = np.maximum(values, combined(values_at(rates, _five_year_flows(pricing, premiums), time)))
+    values[years == rates.years] = pricing.contract.benefits.final
     # What is left of a reserve of 0 is rounding.
     return np.where(values > 1e-13 * pricing.policy.sum_insured, values, 0.0)
 

@@ -37,6 +37,12 @@ class Valuation:
             return self.issued.notices
         return self.issued.notices + self.pricing.notices
 
+    @property
+    def gross_premium_source(self) -> PremiumSource:
+        if self.issued.policy.gross_premium is not None:
+            return "policy"
+        return "basis" if self.pricing is self.issued else "premium_basis"
+
     def reserve(self, method: ReserveMethod = "net") -> Vector:
         """V_t for t = 0 … n, by status. Up to `paid_up_at` it is that of the policy as issued."""
         values = reserve(method, self.issued, self.pricing, self.premiums)
@@ -122,7 +128,11 @@ def _on_tariff(policy: Policy, premium_basis: Basis, past_entry: bool) -> Projec
             premium_basis.pointer,
             "Premiums were set at entry, so their basis counts from there. Use the origin `entry`.",
         )
-    return Projection.of(policy, premium_basis)
+    try:
+        rates = rates_along(policy, premium_basis)
+    except InputError as error:
+        raise InputError(error.pointer, f"{error.detail} This is on the premium basis.") from None
+    return Projection.of(policy, premium_basis, rates)
 
 
 def _paid_up_sum(duration: int, issued: Projection, pricing: Projection | None, premiums: Premiums) -> float:

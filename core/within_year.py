@@ -52,6 +52,19 @@ def factor(timing: Timing, rule: FractionalAges, q: Vector, interest: Vector) ->
     return q * certain if on_death else certain - q * moment(1, delta, frequency)
 
 
+def joint_term(timing: Timing, rule: FractionalAges, interest: Vector, derivative: int = 0) -> Vector | float:
+    """What a joint life's `factor` has more for each unit of q₁·q₂, or a derivative of that by δ.
+
+    Two lives with uniform deaths both survive to s with the probability 1 − s·q − s·(1 − s)·q₁·q₂. That adds
+    M_2 − M_1 while alive, and M_0 − 2·M_1 at the moment of death.
+    """
+    on_death, frequency = timing
+    if frequency == 1 or rule == "constant_force" or (rule == "woolhouse" and not on_death):
+        return 0.0
+    m0, m1, m2 = (moment(derivative + power, np.log1p(interest), frequency) for power in range(3))
+    return (m0 - 2 * m1 if on_death else m2 - m1) * (-1.0 if derivative % 2 else 1.0)
+
+
 def force_of_mortality(q: Vector) -> Vector:
     """μ = −ln(1 − q)."""
     return -np.log1p(-q, out=np.full(q.shape, -_CERTAIN_DEATH), where=q < 1)

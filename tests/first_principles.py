@@ -77,7 +77,7 @@ class Ledger:
         return total * policy.get("sum_insured", 1)
 
     def premiums(self, policy, start=0, after=0.0):
-        frequency = policy.get("premium_frequency", 1)
+        frequency = policy.get("premium_frequency", 1) if policy["premium_term"] > 1 else 1
         years = range(start, policy["premium_term"])
         return sum(self.annuity(year, frequency, after=after if year == start else 0.0) for year in years)
 
@@ -87,6 +87,25 @@ class Ledger:
     def reserve(self, policy, premium, start, after=0.0):
         owed = self.benefits(policy, start, after) - premium * self.premiums(policy, start, after)
         return owed / self.living(start, after)
+
+
+@dataclass
+class TwoLives(Ledger):
+    """Each life's deaths are uniform within the year. Only values at entry hold for a last survivor."""
+
+    second: list = None
+    status: str = "joint"
+
+    def alive(self, year, share=0.0):
+        first, second = (Ledger(q, []).alive(year, share) for q in (self.q, self.second))
+        return first * second if self.status == "joint" else 1 - (1 - first) * (1 - second)
+
+    def insurance(self, year, at_death, after=0.0):
+        if not at_death:
+            return super().insurance(year, at_death, after)
+        # By parts: what is not left at the year's end, and has not gone as interest, was paid on death.
+        interest = math.log1p(self.interest[year]) * self.annuity(year, "continuous", after=after)
+        return self.living(year, after) - self.living(year + 1) - interest
 
 
 def random_case(random):

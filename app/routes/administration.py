@@ -15,6 +15,7 @@ from thiele.app.schemas.answers import warnings_of
 from thiele.app.schemas.basis import resolve_basis
 from thiele.app.schemas.policy import resolve_policy
 from thiele.app.schemas.premiums import premium_answer, valuation_meta
+from thiele.app.schemas.reserves import other_reserves
 from thiele.core.errors import InputError
 from thiele.core.policy_value import PolicyValue
 from thiele.core.risk import risk_of
@@ -30,7 +31,7 @@ async def calculate_policy_value(body: PolicyValueRequest, library: CurrentLibra
     if body.policy.issue_date is None:
         raise InputError("/policy/issue_date", "A value on a date needs the policy's `issue_date`. Add it.")
     value = PolicyValue.on(body.date, body.policy.issue_date, *body.resolve(library))
-    return policy_value_answer(value, body.methods)
+    return policy_value_answer(value, other_reserves(body.methods))
 
 
 @router.post("/sum-insured", summary="Sum for a premium")

@@ -10,13 +10,15 @@ from thiele.app.schemas.answers import Answer, Approximation, figure, warnings_o
 from thiele.app.schemas.base import Day, Model, with_example
 from thiele.app.schemas.basis import BasisSpec
 from thiele.app.schemas.policy import Policy
+from thiele.app.schemas.policy_requests import TariffRequest
 from thiele.app.schemas.premiums import PremiumAnswer, premium_answer
-from thiele.app.schemas.reserves import TariffRequest
+from thiele.app.schemas.reserves import FurtherReserves, Method
+from thiele.core.cautions import method_notices, surrender_notices
 from thiele.core.errors import Notice
 from thiele.core.policy_value import PolicyValue
 from thiele.core.rates import combined
 from thiele.core.risk import Risk
-from thiele.core.schedule import cash_values, method_notices
+from thiele.core.schedule import cash_values
 from thiele.core.tariff import ReserveMethod
 
 _BASIS = {"mortality": "ch-1998-2003-male", "interest": 0.02}
@@ -37,10 +39,10 @@ class PolicyValueRequest(TariffRequest):
     )
 
     date: Day = Field(description="The day of the valuation. The policy needs its `issue_date`.")
-    methods: list[ReserveMethod] = Field(default_factory=list, max_length=10, description="Further reserves.")
+    methods: list[Method] = Field(default_factory=list, max_length=10, description="Further reserves.")
 
 
-class PolicyValueAnswer(PremiumAnswer):
+class PolicyValueAnswer(PremiumAnswer, FurtherReserves):
     duration: Annotated[
         float, Field(description="Years since issue, with the last one's share in actual days.")
     ]
@@ -59,17 +61,6 @@ class PolicyValueAnswer(PremiumAnswer):
     ]
     next_premium_date: Annotated[
         str | None, Field(description="The first due date from that day on, if any.")
-    ]
-    gross_reserve: NotRequired[Annotated[float, Field(description="With future costs and gross premiums.")]]
-    zillmer_reserve: NotRequired[
-        Annotated[float, Field(description="Less the acquisition costs not yet repaid.")]
-    ]
-    fpt_reserve: NotRequired[Annotated[float, Field(description="By the full-preliminary-term method.")]]
-    net_reserve_first_alone: NotRequired[
-        Annotated[float, Field(description="Last survivor: the first life only.")]
-    ]
-    net_reserve_second_alone: NotRequired[
-        Annotated[float, Field(description="Likewise, the second life only.")]
     ]
     surrender_value: Annotated[float | None, Field(description="On the premium basis; null without one.")]
 
@@ -92,13 +83,14 @@ def policy_value_answer(value: PolicyValue, methods: Collection[ReserveMethod]) 
         answer["unearned_gross_premium"] = value.unearned(valuation.premiums.gross, gross=True)
     if len(by_status) > 1:
         answer["net_reserve_first_alone"], answer["net_reserve_second_alone"] = by_status[:2].tolist()
-    notices = method_notices(valuation, methods)
+    notices = list(method_notices(valuation, methods))
     if valuation.pricing is None:
         notices.append(Notice("no_premium_basis", "Surrender and paid-up values need a `premium_basis`."))
     else:
         answer["surrender_value"], answer["paid_up_sum"] = (
             only.item() for only in cash_values(valuation, value.time)
         )
+        notices += surrender_notices(valuation)
     answer["warnings"] += warnings_of(notices)
     return cast(PolicyValueAnswer, answer)
 

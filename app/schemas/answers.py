@@ -38,6 +38,7 @@ class Meta(TypedDict):
     premium_source: NotRequired[
         Annotated[PremiumSource, Field(description="Where the net premium came from.")]
     ]
+    gross_premium_source: NotRequired[Annotated[PremiumSource, Field(description="And the gross premium.")]]
     premium_basis_fingerprint: NotRequired[
         Annotated[str, Field(description="Likewise, of the premium basis.")]
     ]

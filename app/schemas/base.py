@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from typing import Annotated, Any
 
@@ -94,9 +95,12 @@ def _rate(given: float) -> float:
 
 def _date(given: Any) -> date:
     if isinstance(given, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", given, re.ASCII):
-        given = date.fromisoformat(given)
+        with suppress(ValueError):
+            given = date.fromisoformat(given)
     if not isinstance(given, date) or not FIRST_YEAR <= given.year <= LAST_YEAR:
-        raise ValueError(f"Give a date as YYYY-MM-DD, in the years {FIRST_YEAR} to {LAST_YEAR}.")
+        raise ValueError(
+            f"Give a day of the calendar as YYYY-MM-DD, in the years {FIRST_YEAR} to {LAST_YEAR}."
+        )
     return given
 
 

@@ -6,24 +6,21 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Answer, Meta, meta_of, warnings_of
-from thiele.app.schemas.base import Model, with_example
-from thiele.app.schemas.basis import BasisSpec
-from thiele.app.schemas.policy import Policy
+from thiele.app.schemas.base import with_example
+from thiele.app.schemas.policy_requests import ValuationRequest
 from thiele.core.billing import bill
+from thiele.core.cautions import tariff_notices
 from thiele.core.projection import at_entry
 from thiele.core.reserves import zillmer_premium
 from thiele.core.valuation import Valuation
 from thiele.core.within_year import Frequency
 
 
-class PremiumRequest(Model):
+class PremiumRequest(ValuationRequest):
     model_config = with_example(
         basis={"mortality": "sult", "interest": 0.05},
         policy={"product": "endowment", "age": 40, "term": 25, "sum_insured": 100000},
     )
-
-    basis: BasisSpec
-    policy: Policy
 
 
 class BilledPremium(TypedDict):
@@ -72,7 +69,7 @@ def premium_answer(valuation: Valuation) -> PremiumAnswer:
         "net_instalment": _instalment(premiums.net, policy.paying_frequency),
         "net_single_premium": at_entry(pricing.outgo(premiums)) if pricing else None,
         "premium_annuity": at_entry(pricing.annuity) if pricing else None,
-        "warnings": warnings_of(valuation.notices),
+        "warnings": warnings_of([*valuation.notices, *tariff_notices(valuation)]),
         "meta": valuation_meta(valuation),
     }
     if premiums.gross is not None:
@@ -97,11 +94,14 @@ def premium_answer(valuation: Valuation) -> PremiumAnswer:
 
 
 def valuation_meta(valuation: Valuation) -> Meta:
-    return meta_of(
+    meta = meta_of(
         valuation.issued.basis,
         valuation.premium_source,
         valuation.pricing.basis if valuation.pricing else None,
     )
+    if valuation.premiums.gross is not None:
+        meta["gross_premium_source"] = valuation.gross_premium_source
+    return meta
 
 
 def _instalment(premium: float, frequency: Frequency) -> float | None:

@@ -1,52 +1,24 @@
 """The request and answer of /v1/reserves."""
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Annotated, Literal, NotRequired
+from typing import Annotated, Literal, NotRequired
 
 from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import rows, warnings_of
-from thiele.app.schemas.base import Duration, Model, with_example
-from thiele.app.schemas.basis import BasisSpec, resolve_basis
-from thiele.app.schemas.policy import Policy, resolve_policy
+from thiele.app.schemas.base import with_example
+from thiele.app.schemas.policy_requests import ValuationRequest
 from thiele.app.schemas.premiums import PremiumAnswer, premium_answer
-from thiele.core import policy as policy_terms
-from thiele.core.basis import Basis
+from thiele.core.cautions import method_notices, surrender_notices
 from thiele.core.rates import combined
-from thiele.core.schedule import cash_values, method_notices, premium_split
+from thiele.core.schedule import cash_values, premium_split
 from thiele.core.tariff import ReserveMethod
-from thiele.core.valuation import Valuation, value_policy
+from thiele.core.valuation import Valuation
 from thiele.core.vectors import Vector
-
-if TYPE_CHECKING:
-    from thiele.app.library import Library
 
 Method = Literal["net", "gross", "zillmer", "fpt", "surrender"]
 _OTHER_RESERVES: tuple[ReserveMethod, ...] = ("gross", "zillmer", "fpt")
-
-
-class TariffRequest(Model):
-    """One policy, the basis that values it, and the one that priced it."""
-
-    basis: BasisSpec = Field(description="The basis that values.")
-    policy: Policy
-    premium_basis: BasisSpec | None = Field(None, description="The tariff, where it is not `basis`.")
-
-    def resolve(self, library: "Library") -> tuple[policy_terms.Policy, Basis, Basis | None]:
-        basis, tariff = resolve_basis(self.basis, library), None
-        if self.premium_basis is not None:
-            tariff = resolve_basis(self.premium_basis, library, "/premium_basis")
-        return resolve_policy(self.policy, library), basis, tariff
-
-
-class ValuationRequest(TariffRequest):
-    valuation_duration: Duration = Field(
-        0, description="Whole years since entry, for the origin `valuation`."
-    )
-
-    def valuation(self, library: "Library") -> Valuation:
-        return value_policy(*self.resolve(library), self.valuation_duration)
 
 
 class ReservesRequest(ValuationRequest):
@@ -63,16 +35,7 @@ class ReservesRequest(ValuationRequest):
     )
 
 
-class ScheduleRow(TypedDict):
-    """The reserves at `t`, just before the payments due then, and the figures of the year that follows."""
-
-    t: Annotated[int, Field(description="Whole years since entry.")]
-    age: Annotated[int, Field(description="Of the first life.")]
-    net_reserve: Annotated[float, Field(description="With two lives, while both are alive.")]
-    sum_at_risk: Annotated[float | None, Field(description="The death benefit less the next reserve.")]
-    risk_premium: Annotated[float | None, Field(description="The cost of the year's sum at risk.")]
-    savings_premium: Annotated[float | None, Field(description="The rest of the year's net premium.")]
-    cost_premium: NotRequired[Annotated[float | None, Field(description="The gross less the net premium.")]]
+class FurtherReserves(TypedDict):
     gross_reserve: NotRequired[Annotated[float, Field(description="With future costs and gross premiums.")]]
     zillmer_reserve: NotRequired[
         Annotated[float, Field(description="Less the acquisition costs not yet repaid.")]
@@ -84,12 +47,28 @@ class ScheduleRow(TypedDict):
     net_reserve_second_alone: NotRequired[
         Annotated[float, Field(description="Likewise, the second life only.")]
     ]
+
+
+class ScheduleRow(FurtherReserves):
+    """The reserves at `t`, just before the payments due then, and the figures of the year that follows."""
+
+    t: Annotated[int, Field(description="Whole years since entry.")]
+    age: Annotated[int, Field(description="Of the first life.")]
+    net_reserve: Annotated[float, Field(description="With two lives, while both are alive.")]
+    sum_at_risk: Annotated[float | None, Field(description="The death benefit less the next reserve.")]
+    risk_premium: Annotated[float | None, Field(description="The cost of the year's sum at risk.")]
+    savings_premium: Annotated[float | None, Field(description="The rest of the year's net premium.")]
+    cost_premium: NotRequired[Annotated[float | None, Field(description="The gross less the net premium.")]]
     surrender_value: NotRequired[Annotated[float, Field(description="On the premium basis.")]]
     paid_up_sum: NotRequired[Annotated[float, Field(description="The sum insured if premiums stop at `t`.")]]
 
 
 class ReservesAnswer(PremiumAnswer):
     schedule: list[ScheduleRow]
+
+
+def other_reserves(methods: Collection[Method]) -> list[ReserveMethod]:
+    return [method for method in _OTHER_RESERVES if method in methods]
 
 
 def reserves_answer(valuation: Valuation, methods: Collection[Method] = ()) -> ReservesAnswer:
@@ -106,14 +85,16 @@ def reserves_answer(valuation: Valuation, methods: Collection[Method] = ()) -> R
     }
     if split.cost_premium is not None:
         columns["cost_premium"] = split.cost_premium
-    others = [method for method in _OTHER_RESERVES if method in methods]
+    others = other_reserves(methods)
     for method in others:
         columns[f"{method}_reserve"] = combined(valuation.reserve(method))
     if len(reserve) > 1:
         columns["net_reserve_first_alone"], columns["net_reserve_second_alone"] = reserve[:2]
+    notices = list(method_notices(valuation, others))
     if "surrender" in methods or (valuation.pricing and valuation.pricing.basis.surrender):
         columns["surrender_value"], columns["paid_up_sum"] = cash_values(valuation)
+        notices += surrender_notices(valuation)
 
     answer: ReservesAnswer = {**premium_answer(valuation), "schedule": rows(columns, valuation.start)}
-    answer["warnings"] += warnings_of(method_notices(valuation, others))
+    answer["warnings"] += warnings_of(notices)
     return answer

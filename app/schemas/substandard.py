@@ -9,8 +9,8 @@ from thiele.app.schemas.answers import Answer, Figure, figure, meta_of, warnings
 from thiele.app.schemas.base import Amount, Model, Share, Years, with_example
 from thiele.app.schemas.basis import BasisSpec
 from thiele.app.schemas.policy import Policy
+from thiele.app.schemas.policy_requests import TariffRequest
 from thiele.app.schemas.rating import Lien, Rating
-from thiele.app.schemas.reserves import TariffRequest
 from thiele.core import rating
 from thiele.core.errors import InputError, Notice
 from thiele.core.policy import Policy as PolicyTerms

@@ -86,9 +86,9 @@ def _with_years(terms: Book, lives: Sequence[Lives]) -> tuple[Book, Mask]:
     paying_years, found = years, {}
     if (annuities := terms.has("product", "annuity")).any():
         paying_years = np.where(annuities, np.maximum(deferral, 1), years)
-        if "premium_frequency" in terms:
-            single = annuities & (deferral == 0) & ~terms.states("premium_term")
-            found["premium_frequency"] = terms["premium_frequency"] * ~single
+    if "premium_frequency" in terms:
+        single = (annuities & (deferral == 0) & ~terms.states("premium_term")) | (terms["premium_term"] == 1)
+        found["premium_frequency"] = terms["premium_frequency"] * ~single
     if "premium_term" in terms:
         paying_years = np.where(terms.states("premium_term"), terms["premium_term"], paying_years)
     refused |= unsound_terms(terms, years, paying_years)

@@ -124,7 +124,7 @@ class RestOfYear:
         self.stub, self.q = stub, stub.q
 
     def take(self, contracts: Indices) -> "RestOfYear":
-        q, interest, elapsed, months_begun, rule = self.stub
+        q, interest, elapsed, months_begun, rule, _ = self.stub
         return RestOfYear(
             Stub(q[contracts], interest[contracts], elapsed[contracts], months_begun[contracts], rule)
         )

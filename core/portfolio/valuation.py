@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thiele.core.basis import Basis
+from thiele.core.cautions import method_notices
 from thiele.core.errors import InputError, Notice
 from thiele.core.portfolio import holdings
 from thiele.core.portfolio.batches import Batch, batches
@@ -17,7 +18,6 @@ from thiele.core.portfolio.paths import LAST_DURATION, Paths
 from thiele.core.portfolio.plan import BookMethod, Plan
 from thiele.core.portfolio.pricing import PRICES, price, pricing_legs
 from thiele.core.portfolio.refusals import explained, valued_singly
-from thiele.core.schedule import method_notices
 from thiele.core.vectors import Vector
 
 # What a row brings to its contract's curves.
@@ -231,7 +231,7 @@ def _noteworthy(book: Book, sound: Mask) -> list[int]:
         marks.append(book.has("product", "whole_life") & ~book.states("premium_term"))
     if "premium_frequency" in book:
         immediate = book.has("product", "annuity") & (book["deferral"] == 0) & ~book.states("premium_term")
-        marks.append(immediate & book.states("premium_frequency"))
+        marks.append((immediate | (book["premium_term"] == 1)) & book.states("premium_frequency"))
     if "death_timing" in book:
         unused = ~book.has("product", "endowment", "term", "whole_life") & ~book.states("return_of_premiums")
         marks.append(unused & book.states("death_timing"))

@@ -93,8 +93,8 @@ def _causes(old: Ledger, locked: Ledger) -> Vector:
         return rates.payments(leg) + rates.carry * later
 
     old_q, rule = before.q[:, None], before.fractional_ages
-    start, end = step(Rates(old_q, before.interest, rule)), step(after)
-    between = step(Rates(np.broadcast_to(old_q, after.q.shape), after.interest, rule))
+    start, end = step(Rates(old_q, before.interest, rule, before.lives)), step(after)
+    between = step(Rates(np.broadcast_to(old_q, after.q.shape), after.interest, rule, before.lives))
     causes = np.stack([end - between, between - start], axis=2)
     if locked.valued.contract is not old.valued.contract:
         # The amounts themselves may have moved: a `fixed_term` benefit with the interest, or else a lifelong

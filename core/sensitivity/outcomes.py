@@ -110,7 +110,8 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
     with first.scenario.named_in_errors():
         contracts, old = study.contracts(first.rates, first.own_years), study.baseline(first.rates.years)
     q = np.array([trial.rates.q for trial in trials]).swapaxes(0, 1)
-    rates = Rates(q, np.array([trial.rates.interest for trial in trials]), study.basis.fractional_ages)
+    lives = tuple(np.array([trial.rates.lives for trial in trials]).swapaxes(0, 1))
+    rates = Rates(q, np.array([trial.rates.interest for trial in trials]), study.basis.fractional_ages, lives)
     valued = [Projection.of_contract(study.policy, study.basis, rates, contract) for contract in contracts]
     locked = study.ledgers(valued, priced_here=False)
     premiums = [study.valuation.premiums] * len(trials)

@@ -13,7 +13,14 @@ from thiele.core.rates import Leg, Rates, combined
 from thiele.core.recursion import backward
 from thiele.core.sensitivity.ledgers import weights, years_from
 from thiele.core.vectors import Vector
-from thiele.core.within_year import START_OF_YEAR, Timing, force_of_mortality, instalment_share, moment
+from thiele.core.within_year import (
+    START_OF_YEAR,
+    Timing,
+    force_of_mortality,
+    instalment_share,
+    joint_term,
+    moment,
+)
 
 
 class Slopes(NamedTuple):
@@ -35,12 +42,20 @@ def slopes_of(
     """
     v, carry, later = rates.discount, rates.carry, values[:, 1:]
     by_q, by_force, by_force_twice = np.zeros((3, *carry.shape))
+    by_both_dying = np.zeros(rates.years)
     for timing, amounts in leg.flows.items():
         if timing != START_OF_YEAR:
             for total, slope in zip(
                 (by_q, by_force, by_force_twice), _factor_slopes(timing, rates), strict=True
             ):
                 total += amounts * slope
+            if len(rates.lives) > 1:
+                term = [
+                    amounts * joint_term(timing, rates.fractional_ages, rates.interest, k) for k in range(3)
+                ]
+                by_both_dying += term[0]
+                by_force[-1] += rates.both_dying * term[1]
+                by_force_twice[-1] += rates.both_dying * term[2]
     by_q = (by_q - v * later) * (rates.q < 1)
     first = by_interest = v * (by_force - carry * later)
     second = v * v * (by_force_twice - by_force + 2 * carry * later)
@@ -56,7 +71,8 @@ def slopes_of(
     first = backward(first, carry)
     second = backward(second - 2 * v * carry * first[:, 1:], carry)
 
-    by_year = np.stack([combined(interest_by_year), *_by_life(reach * by_q[:, None], rates)], axis=1)
+    by_life = _by_life(reach * by_q[:, None], reach[-1] * by_both_dying, rates)
+    by_year = np.stack([combined(interest_by_year), *by_life], axis=1)
     at_times = list(times)
     return Slopes(combined(values)[at_times], combined(first)[at_times], combined(second)[at_times], by_year)
 
@@ -82,11 +98,14 @@ def _factor_slopes(timing: Timing, rates: Rates) -> tuple[Vector, Vector, Vector
     return (m0, -q * m1, q * m2) if on_death else (-m1, q * m2 - m1, m2 - q * m3)
 
 
-def _by_life(by_status: Vector, rates: Rates) -> list[Vector]:
-    """The joint status has q = 1 − p₁·p₂."""
+def _by_life(by_status: Vector, by_both_dying: Vector, rates: Rates) -> list[Vector]:
+    """The joint status has q = 1 − p₁·p₂, and within the year it depends on q₁·q₂ as well."""
     if len(rates.lives) == 1:
         return [by_status[0]]
-    through_joint = [by_status[-1] * (1 - other) for other in reversed(rates.lives)]
+    through_joint = [
+        by_status[-1] * (1 - other) + by_both_dying * other * (own < 1)
+        for own, other in (rates.lives, rates.lives[::-1])
+    ]
     if len(by_status) == 1:
         return through_joint
     return [alone - joint for alone, joint in zip(by_status, through_joint, strict=False)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from thiele.core.contract import Contract
 from thiele.core.projection import LEAST_MARGIN
-from thiele.core.rates import Leg, Rates, combined
+from thiele.core.rates import Leg, Rates, combined, statuses
 from thiele.core.recursion import survivorship
 from thiele.core.vectors import Vector
 
@@ -36,12 +36,8 @@ class Variants:
 
 def with_first_life(rates: Rates, q: Vector, years: slice = slice(None)) -> Rates:
     """The rates of these `years` with another q for the first life. The statuses stay on the first axis."""
-    statuses = q[None]
-    if len(rates.lives) > 1:
-        second = np.broadcast_to(rates.lives[1][years], q.shape)
-        joint = 1 - (1 - q) * (1 - second)
-        statuses = np.array([q, second, joint] if len(rates.q) > 1 else [joint])
-    return Rates(statuses, rates.interest[years], rates.fractional_ages)
+    lives = (q, *(np.broadcast_to(second[years], q.shape) for second in rates.lives[1:]))
+    return Rates(statuses(lives, len(rates.q) > 1), rates.interest[years], rates.fractional_ages, lives)
 
 
 def _quotient(outgo: Vector, income: Vector) -> Vector:

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from tests.first_principles import random_case
+from tests.first_principles import TwoLives, random_case
 
 SULT = {"mortality": "sult", "interest": 0.05}
 TOY = {"mortality": {"min_age": 0, "lx": list(range(100, -1, -10))}, "interest": 0}
@@ -223,3 +223,22 @@ class TestTwoLives:
         basis = {"mortality": {"min_age": 60, "qx": [0.1, 0.2]}, "interest": 0, "changes": changes}
         second = {"age": 61, "status": "last_survivor"}
         assert single(basis, product="term", age=60, term=1, second_life=second) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("status", ["joint", "last_survivor"])
+@pytest.mark.parametrize("product", ["term", "annuity"])
+def test_two_lives_are_independent_within_a_year_too(post, status, product):
+    ledger = TwoLives([0.1, 0.3, 0.5], [0.04] * 3, second=[0.2, 0.4, 0.7], status=status)
+    basis = {"mortality": {"min_age": 60, "qx": ledger.q}, "interest": 0.04}
+    second = {"age": 60, "status": status, "mortality": {"min_age": 60, "qx": ledger.second}}
+    policy = {"product": product, "age": 60, "term": 3, "premium_term": 2, "premium_frequency": 4}
+    policy |= (
+        {"death_timing": "moment_of_death"} if product == "term" else {"annuity_frequency": "continuous"}
+    )
+    answer = post("/v1/premium", basis=basis, policy=policy | {"second_life": second})
+    assert answer["net_premium"] == pytest.approx(ledger.premium(policy), rel=1e-12)
+
+
+def test_one_year_of_premiums_is_a_single_premium(post):
+    answer = post("/v1/premium", basis=SULT, policy=ENDOWMENT | {"premium_term": 1, "premium_frequency": 12})
+    assert (answer["net_instalment"], answer["premium_annuity"]) == (answer["net_single_premium"], 1)

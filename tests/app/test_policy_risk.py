@@ -79,3 +79,14 @@ def test_a_certain_payment_has_no_risk(post):
     assert figures(post("/v1/policy-risk", basis=BASIS, policy=policy)["net"]) == pytest.approx(
         [0, 0, 0], abs=1e-10
     )
+
+
+def test_the_second_of_two_uniform_deaths(post):
+    """Both die within the year, so the later death comes at a time with the density 2u."""
+    basis = {"mortality": {"min_age": 60, "qx": [1]}, "interest": 0}
+    policy = {"product": "annuity", "age": 60, "annuity_frequency": "continuous"}
+    couple = policy | {"second_life": {"age": 60, "status": "last_survivor"}}
+    expected = [0, math.sqrt(1 / 2 - (2 / 3) ** 2), 1 - (2 / 3) ** 2]
+    assert figures(post("/v1/policy-risk", basis=basis, policy=couple)["net"]) == pytest.approx(
+        expected, abs=1e-12
+    )

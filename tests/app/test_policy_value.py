@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from tests.first_principles import Ledger, random_case
+from tests.first_principles import Ledger, TwoLives, random_case
 from thiele.core.dates import add_months, entry_age, policy_time
 
 BASIS = {"mortality": "sult", "interest": 0.05}
@@ -68,6 +68,29 @@ def test_an_anniversary_gives_the_schedules_row(post, day, t):
     ):
         assert answer[name] == row[name]
     assert answer["unearned_premium"] == 0
+
+
+def test_a_last_survivor_needs_two_deaths_in_the_rest_of_the_year(post):
+    basis = {"mortality": {"min_age": 40, "qx": [0.1]}, "interest": 0}
+    policy = POLICY | {"product": "term", "term": 1, "second_life": {"age": 40, "status": "last_survivor"}}
+    answer = post("/v1/policy-value", basis=basis, policy=policy, date="2020-05-12")
+    assert answer["net_reserve"] == pytest.approx(1000 * (0.08 / 0.98) ** 2)
+
+
+def test_a_joint_life_between_anniversaries(post):
+    ledger = TwoLives([0.1, 0.3], [0.05] * 2, second=[0.1, 0.3])
+    policy = POLICY | {
+        "term": 2,
+        "premium_term": 2,
+        "premium_frequency": 4,
+        "death_timing": "moment_of_death",
+    }
+    basis = BASIS | {"mortality": {"min_age": 40, "qx": ledger.q}}
+    couple = policy | {"second_life": {"age": 40, "status": "joint"}}
+    answer = post("/v1/policy-value", basis=basis, policy=couple, date="2021-05-12")
+    assert answer["net_reserve"] == pytest.approx(
+        ledger.reserve(policy, ledger.premium(policy), 1, 0.2), rel=1e-12
+    )
 
 
 def test_the_customary_interpolations(post):

@@ -204,3 +204,31 @@ def test_a_premium_below_the_fixed_costs_buys_nothing(refused):
         "/v1/sum-insured", basis=PLAIN | {"expenses": {"first_year": {"amount": 90}}}, policy=policy
     )
     assert "costs 90 a year" in error["detail"]
+
+
+@pytest.mark.parametrize("paid_up_at", [None, 4])
+def test_no_claim_costs_are_paid_out_at_maturity(post, paid_up_at):
+    basis = PLAIN | {"expenses": {"claim": {"amount": 50}}, "surrender": {"reserve": "gross"}, "billing": {}}
+    answer = post("/v1/reserves", basis=basis, policy=SHORT | {"paid_up_at": paid_up_at})
+    assert answer["schedule"][-1]["surrender_value"] == answer.get("paid_up_sum", 1000)
+    assert ("billed" in answer) == (paid_up_at is None)
+
+
+@pytest.mark.parametrize(
+    ("basis", "policy", "more", "code"),
+    [
+        ({"surrender": {}}, {}, {"premium_basis": PLAIN}, "no_effect"),
+        ({"billing": {}}, {"premium_frequency": "continuous"}, {}, "no_effect"),
+        ({"surrender": {"reserve": "zillmer"}}, {}, {}, "no_zillmer_costs"),
+        ({"surrender": {}}, {"net_premium": 100}, {}, "no_premium_basis"),
+        ({"interest": {"spot": [0.01]}}, {}, {"valuation_duration": 3}, "curve_from_entry"),
+    ],
+)
+def test_what_is_probably_not_meant_gets_a_warning(post, basis, policy, more, code):
+    answer = post("/v1/reserves", basis=PLAIN | basis, policy=SHORT | policy, **more)
+    assert [warning["code"] for warning in answer["warnings"]] == [code]
+
+
+def test_each_premium_has_its_own_source(post):
+    meta = post("/v1/reserves", basis=PLAIN, policy=SHORT | {"gross_premium": 150})["meta"]
+    assert (meta["premium_source"], meta["gross_premium_source"]) == ("basis", "policy")
