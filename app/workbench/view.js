@@ -10,7 +10,7 @@ const ADDRESS_PAUSE_MS = 150;
 
 /** `link` is the view's tab. It leads back to the inputs as they were left. */
 export function createView({ name, title, sections: definitions }, link) {
-  let timer;
+  let timer, ownAddress;
   const form = createForm(() => {
     refresh();
     clearTimeout(timer);
@@ -30,12 +30,15 @@ export function createView({ name, title, sections: definitions }, link) {
   }
 
   function writeAddress() {
-    if (root.isConnected) history.replaceState(null, "", link.href);
+    if (location.href !== ownAddress) return; // the user has moved on
+    history.replaceState(null, "", link.href);
+    ownAddress = location.href;
   }
 
   return {
     element: root,
     open(texts) {
+      ownAddress = location.href;
       form.load(texts);
       refresh();
       writeAddress();

@@ -7,8 +7,9 @@ export function placeProblem(problem, shownFields) {
   const [placed, rest] = [new Map(), []];
   for (const { pointer, detail } of problem.errors) {
     const field = fieldAt(pointer, fields);
-    if (!field) rest.push(inWords(detail, fields));
-    else if (!placed.has(field)) placed.set(field, inWords(detail, fields));
+    const message = inWords(detail, fields);
+    if (!field) rest.push(message);
+    else if (!placed.has(field)) placed.set(field, message);
   }
   if (placed.size === 0 && rest.length !== 1) rest.unshift(problem.message);
   return { placed, rest };
@@ -25,9 +26,11 @@ function fieldAt(pointer, fields) {
   );
 }
 
-/** The API writes `premium_term` where the form says "Premium term". */
+/** The API writes `premium_term` where the form says "Premium term", and asks for decimals in place of percent. */
 function inWords(detail, fields) {
-  return detail.replace(/`([^`]*)`/g, (_, name) => {
+  const sentences = detail.split(/(?<=\.) (?=[A-Z])/);
+  const kept = sentences.filter((sentence, index) => index === 0 || !sentence.includes("as a decimal"));
+  return kept.join(" ").replace(/`([^`]*)`/g, (_, name) => {
     const named = fields.filter((field) => field.pointer?.endsWith(`/${name}`));
     const chosen = fields.flatMap((field) => field.choices ?? []).find(([value]) => value === name);
     return `“${named.length === 1 ? named[0].label : (chosen?.[1] ?? name)}”`;

@@ -6,7 +6,7 @@ import { percent, shown } from "./units.js";
 export function progress(onCancel) {
   const [bar, words] = [element("progress", { "aria-label": "Progress" }), element("span.note")];
   const root = element(
-    "div",
+    "div.progress",
     { hidden: true },
     bar,
     element("div.caption", words, button("Cancel", onCancel)),

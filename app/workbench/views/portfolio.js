@@ -153,6 +153,7 @@ function create({ run, cancel }) {
 
   async function load(values, send) {
     downloading?.abort();
+    for (const control of downloads) control.disabled = true;
     const file = chosen ?? (await exampleBook());
     const call = callOf([...PER_POLICY, ...REPORTS], values, file);
     return { file, answer: await working.during((onProgress) => send({ ...call, onProgress })) };
@@ -160,6 +161,7 @@ function create({ run, cancel }) {
 
   function draw({ file, answer }, values) {
     shown = { file, values };
+    for (const control of downloads) control.disabled = false;
     failure.textContent = "";
     const name = element("bdi", file.name);
     const about = `${chosen ? "" : ", a made-up book"} · ${basisInWords(values)}`;

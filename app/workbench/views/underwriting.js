@@ -12,7 +12,7 @@ import { basisFields, expenseFields, POLICY_YEAR, policyFields, policyInWords } 
 import { offerCards, offersOf } from "./offers.js";
 import { printedQuote } from "./quote.js";
 
-const POLICY = policyFields({ age: "45", term: "20", sum_insured: "250,000" }, [
+const POLICY = policyFields({ age: "45", term: "20", sum_insured: "200,000" }, [
   "endowment",
   "term",
   "whole_life",

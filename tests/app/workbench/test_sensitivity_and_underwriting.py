@@ -9,7 +9,7 @@ from tests.app.workbench.bench import assert_column, assert_download, column, co
 MONEY = "(currency units)"
 RATED = {
     "basis": {"mortality": "ch-1998-2003-male", "interest": 0.025},
-    "policy": {"product": "endowment", "age": 45, "term": 20, "sum_insured": 250_000},
+    "policy": {"product": "endowment", "age": 45, "term": 20, "sum_insured": 200_000},
     "rating": {"extra_mortality": 1.5, "grading_years": 10},
 }
 
@@ -128,7 +128,7 @@ def test_the_longest_quote_prints_gross_on_one_page(bench):
     gross = bench.api(
         "/v1/substandard/quote",
         basis={"mortality": "ch-1968-73-male", "interest": 0.025, "expenses": expenses},
-        policy={"product": "whole_life", "age": 20, "sum_insured": 250_000},
+        policy={"product": "whole_life", "age": 20, "sum_insured": 200_000},
         rating={"table": "D", "flat_extra": {"per_mille": 2.5, "years": 3}},
         lien_years=76,
     )["gross"]
