@@ -91,13 +91,13 @@ class Ledger:
 
 @dataclass
 class TwoLives(Ledger):
-    """Each life's deaths are uniform within the year. Only values at entry hold for a last survivor."""
+    """The rule holds for each life. Only values at entry hold for a last survivor."""
 
     second: list = None
     status: str = "joint"
 
     def alive(self, year, share=0.0):
-        first, second = (Ledger(q, []).alive(year, share) for q in (self.q, self.second))
+        first, second = (Ledger(q, [], self.rule).alive(year, share) for q in (self.q, self.second))
         return first * second if self.status == "joint" else 1 - (1 - first) * (1 - second)
 
     def insurance(self, year, at_death, after=0.0):

@@ -42,7 +42,7 @@ class PremiumAnswer(Answer):
     net_single_premium: Annotated[
         float | None,
         Field(
-            description="The benefits' value at entry, less any `extra_premium`. Null without a premium basis."
+            description="The benefits' value at entry, less any `extra_premium`. Null without a tariff."
         ),
     ]
     premium_annuity: Annotated[float | None, Field(description="The same value of a yearly premium of 1.")]

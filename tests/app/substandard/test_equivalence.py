@@ -17,7 +17,7 @@ from tests.app.substandard.cases import (
     graded,
     office_case,
 )
-from tests.first_principles import Ledger, random_case
+from tests.first_principles import Ledger, TwoLives, random_case
 
 
 def light_case(random):
@@ -28,19 +28,12 @@ def light_case(random):
             return basis, policy, ledger
 
 
-def statuses(first, second, status):
-    """Ledgers with their signs: a last survivor is the two lives less the joint one."""
-    if status is None:
-        return [(1, first)]
-    joint = replace(first, q=[1 - (1 - a) * (1 - b) for a, b in zip(first.q, second.q, strict=True)])
-    return [(1, joint)] if status == "joint" else [(1, first), (1, second), (-1, joint)]
-
-
 @pytest.mark.parametrize("seed", range(60))
 def test_from_first_principles(post, seed):
     random = Random(seed)
     basis, policy, ledger = light_case(random)
-    years, frequency = policy["deferral"] + policy["term"], policy["premium_frequency"]
+    years = policy["deferral"] + policy["term"]
+    frequency = policy["premium_frequency"] if policy["premium_term"] > 1 else 1
     alpha, grading, paying = random.uniform(0.1, 2), random.randint(1, 8), random.randint(1, years)
     rated_q = [
         q * (1 + alpha * max(grading - t, 0) / grading) + 0.002 * (t < 2) for t, q in enumerate(ledger.q)
@@ -48,7 +41,9 @@ def test_from_first_principles(post, seed):
     second = Ledger([random.uniform(0.01, 0.3) for _ in ledger.q], ledger.interest, ledger.rule)
     if status := random.choice([None, None, "joint", "last_survivor"]):
         policy["second_life"] = {"age": 60, "status": status, "mortality": {"min_age": 60, "qx": second.q}}
-    lives = statuses(replace(ledger, q=rated_q), second, status)
+    life = replace(ledger, q=rated_q)
+    if status:
+        life = TwoLives(rated_q, ledger.interest, ledger.rule, second.q, status)
     rating = graded(grading, alpha) | {"extra_deaths": {"per_mille": 2, "years": 2}}
 
     answer = post(
@@ -63,12 +58,9 @@ def test_from_first_principles(post, seed):
                 "term": years,
                 "benefit_pattern": [paid / 1000 for paid in benefits],
             }
-        total = 0.0
-        for sign, life in lives:
-            income = answer["standard_premium"] * life.premiums(policy)
-            income += sum(extra * life.annuity(t, frequency) for t, extra in enumerate(extras))
-            total += sign * (life.benefits(cover) - income)
-        return total
+        income = answer["standard_premium"] * life.premiums(policy)
+        income += sum(extra * life.annuity(t, frequency) for t, extra in enumerate(extras))
+        return life.benefits(cover) - income
 
     nil, mixed = approx(0, abs=1e-8), answer["mixed_offer"]
     assert loss() - answer["single_extra"] == nil
