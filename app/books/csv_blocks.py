@@ -97,8 +97,10 @@ def _last_record_end(pending: bytes, piece: bytes) -> int:
             break
         earlier = piece.rfind(b"\n", 0, end - 1) + 1
         quotes, end = quotes - piece.count(b'"', earlier, end), earlier
-    # A stray quotation mark, as in 5" disk, leaves the count odd for good.
-    return end if end and quotes % 2 == 0 else last
+    if end and quotes % 2 == 0:
+        return end
+    # The cell may end in the next piece. But a stray quotation mark, as in 5" disk, leaves the count odd for good.
+    return 0 if len(pending) + len(piece) < _LONGEST_RECORD else last
 
 
 class CsvRows:
@@ -245,7 +247,7 @@ class CsvRows:
     def _swallows_rows(self, cells: list[str]) -> bool:
         """Whether a cell of several lines holds what looks like a row of the book."""
         delimiter, least = self._header.delimiter, max(self._headings.used)
-        inner = (line for cell in cells for line in re.split("[\r\n]", cell)[1:])
+        inner = (line for cell in cells if "\n" in cell or "\r" in cell for line in cell.splitlines())
         return any(line.count(delimiter) >= least for line in inner)
 
 

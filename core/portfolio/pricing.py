@@ -29,7 +29,7 @@ def price(book: Book, curves: Curves, methods: Collection[BookMethod]) -> tuple[
     per_row, expenses = batch.per_row, basis.expenses
     benefits, annuity = curves.at("benefits", 0), curves.at("premiums", 0)
     refunds = curves.at("refunds", 0) if "refunds" in curves.legs else 0.0
-    refused = _rows(curves, curves.refused | _cannot_be_billed(curves), book.size)
+    refused = _rows(curves, curves.refused | cannot_be_billed(basis, batch.terms), book.size)
 
     def left_of(needed: Mask | bool, *charges: Vector | float) -> Vector:
         """ä less the charges. Where no premium is enough, the rows that need one are refused."""
@@ -92,8 +92,8 @@ def _stated_or(book: Book, name: str, calculated: Vector) -> Vector:
     return np.where(book.states(name), book[name], calculated) if name in book else calculated
 
 
-def _cannot_be_billed(curves: Curves) -> Mask | bool:
-    billing, terms = curves.paths.basis.billing, curves.batch.terms
+def cannot_be_billed(basis: Basis, terms: Book) -> Mask | bool:
+    billing = basis.billing
     if billing is None or billing.modal_factors is None:
         return False
     billed = [*dict(billing.modal_factors), 1, "continuous"]

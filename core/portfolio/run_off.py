@@ -4,7 +4,7 @@ import numpy as np
 
 from thiele.core.portfolio import holdings
 from thiele.core.portfolio.batches import batches
-from thiele.core.portfolio.book import Book, Indices, Mask
+from thiele.core.portfolio.book import ABSENT, Book, Indices, Mask
 from thiele.core.portfolio.curves import Curves, Moment, RestOfYear
 from thiele.core.portfolio.flows import Worth
 from thiele.core.portfolio.paths import LONGEST_CONTRACT, Years
@@ -23,6 +23,10 @@ def run_off_names(plan: Plan) -> list[str]:
 def run_off(valuer: Valuer, valued: Valued) -> Vector:
     """A line for each year, with a column for each of `run_off_names`."""
     plan, priced = valuer.plan, valued.priced
+    if "paid_up_at" in priced:
+        # Today's reserve does not anticipate that premiums will stop, and so neither does its run-off.
+        stop = priced["paid_up_at"]
+        priced = priced.with_columns(paid_up_at=np.where(stop > priced["duration"], np.int16(ABSENT), stop))
     sums = np.zeros((LONGEST_CONTRACT + 1, len(run_off_names(plan))))
     for rows, valuing, _ in valuer.parts(priced):
         assert valuing is not None

@@ -16,7 +16,7 @@ from thiele.core.portfolio.curves import Curves, Moment
 from thiele.core.portfolio.distinct import distinct
 from thiele.core.portfolio.paths import LAST_DURATION, Paths
 from thiele.core.portfolio.plan import BookMethod, Plan
-from thiele.core.portfolio.pricing import PRICES, price, pricing_legs
+from thiele.core.portfolio.pricing import PRICES, cannot_be_billed, price, pricing_legs
 from thiele.core.portfolio.refusals import explained, valued_singly
 from thiele.core.vectors import Vector
 
@@ -134,9 +134,11 @@ class Valuer:
         for batch in batches(book, valuing):
             curves = Curves(batch, valuing, legs, keep_rates="share" in book or "paid_up_at" in book)
             rows = own.take(batch.rows)
-            figures, refused = (
-                price(rows, curves, methods) if at_once else ({}, batch.per_row(curves.refused))
-            )
+            if at_once:
+                figures, refused = price(rows, curves, methods)
+            else:
+                unbilled = tariff is None and cannot_be_billed(valuing.basis, batch.terms)
+                figures, refused = {}, batch.per_row(curves.refused | unbilled)
             now = Moment(curves, rows.with_columns(**figures), rows["duration"], batch.contracts)
             figures |= {f"{method}_reserve": reserves(now, method) for method in methods}
             found.put(batch.rows, figures, refused | _outside_contract(rows, batch), batch.notices)
