@@ -64,7 +64,7 @@ TABLES = (
     Series(
         "de-1901-10",
         "Germany 1901/10",
-        "Kaiserliches Statistisches Amt",
+        "Germany's official statistics",
         f"German life tables 1901/10, {GLOVER}",
         2725,
         2726,
@@ -80,7 +80,7 @@ TABLES = (
     Series(
         "at-2000-02",
         "Austria 2000/02",
-        "Statistik Austria",
+        "Austria's central statistical office",
         "A. Hanika and H. Trimmel, Sterbetafel 2000/02 für Österreich (2005)",
         2117,
         2118,
@@ -88,9 +88,8 @@ TABLES = (
     Series(
         "fr-2000-02",
         "France TH/TF 00-02, without age shifts",
-        "INSEE",
-        "Institut des Actuaires, Notice d'utilisation, tables de mortalité TH 00-02 et TF 00-02 "
-        "(Paris, 2005)",
+        "Institut des Actuaires, from INSEE's population data",
+        "Notice d'utilisation, tables de mortalité TH 00-02 et TF 00-02 (Paris, 2005)",
         1580,
         1579,
     ),
@@ -165,7 +164,7 @@ G2 = Series("g2", "Projection Scale G2", ACADEMY_AND_SOA, IAR_2012, 2583, 2584)
 
 SULT = Makeham(a=0.00022, b=0.0000027, c=1.124)
 SULT_SOURCE = (
-    "Dickson, Hardy and Waters: Actuarial Mathematics for Life Contingent Risks. "
+    "Dickson, Hardy and Waters: Actuarial Mathematics for Life Contingent Risks (3rd edition, 2020). "
     "Makeham's law with a = 0.00022, b = 0.0000027, c = 1.124."
 )
 
