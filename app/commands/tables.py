@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from thiele.app.commands import Subparsers
+from thiele.app.commands import Subparsers, whole_number
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -105,7 +105,9 @@ def _add_hints(parser: argparse.ArgumentParser) -> None:
     hints.add_argument("--kind", choices=HINT_CHOICES["kind"], help="what the columns hold")
     hints.add_argument("--unit", choices=HINT_CHOICES["unit"], help="the unit of the rates")
     hints.add_argument("--decimal", choices=HINT_CHOICES["decimal"], help="the decimal mark")
-    hints.add_argument("--min-age", type=int, help="the age of the first row, if the file lists no ages")
+    hints.add_argument(
+        "--min-age", type=whole_number(0, 200), help="the age of the first row, if the file lists no ages"
+    )
     hints.add_argument("--select-by", choices=HINT_CHOICES["select_by"], help="the age of a select row")
 
 

@@ -91,6 +91,13 @@ def test_errors_name_their_cause(folder, tables, monkeypatch):
     assert "THIELE_DATA_DIR" in tables("import", "one.csv", "--id", "ours", exit_code=2)
 
 
+@pytest.mark.parametrize("age", ["-4", "500"])
+def test_a_first_age_has_the_routes_range(folder, capsys, age):
+    with pytest.raises(SystemExit):
+        main(["tables", "import", "one.csv", "--id", "ours", "--min-age", age])
+    assert "from 0 to 200" in capsys.readouterr().err
+
+
 def test_the_flags_take_what_the_hints_take():
     kinds = findings.ColumnKind, findings.Unit, findings.DecimalName, findings.SelectBy
     assert list(HINT_CHOICES.values()) == [get_args(kind) for kind in kinds]
