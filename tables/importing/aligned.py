@@ -14,6 +14,7 @@ _PHRASE = re.compile(r"\S+(?: \S+)*")
 _STARTS_WITH_RATES = re.compile(r"[\d +]* 0[.,]\d[\d .,+]*$")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "000000000")
 _DIGIT_GROUP = re.compile(r"\d{3}([.,]\d+)?")
+_COMMENT_MARK = re.compile(r"^#(?= ?\w)")
 _LONGEST_LINE = 5000
 
 
@@ -97,6 +98,7 @@ def _holds_several(cell: str) -> bool:
 
 def _fit(line: str, spans: list[_Span]) -> list[str]:
     """A line above the numbers: a heading for each column, headings over some, or a title."""
+    line = _COMMENT_MARK.sub(" ", line)
     phrases = list(_PHRASE.finditer(line))
     words = line.split()
     if len(phrases) == len(spans):

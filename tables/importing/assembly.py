@@ -75,6 +75,12 @@ class Assembly:
             self._survivors[block, series.labels].append(series)
         if choice.kinds:
             self._shared[block] = set.intersection(*(set(series.heading) for series in choice.kinds))
+        if choice.kinds and _may_be_row_numbers(block):
+            detail = (
+                f"{block.grid.place(block.age_column)} has no heading, and was taken for the ages. "
+                "If it only numbers the rows, delete it and set the hint `min_age`."
+            )
+            self.notices.append(Notice("ages_inferred", detail))
         if choice.kinds and block.strays:
             place = block.grid.place(row=block.strays[0])
             more = f", like {len(block.strays) - 1} more," if len(block.strays) > 1 else ""
@@ -155,6 +161,12 @@ class Assembly:
                 yield read_column(survivors, self.hints)
             except InputError:
                 continue  # They prove nothing, and the table does not need them.
+
+
+def _may_be_row_numbers(block: Block) -> bool:
+    """R and pandas number their rows from 1 and from 0, under an empty heading."""
+    first = next(iter(block.ages.values()))
+    return not block.age_heading and first.years <= 1 and any(block.headings.values())
 
 
 def _table(kind: ColumnKind, min_age: int, values: list[float]) -> Table:

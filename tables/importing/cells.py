@@ -20,7 +20,7 @@ _AND_OVER = (
     r"\+|(?:and|or|&) (?:over|older|above|more|up)|(?:und|u\.|oder) (?:mehr|ae?lter|m\.|daruber)"
     r"|(?:et|ou) (?:plus|\+)|(?:e|ed|o) (?:piu|oltre)"
 )
-_SINGLE = re.compile(rf"(?:age |alter |eta |y)?\[?(\d{{1,3}})(?:[.,]0*)?\]?{_YEARS}(?: ?\*+| ?\(?[a-z]\))?")
+_SINGLE = re.compile(rf"(?:age ?|alter |eta |y)?\[?(\d{{1,3}})(?:[.,]0*)?\]?{_YEARS}(?: ?\*+| ?\(?[a-z]\))?")
 _INTERVAL = re.compile(rf"y?(\d{{1,3}}) ?(?:-|—|to|bis(?: unter)?|a) ?<?\d{{1,3}}{_YEARS}")
 _OPEN = re.compile(
     rf"(\d{{1,3}}){_YEARS} ?(?:{_AND_OVER}){_YEARS}(?: ?\*+)?|(?:y ge|>=|≥|ab) ?(\d{{1,3}}){_YEARS}"
@@ -44,6 +44,8 @@ AGE_PHRASE = rf"\d{{1,3}}{_YEARS}(?: ?(?:{_AND_OVER}))?(?!\S)"
 def age(cell: str) -> Age | None:
     """The age that "40", "40 Jahre", "40–41", "Y40" or "110 and over" starts at."""
     if not 0 < len(cell) <= 40:
+        return None
+    if len(cell) > 3 and cell[0] != "0" and cell.isdecimal():
         return None
     if _FRACTION.match(cell) or _EXPONENT.search(cell):
         value = parse_number(cell.replace(",", "."), ".") if "+" in cell else None

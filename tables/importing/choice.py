@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from thiele.core.errors import InputError, Notice
-from thiele.tables.importing import vocabulary
+from thiele.tables.importing import meaning, vocabulary
 from thiele.tables.importing.columns import shape, starts_at_a_radix
 from thiele.tables.importing.findings import ColumnKind, Hints, UnusableError
 from thiele.tables.importing.series import Series
@@ -11,6 +11,7 @@ from thiele.tables.importing.vocabulary import Quantity
 
 _KINDS: dict[Quantity | None, ColumnKind] = {"q": "qx", "l": "lx", "e": "ex"}
 _LISTED = 8
+_Q_NOT_M = "death probabilities (q), not central rates (m)"
 
 
 @dataclass(slots=True)
@@ -24,8 +25,8 @@ class Choice:
 def choose(block_series: list[Series], hints: Hints) -> Choice:
     """Raises `UnusableError` for a block with no table. The choice is empty if the hints pass it over."""
     filled = [series for series in block_series if series.has_values]
-    stated = {series: _stated(series) for series in filled}
-    choice = Choice(survivors=[series for series in filled if stated[series] == "l"])
+    stated = meaning.of_block(filled)
+    choice = Choice(survivors=[series for series in filled if _may_be_survivors(series, stated[series])])
     candidates = [series for series in filled if not hints.columns or named_by(series, hints.columns)]
     if not candidates:
         return choice
@@ -41,15 +42,17 @@ def choose(block_series: list[Series], hints: Hints) -> Choice:
     if hints.kind:
         return _by_hint(choice, candidates, stated, hints.kind)
     named = {series: _KINDS[stated[series]] for series in candidates if stated[series] in _KINDS}
+    if not {"q", "l", "m"} & {stated[series] for series in candidates}:
+        named |= dict.fromkeys(_rates_that_are_q(choice, candidates, stated), "qx")
+        if set(named.values()) == {"ex"}:
+            named |= _rates_beside_expectancies(choice, unnamed)
     choice.kinds = named if hints.columns else _best(named)
     # Beside columns that say what they are, one that does not must at least be for a sex or a select year.
     # Beside central rates alone, it may well be more of them.
     among_central = "m" in stated.values() and "q" not in stated.values() and not hints.columns
-    for series in () if among_central else unnamed:
-        if not named or hints.columns or vocabulary.sex(series.heading) or _is_select_part(series):
+    for series in () if among_central else (series for series in unnamed if series not in named):
+        if not named or hints.columns or vocabulary.sex(series.heading) or meaning.is_select_part(series):
             _infer(choice, series)
-    if not choice.kinds:
-        _closed_rates(choice, candidates, stated)
     if not choice.kinds:
         raise _nothing_usable(candidates, stated)
     if passed_over := [series for series in unnamed if series not in choice.kinds]:
@@ -73,15 +76,8 @@ def named_by(series: Series, names: tuple[str, ...]) -> bool:
     )
 
 
-def _stated(series: Series) -> Quantity | None:
-    """What the heading says. L is person-years unless capitals hide an l; m is male only beside female."""
-    quantity = vocabulary.quantity(series.heading)
-    if quantity == "L":
-        return "l" if starts_at_a_radix(series) else "other"
-    if series.heading in (("m",), ("M",)):
-        beside = map(vocabulary.sex, series.block.headings.values())
-        return None if "female" in beside else "rate"
-    return quantity
+def _may_be_survivors(series: Series, stated: Quantity | None) -> bool:
+    return stated == "l" or (stated is None and starts_at_a_radix(series))
 
 
 def _check_subject(candidates: list[Series], stated: dict[Series, Quantity | None], hints: Hints) -> None:
@@ -104,7 +100,7 @@ def _by_hint(
     if not headed and kind == "qx":
         headed = [series for series in candidates if stated[series] == "rate"]
     chosen = headed or [series for series in candidates if stated[series] is None]
-    if not chosen or (not headed and any(_by_title(series) == "m" for series in chosen)):
+    if not chosen or (not headed and any(meaning.by_title(series) == "m" for series in chosen)):
         raise _nothing_usable(candidates, stated, kind)
     choice.kinds = dict.fromkeys(chosen, kind)
     return choice
@@ -128,63 +124,68 @@ def _sex(series: Series) -> vocabulary.Sex | None:
     return vocabulary.sex((*series.labels, *series.heading))
 
 
-def _is_select_part(series: Series) -> bool:
-    return any(
-        vocabulary.duration(cell) is not None or vocabulary.names_ultimate(cell) for cell in series.heading
-    )
-
-
-def _by_title(series: Series) -> Quantity | None:
-    """What the titles and the sheet's name say that the block holds. The nearest to name q or m decides."""
-    texts = (*series.block.titles, series.block.grid.sheet or "")
-    said = [
-        quantity for text in texts if (quantity := vocabulary.quantity([text])) not in (None, "other", "L")
-    ]
-    outright = [quantity for quantity in said if quantity in ("q", "m")]
-    return next(reversed(outright or said), None)
-
-
 def _infer(choice: Choice, series: Series) -> None:
     """Takes a column whose heading does not tell, by its shape or else by the titles."""
-    titled, seen = _by_title(series), shape(series)
-    is_select = _is_select_part(series) and len(series.block.headings) > 1
-    if titled == "m" or (titled == "rate" and seen != "l" and not is_select):
+    titled, seen = meaning.by_title(series), shape(series)
+    is_select = meaning.is_select_part(series) and len(series.block.headings) > 1
+    if titled == "m" or (not is_select and _is_rate(series, None)):
         return
     if seen is None and titled in ("e", "l"):
         choice.kinds[series] = _KINDS[titled]
     elif seen is not None:
         choice.kinds[series] = _KINDS[seen]
         if titled != seen and not is_select:
-            meaning = "death probabilities (q), not central rates (m)" if seen == "q" else "survivors (l)"
-            detail = f"No heading says what the columns hold. By their shape they were taken for {meaning}."
-            choice.notices.append(Notice("kind_inferred", detail))
+            choice.notices.append(_inferred(seen))
     elif is_select and choice.kinds:
         choice.kinds[series] = next(reversed(choice.kinds.values()))
 
 
-def _closed_rates(choice: Choice, candidates: list[Series], stated: dict[Series, Quantity | None]) -> None:
-    """A "mortality rate" may be q or m. One that ends at exactly 1 is q: m passes 1, and stops nowhere."""
-    rates = [series for series in candidates if _is_rate(series, stated)]
-    if rates and all(_ends_at_one(series) for series in rates):
-        choice.kinds = dict.fromkeys(rates, "qx")
+def _rates_that_are_q(
+    choice: Choice, candidates: list[Series], stated: dict[Series, Quantity | None]
+) -> list[Series]:
+    """The columns that are called rates, if all of them are q by their last value or by their name."""
+    rates = [series for series in candidates if _is_rate(series, stated[series])]
+    if all(map(meaning.ends_at_one, rates)):
+        return rates
+    if not all(map(meaning.is_actuaries_rate, rates)) or meaning.has_marks_of_central_rates(rates[0].block):
+        return []
+    rates = [
+        series for series in rates if stated[series] or meaning.is_select_part(series) or shape(series) == "q"
+    ]
+    if rates:
+        choice.notices.append(Notice("kind_inferred", f"The mortality rates were taken for {_Q_NOT_M}."))
+    return rates
 
 
-def _is_rate(series: Series, stated: dict[Series, Quantity | None]) -> bool:
-    return stated[series] == "rate" or (stated[series] is None and _by_title(series) == "rate")
+def _rates_beside_expectancies(choice: Choice, unnamed: list[Series]) -> dict[Series, ColumnKind]:
+    """Rounded expectancies give rough rates, so a column that looks like the rates themselves comes first."""
+    rates = [series for series in unnamed if meaning.by_title(series) in (None, "q") and shape(series) == "q"]
+    if rates:
+        choice.notices.append(_inferred("q"))
+    return dict.fromkeys(rates, "qx")
 
 
-def _ends_at_one(series: Series) -> bool:
-    last = next(entry.text for entry in reversed(series.entries) if entry.text)
-    return last.strip(" %‰").replace(",", "").replace(".", "").rstrip("0") == "1" and last[0] == "1"
+def _inferred(seen: Quantity) -> Notice:
+    taken = _Q_NOT_M if seen == "q" else "survivors (l)"
+    return Notice(
+        "kind_inferred", f"No heading says what the columns hold. By their shape they were taken for {taken}."
+    )
+
+
+def _is_rate(series: Series, stated: Quantity | None) -> bool:
+    """Whether a column is a rate that may be q or m."""
+    if stated is not None:
+        return stated == "rate"
+    return meaning.by_title(series) == "rate" and shape(series) != "l"
 
 
 def _nothing_usable(
     candidates: list[Series], stated: dict[Series, Quantity | None], kind: ColumnKind | None = None
 ) -> UnusableError:
     for series in candidates:
-        if stated[series] == "m" or (stated[series] is None and _by_title(series) == "m"):
+        if stated[series] == "m" or (stated[series] is None and meaning.by_title(series) == "m"):
             return UnusableError(_central_rate(series))
-        if _is_rate(series, stated) and kind is None:
+        if _is_rate(series, stated[series]) and kind is None:
             return UnusableError(
                 f"{series.place} holds a death rate, which may be the probability qx or the central rate mx. "
                 "If it is qx, set the hint `kind` to qx. Central rates must be converted first."

@@ -63,7 +63,8 @@ def shape(series: Series) -> Literal["q", "l"] | None:
         values = list(by_age.values())
         if len(values) < 2 or min(values) < 0 or cells.counts_up(texts):
             return None
-        if values[0] in _RADIXES and values[-1] < values[0] and _mostly_falls(values):
+        from_a_radix = values[0] in _RADIXES and values[-1] < values[0] and _mostly_falls(values)
+        if from_a_radix or _falls_like_survivors(by_age):
             return "l"
     return "q" if _rises_like_mortality(by_age) else None
 
@@ -75,6 +76,15 @@ def starts_at_a_radix(series: Series) -> bool:
 
 def _mostly_falls(values: list[float]) -> bool:
     return sum(after > before for before, after in pairwise(values)) * 20 <= len(values)
+
+
+def _falls_like_survivors(by_age: dict[int, float]) -> bool:
+    """An extract from a table starts at no radix, but above any life expectancy, and implies rising rates."""
+    living = [(age, value) for age, value in by_age.items() if value > 0]
+    if len(living) < 20 or living[0][1] < 1000:
+        return False
+    rates = {age: 1 - later / now for (age, now), (_, later) in pairwise(living)}
+    return min(rates.values()) >= 0 and _rises_like_mortality(rates)
 
 
 def _rises_like_mortality(by_age: dict[int, float]) -> bool:

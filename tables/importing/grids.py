@@ -81,14 +81,18 @@ def text_grid(data: bytes) -> Grid:
     return Grid("csv", *_rectangle(records), encoding=encoding, delimiter=delimiter)
 
 
-def workbook_grids(data: bytes, only: str | None) -> Iterator[Grid]:
+def workbook_texts(data: bytes, only: str | None) -> dict[str, str]:
+    """Each sheet as CSV, by its name."""
     with open_workbook(io.BytesIO(data), WORKBOOK_LIMITS) as sheets:
         chosen = [s for s in sheets if only is None or s.name.strip().casefold() == only.strip().casefold()]
         if only is not None and not chosen:
             names = ", ".join(f"'{sheet.name}'" for sheet in sheets[:50])
             raise InputError("/sheet", f"No sheet with cells is called '{only}'. The workbook has {names}.")
-        texts = [(sheet.name, sheet.path.read_bytes().decode()) for sheet in chosen]
-    for name, text in texts:
+        return {sheet.name: sheet.path.read_bytes().decode() for sheet in chosen}
+
+
+def workbook_grids(texts: dict[str, str]) -> Iterator[Grid]:
+    for name, text in texts.items():
         records = (cells for _, cells in split_lines(text, ","))
         yield Grid("workbook", *_rectangle(enumerate(records, 1)), sheet=name)
 

@@ -5,24 +5,31 @@ import io
 import zlib
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 
 from thiele.core.errors import InputError, Notice
 from thiele.tables import xtbml
+from thiele.tables.importing.apart import run_apart
 from thiele.tables.importing.assembly import Assembly
 from thiele.tables.importing.blocks import find_blocks
 from thiele.tables.importing.choice import named_by
 from thiele.tables.importing.findings import Findings, FoundTable, Hints, Reading
-from thiele.tables.importing.grids import Grid, text_grid, workbook_grids
+from thiele.tables.importing.grids import Grid, text_grid, workbook_grids, workbook_texts
 from thiele.tables.importing.names import made_distinct
 from thiele.tables.importing.series import Series, find_series
 from thiele.tables.importing.soa_export import parse_export
 from thiele.tables.sheets.kinds import TooLargeError, file_kind
 
 MAX_FILE_BYTES = 10 << 20
+MAX_SECONDS = 20
+LIGHT_BYTES = 256 << 10
+"""More text than this is read in a process of its own. Less is read sooner than a process starts."""
 
 _MOST_NOTICES = 50
 _NO_HINTS = Hints()
+
+_Found = tuple[list[FoundTable], list[Notice]]
 
 
 def read_tables(data: bytes, hints: Hints = _NO_HINTS, name: str = "") -> Findings:
@@ -45,7 +52,7 @@ def read_tables(data: bytes, hints: Hints = _NO_HINTS, name: str = "") -> Findin
     return Findings(made_distinct(tables, PurePath(name).stem[:100]), tuple(distinct))
 
 
-def _read(data: bytes, hints: Hints) -> tuple[list[FoundTable], list[Notice]]:
+def _read(data: bytes, hints: Hints) -> _Found:
     if len(data) > MAX_FILE_BYTES:
         raise TooLargeError("", f"The file is larger than {MAX_FILE_BYTES >> 20} MiB. Cut it down.")
     kind = file_kind(data)
@@ -54,13 +61,26 @@ def _read(data: bytes, hints: Hints) -> tuple[list[FoundTable], list[Notice]]:
         kind = file_kind(data)
     if hints.sheet is not None and kind != "workbook":
         raise InputError("/sheet", "The file is no workbook, and has no sheets. Leave the hint `sheet` out.")
-    if kind == "xml":
-        return _from_document(xtbml.read_tables(data), Reading("xtbml", "qx"), hints)
     if kind == "workbook":
-        return _from_grids(workbook_grids(data, hints.sheet), hints)
-    if kind == "text":
-        return _from_grids([text_grid(data)], hints)
-    raise InputError("", f"Tables are not read from {kind} files. Save the table as CSV.")
+        texts = workbook_texts(data, hints.sheet)
+        read, size = partial(_from_sheets, texts, hints), sum(map(len, texts.values()))
+    elif kind in ("xml", "text"):
+        read, size = partial(_from_xml if kind == "xml" else _from_text, data, hints), len(data)
+    else:
+        raise InputError("", f"Tables are not read from {kind} files. Save the table as CSV.")
+    return read() if size <= LIGHT_BYTES else run_apart(read, MAX_SECONDS)
+
+
+def _from_xml(data: bytes, hints: Hints) -> _Found:
+    return _from_document(xtbml.read_tables(data), Reading("xtbml", "qx"), hints)
+
+
+def _from_text(data: bytes, hints: Hints) -> _Found:
+    return _from_grids([text_grid(data)], hints)
+
+
+def _from_sheets(texts: dict[str, str], hints: Hints) -> _Found:
+    return _from_grids(workbook_grids(texts), hints)
 
 
 def _unzipped(data: bytes) -> bytes:
@@ -73,9 +93,7 @@ def _unzipped(data: bytes) -> bytes:
     return unpacked
 
 
-def _from_document(
-    readings: list[xtbml.Reading], reading: Reading, hints: Hints
-) -> tuple[list[FoundTable], list[Notice]]:
+def _from_document(readings: list[xtbml.Reading], reading: Reading, hints: Hints) -> _Found:
     """XTbML and its export say for themselves what they hold."""
     tables = [
         FoundTable(
@@ -97,7 +115,7 @@ def _from_document(
     return tables, notices
 
 
-def _from_grids(grids: Iterable[Grid], hints: Hints) -> tuple[list[FoundTable], list[Notice]]:
+def _from_grids(grids: Iterable[Grid], hints: Hints) -> _Found:
     tables: list[FoundTable] = []
     notices: list[Notice] = []
     all_series: list[Series] = []

@@ -30,8 +30,9 @@ class SelectLayout:
 def find_layouts(chosen: list[Series]) -> list[SelectLayout]:
     """The select tables among a file's chosen series. Select years without ultimate rates are refused."""
     groups: dict[object, dict[Series, int]] = defaultdict(dict)
+    with_ultimate = {series.block for series in chosen if _is_ultimate(series)}
     for series in chosen:
-        if (year := _policy_year(series)) is not None:
+        if (year := _policy_year(series, beside_ultimate=series.block in with_ultimate)) is not None:
             groups[series.block, _rest(series)][series] = year
     taken = {series for group in groups.values() if len(group) > 1 for series in group}
     if len(groups) > MAX_SELECT_TABLES:
@@ -61,6 +62,7 @@ def find_layouts(chosen: list[Series]) -> list[SelectLayout]:
             )
         layouts.append(SelectLayout(years, ultimate))
         taken |= {ultimate, *years}
+    _check_rest([series for series in chosen if series not in taken])
     return layouts
 
 
@@ -72,9 +74,10 @@ def keyed_by(layout: SelectLayout, years: list[ByAge], hints: Hints) -> SelectBy
         for cell in series.heading:
             if stated := vocabulary.select_symbol(cell):
                 return stated
-    # Only by attained age does each later year reach one age further.
-    if len(years) > 1 and all(max(later) == max(year) + 1 for year, later in pairwise(years)):
-        return "attained_age"
+    # Only by attained age does each later year start, or end, one age further.
+    for edge in (min, max) if len(years) > 1 else ():
+        if all(edge(later) == edge(year) + 1 for year, later in pairwise(years)):
+            return "attained_age"
     block = layout.years[0].block
     if vocabulary.names_attained_age(block.age_heading):
         return "attained_age"
@@ -129,8 +132,23 @@ def to_select(layout: SelectLayout, rows: dict[int, list[float]], last_age: int)
     return Select.from_rows(whole[0], [rows[age] for age in whole])
 
 
-def _policy_year(series: Series) -> int | None:
-    years = (vocabulary.duration(cell) for cell in reversed(series.heading))
+def _check_rest(plain: list[Series]) -> None:
+    """By entry age, ultimate rates are those of later ages, and must not pass for a plain table."""
+    with_others = {series.block for series in plain if not _is_ultimate(series)}
+    for series in plain:
+        is_by_entry_age = vocabulary.names_entry_age(series.block.age_heading)
+        if is_by_entry_age and series.block in with_others and _is_ultimate(series):
+            raise InputError(
+                "/file",
+                f"{series.place} holds ultimate rates by entry age, but the columns beside it name no select "
+                "years. Head them 1, 2 and so on.",
+            )
+
+
+def _policy_year(series: Series, *, beside_ultimate: bool) -> int | None:
+    years = [vocabulary.duration(cell) for cell in reversed(series.heading)]
+    if beside_ultimate:
+        years += map(vocabulary.lettered_duration, series.heading[-1:])
     return None if _is_ultimate(series) else next((year for year in years if year is not None), None)
 
 

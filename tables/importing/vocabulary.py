@@ -74,12 +74,17 @@ _SYMBOL = re.compile(
     re.IGNORECASE,
 )
 _SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "m", "mu": "m"}
+_ACTUARIES_RATE = (
+    r"mortality ?rate|rates? of mortality|deaths per (1[ ,.']?000\b|thousand)"
+    r"|taux (annuel )?de mortalite|tass[oi] (annu[oi] )?di mortalita"
+)
+_DEMOGRAPHERS_RATE = r"death ?rate|sterbe(rate|ziffer)"
 # The first that matches wins: "Überlebenswahrscheinlichkeit" is not "Überlebende".
 _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
     (
         "m",
         re.compile(
-            r"central (death|mort|rate)|(rate|taux|tass[oi]).{0,30} central|zentrale ?sterb|\bhazard\b"
+            r"central (death|mort|rate)|(rate|taux|tass[oi]).{0,30}[ (]central|zentrale ?sterb|\bhazard\b"
             r"|force of mort|force de mort|forza di mort|intensit|instantane"
             r"|mx\b|^m [xy]\b|^m \(?(fe)?male"
         ),
@@ -103,18 +108,28 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
         "l",
         re.compile(
             r"(?<!contingent )surviv|survie|lebende|sopravviv"
-            r"|number (of )?(lives|living|alive)|absterbeordnung"
+            r"|number (of )?(lives|living|alive)|absterbeordnung|^(lives|living|alive|(nombre de )?vivants)$"
         ),
     ),
     (
         "rate",
         re.compile(
-            r"(death|mortality) ?rate|rates? of mortality|sterbe(rate|ziffer)"
-            r"|(mortalitae?ts|sterblichkeits)rate|taux de (mortalite|deces)|tass[oi] di mortalita"
+            rf"{_ACTUARIES_RATE}|{_DEMOGRAPHERS_RATE}|(mortalitae?ts|sterblichkeits)rate|taux de deces"
         ),
     ),
-    ("other", re.compile(r"deaths|dying|storbene|sterbefae?lle|\bdeces|annuity due|barwert|\bfa[ck]tor\b")),
+    (
+        "other",
+        re.compile(
+            r"deaths|dying|storbene|sterbefae?lle|\bdeces|annuity due|barwert|\bfa[ck]tor\b"
+            r"|(\b(premiums?|reserves?|primes?|premio?|salary)|prae?mien?|beitrag)\b(?! (basis|table))"
+        ),
+    ),
 )
+_OBSERVED = re.compile(
+    rf"{_DEMOGRAPHERS_RATE}|crude|\b(raw|rohe?|bruts?|grezz[oi])\b"
+    r"|observ|osserv|specifi|population|habitant|abitanti"
+)
+_EXPOSURE = re.compile(r"expos|espost|person.?years|^((mid.?year )?pop(ulation|olazione)?|bevoe?lkerung)$")
 
 _THOUSAND = r"[ ,.']?000"
 _NO_MORE_DIGITS = r"(?![ ,.']?\d)"
@@ -133,16 +148,26 @@ _UNITS: dict[Unit, re.Pattern[str]] = {
     "per_100000": _per(rf"100{_THOUSAND}|10\^?5|100k", r"hundred thousand"),
     "per_10000": _per(rf"10{_THOUSAND}|10\^?4", r"‱|ten thousand"),
     "per_mille": _per(
-        rf"1{_THOUSAND}|10\^?3", r"‰|[o0]/(oo|00)|%[o0]\b|(per|pro|pour) ?mill?e?\b|per thousand|tausend"
+        rf"1{_THOUSAND}|10\^?3",
+        r"‰|[o0]/(oo|00)|%[o0]\b|(per|pro|pour) ?mill?e?\b|per thousand|tausend|\bv\. ?t\.",
     ),
-    "percent": _per(r"100", r"(?<!\d)(?<!\d )(%|per ?cento?\b|prozent|pour ?cent)|\d{4} %|percentuale"),
+    "percent": _per(
+        r"100",
+        r"(?<!\d)(?<!\d )(%|per ?cento?\b|prozent|pour ?cent)"
+        r"|\d{4} %|percentuale|\bpct\b|\bv\. ?h\.",
+    ),
 }
 
-_DURATION_WORD = r"(?:durations?|dur\.?|(?:policy |select )?year|dauer|\w*jahr|duree|annee|durata|anno|t)"
-_DURATION = re.compile(rf"^(?:{_DURATION_WORD} ?=? ?)?(\d{{1,2}})(?:\.0|\.? ?{_DURATION_WORD})?$")
+_DURATION_WORD = r"(?:durations?|dur\.?|(?:policy |select )?(?:year|yr)|sel(?:ect)?|dauer|\w*jahr|duree|annee|durata|anno|t)"
+_DURATION = re.compile(
+    rf"^(?:(?:[ql] ?[xy]? )?{_DURATION_WORD} ?=? ?)?(\d{{1,2}})"
+    rf"(?:\.0|(?:\.|st|nd|rd|th)? ?{_DURATION_WORD})?$"
+)
+_LETTERED_DURATION = re.compile(r"^(?:[qdsy]|qx|py) ?(\d{1,2})$")
 _SELECT_SYMBOL = re.compile(r"[ql] ?[({]?\[[xy] ?(- ?\d+)?\](?: ?\+ ?(\d{1,2}))?[)}]?")
 _ULTIMATE = re.compile(
     rf"\bult(imate|ime|imo)?\b|schluss|endtafel|^({_DURATION_WORD} ?)?\d+ ?(\+|and over)$"
+    rf"|^ab (dem )?\d+\.? {_DURATION_WORD}$"
     r"|[ql] ?[({]?[xy] ?\+ ?\d+[)}]?"
 )
 
@@ -176,6 +201,26 @@ def names_key(heading: str) -> bool:
 
 def names_value(cell: str) -> bool:
     return _VALUE.match(fold(cell)) is not None
+
+
+def names_actuaries_rate(text: str) -> bool:
+    """Whether a text calls a rate what actuaries call q, though others may call m so too."""
+    return re.search(_ACTUARIES_RATE, fold(text)) is not None
+
+
+def names_observed_rate(text: str) -> bool:
+    """Whether a text speaks of rates as statistical offices do of m."""
+    return _OBSERVED.search(fold(text)) is not None
+
+
+def names_central_rate(text: str) -> bool:
+    return not text[0].isdigit() and (
+        quantity([text]) == "m" or re.search(_DEMOGRAPHERS_RATE, fold(text)) is not None
+    )
+
+
+def names_exposure(heading: str) -> bool:
+    return _EXPOSURE.search(fold(heading)) is not None
 
 
 def is_note(line: str) -> bool:
@@ -217,7 +262,9 @@ def _quantity(heading: tuple[str, ...]) -> Quantity | None:
     for cell in reversed(heading):
         if match := _SYMBOL.search(_plain(cell)):
             letter = next(group for group in match.groups() if group)
-            return "L" if letter == "L" else _SYMBOLS.get(letter.lower(), "other")
+            # In capitals throughout, as in LX, the letter's case says nothing.
+            is_capital = letter == "L" and not match[0].endswith(("X", "Y"))
+            return "L" if is_capital else _SYMBOLS.get(letter.lower(), "other")
     for text in (*folded, " ".join(reversed(folded))):
         for meaning, pattern in _WORDS:
             if pattern.search(text):
@@ -251,6 +298,12 @@ def duration(cell: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def lettered_duration(cell: str) -> int | None:
+    """The policy year that "q1" or "d0" is beside ultimate rates. Elsewhere q1 may be a table's name."""
+    match = _LETTERED_DURATION.match(fold(cell))
+    return int(match[1]) if match else None
+
+
 def select_symbol(cell: str) -> Literal["entry_age", "attained_age"] | None:
     """Which age heads a row, as q[x]+1 and q[x−1]+1 show. q[x] alone fits both."""
     match = _SELECT_SYMBOL.search(fold(cell))
@@ -268,4 +321,5 @@ def names_ultimate(cell: str) -> bool:
 def without_select_terms(cell: str) -> str:
     """What a select or ultimate heading says besides: the sex, for one."""
     text = _ULTIMATE.sub("", _SELECT_SYMBOL.sub("", _DURATION.sub("", fold(cell))))
+    text = _LETTERED_DURATION.sub("", text)
     return re.sub(rf"\b(select\w*|selekt\w*|{_DURATION_WORD}|[ql] ?[xy]|rates?)\b|\W+", "", text)

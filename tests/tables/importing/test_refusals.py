@@ -5,23 +5,10 @@ import gzip
 import pytest
 
 from tests.tables.files import AGES, FEMALE, MALE, as_csv, as_xlsx, central, rows_of, survivors, times
-from thiele.core.errors import InputError
+from tests.tables.importing.outcomes import PLAIN, rates, refusal
 from thiele.tables.importing.findings import Hints
 from thiele.tables.importing.reader import MAX_FILE_BYTES, read_tables
 from thiele.tables.sheets.kinds import TooLargeError
-
-PLAIN = [["age", "qx"], *rows_of(AGES, MALE)]
-
-
-def refusal(data, **hints):
-    with pytest.raises(InputError) as caught:
-        read_tables(data if isinstance(data, bytes) else as_csv(data), Hints(**hints))
-    return caught.value
-
-
-def rates(data, **hints):
-    findings = read_tables(data if isinstance(data, bytes) else as_csv(data), Hints(**hints))
-    return [found.table.qx.tolist() for found in findings.tables]
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from tests.tables.files import MALE, as_csv, as_xlsx, survivors, times
 from thiele.core.errors import InputError
 from thiele.tables.importing.findings import Hints
 from thiele.tables.importing.reader import read_tables
+from thiele.tables.sheets.kinds import TooLargeError
 
 ENTRY_AGES = range(20, 81)
 SELECT = [[round(0.5 * MALE[age], 6), round(0.8 * MALE[age + 1], 6)] for age in ENTRY_AGES]
@@ -30,6 +31,11 @@ def check(data, ultimate_ages, **hints):
         ["x", "q[x]", "q[x]+1", "qx+2"],
         ["[x]", "Duration 0", "Duration 1", "Ult."],
         ["Eintrittsalter", "1. Jahr", "2. Jahr", "Schlusstafel"],
+        ["Eintrittsalter", "1. Jahr", "2. Jahr", "ab 3. Jahr"],
+        ["Issue age", "Select 1", "Select 2", "Ultimate"],
+        ["Issue age", "1st year", "2nd year", "Ultimate"],
+        ["entry_age", "qx_dur1", "qx_dur2", "qx_ult"],
+        ["issue_age", "q1", "q2", "ult"],
     ],
 )
 def test_rows_by_entry_age(head):
@@ -93,6 +99,31 @@ def test_a_hint_says_which_age_heads_the_rows():
 def test_select_years_are_never_tables_of_their_own():
     with pytest.raises(InputError, match="no ultimate rates"):
         read_tables(as_csv([["Issue age", 1, 2], *(row[:3] for row in BY_ENTRY_AGE)]))
+
+
+def test_ultimate_rates_by_entry_age_are_never_a_table_of_their_own():
+    with pytest.raises(InputError, match="name no select years"):
+        read_tables(as_csv([["Issue age", "First", "Second", "Ultimate"], *BY_ENTRY_AGE]))
+
+
+def test_q1_and_q2_without_ultimate_rates_are_two_tables():
+    assert len(read_tables(as_csv([["Age", "q1", "q2"], *(row[:3] for row in BY_ENTRY_AGE)])).tables) == 2
+
+
+def test_years_that_start_one_age_apart_are_by_attained_age():
+    head = ["Age x", "Duration 0", "Duration 1", "Durations 2+"]
+    (found,) = read_tables(as_csv([head, *BY_ATTAINED_AGE[:30]])).tables
+    assert found.table.select.qx[5].tolist() == SELECT[5]
+
+
+def test_the_limit_on_select_tables():
+    def stacked(count):
+        body = [[f"Plan {plan}", *row] for plan in range(count) for row in BY_ENTRY_AGE[20:25]]
+        return as_csv([["Table", "Issue age", "q[x]", "q[x]+1", "qx+2"], *body])
+
+    assert len(read_tables(stacked(100)).tables) == 100
+    with pytest.raises(TooLargeError, match="more than 100 select tables"):
+        read_tables(stacked(101))
 
 
 def test_the_soas_export_equals_its_printed_rates(reference):

@@ -1,0 +1,77 @@
+"""Columns whose headings leave something open: what is read, and what needs a hint."""
+
+import pytest
+
+from tests.tables.files import AGES, MALE, as_csv, as_xlsx, expectancies, rows_of, survivors, times
+from tests.tables.importing.outcomes import PLAIN, rates, refusal
+from thiele.tables.importing.reader import read_tables
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        [["Age", "Mortality rate"]],
+        [["age", "mortality_rate"]],
+        [["Âge", "Taux de mortalité"]],
+        [["Età", "Tasso di mortalità"]],
+        [["Our mortality rates, 2026"], ["Age", "Male"]],
+    ],
+)
+def test_a_mortality_rate_is_q_as_actuaries_use_the_word(head):
+    findings = read_tables(as_csv(head + rows_of(AGES, MALE)))
+    assert [found.table.qx.tolist() for found in findings.tables] == [MALE]
+    assert [notice.code for notice in findings.notices] == ["kind_inferred"]
+
+
+@pytest.mark.parametrize("heading", ["Mortality rate", "Rate", "Male"])
+@pytest.mark.parametrize(
+    "marked",
+    [
+        lambda rows: [*rows[:-1], ["100+", rows[-1][1]]],
+        lambda rows: [*rows, [], ["Note: these are central rates (mx)"]],
+        lambda rows: [["Note: central death rates"], *rows],
+        lambda rows: [["Mortality rates (mx)", "United Kingdom"], *rows],
+        lambda rows: [
+            [*row, n] for row, n in zip(rows, ["Population", *times(0.3, survivors(MALE))], strict=False)
+        ],
+        lambda rows: [["Age-specific mortality rates"], *rows],
+    ],
+    ids=["open age", "footnote", "note", "title in two cells", "exposure", "demographer's title"],
+)
+def test_a_rate_among_the_marks_of_central_rates_needs_a_hint(heading, marked):
+    rows = marked([["Age", heading], *rows_of(AGES, MALE)])
+    assert "central rate mx" in refusal(rows).detail
+    assert rates(rows, kind="qx") == [MALE]
+
+
+@pytest.mark.parametrize(
+    ("heading", "factor"), [("Rate", 1), ("Deaths per 1,000", 1000), ("qx_pct", 100), ("qx in v.T.", 1000)]
+)
+def test_rates_come_before_rounded_expectancies(heading, factor):
+    rows = rows_of(AGES, times(factor, MALE), [round(value, 1) for value in expectancies(MALE)])
+    assert rates([["Age", heading, "Life expectancy"], *rows]) == [MALE]
+
+
+@pytest.mark.parametrize("heading", ["LX", "Lives", "Male"])
+def test_survivors_that_start_at_no_radix(heading):
+    assert rates([["AGE", heading], *rows_of(AGES, survivors(MALE))[20:]]) == [pytest.approx(MALE[20:100])]
+
+
+def test_survivors_without_a_known_heading_prove_the_unit():
+    rows = rows_of(AGES, survivors(MALE), times(100_000, MALE))
+    assert rates([["Âge x", "S(x)", "Q(x, x+1)"], *rows]) == [MALE]
+
+
+def test_premiums_are_no_mortality():
+    premiums = [["Age", "Premium rate"], *rows_of(AGES, times(1.3, MALE))]
+    assert rates(as_xlsx({"Basis": PLAIN, "Tariff": premiums})) == [MALE]
+
+
+def test_row_numbers_taken_for_ages_get_a_warning():
+    findings = read_tables(as_csv([["", "qx"], *enumerate(MALE, 1)]))
+    assert [notice.code for notice in findings.notices] == ["ages_inferred"]
+
+
+def test_numpys_text_with_its_commented_heading():
+    lines = ["# age qx", *(f"{age:.18e} {rate:.18e}" for age, rate in rows_of(AGES, MALE))]
+    assert rates("\n".join(lines).encode()) == [MALE]
