@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from thiele.core.errors import InputError, Notice
 from thiele.core.table import Table
-from thiele.tables.importing import select_tables, vocabulary
+from thiele.tables.importing import select_tables, select_words, vocabulary
 from thiele.tables.importing.blocks import Block
 from thiele.tables.importing.choice import choose
 from thiele.tables.importing.columns import Column, read_column
@@ -137,7 +137,7 @@ class Assembly:
                 f"{first.place}: only entry ages {select.min_age} to {select.max_age} have all select years."
             )
             self.notices.append(Notice("entry_ages_left_out", detail))
-        terms = {cell for cell in first.heading if not vocabulary.without_select_terms(cell)}
+        terms = {cell for cell in first.heading if not select_words.without_select_terms(cell)}
         name = name_of(first, self._shared[first.block] | terms, with_sheet=self._several_sheets)
         return FoundTable(name, table, replace(_reading(columns, kind, scaled[0][1]), select_by=by))
 

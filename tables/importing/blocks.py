@@ -16,6 +16,7 @@ MAX_BLOCKS = 5_000
 
 _HEAD_ROWS = 40
 _AGES_ACROSS = 5
+_NOTE_ROWS, _NOTE_COLUMNS = 8, 30
 
 
 @dataclass(slots=True, eq=False)
@@ -50,6 +51,13 @@ class Block:
     headings: dict[int, Heading]
     """By column, for each of the block's columns but that of the ages."""
     titles: tuple[str, ...]
+
+    @property
+    def rows_around(self) -> list[list[str]]:
+        """The start of each row just above and below the ages, where notes on the table stand."""
+        first, last = min(self.ages), max(self.ages)
+        above = self.grid.rows[max(first - _NOTE_ROWS, 0) : first]
+        return [row[:_NOTE_COLUMNS] for row in (*above, *self.grid.rows[last + 1 : last + _NOTE_ROWS])]
 
 
 def find_blocks(grid: Grid, hints: Hints) -> list[Block]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Literal
 
 from thiele.core.errors import InputError
-from thiele.tables.importing import cells
+from thiele.tables.importing import cells, vocabulary
 from thiele.tables.importing.findings import Hints, UnusableError
 from thiele.tables.importing.series import Entry, Series
 from thiele.tables.sheets.numbers import DecimalMark, ambiguity, is_ambiguous, parse_number, shown_mark
@@ -153,6 +153,10 @@ def _decimal_mark(series: Series, entries: list[Entry], hints: Hints) -> Decimal
     living = [parse_number(text, grouping) or 0.0 for text in texts]
     if living[0] in _RADIXES and living == sorted(living, reverse=True):
         return grouping
+    # Rates in percent or per mille never pass a thousand.
+    unit = hints.unit or vocabulary.unit((*series.block.titles, *series.heading))
+    if unit in ("percent", "per_mille") and living[-1] > max(living[0], 1000):
+        return written
     grid = series.block.grid
     if grid.format != "workbook":
         beside = [cell for entry in entries for cell in grid.rows[entry.row][:30]]

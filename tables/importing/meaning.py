@@ -1,13 +1,10 @@
 """What a column's heading and titles say that it holds, and whether a "rate" is q or may be m."""
 
-from thiele.tables.importing import vocabulary
+from thiele.tables.importing import select_words, vocabulary
 from thiele.tables.importing.blocks import Block
 from thiele.tables.importing.columns import shape, starts_at_a_radix
 from thiele.tables.importing.series import Series
 from thiele.tables.importing.vocabulary import Quantity
-
-_NOTE_ROWS = 8
-_NOTE_COLUMNS = 30
 
 
 def of_block(block_series: list[Series]) -> dict[Series, Quantity | None]:
@@ -42,7 +39,8 @@ def by_title(series: Series) -> Quantity | None:
 
 def is_select_part(series: Series) -> bool:
     return any(
-        vocabulary.duration(cell) is not None or vocabulary.names_ultimate(cell) for cell in series.heading
+        select_words.duration(cell) is not None or select_words.names_ultimate(cell)
+        for cell in series.heading
     )
 
 
@@ -65,14 +63,10 @@ def is_actuaries_rate(series: Series) -> bool:
 
 def has_marks_of_central_rates(block: Block) -> bool:
     """A last age such as 110+, where q would be 1; a column of exposures; or a note that speaks of m."""
-    first, last = min(block.ages), max(block.ages)
-    around = (
-        block.grid.rows[max(first - _NOTE_ROWS, 0) : first] + block.grid.rows[last + 1 : last + _NOTE_ROWS]
-    )
     return (
-        block.ages[last].is_open
+        block.ages[max(block.ages)].is_open
         or any(vocabulary.names_exposure(heading[-1]) for heading in block.headings.values() if heading)
-        or any(vocabulary.names_central_rate(cell) for row in around for cell in row[:_NOTE_COLUMNS] if cell)
+        or any(vocabulary.names_central_rate(cell) for row in block.rows_around for cell in row if cell)
     )
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from thiele.core.errors import InputError
 from thiele.core.table import Select
-from thiele.tables.importing import vocabulary
+from thiele.tables.importing import select_words, vocabulary
 from thiele.tables.importing.findings import Hints, SelectBy
 from thiele.tables.importing.series import Series
 from thiele.tables.sheets.kinds import TooLargeError
@@ -68,17 +68,24 @@ def find_layouts(chosen: list[Series]) -> list[SelectLayout]:
 
 def keyed_by(layout: SelectLayout, years: list[ByAge], hints: Hints) -> SelectBy:
     """Whether a row holds one life's rates, q[x]+t, or those of all lives of one age, q[x−t]+t."""
+    block = layout.years[0].block
+    is_last = not layout.is_apart and block.age_column > layout.ultimate.column
+    if is_last and vocabulary.names_attained_age(block.age_heading) and hints.select_by != "attained_age":
+        raise InputError(
+            "/age_column",
+            f"{block.grid.place(block.age_column)} has the ages of the ultimate rates, and no column is "
+            "headed as the ages at entry. Name it with the hint `age_column`.",
+        )
     if hints.select_by:
         return hints.select_by
     for series in (*layout.years, layout.ultimate):
         for cell in series.heading:
-            if stated := vocabulary.select_symbol(cell):
+            if stated := select_words.select_symbol(cell):
                 return stated
     # Only by attained age does each later year start, or end, one age further.
     for edge in (min, max) if len(years) > 1 else ():
         if all(edge(later) == edge(year) + 1 for year, later in pairwise(years)):
             return "attained_age"
-    block = layout.years[0].block
     if vocabulary.names_attained_age(block.age_heading):
         return "attained_age"
     beside = (cell for heading in block.headings.values() for cell in heading)
@@ -146,22 +153,22 @@ def _check_rest(plain: list[Series]) -> None:
 
 
 def _policy_year(series: Series, *, beside_ultimate: bool) -> int | None:
-    years = [vocabulary.duration(cell) for cell in reversed(series.heading)]
+    years = [select_words.duration(cell) for cell in reversed(series.heading)]
     if beside_ultimate:
-        years += map(vocabulary.lettered_duration, series.heading[-1:])
+        years += map(select_words.lettered_duration, series.heading[-1:])
     return None if _is_ultimate(series) else next((year for year in years if year is not None), None)
 
 
 def _is_ultimate(series: Series) -> bool:
     """A heading "Select and ultimate" stands over the select years as well."""
     return any(
-        vocabulary.names_ultimate(cell) and "select" not in vocabulary.fold(cell) for cell in series.heading
+        select_words.names_ultimate(cell) and "select" not in vocabulary.fold(cell) for cell in series.heading
     )
 
 
 def _rest(series: Series) -> tuple[str, ...]:
     """What tells this table from another select table in the same block."""
-    return (*series.labels, *filter(None, map(vocabulary.without_select_terms, series.heading)))
+    return (*series.labels, *filter(None, map(select_words.without_select_terms, series.heading)))
 
 
 def _ultimate(years: list[Series], others: list[Series]) -> Series | None:
@@ -180,7 +187,7 @@ def _ultimate(years: list[Series], others: list[Series]) -> Series | None:
     for series in fitting:
         titles = (*series.block.titles[-1:], series.block.grid.sheet or "")
         is_later = series.block.grid is not first.block.grid or series.entries[0].row >= first.entries[0].row
-        if is_later and (_is_ultimate(series) or any(map(vocabulary.names_ultimate, titles))):
+        if is_later and (_is_ultimate(series) or any(map(select_words.names_ultimate, titles))):
             return series if series.block is not first.block else None
     return None
 

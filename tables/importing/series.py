@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from thiele.tables.importing import cells, vocabulary
+from thiele.tables.importing import cells, select_words, vocabulary
 from thiele.tables.importing.blocks import Block
 from thiele.tables.importing.cells import Age
 from thiele.tables.importing.headings import Heading
@@ -196,7 +196,7 @@ def _describe(block: Block, constant: dict[int, str], keys: list[int]) -> tuple[
         if len(label) > 1 and not is_code and (vocabulary.quantity([label]) or vocabulary.unit([label])):
             meaning.append(label)
         elif column in keys and (
-            vocabulary.duration(titled) is not None or vocabulary.names_ultimate(titled)
+            select_words.duration(titled) is not None or select_words.names_ultimate(titled)
         ):
             meaning.append(titled)
         elif column in keys or vocabulary.sex([label]) or cells.is_period(label):

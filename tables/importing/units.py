@@ -31,12 +31,15 @@ def probabilities(column: Column, hints: Hints, survivors: Iterable[Column]) -> 
 
 
 def _unit_around(column: Column, survivors: Iterable[Column]) -> Unit:
-    """A title's "per 100,000" may be about the survivors, so it counts only where it fits the rates."""
+    """A title's "per 100,000", or a note's, may be about the survivors. It counts only where it fits."""
     for living in survivors:
         if proved := _unit_from_survivors(column, living):
             return proved
-    titled = vocabulary.unit(column.series.block.titles)
-    return titled if titled and not _needs_no_unit(column, titled) else "probability"
+    block = column.series.block
+    said = vocabulary.unit(block.titles)
+    if said is None and _too_high(column.by_age) is not None:
+        said = vocabulary.unit(["".join(row) for row in block.rows_around if sum(map(bool, row)) == 1])
+    return said if said and not _too_low(column, said) else "probability"
 
 
 def _rates(column: Column, unit: Unit) -> dict[int, float]:
@@ -62,7 +65,7 @@ def _check_level(column: Column, unit: Unit) -> None:
             f"{place} has {column.by_age[age]:g} at age {age}, too high for a rate given as {words}: "
             f"the column may be in per mille or percent, or the value may be wrong. {_REMEDY}",
         )
-    if unit != "probability" and _needs_no_unit(column, unit):
+    if unit != "probability" and _too_high(column.by_age) is None and _too_low(column, unit):
         raise InputError(
             "/unit", f"{place} is said to be in {words}, but its numbers look like probabilities. {_REMEDY}"
         )
@@ -78,10 +81,8 @@ def _too_high(rates: dict[int, float]) -> int | None:
     return None
 
 
-def _needs_no_unit(column: Column, unit: Unit) -> bool:
-    """Whether the numbers pass for probabilities as they stand, and are too low for human lives in `unit`."""
-    if _too_high(column.by_age) is not None:
-        return False
+def _too_low(column: Column, unit: Unit) -> bool:
+    """Whether the numbers are too low for human lives in `unit`."""
     low = [rate < _FLOOR_AT_BIRTH * _FLOOR_GROWTH**age for age, rate in _rates(column, unit).items()]
     return sum(low) * 2 > len(low)
 

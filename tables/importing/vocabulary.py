@@ -63,6 +63,7 @@ _NOT_MORTALITY = (
 )
 _NOT_THE_VALUE = re.compile(
     r"\b(error|erreur|errore|\w*fehler|variance|varianz|deviation|confidence|konfidenz\w*|confiance"
+    r"|cumul\w*|kumul\w*|monthly|monatlich\w*|mensuel\w*|mensil[ei]|t ?q ?x|disability (rate|prob)\w*"
     r"|(lower|upper)(?! [a-z])|(lower|upper) (bound|limit|ci)"
     r"|log|ln|logit|ratio|diff\w*|s\.?e\.?(?= ?\())\b|^1 ?- ?q|^([2-9]|10) ?q ?x|" + _NOT_MORTALITY
 )
@@ -76,7 +77,7 @@ _SYMBOL = re.compile(
 _SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "m", "mu": "m"}
 _ACTUARIES_RATE = (
     r"mortality ?rate|rates? of mortality|deaths per (1[ ,.']?000\b|thousand)"
-    r"|taux (annuel )?de mortalite|tass[oi] (annu[oi] )?di mortalita"
+    r"|taux (annuel )?de (mortalite|deces)|tass[oi] (annu[oi] )?di mortalita"
 )
 _DEMOGRAPHERS_RATE = r"death ?rate|sterbe(rate|ziffer)"
 # The first that matches wins: "Überlebenswahrscheinlichkeit" is not "Überlebende".
@@ -113,9 +114,7 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
     ),
     (
         "rate",
-        re.compile(
-            rf"{_ACTUARIES_RATE}|{_DEMOGRAPHERS_RATE}|(mortalitae?ts|sterblichkeits)rate|taux de deces"
-        ),
+        re.compile(rf"{_ACTUARIES_RATE}|{_DEMOGRAPHERS_RATE}|(mortalitae?ts|sterblichkeits)rate"),
     ),
     (
         "other",
@@ -127,7 +126,7 @@ _WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
 )
 _OBSERVED = re.compile(
     rf"{_DEMOGRAPHERS_RATE}|crude|\b(raw|rohe?|bruts?|grezz[oi])\b"
-    r"|observ|osserv|specifi|population|habitant|abitanti"
+    r"|observ|osserv|specifi|(000|thousand) (population|habitant|abitanti)"
 )
 _EXPOSURE = re.compile(r"expos|espost|person.?years|^((mid.?year )?pop(ulation|olazione)?|bevoe?lkerung)$")
 
@@ -157,19 +156,6 @@ _UNITS: dict[Unit, re.Pattern[str]] = {
         r"|\d{4} %|percentuale|\bpct\b|\bv\. ?h\.",
     ),
 }
-
-_DURATION_WORD = r"(?:durations?|dur\.?|(?:policy |select )?(?:year|yr)|sel(?:ect)?|dauer|\w*jahr|duree|annee|durata|anno|t)"
-_DURATION = re.compile(
-    rf"^(?:(?:[ql] ?[xy]? )?{_DURATION_WORD} ?=? ?)?(\d{{1,2}})"
-    rf"(?:\.0|(?:\.|st|nd|rd|th)? ?{_DURATION_WORD})?$"
-)
-_LETTERED_DURATION = re.compile(r"^(?:[qdsy]|qx|py) ?(\d{1,2})$")
-_SELECT_SYMBOL = re.compile(r"[ql] ?[({]?\[[xy] ?(- ?\d+)?\](?: ?\+ ?(\d{1,2}))?[)}]?")
-_ULTIMATE = re.compile(
-    rf"\bult(imate|ime|imo)?\b|schluss|endtafel|^({_DURATION_WORD} ?)?\d+ ?(\+|and over)$"
-    rf"|^ab (dem )?\d+\.? {_DURATION_WORD}$"
-    r"|[ql] ?[({]?[xy] ?\+ ?\d+[)}]?"
-)
 
 
 def names_age(cell: str) -> bool:
@@ -288,38 +274,3 @@ def unit(texts: Sequence[str]) -> Unit | None:
 
 def is_curtate(texts: Sequence[str]) -> bool:
     return any(re.search(r"curtate|abgekue?rzt|gestutzt|abregee|incompleta", fold(text)) for text in texts)
-
-
-def duration(cell: str) -> int | None:
-    """The policy year of a select column, as the file counts: "Duration 1", "q[x]+1" or just "1"."""
-    if match := _SELECT_SYMBOL.search(fold(cell)):
-        return int(match[2] or 0)
-    match = _DURATION.match(fold(cell))
-    return int(match[1]) if match else None
-
-
-def lettered_duration(cell: str) -> int | None:
-    """The policy year that "q1" or "d0" is beside ultimate rates. Elsewhere q1 may be a table's name."""
-    match = _LETTERED_DURATION.match(fold(cell))
-    return int(match[1]) if match else None
-
-
-def select_symbol(cell: str) -> Literal["entry_age", "attained_age"] | None:
-    """Which age heads a row, as q[x]+1 and q[x−1]+1 show. q[x] alone fits both."""
-    match = _SELECT_SYMBOL.search(fold(cell))
-    if match and match[2]:
-        return "attained_age" if match[1] else "entry_age"
-    return "entry_age" if re.search(r"[ql] ?[({]?[xy] ?\+ ?\d", fold(cell)) else None
-
-
-@lru_cache(maxsize=4096)
-def names_ultimate(cell: str) -> bool:
-    return _ULTIMATE.search(fold(cell)) is not None
-
-
-@lru_cache(maxsize=4096)
-def without_select_terms(cell: str) -> str:
-    """What a select or ultimate heading says besides: the sex, for one."""
-    text = _ULTIMATE.sub("", _SELECT_SYMBOL.sub("", _DURATION.sub("", fold(cell))))
-    text = _LETTERED_DURATION.sub("", text)
-    return re.sub(rf"\b(select\w*|selekt\w*|{_DURATION_WORD}|[ql] ?[xy]|rates?)\b|\W+", "", text)

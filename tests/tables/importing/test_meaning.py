@@ -13,6 +13,8 @@ from thiele.tables.importing.reader import read_tables
         [["Age", "Mortality rate"]],
         [["age", "mortality_rate"]],
         [["Âge", "Taux de mortalité"]],
+        [["Âge", "Taux de décès"]],
+        [["Population table"], ["Age", "Mortality rate"]],
         [["Età", "Tasso di mortalità"]],
         [["Our mortality rates, 2026"], ["Age", "Male"]],
     ],
@@ -60,6 +62,20 @@ def test_survivors_that_start_at_no_radix(heading):
 def test_survivors_without_a_known_heading_prove_the_unit():
     rows = rows_of(AGES, survivors(MALE), times(100_000, MALE))
     assert rates([["Âge x", "S(x)", "Q(x, x+1)"], *rows]) == [MALE]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Monthly qx", "Cumulative probability of death", "tqx", "Disability rate"]
+)
+def test_other_probabilities_are_no_yearly_mortality(heading):
+    assert "hint `columns`" in refusal([["Age", heading], *PLAIN[1:]]).detail
+
+
+def test_a_notes_unit_counts_where_it_fits():
+    rows = [["age", "qx"], *rows_of(AGES, times(1000, MALE))]
+    assert rates([["Note: rates per 1000"], *rows]) == rates([*rows, ["All in per mille"]]) == [MALE]
+    assert rates([*PLAIN, ["Note: interest in percent"]]) == [MALE]
+    assert refusal([["Life table per 100,000 births"], *rows]).pointer == "/unit"
 
 
 def test_premiums_are_no_mortality():

@@ -106,9 +106,10 @@ def test_a_titles_unit_counts_where_the_numbers_would_pass_without_it():
 
 
 def test_a_number_that_reads_two_ways():
-    data = b"Alter;qx in Promille\n60;9,120\n61;10,031\n62;11,040\n"
+    data = b"Alter;qx je 100 000\n60;9,120\n61;10,031\n62;11,040\n"
     assert "9120 or 9.12" in refusal(data).detail or "9.12 or 9120" in refusal(data).detail
-    assert rates(data, decimal="comma") == [[0.00912, 0.010031, 0.01104]]
+    assert rates(data, decimal="point") == [[0.0912, 0.10031, 0.1104]]
+    assert rates(data.replace(b"je 100 000", b"in Promille")) == [[0.00912, 0.010031, 0.01104]]
 
 
 def test_other_rates_by_age_are_no_mortality():

@@ -106,6 +106,14 @@ def test_ultimate_rates_by_entry_age_are_never_a_table_of_their_own():
         read_tables(as_csv([["Issue age", "First", "Second", "Ultimate"], *BY_ENTRY_AGE]))
 
 
+def test_the_ultimate_rates_ages_never_stand_in_for_the_entry_ages():
+    body = [[*row, row[0] + 2] for row in BY_ENTRY_AGE]
+    data = as_csv([["Ålder", 1, 2, "Ultimate", "Attained age"], *body])
+    with pytest.raises(InputError, match="/age_column"):
+        read_tables(data)
+    check(data, range(22, 83), age_column="A")
+
+
 def test_q1_and_q2_without_ultimate_rates_are_two_tables():
     assert len(read_tables(as_csv([["Age", "q1", "q2"], *(row[:3] for row in BY_ENTRY_AGE)])).tables) == 2
 
