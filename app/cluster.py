@@ -1,5 +1,6 @@
 """Tasks on a Dask cluster. When a worker dies, its scheduler gives the tasks to the others."""
 
+import logging
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -13,7 +14,8 @@ from thiele.core.errors import InputError
 
 _Result = TypeVar("_Result")
 
-_SECONDS_FOR_A_FIRST_WORKER = 60
+_SECONDS_WITHOUT_A_WORKER = 60
+_SECONDS_BETWEEN_LOOKS = 5
 # One being valued and one waiting. More would only hold memory, here and on the workers.
 _TASKS_A_THREAD = 2
 
@@ -29,10 +31,14 @@ def cluster_at(address: str) -> Iterator[Callable[[Iterable[Callable[[], _Result
             "This needs Dask. Install the `cluster` extra: in thiele's folder, pip install '.[cluster]'."
         ) from None
 
+    # It logs a traceback for each fault that it also raises, and those are put into words below.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     # A chunk travels inside its task, so that the scheduler can give it out again.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"}):
         try:
-            client = distributed.Client(address, set_as_default=False)
+            # A client that is given a malformed address takes a minute to close.
+            distributed.comm.get_address_host_port(address)
+            client = distributed.Client(address)
         except (OSError, ValueError) as error:
             raise _error(
                 f"No Dask scheduler answers at {address}: {error}. Give the address that `dask scheduler` "
@@ -41,6 +47,7 @@ def cluster_at(address: str) -> Iterator[Callable[[Iterable[Callable[[], _Result
         with client:
             try:
                 _require_workers(client)
+                _require_same_version(client)
                 yield partial(_in_order, client)
             except distributed.KilledWorker:
                 raise _error("Several workers died on the same piece. Give each more memory.") from None
@@ -50,10 +57,12 @@ def cluster_at(address: str) -> Iterator[Callable[[Iterable[Callable[[], _Result
 
 def _require_workers(client: Any) -> None:
     try:
-        client.wait_for_workers(1, timeout=_SECONDS_FOR_A_FIRST_WORKER)
+        client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_A_WORKER)
     except TimeoutError:
         raise _error("The scheduler has no workers. Start some: dask worker ADDRESS.") from None
 
+
+def _require_same_version(client: Any) -> None:
     # Defined here, it travels whole, and so also runs where thiele is missing.
     def installed_version() -> str:
         try:
@@ -64,6 +73,9 @@ def _require_workers(client: Any) -> None:
 
     if (found := client.run_on_scheduler(installed_version)) != __version__:
         raise _other_version("The scheduler", found)
+    for worker, found in client.run(installed_version, on_error="ignore").items():
+        if found != __version__:
+            raise _other_version(f"The worker {worker}", found)
 
 
 def _in_order(client: Any, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
@@ -72,9 +84,21 @@ def _in_order(client: Any, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_
         under_way.append(client.submit(partial(_run, __version__, task), key=f"thiele-{uuid.uuid4().hex}"))
         # Asked anew each time, so that a worker who joins gets work.
         while len(under_way) > _TASKS_A_THREAD * max(sum(client.nthreads().values()), 1):
-            yield under_way.popleft().result()
+            yield _result(client, under_way.popleft())
     while under_way:
-        yield under_way.popleft().result()
+        yield _result(client, under_way.popleft())
+
+
+def _result(client: Any, future: Any) -> Any:
+    """Dask itself would wait for ever once the last worker is gone."""
+    from distributed import wait
+
+    while not future.done():
+        try:
+            wait(future, timeout=_SECONDS_BETWEEN_LOOKS)
+        except TimeoutError:
+            _require_workers(client)
+    return future.result()
 
 
 def _run(version: str, task: Callable[[], _Result]) -> _Result:

@@ -50,7 +50,7 @@ def method_result(method: GroupMethod, grouping: Grouping, totals: GroupTotals) 
         if (cells := totals.cells.get((method, name))) is None:
             continue
         if isinstance(columns := grouping.columns(name), InputError):
-            detail = f"{columns.detail} The policies on {columns.pointer} were valued singly."
+            detail = f"{columns.detail} The policies on {grouping.bases[name].pointer} were valued singly."
             notices.append(Notice("basis_not_grouped", detail))
         else:
             books[name] = (cells, *columns)

@@ -203,3 +203,17 @@ class TestOnACluster:
         assert value(folder, *EVERYTHING, "--scheduler", client.scheduler.address) == local
         assert lost
         assert len(client.nthreads()) == 1
+
+    def test_it_gives_up_when_the_last_worker_is_gone(self, dask_cluster, failure, folder, monkeypatch):
+        client, workers = dask_cluster
+        tasks = pieces.Job.tasks
+
+        def after_their_deaths(job, book):
+            for worker in workers.values():
+                worker.kill()
+            return tasks(job, book)
+
+        monkeypatch.setattr(pieces.Job, "tasks", after_their_deaths)
+        monkeypatch.setattr(cluster, "_SECONDS_BETWEEN_LOOKS", 0.1)
+        monkeypatch.setattr(cluster, "_SECONDS_WITHOUT_A_WORKER", 0.1)
+        assert "no workers" in failure(folder, "--scheduler", client.scheduler.address)
