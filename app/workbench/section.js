@@ -39,8 +39,7 @@ export function createSection(definition, form) {
   function setState(state, ...words) {
     root.dataset.state = state;
     output.ariaBusy = state === "busy";
-    if (state === "busy") return;
-    output.inert = state === "outdated";
+    if (state !== "busy") output.inert = state === "outdated";
     fill(message, words.length > 0 && element("div.problem", words));
   }
 
@@ -99,13 +98,8 @@ export function createSection(definition, form) {
         const { placed, rest } = placeProblem(problem, fields.filter(form.isShown));
         showFaults(placed);
         if (placed.size === 0) stop(rest.shift(), problem.status !== 422 && "Try again");
-        if (rest.length > 0)
-          message.firstChild.append(
-            element(
-              "ul",
-              rest.map((text) => element("li", text)),
-            ),
-          );
+        const items = rest.map((text) => element("li", text));
+        if (items.length > 0) message.firstChild.append(element("ul", items));
         message.firstChild.append(...(results.remedies?.(problem) ?? []));
       },
     });

@@ -1,7 +1,7 @@
 // How figures are written. A unit has a `name`, a `scale` from the API's number, and its decimal `digits`.
 
-export const percent = (digits = 2) => ({ name: "%", scale: 100, digits, suffix: " %" });
-export const perMille = (digits = 2) => ({ name: "‰", scale: 1000, digits, suffix: " ‰" });
+export const percent = (digits = 2) => ({ name: "%", scale: 100, digits, suffix: "\u00a0%" });
+export const perMille = (digits = 2) => ({ name: "‰", scale: 1000, digits, suffix: "\u00a0‰" });
 export const years = (digits = 0) => ({ name: "years", scale: 1, digits });
 export const number = (digits = 0) => ({ scale: 1, digits });
 export const signed = (unit) => ({ ...unit, signed: true });

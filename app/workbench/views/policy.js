@@ -96,7 +96,7 @@ function create({ form }) {
       y: { label: "Premium", unit },
       series: [savings, risk, costs],
     });
-    surrender.show({ rows, x: DURATION, y: { label: "Value", unit }, series: [value, paidUp] });
+    surrender.show({ rows: yearRows, x: DURATION, y: { label: "Value", unit }, series: [value, paidUp] });
     atRisk.show({ rows: yearRows, x: POLICY_YEAR, y: { label: "Sum at risk", unit }, series: [sumAtRisk] });
     const columns = [net, zillmer, gross, sumAtRisk, risk, savings, costs, value, paidUp];
     schedule.show({

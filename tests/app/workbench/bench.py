@@ -7,9 +7,14 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
 from tests.servers import environment, require_tool, wait_until
+
+_IS_SETTLED = """() => {
+    const view = location.hash.split("?")[0];
+    return document.querySelector("#views [aria-current]")?.hash.split("?")[0] === view
+        && !document.querySelector("[data-state=busy]");
+}"""
 
 
 class Bench:
@@ -39,10 +44,7 @@ class Bench:
 
     def settled(self):
         """Waits until the view in the address has its answers."""
-        view = self.page.url.partition("#")[2].partition("?")[0] or "policy"
-        expect(self.page.locator("#views [aria-current]")).to_have_attribute("href", re.compile(f"^#{view}"))
-        expect(self.page.locator(".section").first).to_be_visible()
-        expect(self.page.locator("[data-state=busy]")).to_have_count(0)
+        wait_until(lambda: self.page.evaluate(_IS_SETTLED))
         return self
 
     def field(self, label, section="view"):

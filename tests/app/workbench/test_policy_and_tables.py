@@ -41,7 +41,7 @@ def test_policy_opens_on_an_example_with_the_figures_of_the_api(bench):
     for chart, series, values in [
         ("Reserve", "Net reserve", column(rows, "net_reserve")),
         ("Risk and savings", "Risk premium", column(rows[:-1], "risk_premium")),
-        ("Surrender value and paid-up sum", "Surrender value", column(rows, "surrender_value")),
+        ("Surrender value and paid-up sum", "Surrender value", column(rows[:-1], "surrender_value")),
     ]:
         assert_download(bench.csv(chart)[f"{series} (currency units)"], values)
 
@@ -83,7 +83,7 @@ def test_tables_are_compared_by_age(bench):
 
 def test_pensions_open_on_letschs_printed_rate(bench):
     bench.expected_statuses = {422}
-    assert bench.open("tables").figure("Pay-as-you-go rate") == "28.04 %"
+    assert bench.open("tables").figure("Pay-as-you-go rate") == "28.04\N{NO-BREAK SPACE}%"
     bench.enter("Retirement age", "66.5").enter("Pension, of wage", "60")
     scheme = {"entry_age": 25, "retirement_age": 66.5, "replacement_rate": 0.6, "longevity_gain": 1}
     answer = bench.api("/v1/payg/rate", mortality="ch-1968-73-male", interest=0.025, **scheme)
