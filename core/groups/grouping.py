@@ -106,7 +106,7 @@ def _level_rows(book: Book) -> Mask:
 
 def _as_level_policies(book: Book, net_premium: Vector, net_reserve: Vector) -> LevelPolicies:
     age, sums = book["age"].astype(np.intp), book["sum_insured"]
-    term = np.where(book.states("term"), book["term"], SPAN - 1 - age)
+    term = np.where(book.states("term"), book["term"], SPAN - 1)
     return LevelPolicies(
         age=age,
         duration=book["duration"].astype(np.intp),
