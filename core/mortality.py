@@ -92,7 +92,7 @@ def _on_table(table: Table, life: Life) -> Lifetime:
     if q[-1] < 1:
         detail = (
             f"The table ends at age {age + open_years - 1} with q = {q[-1]:.6g}. "
-            f"It was closed with q = 1 at age {age + open_years}, which this contract reaches."
+            f"It was closed with q = 1 at age {age + open_years}."
         )
         notices += ((open_years, Notice("table_closed", detail)),)
         return Lifetime(extended(q, open_years + 1, 1.0), open_years, notices)

@@ -55,6 +55,8 @@ def cash_values(valuation: Valuation, time: PolicyTime | None = None) -> tuple[V
         since = slice(stop if time is None else 0, None)
         surrender[since] = combined(values_at(pricing.rates, flows, time))[since]
         sums[since] = paid_up_sum
+    if not pricing.contract.benefits.final and (time is None or time.year == years):
+        sums[years if time is None else 0] = 0  # The cover has expired.
     return surrender[: years + 1], sums[: years + 1]
 
 

@@ -87,6 +87,11 @@ def test_deductions_vary_by_year_and_stop_at_zero_and_at_maturity(post):
     assert column(answer, "paid_up_sum")[7:] == [1000, 1000]
 
 
+def test_expired_cover_has_no_paid_up_sum(post):
+    answer = post("/v1/reserves", basis=PLAIN, policy=SHORT | {"product": "term"}, methods=["surrender"])
+    assert column(answer, "paid_up_sum")[7:] == [1000, 0]
+
+
 def test_the_five_year_floor_is_the_fund_that_pays_the_costs_in_five_instalments(post):
     terms = {"reserve": "zillmer", "deduction": {"amount": 1e6}, "five_year_floor": True}
     answer = post(
