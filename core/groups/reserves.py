@@ -67,7 +67,9 @@ def caution_notices(method: str, key_name: str, groups: Sequence[GroupReserve]) 
     notices = []
     for caution, reason in reasons.items():
         if keys := sorted({group.key for group in groups if group.caution == caution}):
-            named = ", ".join(map(str, keys[:_MOST_GROUPS_NAMED])) + " …" * (len(keys) > _MOST_GROUPS_NAMED)
+            named = ", ".join(map(str, keys[:_MOST_GROUPS_NAMED]))
+            if len(keys) > _MOST_GROUPS_NAMED:
+                named += f" and {len(keys) - _MOST_GROUPS_NAMED} more"
             detail = f"`{method}` has groups with {reason}, at {key_name} {named}. Check their `error`."
             notices.append(Notice(f"{caution}_group", detail))
     return notices
