@@ -47,8 +47,8 @@ def batches(book: Book, *views: Paths) -> Iterator[Batch]:
         for view, found in zip(views, lives, strict=True)
     ):
         terms, kinds, lives = _contracts(book, views, by_duration=True)
-    terms, refused = _with_years(terms, lives)
-    notices = _notices(lives[0], terms["years"], refused)
+    terms, refused = with_years(terms, lives)
+    notices = notices_of(lives[0], terms["years"], refused)
 
     order = np.argsort(-terms["years"], kind="stable")
     counts = np.bincount(terms["years"])
@@ -72,7 +72,7 @@ def _contracts(
     return terms, kinds, [view.lives(terms) for view in views]
 
 
-def _with_years(terms: Book, lives: Sequence[Lives]) -> tuple[Book, Mask]:
+def with_years(terms: Book, lives: Sequence[Lives]) -> tuple[Book, Mask]:
     """`Policy.years`, `premium_years` and `paying_frequency`. A refused contract gets a harmless length."""
     shortest, longest = lives[0].years_known()
     for other in lives[1:]:
@@ -97,7 +97,7 @@ def _with_years(terms: Book, lives: Sequence[Lives]) -> tuple[Book, Mask]:
     return terms.with_columns(years=years, paying_years=paying_years, **found), refused
 
 
-def _notices(lives: Lives, years: Column, refused: Mask) -> tuple[Notice, ...]:
+def notices_of(lives: Lives, years: Column, refused: Mask) -> tuple[Notice, ...]:
     if not lives.notices:
         return ()
     longest = np.zeros(len(lives.lengths), dtype=years.dtype)

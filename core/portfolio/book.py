@@ -98,21 +98,26 @@ class Book:
 
     def has(self, name: str, *choices: Any) -> Mask:
         """The rows with one of these choices, such as `book.has("product", "term", "whole_life")`."""
-        found: Mask = self[name] == CHOICES[name].index(choices[0])
+        column = self[name]
+        found: Mask = column == CHOICES[name].index(choices[0])
         for choice in choices[1:]:
-            found |= self[name] == CHOICES[name].index(choice)
+            found |= column == CHOICES[name].index(choice)
         return found
 
     def take(self, rows: Indices | slice) -> "Book":
         size = len(range(self.size)[rows]) if isinstance(rows, slice) else len(rows)
         labels = {name: Labels(codes[rows], values) for name, (codes, values) in self.labels.items()}
-        return Book(size, {name: column[rows] for name, column in self.columns.items()}, labels)
+        return Book(size, {name: _part(column, rows) for name, column in self.columns.items()}, labels)
 
     def only(self, names: Sequence[str]) -> "Book":
         return Book(self.size, {name: self.columns[name] for name in names if name in self.columns})
 
     def with_columns(self, **columns: Column) -> "Book":
         return Book(self.size, {**self.columns, **columns}, self.labels)
+
+
+def _part(column: Column, rows: Indices | slice) -> Column:
+    return column[rows] if isinstance(rows, slice) else column.take(rows)
 
 
 class Faults:

@@ -46,12 +46,12 @@ def _renumbered(key: Column, span: int, most: int) -> Distinct:
         _, examples, codes = np.unique(key, return_index=True, return_inverse=True)
         return Distinct(codes, examples)
     key = key.astype(np.intp, copy=False)
-    table = np.full(span, -1, dtype=np.intp)
-    table[key] = np.arange(len(key))
-    found = np.flatnonzero(table >= 0)
-    examples = table[found]
-    table[found] = np.arange(len(found))
-    return Distinct(table.take(key, mode="clip"), examples)
+    last_row = np.zeros(span, dtype=np.int32)
+    last_row[key] = np.arange(1, len(key) + 1, dtype=np.int32)
+    found = np.flatnonzero(last_row > 0)
+    numbers = np.empty(span, dtype=np.intp)
+    numbers[found] = np.arange(len(found))
+    return Distinct(numbers.take(key, mode="clip"), last_row[found].astype(np.intp) - 1)
 
 
 def _digits(column: Column) -> tuple[Column, int]:

@@ -14,6 +14,7 @@ from thiele.core.portfolio.book import ABSENT, Book, Column, Faults, Indices, Ma
 from thiele.core.portfolio.calendar import with_calendar
 from thiele.core.portfolio.curves import Curves, Moment
 from thiele.core.portfolio.distinct import distinct
+from thiele.core.portfolio.level import is_level, value_level
 from thiele.core.portfolio.paths import LAST_DURATION, Paths
 from thiele.core.portfolio.plan import BookMethod, Plan
 from thiele.core.portfolio.pricing import PRICES, cannot_be_billed, price, pricing_legs
@@ -75,9 +76,7 @@ class Valuer:
                 found.put(rows, result.figures, result.refused, result.notices)
                 noteworthy = _noteworthy(part, ~refused[rows])
                 examples += noteworthy if isinstance(rows, slice) else rows[noteworthy].tolist()
-            figures = {
-                name: found.figures.get(name, np.zeros(book.size)) for name in self.plan.figures
-            } | found.figures
+            figures = found.figures or {name: np.zeros(book.size) for name in self.plan.figures}
             for name in self.plan.figures:
                 if not np.isfinite(figures[name].sum()):
                     refused |= ~np.isfinite(figures[name])
@@ -125,6 +124,13 @@ class Valuer:
     def _value_part(self, book: Book, valuing: Paths, tariff: Paths | None) -> "_Findings":
         found, methods = _Findings(book.size), self.plan.reserves
         at_once = tariff is None and not valuing.basis.counts_from_valuation
+        if at_once and is_level(book, valuing):
+            premium, reserve, found.refused, found.notices = value_level(book, valuing)
+            # Without expenses, the three premiums and the three reserves are the same.
+            found.figures = dict.fromkeys(PRICES[:3], premium) | {
+                f"{method}_reserve": reserve for method in methods
+            }
+            return found
         if at_once:
             legs = pricing_legs(book, valuing.basis)
         else:

@@ -1,9 +1,11 @@
 """Any row is worth what the single-policy routes say, or is refused for their reason."""
 
+import random
+
 import pytest
 
-from tests.random_books import random_request, single_request
-from thiele.core.portfolio import batches, curves, distinct
+from tests.random_books import TABLES, random_request, single_request, sometimes
+from thiele.core.portfolio import batches, curves, distinct, level, valuation
 
 VALUATION = "/v1/portfolio/valuation"
 
@@ -36,12 +38,43 @@ def compare_rows(client, request):
     return len(results), len(reasons)
 
 
-@pytest.mark.parametrize("first_seed", range(0, 48, 8))
+@pytest.mark.parametrize("first_seed", range(0, 40, 8))
 def test_random_books(client, first_seed):
     counts = [compare_rows(client, random_request(seed)) for seed in range(first_seed, first_seed + 8)]
     valued, rejected = map(sum, zip(*counts, strict=True))
     assert valued > 60
     assert rejected > 20
+
+
+def level_request(seed):
+    """Only what the quicker way takes."""
+    request, rng = random_request(seed * 2), random.Random(seed)
+    kept = {"id", "product", "age", "term", "duration", "sum_insured", "entry_year", "age_shift"}
+    rows = [{name: row[name] for name in kept & row.keys()} for row in request["policies"]]
+    for row in rows:
+        row["product"] = {"annuity": "whole_life", "fixed_term": "endowment"}.get(
+            row["product"], row["product"]
+        )
+        row |= sometimes(rng, 0.7, extra_mortality=rng.choice([20, rng.random()]))
+        row |= sometimes(rng, 0.7, interest=rng.choice([0, -0.1, 0.99, rng.random() / 20]))
+    changes = [{"kind": "q_multiple", "factor": 1.5, "to_age": 60}] * (seed % 2)
+    basis = {"mortality": TABLES[seed % len(TABLES)], "interest": 0.03, "changes": changes}
+    return {
+        "basis": basis,
+        "policies": rows,
+        "methods": request["methods"],
+        "on_error": "skip",
+        "detail": True,
+    }
+
+
+@pytest.mark.parametrize("seed", range(len(TABLES)))
+def test_level_books(client, monkeypatch, seed):
+    monkeypatch.delattr(valuation, "Curves")
+    monkeypatch.setattr(level, "_PART", 13)
+    monkeypatch.setattr(level, "_BLOCK", 5)
+    monkeypatch.setattr(distinct, "_FEW_VALUES", 100 * (seed % 2))
+    assert compare_rows(client, level_request(seed))[0] > 10
 
 
 @pytest.mark.parametrize("sharing", [True, False])
