@@ -32,11 +32,21 @@ def complete_openapi(app: FastAPI) -> None:
             if path.startswith("/v1"):
                 for operation in operations.values():
                     operation["security"] = [{"api_key": []}, {}]  # {}: or none, if none are set
-        for schema in document["components"]["schemas"].values():
+        schemas = document["components"]["schemas"]
+        for schema in schemas.values():
+            _refer_to_rows(schema, schemas)
             _tidy_choices(schema, "")
         return document
 
     app.openapi = completed  # type: ignore[method-assign]
+
+
+def _refer_to_rows(schema: dict[str, Any], named: dict[str, Any]) -> None:
+    """Pydantic spells a model under `SkipValidation` out in place, where a reference to it belongs."""
+    for field in schema.get("properties", {}).values():
+        items = field.get("items", {})
+        if "properties" in items and items.get("title") in named:
+            field["items"] = {"$ref": f"#/components/schemas/{items['title']}"}
 
 
 def _tidy_choices(schema: dict[str, Any], title: str) -> None:
