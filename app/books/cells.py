@@ -151,16 +151,16 @@ class CellReader:
             if len(orders) > 1:
                 raise InputError(
                     "/date_order",
-                    f"{example(*shown_by['day_first'])} has the day first. {example(*shown_by['month_first'])} has "
-                    "the month first. Correct one, or give `date_order`.",
+                    f"{example(*shown_by['day_first'])} has the day first. "
+                    f"{example(*shown_by['month_first'])} has the month first. Correct one.",
                 )
             self._order = orders[0] if orders else None
         for name, index, found in spellings if self._order is None else ():
             if found.needs_order:
                 raise InputError(
                     "/date_order",
-                    f"{example(name, index)} can be read with the day or the month first, and no other date shows "
-                    "which. Give `date_order`: `day_first` or `month_first`.",
+                    f"{example(name, index)} can be read with the day or the month first, and no other "
+                    "date shows which. Give `date_order`: `day_first` or `month_first`.",
                 )
         if self._order is None and any(found.dotted for _, _, found in spellings):
             self._order = "day_first"

@@ -7,6 +7,7 @@ in its cells, so that every row keeps its true line.
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -20,8 +21,10 @@ from pyarrow import csv as arrow_csv
 from thiele.app.books.cells import Rows
 from thiele.app.books.headings import HeadingFinder, Headings
 from thiele.app.books.texts import trimmed
+from thiele.app.limits import MAX_PORTFOLIO_FILE_ROWS
 from thiele.core.errors import InputError, Notice
 from thiele.core.portfolio.book import Column, Mask
+from thiele.tables.sheets.kinds import TooLargeError
 from thiele.tables.sheets.workbook import column_letters
 
 if TYPE_CHECKING:
@@ -33,6 +36,8 @@ _HEAD_BYTES = 256 << 10
 _MOST_TITLE_LINES = 200
 _MOST_COLUMNS = 2000
 _MOST_ROWS = 1 << 17
+# With an empty line after each row, as some programs write.
+_MOST_LINES = 2 * MAX_PORTFOLIO_FILE_ROWS + _MOST_TITLE_LINES
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 _BLANK = r"^[\s\x00\x1a\x{A0}]*$"
 
@@ -99,7 +104,7 @@ def _last_record_end(pending: bytes, piece: bytes) -> int:
         quotes, end = quotes - piece.count(b'"', earlier, end), earlier
     if end and quotes % 2 == 0:
         return end
-    # The cell may end in the next piece. But a stray quotation mark, as in 5" disk, leaves the count odd for good.
+    # The cell may end in the next piece. But a stray mark, as in 5" disk, leaves the count odd for good.
     return 0 if len(pending) + len(piece) < _LONGEST_RECORD else last
 
 
@@ -108,6 +113,7 @@ class CsvRows:
         self._header, self._headings = header, headings
         self._line = 1
         self._fields = headings.width
+        self._has_short_rows = False
 
     def read(self, text_blocks: Iterable[bytes]) -> Iterator[Rows]:
         for block in text_blocks:
@@ -115,14 +121,19 @@ class CsvRows:
                 ends = [match.end() for match in islice(_LINE_END.finditer(block), self._header.lines)]
                 block = block[ends[-1] :] if len(ends) == self._header.lines else b""
                 self._line += self._header.lines
+            if self._line > _MOST_LINES:
+                raise TooLargeError("/file", f"The file has more than {_MOST_LINES:,} lines. Split the book.")
             if block:
                 table = self._parsed(block)
                 yield from self._irregular(block) if table is None else self._regular(table)
 
     def _parsed(self, block: bytes) -> pa.Table | None:
         headings, delimiter = self._headings, self._header.delimiter
-        quoted = b'"' in block
-        if quoted and f'{delimiter} "'.encode() in block:
+        codes, quoted = np.frombuffer(block, np.uint8), b'"' in block
+        lines = max((np.count_nonzero(codes == end) for end in b"\n\r" if end in block), default=0)
+        lines += not block.endswith((b"\n", b"\r"))
+        # pyarrow gives an empty line a cell in every column, and takes no quotation mark after a space.
+        if lines * self._fields > 2 * len(block) or (quoted and f'{delimiter} "'.encode() in block):
             return None
         every = range(self._fields)
         table = self._table(block, [*headings.used, *headings.unnamed, *every[headings.width :]])
@@ -130,7 +141,6 @@ class CsvRows:
             table = self._table(block, every)
         if table is None or not quoted:
             return table
-        lines = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")) + (not block.endswith(b"\n"))
         # An unclosed quotation mark takes in the rest of the text.
         return table if table.num_rows == lines and not self._ends_open(block) else None
 
@@ -161,66 +171,51 @@ class CsvRows:
 
     def _regular(self, table: pa.Table) -> Iterator[Rows]:
         first, self._line = self._line, self._line + table.num_rows
-        for start in range(0, table.num_rows, 2 * _MOST_ROWS):
-            part = table.slice(start, 2 * _MOST_ROWS)
-            columns = {
-                int(name): column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-                for name, column in zip(part.column_names, part.columns, strict=True)
-            }
-            yield self._rows(columns, range(first + start, first + start + part.num_rows), [])
+        for batch in table.to_batches(2 * _MOST_ROWS):
+            columns = dict(zip(map(int, batch.schema.names), batch.columns, strict=True))
+            lines: Column | range = range(first, first := first + batch.num_rows)
+            if _may_be_blank(columns[self._headings.fields["product"]]):
+                kept = np.flatnonzero(np.any([_filled(column) for column in columns.values()], axis=0))
+                columns = {index: column.take(kept) for index, column in columns.items()}
+                lines = kept + lines[0]
+            yield self._rows(columns, lines, [])
 
     def _irregular(self, block: bytes) -> Iterator[Rows]:
-        width, delimiter = self._headings.width, self._header.delimiter
-        reader, first = _reader(block.decode(), delimiter), self._line
-        records, lines, notices = [], [], []
+        headings, records = self._headings, self._records(block)
+        width, named = headings.width, max(set(range(headings.width)) - set(headings.unnamed)) + 1
+        while part := list(islice(records, 4 * _MOST_ROWS // width)):
+            lines, rows = zip(*part, strict=True)
+            lengths = Counter(map(len, rows))
+            # Where every row ends in a delimiter, pyarrow can take the next block.
+            self._fields = min(max(lengths.most_common(1)[0][0], width), _MOST_COLUMNS)
+            notices = []
+            if min(lengths) < named and not self._has_short_rows:
+                self._has_short_rows, line = True, next(line for line, cells in part if len(cells) < named)
+                detail = f"Line {line} has fewer cells than the headings. Missing cells were taken as empty."
+                notices.append(Notice("short_rows", detail))
+            texts = {
+                index: [cells[index] or None if index < len(cells) else None for cells in rows]
+                for index in (*headings.used, *headings.unnamed)
+            }
+            texts[width] = ["".join(cells[width:]) or None for cells in rows]
+            columns = {index: pa.array(column, pa.string()) for index, column in texts.items()}
+            yield self._rows(columns, np.array(lines), notices)
+
+    def _records(self, block: bytes) -> Iterator[tuple[int, list[str]]]:
+        """Those that are not empty, each with its first line."""
+        reader, first = _reader(block.decode(), self._header.delimiter), self._line
         try:
             for cells in reader:
                 line, self._line = self._line, first + reader.line_num
                 if self._line - line > 1 and self._swallows_rows(cells):
                     raise _unclosed(line)
-                if not trimmed("".join(cells)):
-                    continue
-                if len(cells) < width - self._trailing_unnamed() and not notices:
-                    detail = f"Line {line} has {len(cells)} of the {width} cells. Missing ones were taken as empty."
-                    notices.append(Notice("short_rows", detail))
-                if len(cells) != width:
-                    self._fields = (
-                        len(cells) if width < len(cells) <= _MOST_COLUMNS and not records else self._fields
-                    )
-                    cells = [*cells[:width], *[""] * (width - len(cells))] + [trimmed("".join(cells[width:]))]
-                else:
-                    cells.append("")
-                records.append(cells)
-                lines.append(line)
-                if len(records) * width >= 4 * _MOST_ROWS:
-                    yield self._of_records(records, lines, notices)
-                    records, lines = [], []
+                if trimmed("".join(cells)):
+                    yield line, cells
         except csv.Error:
             raise _unclosed(self._line) from None
-        if records:
-            yield self._of_records(records, lines, notices)
 
-    def _of_records(self, records: list[list[str]], lines: list[int], notices: list[Notice]) -> Rows:
-        wanted = [*self._headings.used, *self._headings.unnamed, self._headings.width]
-        columns = {
-            index: pa.array([cells[index] or None for cells in records], pa.string()) for index in wanted
-        }
-        return self._rows(columns, np.array(lines), notices, has_blank_rows=False)
-
-    def _rows(
-        self,
-        columns: dict[int, pa.Array],
-        lines: Column | range,
-        notices: list[Notice],
-        has_blank_rows: bool = True,
-    ) -> Rows:
+    def _rows(self, columns: dict[int, pa.Array], lines: Column | range, notices: list[Notice]) -> Rows:
         headings = self._headings
-        if has_blank_rows and _may_be_blank(columns[headings.fields["product"]]):
-            kept = np.flatnonzero(np.any([_filled(column) for column in columns.values()], axis=0))
-            columns, lines = (
-                {index: column.take(kept) for index, column in columns.items()},
-                np.asarray(lines)[kept],
-            )
         misshapen: dict[int, str] = {}
         for index, column in columns.items():
             if index >= headings.width:
@@ -237,12 +232,6 @@ class CsvRows:
                     ),
                 ]
         return Rows(len(lines), columns, lines, misshapen, tuple(notices))
-
-    def _trailing_unnamed(self) -> int:
-        count = 0
-        while self._headings.width - 1 - count in self._headings.unnamed:
-            count += 1
-        return count
 
     def _swallows_rows(self, cells: list[str]) -> bool:
         """Whether a cell of several lines holds what looks like a row of the book."""

@@ -43,7 +43,7 @@ _MONTHS = (
 
 
 class Spelling(NamedTuple):
-    """A date's three numbers. Where `open_order`, `month` and `day` are the second and the first of the text."""
+    """A date's three numbers. With `open_order`, `day` is only the one that stands first."""
 
     year: int
     month: int

@@ -30,7 +30,7 @@ UNSUPPORTED = {
     ),
     "benefit_pattern": f"A book has `benefit_step` and `benefit_growth`, and no other pattern. {_ONE_POLICY}",
     "extra_premium": f"A book has no extra premium with a term of its own. {_ONE_POLICY}",
-    "rating": "A book has the rating in flat columns, such as `extra_mortality` or `rating_table`. Use those.",
+    "rating": "Give the rating in flat columns, such as `extra_mortality` or `rating_table`.",
 }
 """Fields of a policy that change its value, so that a row which has one cannot be valued without it."""
 
@@ -55,7 +55,8 @@ class FieldReader:
         """Row n has the value `distinct[codes[n]]`, after `interpret`, which may raise an `InputError`."""
         default = default_of(name)
         values, given = np.full(len(distinct), default), np.zeros(len(distinct), dtype=np.bool_)
-        which, errors = np.full(len(distinct), -1), []
+        which = np.full(len(distinct), -1)
+        errors: list[InputError] = []
         for index, value in enumerate(distinct):
             try:
                 value = checked(name, value if interpret is None else interpret(value))

@@ -50,7 +50,10 @@ class BookFile:
     def fingerprint(self) -> str:
         """Call it once all chunks are read."""
         self._file.seek(0)
-        return hashlib.file_digest(self._file, "sha256").hexdigest()  # type: ignore[arg-type]
+        digest = hashlib.sha256()
+        while piece := self._file.read(1 << 20):
+            digest.update(piece)
+        return digest.hexdigest()
 
     def _chunks(self) -> Generator[tuple[Chunk, float], None, None]:
         try:

@@ -39,16 +39,16 @@ class Headings:
 class HeadingFinder:
     def __init__(self, columns: Mapping[str, str], group_by: Sequence[str]) -> None:
         self._columns, self._group_by = columns, group_by
-        own_labels = {plain(name) for name in group_by}
-        unsupported = [name for name in UNSUPPORTED if plain(name) not in own_labels]
+        # To total by it, a user may well have a column of that name.
+        unsupported = [name for name in UNSUPPORTED if name != "rating" or name not in map(plain, group_by)]
         self._fields = {plain(name): name for name in (*FIELDS, *unsupported) if name not in columns}
         mapped: dict[str, str] = {}
         for name, heading in columns.items():
             if name not in FIELDS:
                 raise InputError(
                     f"/columns/{escaped(name)}",
-                    f"There is no such field.{_guess(name)} Give the field first, and then its heading in the "
-                    'file, as in `{"sum_insured": "VSumme"}`.',
+                    f"There is no such field.{_guess(name)} Give the field first, and then its heading in "
+                    'the file, as in `{"sum_insured": "VSumme"}`.',
                 )
             if mapped.setdefault(plain(heading), name) != name:
                 raise InputError(

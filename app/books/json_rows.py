@@ -26,7 +26,7 @@ def chunk_of(policies: Sequence[Any], plan: Plan) -> Chunk:
     if len(policies) > MAX_PORTFOLIO_JSON_ROWS:
         raise TooLargeError(
             "/policies",
-            f"There are more than {MAX_PORTFOLIO_JSON_ROWS:,} policies. Send them to /v1/portfolio/valuation/file.",
+            f"There are more than {MAX_PORTFOLIO_JSON_ROWS:,} policies. Send them as a file.",
         )
     reader, rows = FieldReader(len(policies), list(plan.bases)), policies
     if set(map(type, rows)) - {dict}:
@@ -37,7 +37,7 @@ def chunk_of(policies: Sequence[Any], plan: Plan) -> Chunk:
     for index, name in enumerate(plan.group_by):
         if rows and name not in names and name not in FIELDS:
             raise InputError(f"/group_by/{index}", "No policy has this field. Name one that they have.")
-    if unknown := names - {*FIELDS, *plan.group_by}:
+    if unknown := names - {*FIELDS, *(set(plan.group_by) - (UNSUPPORTED.keys() - {"rating"}))}:
         _refuse_unknown(reader, rows, unknown)
     reader.refuse(
         "product",

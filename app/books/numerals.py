@@ -90,7 +90,7 @@ class Numerals:
         return reader.from_distinct(name, *distinct_texts(column), partial(self._number, name, mark))
 
     def _refuse_ambiguous(self, name: str, column: pa.Array, place: Callable[[int, str], str]) -> None:
-        """Where commas part the cells, the decimal mark is a point. A sum of 100.000 is still too doubtful."""
+        """Where commas part the cells, the decimal mark is a point. A sum of 100.000 is still doubtful."""
         if self._origin == "commas" and name != "sum_insured":
             return
         mark = "[.]" if self._origin == "commas" else "[.,]"

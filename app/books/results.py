@@ -27,8 +27,8 @@ class JsonResults:
         if len(self.rows) + len(ids) > MAX_ANSWER_ROWS:
             raise InputError(
                 "/detail",
-                f"A JSON answer holds at most {MAX_ANSWER_ROWS:,} results. For more, send `Accept: text/csv` or "
-                "`Accept: application/vnd.apache.parquet`.",
+                f"A JSON answer holds at most {MAX_ANSWER_ROWS:,} results. For more, send "
+                "`Accept: text/csv` or `Accept: application/vnd.apache.parquet`.",
             )
         names, columns = ["id", *results.figures], [column.tolist() for column in results.figures.values()]
         self.rows += [

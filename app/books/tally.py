@@ -68,7 +68,7 @@ class Tally:
 
     def notices(self) -> list[Notice]:
         notices = list(self.summary.notices)
-        if len(again := ids.repeats(self.id_hashes)):
+        if self.first_ids is not None and len(again := ids.repeats(self.id_hashes)):
             known = self.first_ids.drop_null()
             found = known.filter(np.isin(ids.hashes(known), again)).unique()[:3].to_pylist()
             such = f", such as {', '.join(map(shown, found))}" if found else ""

@@ -1,9 +1,9 @@
 """The requests of /v1/portfolio/valuation and /v1/portfolio/valuation/file."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from fastapi import UploadFile
-from pydantic import ConfigDict, Field, Json, SkipValidation
+from pydantic import ConfigDict, Field, Json, SkipValidation, ValidatorFunctionWrapHandler, WrapValidator
 
 from thiele.app.limits import (
     MAX_BODY_BYTES,
@@ -18,6 +18,7 @@ from thiele.app.schemas.groups_options import GroupOptions, resolve_grouping
 from thiele.app.schemas.portfolio_row import PolicyRow
 from thiele.app.schemas.scenarios import Scenarios, resolve_scenarios
 from thiele.app.validation import escaped
+from thiele.core.basis import Basis
 from thiele.core.errors import InputError
 from thiele.core.groups.grouping import GroupMethod
 from thiele.core.portfolio.plan import BookMethod, Plan
@@ -78,7 +79,8 @@ class PortfolioOptions(Model):
         }
         if len(set(self.group_by)) < len(self.group_by):
             raise InputError("/group_by", "A column is named twice. Name each once.")
-        grouped_on = {None: basis, **{name: bases[name] for name in bases}}
+        grouped_on: dict[str | None, Basis | None] = {None: basis}
+        grouped_on |= bases.items()
         return Plan(
             basis,
             tariff,
@@ -91,6 +93,11 @@ class PortfolioOptions(Model):
             self.run_off,
             resolve_grouping(self.group_methods, self.group_options, grouped_on, tariff is not None),
         )
+
+
+def _as_parsed(rows: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """The rows are checked in columns: a model for each would take seconds."""
+    return rows if isinstance(rows, list) else validate(rows)
 
 
 class PortfolioRequest(PortfolioOptions):
@@ -111,8 +118,7 @@ class PortfolioRequest(PortfolioOptions):
         detail=True,
     )
 
-    # The rows stay as they were parsed, and are checked in columns: a model for each would take seconds.
-    policies: list[SkipValidation[PolicyRow]] = Field(
+    policies: Annotated[list[PolicyRow], WrapValidator(_as_parsed)] = Field(
         json_schema_extra={"maxItems": MAX_PORTFOLIO_JSON_ROWS},
         description="The book. Send a larger one as a file.",
     )

@@ -1,4 +1,4 @@
-"""A row of a book. The model describes the columns and judges their values, but no row is ever built from it."""
+"""A row of a book. The model describes the columns and judges their values: no row is built from it."""
 
 from typing import Annotated
 

@@ -69,7 +69,7 @@ def _ages(book: Book, birth: _Dates, issue: _Dates) -> Column:
     end = issue.per_row(_as_end(issue.days))
     months = (end - start) >> 5
     if "age_rule" not in book:
-        return ((months + _MONTHS_ADDED["nearest"]) // 12).astype(np.int16)
+        return np.asarray((months + _MONTHS_ADDED["nearest"]) // 12, dtype=np.int16)
     added = np.array([_MONTHS_ADDED[rule] for rule in CHOICES["age_rule"]], dtype=np.int32)
     by_years = (end >> 5) // 12 - (start >> 5) // 12
     ages = np.where(book.has("age_rule", "calendar_year"), by_years, (months + added[book["age_rule"]]) // 12)
@@ -90,7 +90,7 @@ def _times(issue: _Dates, valuation_date: date) -> tuple[Column, Column, Column]
 
 def _as_start(months: Column, day_of_month: Column) -> Column:
     """32·month + day, so that (end − start) // 32 counts whole months."""
-    return (32 * months + day_of_month).astype(np.int32)
+    return np.asarray(32 * months + day_of_month, dtype=np.int32)
 
 
 def _as_end(days: Column) -> Column:

@@ -71,9 +71,10 @@ class Curves:
         plane: Vector = self.values[self.legs.index(leg)]
         return plane
 
-    def at(self, leg: Leg, t: int) -> Vector:
-        """By contract, for a t that every contract reaches."""
-        return self.plane(leg).take(self.starts + t * self.width if t else self.starts, mode="clip")
+    def at_entry(self, leg: Leg) -> Vector:
+        """By contract."""
+        values: Vector = self.plane(leg).take(self.starts, mode="clip")
+        return values
 
     def _block(self, contracts: slice, lines: slice) -> Block:
         terms, count = self.batch.terms.take(contracts), lines.stop - lines.start - 1
@@ -84,7 +85,7 @@ class Curves:
 
         def to_the_end() -> Vector:
             later = np.where(t < terms["years"], rates.discount, 1.0)[:0:-1]
-            factors = np.concatenate([np.cumprod(later, axis=0)[::-1], np.ones((1, terms.size))])
+            factors: Vector = np.concatenate([np.cumprod(later, axis=0)[::-1], np.ones((1, terms.size))])
             self._keep("to_the_end", block, factors)
             return factors
 

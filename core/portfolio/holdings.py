@@ -1,4 +1,4 @@
-"""A reserve as a sum of legs: how much of each a policy holds. This is `thiele.core.reserves`, over columns."""
+"""A reserve as a sum of legs, and how much of each a policy holds: `thiele.core.reserves`, over columns."""
 
 from collections.abc import Callable, Iterable
 

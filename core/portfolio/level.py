@@ -1,7 +1,7 @@
 """A quicker way for the commonest book: level sums and yearly premiums throughout, at one rate each.
 
-Two numbers value such a contract over any stretch of years: the annuity ä = Σ E_t, and the pure endowment E at
-its end. The cover on death is then 1 − d·ä − E. Neither needs a division, or a curve to be kept.
+Two numbers value such a contract over any stretch of years: the annuity ä = Σ E_t, and the pure endowment E
+at its end. The cover on death is then 1 − d·ä − E. Neither needs a division, or a curve to be kept.
 """
 
 from typing import NamedTuple
@@ -72,7 +72,7 @@ def _unit_values(terms: Book, paths: Paths) -> LevelValues:
     refused |= terms["duration"] > years
     duration = np.minimum(terms["duration"], years)
 
-    rate = terms["interest"] if paths.own_interest else np.broadcast_to(paths.basis.interest, terms.size)
+    rate = terms["interest"] if paths.own_interest else np.full(terms.size, paths.basis.interest)
     discount = 1 / (1 + rate)
     rated = discount * (1 + terms["extra_mortality"])
     q, entry = lives.table.T.ravel(), lives.now * len(lives.table)
@@ -98,14 +98,15 @@ def _unit_values(terms: Book, paths: Paths) -> LevelValues:
 def _over(q: Vector, first: Column, years: Column, discount: Vector, rated: Vector) -> tuple[Vector, Vector]:
     """ä and E over so many `years`, from the place `first` in the lives' rates `q`.
 
-    A year's factor is v·p = v − v·(1 + α)·q, or 0. Rows go longest first, so those still running stay in front.
+    A year's factor is v·p = v − v·(1 + α)·q, or 0. Rows go longest first, so the running ones stay in front.
     """
     order = np.argsort(~years.astype(np.uint8) if years.max() < 256 else -years, kind="stable")
     running = np.cumsum(np.bincount(years)[:0:-1])[::-1]
     annuities, survivals = np.zeros(len(order)), np.ones(len(order))
     for start in range(0, np.count_nonzero(years), _BLOCK):
         rows = order[start : start + _BLOCK]
-        places, v, dying = (column.take(rows, mode="wrap") for column in (first, discount, rated))
+        places = first.take(rows, mode="wrap")
+        v, dying = discount.take(rows, mode="wrap"), rated.take(rows, mode="wrap")
         whole = annuity, survival, carry = np.zeros(len(rows)), np.ones(len(rows)), np.empty(len(rows))
         for year, count in enumerate(np.minimum(running[running > start] - start, _BLOCK).tolist()):
             if count < len(carry):

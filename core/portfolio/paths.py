@@ -92,7 +92,7 @@ class Years:
         )
 
     def factor(self, timing: Timing) -> Vector | float:
-        """`within_year.factor`. Where that is linear in q, it is worked out once for each rate of interest."""
+        """`within_year.factor`. Where that is linear in q, it is worked out once for each interest."""
         if timing.frequency == 1:
             return self.dying if timing.on_death else 1.0
         rule = self.basis.fractional_ages
@@ -146,7 +146,7 @@ class Paths:
         return lives
 
     def years(self, terms: Book, lives: Lives, count: int) -> tuple[Years, Mask | None]:
-        """The first `count` years, rated, and any contracts for which a change takes interest out of range."""
+        """The first `count` years, rated, and any contracts whose interest a change takes out of range."""
         t = np.arange(count, dtype=np.int16)[:, None]
         table = lives.table.take(t[:, 0], axis=0, mode="clip")
         q = _rated(table.take(lives.now, axis=1, mode="clip"), terms, t)
@@ -176,7 +176,7 @@ class Paths:
         if not self.interest_is_changed or (sound := is_in_range(rates)).all():
             return rates, spread, None
         refused = ~(sound if spread is None else sound[:, spread]) & (t < terms["years"])
-        return np.where(sound, rates, 0.0), spread, refused.any(axis=0)
+        return np.where(sound, rates, 0.0), spread, np.asarray(refused.any(axis=0))
 
     @cached_property
     def _rates(self) -> Vector:

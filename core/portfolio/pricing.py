@@ -6,7 +6,7 @@ import numpy as np
 
 from thiele.core.basis import Basis
 from thiele.core.portfolio import holdings
-from thiele.core.portfolio.book import CHOICES, Book, Column, Mask
+from thiele.core.portfolio.book import Book, Column, Mask
 from thiele.core.portfolio.curves import Curves, Moment
 from thiele.core.portfolio.flows import Leg, per_yearly_premium
 from thiele.core.portfolio.plan import BookMethod
@@ -24,12 +24,12 @@ def pricing_legs(book: Book, basis: Basis) -> list[Leg]:
 
 
 def price(book: Book, curves: Curves, methods: Collection[BookMethod]) -> tuple[dict[str, Vector], Mask]:
-    """Those of `PRICES` that are needed, and the rows that are refused. `gross_premium` is what is charged."""
+    """Those of `PRICES` that are needed, and the refused rows. `gross_premium` is what is charged."""
     basis, batch, sum_insured = curves.paths.basis, curves.batch, book["sum_insured"]
     per_row, expenses = batch.per_row, basis.expenses
-    benefits, annuity = curves.at("benefits", 0), curves.at("premiums", 0)
-    refunds = curves.at("refunds", 0) if "refunds" in curves.legs else 0.0
-    refused = _rows(curves, curves.refused | cannot_be_billed(basis, batch.terms), book.size)
+    benefits, annuity = curves.at_entry("benefits"), curves.at_entry("premiums")
+    refunds = curves.at_entry("refunds") if "refunds" in curves.legs else 0.0
+    refused = refused_rows(book, curves, billed=True)
 
     def left_of(needed: Mask | bool, *charges: Vector | float) -> Vector:
         """ä less the charges. Where no premium is enough, the rows that need one are refused."""
@@ -43,16 +43,16 @@ def price(book: Book, curves: Curves, methods: Collection[BookMethod]) -> tuple[
     has_gross = own_gross | (expenses is not None)
     gross = book["gross_premium"]
     if expenses is not None:
-        left = left_of(np.logical_not(own_gross), refunds, curves.at("costs_per_premium", 0))
+        left = left_of(np.logical_not(own_gross), refunds, curves.at_entry("costs_per_premium"))
         per_sum, per_policy = (
-            (benefits + curves.at("costs_per_sum", 0)) / left,
-            curves.at("costs_per_policy", 0) / left,
+            (benefits + curves.at_entry("costs_per_sum")) / left,
+            curves.at_entry("costs_per_policy") / left,
         )
         gross = _stated_or(book, "gross_premium", sum_insured * per_row(per_sum) + per_row(per_policy))
     if "refunds" in curves.legs and has_gross is not False:
-        with_gross = (sum_insured * per_row(benefits) + gross * per_row(curves.at("refunds", 0))) / per_row(
-            left_of(np.logical_not(own_net))
-        )
+        with_gross = (
+            sum_insured * per_row(benefits) + gross * per_row(curves.at_entry("refunds"))
+        ) / per_row(left_of(np.logical_not(own_net)))
         without = sum_insured * per_row(benefits / left_of(np.logical_not(own_net | has_gross), refunds))
         net = np.where(has_gross, with_gross, without)
     else:
@@ -84,22 +84,18 @@ def price(book: Book, curves: Curves, methods: Collection[BookMethod]) -> tuple[
     return prices, refused
 
 
-def _rows(curves: Curves, by_contract: Mask, size: int) -> Mask:
-    return curves.batch.per_row(by_contract) if by_contract.any() else np.zeros(size, dtype=np.bool_)
+def refused_rows(book: Book, curves: Curves, billed: bool) -> Mask:
+    """Those of refused contracts and, on the basis that has `billed` them, those with no modal factor."""
+    batch, billing = curves.batch, curves.paths.basis.billing
+    refused = batch.per_row(curves.refused) if curves.refused.any() else np.zeros(book.size, dtype=np.bool_)
+    if billed and billing is not None and billing.modal_factors is not None:
+        billable = batch.terms.has("premium_frequency", 1, "continuous", *dict(billing.modal_factors))
+        refused |= batch.per_row(~billable) & ~book.states("paid_up_at")
+    return refused
 
 
 def _stated_or(book: Book, name: str, calculated: Vector) -> Vector:
     return np.where(book.states(name), book[name], calculated) if name in book else calculated
-
-
-def cannot_be_billed(basis: Basis, terms: Book) -> Mask | bool:
-    billing = basis.billing
-    if billing is None or billing.modal_factors is None:
-        return False
-    billed = [*dict(billing.modal_factors), 1, "continuous"]
-    return ~terms.has(
-        "premium_frequency", *(choice for choice in CHOICES["premium_frequency"] if choice in billed)
-    )
 
 
 def _paid_up_sums(priced: Book, curves: Curves, contracts: Column, zillmer: Vector) -> Vector:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from thiele.core.basis import Basis
 from thiele.core.billing import bill
 from thiele.core.dates import stated_age, stated_entry_year
 from thiele.core.errors import InputError
@@ -92,7 +93,9 @@ def valued_singly(book: Book, row: int, plan: Plan, scenario: Scenario | None = 
     return valuation
 
 
-def _at_valuation_point(cells: dict[str, Any], plan: Plan, policy: Policy, *bases: Any) -> Valuation:
+def _at_valuation_point(
+    cells: dict[str, Any], plan: Plan, policy: Policy, basis: Basis, tariff: Basis | None
+) -> Valuation:
     duration = cells["duration"]
     if plan.valuation_date is None:
         if duration is None:
@@ -100,10 +103,10 @@ def _at_valuation_point(cells: dict[str, Any], plan: Plan, policy: Policy, *base
                 "/duration",
                 "Give the `duration`, in whole years since entry, or `issue_date` with a `valuation_date`.",
             )
-        return value_policy(policy, *bases, duration)
+        return value_policy(policy, basis, tariff, duration)
     if cells["issue_date"] is None:
         raise InputError("/issue_date", "A `valuation_date` needs each policy's `issue_date`. Add it.")
-    found = PolicyValue.on(plan.valuation_date, cells["issue_date"], policy, *bases)
+    found = PolicyValue.on(plan.valuation_date, cells["issue_date"], policy, basis, tariff)
     if duration not in (None, found.time.year):
         raise InputError("/duration", f"The dates give {found.time.year} whole years. Leave `duration` out.")
     return found.valuation
@@ -140,21 +143,10 @@ def _policy(cells: dict[str, Any]) -> Policy:
     age = stated_age(cells["age"], cells["birth_date"], cells["issue_date"], cells["age_rule"])
     step, growth = cells["benefit_step"], cells["benefit_growth"]
     deaths = PerMille(cells["extra_deaths_per_mille"], cells["extra_deaths_years"])
-    shared = {name: cells[name] for name in Policy.__dataclass_fields__.keys() & cells.keys()}
-    return Policy(
-        **shared
-        | {
-            "age": age,
-            "entry_year": entry_year,
-            "benefit_pattern": Pattern((1.0,), step, growth) if step or growth else None,
-            "rating": Rating(
-                cells["extra_mortality"],
-                cells["rating_years"],
-                cells["grading_years"],
-                deaths,
-                None,
-                cells["age_shift"],
-            ),
-            "lien": cells["lien_years"] and Lien(cells["lien"], cells["lien_years"], cells["lien_kind"]),
-        }
-    )
+    extra = (cells[name] for name in ("extra_mortality", "rating_years", "grading_years"))
+    terms: dict[str, Any] = {name: cells[name] for name in Policy.__dataclass_fields__.keys() & cells.keys()}
+    terms["age"], terms["entry_year"] = age, entry_year
+    terms["benefit_pattern"] = Pattern((1.0,), step, growth) if step or growth else None
+    terms["rating"] = replace(Rating(*extra), extra_deaths=deaths, age_shift=cells["age_shift"])
+    terms["lien"] = cells["lien_years"] and Lien(cells["lien"], cells["lien_years"], cells["lien_kind"])
+    return Policy(**terms)

@@ -17,7 +17,7 @@ from thiele.core.portfolio.distinct import distinct
 from thiele.core.portfolio.level import is_level, value_level
 from thiele.core.portfolio.paths import LAST_DURATION, Paths
 from thiele.core.portfolio.plan import BookMethod, Plan
-from thiele.core.portfolio.pricing import PRICES, cannot_be_billed, price, pricing_legs
+from thiele.core.portfolio.pricing import PRICES, price, pricing_legs, refused_rows
 from thiele.core.portfolio.refusals import explained, valued_singly
 from thiele.core.vectors import Vector
 
@@ -143,8 +143,7 @@ class Valuer:
             if at_once:
                 figures, refused = price(rows, curves, methods)
             else:
-                unbilled = tariff is None and cannot_be_billed(valuing.basis, batch.terms)
-                figures, refused = {}, batch.per_row(curves.refused | unbilled)
+                figures, refused = {}, refused_rows(rows, curves, billed=tariff is None)
             now = Moment(curves, rows.with_columns(**figures), rows["duration"], batch.contracts)
             figures |= {f"{method}_reserve": reserves(now, method) for method in methods}
             found.put(batch.rows, figures, refused | _outside_contract(rows, batch), batch.notices)
@@ -227,16 +226,11 @@ def _outside_contract(rows: Book, batch: Batch) -> Mask:
 
 def _noteworthy(book: Book, sound: Mask) -> list[int]:
     """A few rows that between them draw every warning that the single-policy engine has for the terms."""
-    marks: list[Column] = [book["term"], book["term"] == ABSENT]
+    marks: list[Column] = [book["term"], book.has("product", "whole_life"), book["term"] == ABSENT]
+    if "premium_term" in book:
+        marks[1] &= ~book.states("premium_term")
     if "interest" in book:
-        marks.append(book["interest"])
-    if (
-        "premium_term" in book
-        or "annuity_timing" in book
-        or "deferral" in book
-        or "premium_frequency" in book
-    ):
-        marks.append(book.has("product", "whole_life") & ~book.states("premium_term"))
+        marks.append(np.nan_to_num(book["interest"]))
     if "premium_frequency" in book:
         immediate = book.has("product", "annuity") & (book["deferral"] == 0) & ~book.states("premium_term")
         marks.append((immediate | (book["premium_term"] == 1)) & book.states("premium_frequency"))

@@ -15,12 +15,14 @@ import pytest
 from thiele.app.books import files
 
 BASIS = {"mortality": "ch-1968-73-male", "interest": 0.03}
-ROWS = [
-    {"id": "001", "product": "endowment", "age": 40, "term": 25, "duration": 10, "sum_insured": 100000, "interest": 0.025},
-    {"id": "002", "product": "whole_life", "age": 35, "term": None, "duration": 5, "sum_insured": 1250000.5, "interest": None},
-    {"id": "Zoë", "product": "pure_endowment", "age": 30, "term": 30, "duration": 0, "sum_insured": 900, "interest": 0.035},
-]  # fmt: skip
 HEADER = "id,product,age,term,duration,sum_insured,interest"
+CELLS = [
+    HEADER.split(","),
+    ["001", "endowment", 40, 25, 10, 100000, 0.025],
+    ["002", "whole_life", 35, None, 5, 1250000.5, None],
+    ["Zoë", "pure_endowment", 30, 30, 0, 900, 0.035],
+]
+ROWS = [dict(zip(CELLS[0], cells, strict=True)) for cells in CELLS[1:]]
 CLEAN = f"""{HEADER}
 001,endowment,40,25,10,100000,0.025
 002,whole_life,35,,5,1250000.5,
@@ -54,7 +56,6 @@ def each_line(change, text=CLEAN):
     return "".join(change(line) + "\n" for line in text.splitlines())
 
 
-CELLS = [list(ROWS[0]), *(list(row.values()) for row in ROWS)]
 SPELLINGS = {
     "clean": CLEAN,
     "semicolons and decimal commas": GERMAN,
@@ -77,22 +78,33 @@ SPELLINGS = {
     "padded cells": CLEAN.replace(",", " , "),
     "all quoted": each_line(lambda line: '"' + line.replace(",", '","') + '"'),
     "quoted after a space": each_line(lambda line: '"' + line.replace(",", '", "') + '"'),
-    "thousands with commas": CLEAN.replace("100000", '"100,000"').replace("1250000", '"1,250,000').replace(".5,", '.5",'),
+    "thousands with commas": CLEAN.replace("100000", '"100,000"')
+    .replace("1250000", '"1,250,000')
+    .replace(".5,", '.5",'),
     "thousands with points": GERMAN.replace("100000", "100.000").replace("1250000", "1.250.000"),
     "thousands with apostrophes": CLEAN.replace("100000", "100'000.-").replace("1250000", "CHF 1’250’000"),
     "thousands with spaces": GERMAN.replace("100000", "100\u202f000 €").replace("1250000", "1 250 000"),
     "percentages": GERMAN.replace("0,025", "2,5 %").replace("0,035", "3,500%"),
     "whole numbers as floats": CLEAN.replace(",40,25,10,100000,", ",40.0,25.0,10.000,1E+05,"),
     "NA for nothing": CLEAN.replace("35,,5", "35,NA,5").replace(".5,\n", ".5,NULL\n"),
-    "a delimiter after each row": HEADER + "\n" + each_line(lambda line: line + ",", CLEAN.removeprefix(HEADER + "\n")),
+    "a delimiter after each row": HEADER
+    + "\n"
+    + each_line(lambda line: line + ",", CLEAN.removeprefix(HEADER + "\n")),
     "empty columns around": each_line(lambda line: f",{line},,"),
     "xlsx": workbook(Notes=[["By product"]], Book=[["Book"], [], *([None, *row] for row in CELLS)]),
-    "xlsx with numbers as text": workbook(Book=[*CELLS[:3], ["Zoë", "Pure endowment", "30", "30", "0", "900,00", "3,5%"]]),
+    "xlsx with numbers as text": workbook(
+        Book=[*CELLS[:3], ["Zoë", "Pure endowment", "30", "30", "0", "900,00", "3,5%"]]
+    ),
     "Parquet": parquet(),
     "Parquet with other types": parquet(
-        age=pa.uint8(), term=pa.float64(), interest=pa.float32(), sum_insured=pa.decimal128(12, 2), duration=pa.string(), id=pa.large_string()
+        age=pa.uint8(),
+        term=pa.float64(),
+        interest=pa.float32(),
+        sum_insured=pa.decimal128(12, 2),
+        duration=pa.string(),
+        id=pa.large_string(),
     ),
-}  # fmt: skip
+}
 
 
 @pytest.fixture(scope="module")
@@ -266,7 +278,8 @@ def test_limits_hold_for_what_a_file_unpacks_to(upload, monkeypatch):
 
 
 def test_words_for_choices_and_names_of_bases(valued, post):
-    content = """product,age,term,duration,sum_insured,premium_frequency,return_of_premiums,rating_table,basis,death_timing
+    content = "product,age,term,duration,sum_insured,premium_frequency,return_of_premiums,rating_table,basis,"
+    content += """death_timing
 term,40,20,5,1000,Monthly,yes,d,Old Tariff,Moment of death
 term,40,20,5,1000,4.0,FALSE,2,,
 """
