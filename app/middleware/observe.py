@@ -12,7 +12,7 @@ from thiele.app.metrics import Metrics
 from thiele.app.middleware.scopes import header, route_path
 from thiele.app.problems import problem
 
-# nginx's code for a client that left before its answer.
+# nginx's code for a client that left before the end of its answer.
 CLIENT_LEFT = 499
 
 _REQUEST_ID = re.compile(rb"[\w.:=+/@-]{1,128}")
@@ -38,19 +38,21 @@ class Observe:
         if not (request_id and _REQUEST_ID.fullmatch(request_id)):
             request_id = b"%032x" % getrandbits(128)
         status = CLIENT_LEFT
-        failure = None
+        promised = failure = None
 
         async def send_with_id(message: Message) -> None:
-            nonlocal status
+            nonlocal promised, status
             if message["type"] == "http.response.start":
-                status = message["status"]
+                promised = message["status"]
                 message["headers"] = [*message.get("headers", ()), (b"x-request-id", request_id)]
+            elif promised and not message.get("more_body"):
+                status = promised
             await send(message)
 
         try:
             await self.app(scope, receive, send_with_id)
         except Exception as error:
-            if status == CLIENT_LEFT:
+            if promised is None:
                 detail = "The service has a fault. Its log has the details under this answer's X-Request-ID."
                 await problem(500, detail, headers={"Connection": "close"})(scope, receive, send_with_id)
             status, failure = 500, logs.describe(error)
