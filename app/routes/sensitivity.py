@@ -10,6 +10,8 @@ from thiele.app.schemas.scenarios import resolve_scenarios
 from thiele.app.schemas.sensitivity import SensitivityRequest
 from thiele.app.schemas.sensitivity_answer import SensitivityAnswer
 from thiele.app.schemas.sensitivity_shaping import build_up_answer, gradients_answer, scenario_answer
+from thiele.app.schemas.sensitivity_size import check_answer_size, check_work
+from thiele.core.cautions import duration_notices
 from thiele.core.sensitivity.break_even import break_even
 from thiele.core.sensitivity.build_up import build_up
 from thiele.core.sensitivity.outcomes import default_outcomes, outcomes_of
@@ -31,13 +33,15 @@ async def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary)
 
 def _analysed(body: SensitivityRequest, library: Library) -> SensitivityAnswer:
     valuation = body.valuation(library)
-    body.check_size(valuation.issued.rates.years)
+    scenarios = resolve_scenarios(body.scenarios or (), library)
+    check_work(valuation, scenarios)
+    check_answer_size(valuation, scenarios, len(body.durations or ()))
     base = reserves_answer(valuation, body.methods)
+    base["warnings"] += warnings_of(duration_notices(valuation, body.valuation_duration))
     study = Study(valuation, body.valuation_duration, body.durations)
-    if body.scenarios is None:
-        outcomes, notices = default_outcomes(study)
-    else:
-        outcomes, notices = outcomes_of(study, resolve_scenarios(body.scenarios, library)), []
+    outcomes, notices = (
+        default_outcomes(study) if body.scenarios is None else (outcomes_of(study, scenarios), [])
+    )
     notices += [notice for outcome in outcomes for notice in outcome.notices]
     steps = valuation.pricing and build_up(valuation.pricing)
 

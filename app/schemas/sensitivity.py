@@ -4,14 +4,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from thiele.app.limits import MAX_EXPLAINED_YEARS
 from thiele.app.schemas.base import MOST_YEARS, Amount, Duration, Model, with_example
 from thiele.app.schemas.reserves import ReservesRequest
 from thiele.app.schemas.scenarios import Scenarios
 from thiele.core.errors import InputError
+from thiele.core.scenarios import STANDARD_CHANGES
 from thiele.core.sensitivity.ledgers import Kind
 
-_FEW_CHANGES, _FEW_DURATIONS = 25, 5
+_FEW_CHANGES, _FEW_DURATIONS = 40, 5
 
 
 class BreakEvenPremium(Model):
@@ -58,19 +58,11 @@ class SensitivityRequest(ReservesRequest):
     @property
     def is_brief(self) -> bool:
         """Whether the answer takes a few milliseconds at most."""
-        changes = sum(1 if isinstance(spec, str) else len(spec.changes) or 1 for spec in self.scenarios or ())
+        own = 0 if isinstance(self.basis, str) else len(self.basis.changes)
+        specs = STANDARD_CHANGES if self.scenarios is None else self.scenarios
+        changes = sum(own + (1 if isinstance(spec, str) else len(spec.changes) or 1) for spec in specs)
         return (
             changes <= _FEW_CHANGES
             and len(self.durations or ()) <= _FEW_DURATIONS
             and self.break_even is None
         )
-
-    def check_size(self, years: int) -> None:
-        scenarios, durations = len(self.scenarios or ()), len(self.durations or ())
-        if scenarios * durations * years > MAX_EXPLAINED_YEARS:
-            most = MAX_EXPLAINED_YEARS // (scenarios * years)
-            raise InputError(
-                "/durations",
-                f"{scenarios} scenarios × {durations} durations × {years} policy years is more than "
-                f"{MAX_EXPLAINED_YEARS:,}. Give at most {most} durations, or fewer scenarios.",
-            )

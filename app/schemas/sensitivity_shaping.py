@@ -6,10 +6,12 @@ import numpy as np
 import orjson
 
 from thiele.app.schemas import sensitivity_answer as answer
+from thiele.app.schemas.sensitivity_rows import schedule_json
 from thiele.core.sensitivity.build_up import BuildUp
 from thiele.core.sensitivity.comparison import Finding
+from thiele.core.sensitivity.effects import Effect
 from thiele.core.sensitivity.ledgers import Kind
-from thiele.core.sensitivity.outcomes import Effect, Outcome
+from thiele.core.sensitivity.outcomes import Outcome
 from thiele.core.sensitivity.slopes import Slopes
 from thiele.core.sensitivity.study import Study
 from thiele.core.vectors import Vector
@@ -24,7 +26,7 @@ def gradients_answer(study: Study) -> answer.Gradients:
 
 
 def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
-    """Written as JSON at once: that is twice as quick as holding every scenario's rows until the end."""
+    """Written as JSON at once, so that a long answer is written in its thread and not on the event loop."""
     net = outcome.effects["net"]
     effect = _effect(net, study.times, outcome.start)
     scenario: dict[str, Any] = {
@@ -34,13 +36,13 @@ def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
         "findings": [
             _finding(finding, study.policy.age, effect["largest_change"]) for finding in outcome.findings
         ],
-        "schedule": _schedule(net, "net_reserve", outcome.start),
+        "schedule": schedule_json(net.explanation, "net", outcome.start),
     }
     if gross := outcome.effects.get("gross"):
         scenario["gross_premium"] = gross.premium
         scenario["gross"] = {
             **_effect(gross, study.times, outcome.start),
-            "schedule": _schedule(gross, "gross_reserve", outcome.start),
+            "schedule": schedule_json(gross.explanation, "gross", outcome.start),
         }
     return cast(
         answer.ScenarioAnswer, orjson.Fragment(orjson.dumps(scenario, option=orjson.OPT_SERIALIZE_NUMPY))
@@ -88,26 +90,28 @@ def _gradient(slopes: Slopes, index: int, tolerance: float) -> answer.Gradient:
 def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect:
     explanation, course, first_order = effect.explanation, effect.course, effect.first_order
     mortality, interest = explanation.premium_change_by_year.sum(axis=1).tolist()
-    critical = explanation.critical
+    critical, by_year = explanation.critical, _listed(explanation.locked_change_by_year)
     if start:
         critical = critical * (np.arange(critical.shape[1]) >= start)
     return {
         "premium_recalculated": effect.repriced,
         "premium_change": {"total": effect.premium_change, "mortality": mortality, "interest": interest},
         "premium_change_first_order": first_order.premium,
-        "premium_change_by_year": _by_year(explanation.premium_change_by_year),
+        "premium_change_by_year": _by_cause(_listed(explanation.premium_change_by_year)),
         "reserve_neutral_premium": effect.neutral_premium,
         "direction": course.direction,
         "sign_changes": course.sign_changes,
         "largest_change": {"t": course.largest_at, "value": float(explanation.change[course.largest_at])},
         "at_durations": [
-            _at_duration(effect, index, t) for index, t in enumerate(times) if index and t >= start
+            _at_duration(effect, index, t, by_year[index])
+            for index, t in enumerate(times)
+            if index and t >= start
         ],
-        "critical_function_by_year": _by_year(critical),
+        "critical_function_by_year": _by_cause(_listed(critical)),
     }
 
 
-def _at_duration(effect: Effect, index: int, t: int) -> answer.ChangeAtDuration:
+def _at_duration(effect: Effect, index: int, t: int, by_year: list[Any]) -> answer.ChangeAtDuration:
     explanation = effect.explanation
     mortality, interest = explanation.locked_change[:, t].tolist()
     return {
@@ -116,35 +120,8 @@ def _at_duration(effect: Effect, index: int, t: int) -> answer.ChangeAtDuration:
         "reserve_change_first_order": effect.first_order.reserve[index],
         "locked_change": {"total": mortality + interest, "mortality": mortality, "interest": interest},
         "locked_change_first_order": effect.first_order.locked[index],
-        "locked_change_by_year": _by_year(explanation.locked_change_by_year[index]),
+        "locked_change_by_year": _by_cause(by_year),
     }
-
-
-def _schedule(effect: Effect, reserve_name: str, start: int) -> list[Any]:
-    explanation = effect.explanation
-    critical = explanation.critical[0] + explanation.critical[1]
-    columns = zip(
-        range(start, len(explanation.reserve)),
-        explanation.reserve[start:].tolist(),
-        explanation.change[start:].tolist(),
-        explanation.locked[start:].tolist(),
-        *explanation.locked_change[:, start:].tolist(),
-        [*critical[start:].tolist(), None],
-        [*explanation.remainder[start:].tolist(), None],
-        strict=True,
-    )
-    return [
-        {
-            "t": t,
-            reserve_name: reserve,
-            "reserve_change": change,
-            "locked_premium_reserve": locked,
-            "locked_change": {"mortality": mortality, "interest": interest},
-            "critical_function": critical,
-            "remainder": remainder,
-        }
-        for t, reserve, change, locked, mortality, interest, critical, remainder in columns
-    ]
 
 
 def _finding(finding: Finding, age: int, largest: answer.LargestChange) -> answer.Finding:
@@ -168,8 +145,7 @@ def _finding(finding: Finding, age: int, largest: answer.LargestChange) -> answe
     return shaped
 
 
-def _by_year(by_cause: Vector) -> answer.ByCauseAndYear:
-    rows = _listed(by_cause)
+def _by_cause(rows: list[Any]) -> answer.ByCauseAndYear:
     return {"mortality": rows[0], "interest": rows[1]}
 
 

@@ -29,6 +29,9 @@ Rule = Literal[
 ]
 Side = Literal["higher", "lower", "equal"]
 
+Q_ROUNDING = 4e-15
+"""Two ways to one probability may differ by this much."""
+
 # A table's closing 1 bends every test in the last years of life. It may fail once this share is left alive.
 _LAST_SURVIVORS = 0.05
 
@@ -133,8 +136,12 @@ def last_true(flags: NDArray[np.bool_]) -> int:
     return flags.tobytes().rfind(1)
 
 
+def same(old: Vector, new: Vector) -> bool:
+    return old.tobytes() == new.tobytes()
+
+
 def is_level(values: Vector) -> bool:
-    return values[1:].tobytes() == values[:-1].tobytes()
+    return same(values[1:], values[:-1])
 
 
 def amount(value: float) -> str:

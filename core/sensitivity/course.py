@@ -19,12 +19,21 @@ class Course(NamedTuple):
     largest_at: int
 
 
-def course_of(change: Vector, start: int, tolerance: float) -> Course:
-    sizes = np.abs(change[start:])
-    durations = (sizes > tolerance).nonzero()[0] + start
-    if not durations.size:
-        return Course("equal", [], start)
-    above = change[durations] > 0
-    turns = durations[1:][above[1:] != above[:-1]].tolist()
-    direction: Direction = "mixed" if turns else "higher" if above[0] else "lower"
-    return Course(direction, turns, start + int(sizes.argmax()))
+def courses_of(changes: Vector, start: int, tolerance: float) -> list[Course]:
+    """`changes` has a row for each scenario."""
+    changes = changes[:, start:]
+    above, below = changes > tolerance, changes < -tolerance
+    peaks = (start + np.abs(changes).argmax(axis=1)).tolist()
+    courses = []
+    for row, (rises, falls) in enumerate(np.transpose([above.any(axis=1), below.any(axis=1)]).tolist()):
+        if rises and falls:
+            durations = (above[row] | below[row]).nonzero()[0]
+            sides = above[row][durations]
+            courses.append(
+                Course("mixed", (start + durations[1:][sides[1:] != sides[:-1]]).tolist(), peaks[row])
+            )
+        elif rises or falls:
+            courses.append(Course("higher" if rises else "lower", [], peaks[row]))
+        else:
+            courses.append(Course("equal", [], start))
+    return courses

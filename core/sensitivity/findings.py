@@ -8,11 +8,11 @@ from thiele.core.sensitivity.comparison import (
     first_true,
     is_level,
     last_true,
+    same,
     side_of,
 )
-from thiele.core.sensitivity.interest_rules import interest_findings
+from thiele.core.sensitivity.interest_rules import interest_findings, mortality_as_interest
 from thiele.core.sensitivity.mortality_rules import mortality_findings
-from thiele.core.vectors import Vector
 
 _SOURCE = "Riebesell 1948, section 6a"
 # A remainder below this share of the tolerance is rounding, and cannot add up to a change over 200 years.
@@ -26,16 +26,13 @@ def findings_of(case: Comparison) -> list[Finding]:
     general = _critical_function(case)
     findings = [] if general is None else [general]
     if case.repriced and case.old.is_classical and is_level(new.interest):
-        same_interest, same_mortality = _same(old.interest, new.interest), _same(old.q, new.q)
+        same_interest, same_mortality = same(old.interest, new.interest), same(old.q, new.q)
         if same_mortality and not same_interest:
             findings += interest_findings(case)
         if same_interest and not same_mortality:
             findings += mortality_findings(case, general.conclusions[0] if general else None)
+            findings += mortality_as_interest(case)
     return findings
-
-
-def _same(old: Vector, new: Vector) -> bool:
-    return old.tobytes() == new.tobytes()
 
 
 def _critical_function(case: Comparison) -> Finding | None:
@@ -76,6 +73,6 @@ def _one_change_of_sign(case: Comparison, rounding: float) -> Finding | None:
     span = f"Up to policy year {years - 1} the" if years < case.rates.years else "The"
     statement = (
         f"{span} remainder changes sign once, from {amount(opening)} at entry to "
-        f"{'negative' if sign > 0 else 'positive'} in year {turn}, {conclusion.as_inference()}"
+        f"{amount(float(remainder[turn]))} in policy year {turn}, {conclusion.as_inference()}"
     )
     return Finding("critical_function", statement, _SOURCE, (conclusion,))

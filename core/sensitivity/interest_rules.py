@@ -1,9 +1,13 @@
-"""The classical rules for another rate of interest on the same table."""
+"""The classical rules for another rate of interest on the same table, and the mortality that acts as one."""
 
 import numpy as np
 
-from thiele.core.sensitivity.comparison import Comparison, Finding, amount
+from thiele.core.sensitivity.comparison import Q_ROUNDING, Comparison, Conclusion, Finding, amount
 from thiele.core.within_year import END_OF_YEAR_OF_DEATH
+
+_SOURCE = "Riebesell 1948, sections 2 and 4"
+# Nearer to 1 than this, a factor on p cannot be told from another change.
+_LEAST_CHANGE = 1e-9
 
 
 def interest_findings(case: Comparison) -> list[Finding]:
@@ -17,22 +21,48 @@ def interest_findings(case: Comparison) -> list[Finding]:
     return findings
 
 
+def mortality_as_interest(case: Comparison) -> list[Finding]:
+    """The same rule read backwards: p′ = p·(1 − c) acts as v·(1 − c)."""
+    old_q, new_q = case.old.valued.rates.q[0], case.rates.q[0]
+    factor = float((1 - new_q[0]) / (1 - old_q[0])) if old_q[0] < 1 else 0.0
+    if not factor or abs(factor - 1) < _LEAST_CHANGE:
+        return []
+    if any(abs(1 - new - factor * (1 - old)) > Q_ROUNDING for old, new in zip(old_q, new_q, strict=True)):
+        return []
+    rate = float(case.rates.interest[0])
+    statement = (
+        f"Survival probabilities times {factor:.6f} at {_percent(rate)} give the annuities and reserves, "
+        f"though not the premium, of the old table at {_percent((1 + rate) / factor - 1)}"
+    )
+    conclusions = _by_rising_reserve(case, 1 if factor > 1 else -1)
+    for conclusion in conclusions:
+        statement += f"; as the reserve rises with the duration, it is {conclusion}"
+    return [Finding("interest_as_mortality", statement, _SOURCE, conclusions)]
+
+
 def _interest_as_mortality(case: Comparison, rate: float, new_rate: float) -> Finding:
-    """v′ = v·(1 − c) acts as p·(1 − c). As c_t = (i − i′)(V_t + P), a rising reserve settles the rest."""
+    """v′ = v·(1 − c) acts as p·(1 − c), if only formally where that passes 1."""
+    factor = (1 + rate) / (1 + new_rate)
+    passes_one = factor > 1 and factor * (1 - case.rates.q.min()) > 1
     statement = (
         f"Interest of {_percent(new_rate)} in place of {_percent(rate)} gives the annuities and reserves, "
-        f"though not the premium, of survival probabilities times {(1 + rate) / (1 + new_rate):.6f} "
-        f"at {_percent(rate)}"
+        f"though not the premium, of survival probabilities times {factor:.6f} at {_percent(rate)}"
+        f"{' (formally, as some then pass 1)' if passes_one else ''}"
     )
     sign = 1 if new_rate < rate else -1
-    conclusion = case.concluded(sign, case.rates.years) if case.old.reserve_rises else None
-    if conclusion is not None:
+    conclusions = _by_rising_reserve(case, sign)
+    for conclusion in conclusions:
         statement += (
             f"; as the reserve rises with the duration, the premium {'rises' if sign > 0 else 'falls'}, from "
             f"{amount(case.old.premium)} to {amount(case.premium)}, and the reserve is {conclusion}"
         )
-    conclusions = () if conclusion is None else (conclusion,)
-    return Finding("interest_as_mortality", statement, "Riebesell 1948, sections 2 and 4", conclusions)
+    return Finding("interest_as_mortality", statement, _SOURCE, conclusions)
+
+
+def _by_rising_reserve(case: Comparison, sign: int) -> tuple[Conclusion, ...]:
+    """c_t = (i − i′)(V_t + P), so it rises with the reserve where `sign`, that of i − i′, is 1."""
+    conclusion = case.concluded(sign, case.rates.years) if case.old.reserve_rises else None
+    return () if conclusion is None else (conclusion,)
 
 
 def _berger(case: Comparison, rate: float, new_rate: float, last: int) -> Finding:

@@ -11,6 +11,7 @@ import numpy as np
 
 from thiele.core.changes import FOREVER, MortalityChange, NewConstants
 from thiele.core.sensitivity.comparison import (
+    Q_ROUNDING,
     Comparison,
     Conclusion,
     Finding,
@@ -22,7 +23,8 @@ from thiele.core.sensitivity.comparison import (
 from thiele.core.table import Table
 from thiele.core.vectors import Vector
 
-_ROUNDING = 4e-15
+# With less chance of survival than this, q is too near 1 for a change of it to show.
+_LEAST_SURVIVAL = 1e-6
 
 
 class _Trend(NamedTuple):
@@ -39,7 +41,7 @@ def mortality_findings(case: Comparison, by_remainder: Conclusion | None) -> lis
     extra = case.rates.q[0] - old.rates.q[0]
     test = extra * old.annuity[0, 1:]
     steps = test[1:] - test[:-1]
-    rounding = _ROUNDING * float(old.annuity[0, 0])
+    rounding = Q_ROUNDING * float(old.annuity[0, 0])
     level_years = first_true(np.abs(steps) > rounding) + 1
     open_years = min(case.last_alive, first_true(old.rates.q[0] == 1))
     is_lifelong = old.policy.term is None
@@ -64,7 +66,7 @@ def _confined(case: Comparison, extra: Vector) -> list[Finding]:
     """Theorem I and Moser's: a higher premium lifts the reserves before the change, and lowers later ones."""
     changed = extra != 0
     first, end, years = first_true(changed), last_true(changed) + 1, case.rates.years
-    leaves_later_years = end < years and case.rates.q[0, end] < 1
+    leaves_later_years = end < years and case.rates.q[0, end] < 1 - _LEAST_SURVIVAL
     if not (first or leaves_later_years) or abs(case.premium - case.old.premium) <= case.old.tolerance:
         return []
     sign = 1 if extra[first] > 0 else -1
@@ -73,7 +75,10 @@ def _confined(case: Comparison, extra: Vector) -> list[Finding]:
 
     before = (Conclusion(side_of(sign), 1, first),) if first else ()
     after = (Conclusion(side_of(-sign), end, years - 1),) if leaves_later_years else ()
-    where = f"policy year {first}" if end == first + 1 else f"policy years {first} to {end - 1}"
+    age = case.old.valued.policy.age
+    where = f"policy years {first} to {end - 1} (ages {age + first} to {age + end - 1})"
+    if end == first + 1:
+        where = f"policy year {first} (age {age + first})"
     cause = f"Mortality is {side_of(sign)} in {where} and unchanged in the others"
     effect = " and ".join(map(str, before + after))
     premium = f"the premium goes from {amount(case.old.premium)} to {amount(case.premium)}"
@@ -121,11 +126,11 @@ def _proportional(case: Comparison, trend: _Trend, open_years: int) -> list[Find
     if years < 2 or not q[-1]:
         return []
     factor = float(new_q[-1] / q[-1])
-    if factor == 1 or np.abs(new_q - factor * q).max() > _ROUNDING:
+    if factor == 1 or np.abs(new_q - factor * q).max() > Q_ROUNDING:
         return []
     age, side = old.policy.age, "above" if trend.sign * (factor - 1) > 0 else "below"
     statement = (
-        f"Every q is multiplied by {factor:.6g}, and Δ²ä is {side} i·Δä at every age from {age} to "
+        f"Mortality is q times {factor:.6g}, on a table whose Δ²ä is {side} i·Δä at every age from {age} to "
         f"{age + years - 2}, {trend.conclusion.as_inference()}"
     )
     return [Finding("proportional", statement, "Riebesell 1948, section 6d", (trend.conclusion,))]

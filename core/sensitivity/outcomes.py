@@ -6,6 +6,7 @@ its own premiums or a premium basis, one made paid-up, and any under a scenario 
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,38 +14,14 @@ import numpy as np
 from thiele.core.basis import Basis
 from thiele.core.errors import InputError, Notice
 from thiele.core.projection import Premiums, Projection
-from thiele.core.rates import Rates, combined, rates_along
+from thiele.core.rates import Rates, rates_along
 from thiele.core.scenarios import STANDARD_CHANGES, Scenario
-from thiele.core.sensitivity.comparison import Comparison, Finding, first_true
-from thiele.core.sensitivity.course import Course, course_of
+from thiele.core.sensitivity.comparison import Comparison, Finding, first_true, same
+from thiele.core.sensitivity.effects import Effect, effects_of
 from thiele.core.sensitivity.explanation import Explanation, explain
 from thiele.core.sensitivity.findings import findings_of
-from thiele.core.sensitivity.ledgers import Kind, Ledger, premium_of
+from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.study import Study
-
-# With less than this of a yearly premium still to come, no premium can make up for anything.
-_LEAST_INCOME = 1e-9
-
-
-class FirstOrder(NamedTuple):
-    """The estimates from the gradients. The reserves have an entry for each of the study's times."""
-
-    premium: float
-    reserve: list[float]
-    locked: list[float]
-
-
-class Effect(NamedTuple):
-    """A scenario's effect on one kind of premium and reserve."""
-
-    premium: float
-    premium_change: float
-    repriced: bool
-    neutral_premium: float | None
-    """For a premium that is kept: the one that, from now on, would leave today's reserve as it was."""
-    explanation: Explanation
-    course: Course
-    first_order: FirstOrder
 
 
 class Outcome(NamedTuple):
@@ -78,10 +55,13 @@ def outcomes_of(study: Study, scenarios: Sequence[Scenario]) -> list[Outcome]:
 
 def default_outcomes(study: Study) -> tuple[list[Outcome], list[Notice]]:
     """The standard scenarios. None was asked for by name, so one that cannot be valued is only a warning."""
+    scenarios = [Scenario.standard(name) for name in STANDARD_CHANGES]
+    with suppress(InputError):
+        return outcomes_of(study, scenarios), []
     outcomes, notices = [], []
-    for name in STANDARD_CHANGES:
+    for scenario in scenarios:
         try:
-            outcomes += outcomes_of(study, [Scenario.standard(name)])
+            outcomes += outcomes_of(study, [scenario])
         except InputError as error:
             notices.append(Notice("scenario_left_out", error.detail))
     return outcomes, notices
@@ -127,10 +107,12 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
             for before, after in zip(old.stages, locked, strict=True)
         ]
         explained[kind] = _spliced(study, stages)
-        effects[kind] = _effects(study, trials, locked[-1][kind], premiums, explained[kind], repriced)
+        effects[kind] = effects_of(study, locked[-1][kind], premiums, explained[kind], first.start, repriced)
 
     outcomes, since = [], max(first.start, study.policy.paid_up_at or 0)
-    for row, (scenario, _, start, new_rates, _) in enumerate(trials):
+    any_repriced = any(found[0].repriced for found in effects.values())
+    for row, trial in enumerate(trials):
+        scenario, _, start, new_rates, _ = trial
         found = {kind: effects[kind][row] for kind in study.kinds}
         net = found["net"]
         comparison = Comparison(
@@ -145,7 +127,7 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
             first_true(new_rates.q[0] == 1),
             study.times[1:],
         )
-        notices = _notices(study, scenario, new_rates, found)
+        notices = _notices(study, trial, old.reference.valued.rates, any_repriced)
         outcomes.append(Outcome(scenario.name, start, found, findings_of(comparison), notices))
     return outcomes
 
@@ -157,46 +139,6 @@ def _new_premiums(valued: Projection, row: int, trial: _Trial) -> Premiums:
         return Projection(valued.policy, trial.basis, trial.rates, valued.contract, *values).premiums()
     except InputError as error:
         raise trial.scenario.named_in(error) from None
-
-
-def _effects(
-    study: Study,
-    trials: list[_Trial],
-    locked: Ledger,
-    premiums: list[Premiums],
-    explained: Explanation,
-    repriced: bool,
-) -> list[Effect]:
-    kind, start = locked.kind, trials[0].start
-    by_premium, by_reserve, by_locked = study.first_order(kind, [trial.rates for trial in trials])
-    if start:
-        by_premium, by_reserve = np.zeros(by_premium.shape), by_locked
-    estimates = map(FirstOrder, by_premium[:, 0].tolist(), by_reserve.tolist(), by_locked.tolist())
-    neutral = [None] * len(trials) if repriced else _neutral_premiums(locked, explained, study.today)
-    explanations = map(Explanation._make, zip(*explained, strict=True))
-
-    effects = []
-    for new, neutral_premium, explanation, estimate in zip(
-        premiums, neutral, explanations, estimates, strict=True
-    ):
-        premium, course = premium_of(kind, new), course_of(explanation.change, start, study.tolerances[kind])
-        effects.append(
-            Effect(
-                premium, premium - locked.premium, repriced, neutral_premium, explanation, course, estimate
-            )
-        )
-    return effects
-
-
-def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> list[float | None]:
-    """P + ΔV_t/ä′_t, with ä′ net of the costs on premiums. The premiums to be returned stay the old ones."""
-    valued, income = locked.valued, locked.valued.annuity
-    if locked.kind == "gross" and valued.contract.premium_costs is not None:
-        income = income - valued.rates.values(valued.contract.premium_costs)
-    pairs = zip(explained.change[:, today].tolist(), combined(income)[:, today].tolist(), strict=True)
-    return [
-        locked.premium + change / to_come if to_come > _LEAST_INCOME else None for change, to_come in pairs
-    ]
 
 
 def _spliced(study: Study, stages: list[Explanation]) -> Explanation:
@@ -211,13 +153,24 @@ def _spliced(study: Study, stages: list[Explanation]) -> Explanation:
     return Explanation(*by_duration)._replace(locked_change_by_year=by_time)
 
 
-def _notices(study: Study, scenario: Scenario, rates: Rates, effects: dict[Kind, Effect]) -> list[Notice]:
-    notices = [notice for notice in rates.notices if notice not in study.valuation.notices]
-    if study.valuation_duration and any(effect.repriced for effect in effects.values()):
+def _notices(study: Study, trial: _Trial, old: Rates, repriced: bool) -> list[Notice]:
+    scenario, new = trial.scenario, trial.rates
+    notices = [notice for notice in new.notices if notice not in study.valuation.notices]
+    if study.valuation_duration and repriced:
         detail = (
             "Its changes count from entry, so `reserve_change` compares with a policy that was priced on "
             "them from the start. For the policy in force, read `locked_premium_reserve`, or give the "
             "changes the origin `valuation`."
         )
         notices.append(Notice("repriced_from_entry", detail))
+    if trial.own_years != study.years:
+        detail = (
+            f"The policy ends at duration {trial.own_years} on its table, and at {study.years} on the "
+            f"basis's. From duration {min(trial.own_years, study.years)} on, the schedule and its "
+            "`direction` take the shorter table to go on with q = 1."
+        )
+        notices.append(Notice("table_extended", detail))
+    elif scenario.changes and same(old.q, new.q) and same(old.interest, new.interest):
+        detail = "Its changes leave q and the interest as they were in all of this policy's years."
+        notices.append(Notice("no_effect", detail))
     return [Notice(notice.code, f"Scenario `{scenario.name}`: {notice.detail}") for notice in notices]

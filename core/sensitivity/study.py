@@ -66,10 +66,10 @@ class Study:
         scale[1] += self.policy.rating.extra_mortality_by_year(self.years)
         return Gradients(*[slopes._replace(by_year=slopes.by_year * scale) for slopes in gradients])
 
-    def first_order(self, kind: Kind, bases: Sequence[Rates]) -> list[Vector]:
+    def first_order(self, kind: Kind, bases: Rates) -> list[Vector]:
         """The gradients times the changes of i and q: for each of `Gradients`, a row for each basis."""
         old = self.valuation.issued.rates
-        moves = np.array([[new.interest, *new.lives] for new in bases])[..., : self.years]
+        moves = np.stack([bases.interest, *bases.lives], axis=1)[..., : self.years]
         moves -= [old.interest, *old.lives]
         return [np.einsum("sry,try->st", moves, slopes.by_year) for slopes in self._gradients[kind]]
 

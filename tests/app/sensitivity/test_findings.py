@@ -112,7 +112,7 @@ def test_the_proportional_rule_quotes_the_annuities_rightly(post, studied):
     values[0] = post("/v1/premium", basis=SULT, policy=annuity)["net_single_premium"]
     assert (np.diff(values, 2) > 0.03 * np.diff(values)[:-1])[:89].all()
     found = studied(SULT, WHOLE_LIFE, MORE_DEATHS | {"factor": 0.8})["rules"]["proportional"]
-    assert "multiplied by 0.8, and Δ²ä is above i·Δä at every age from 40 to 128" in found["detail"]
+    assert "times 0.8, on a table whose Δ²ä is above i·Δä at every age from 40 to 128" in found["detail"]
 
 
 def test_higher_interest_gives_the_reserves_of_the_quoted_survival(studied):
@@ -121,6 +121,35 @@ def test_higher_interest_gives_the_reserves_of_the_quoted_survival(studied):
     twin = studied(SWISS, ENDOWMENT, {"kind": "p_multiple", "factor": 1.03 / 1.04})
     assert column(twin["schedule"], "net_reserve") == approx(column(found["schedule"], "net_reserve"))
     assert twin["net_premium"] != approx(found["net_premium"], rel=0.1)
+
+
+@pytest.mark.parametrize("policy", [ENDOWMENT, WHOLE_LIFE])
+def test_less_survival_gives_the_reserves_of_the_quoted_interest(studied, policy):
+    found = studied(SWISS, policy, {"kind": "p_multiple", "factor": 1.03 / 1.04})
+    finding = found["rules"]["interest_as_mortality"]
+    assert "of the old table at 4 %" in finding["detail"]
+    assert conclusions(finding) == [("lower", 1, len(found["schedule"]) - 2)]
+    twin = studied(SWISS, policy, LOWER_INTEREST | {"interest": 0.04})
+    assert column(twin["schedule"], "net_reserve") == approx(column(found["schedule"], "net_reserve"))
+    assert "interest_as_mortality" not in studied(SWISS, policy, {"kind": "q_addition", "by": 0.01})["rules"]
+
+
+@pytest.mark.parametrize(("rate", "formal"), [(0.02, True), (0.029, False), (0.04, False)])
+def test_survival_above_one_is_called_formal(studied, rate, formal):
+    found = studied(SWISS, ENDOWMENT, LOWER_INTEREST | {"interest": rate})
+    assert ("formally" in found["rules"]["interest_as_mortality"]["detail"]) == formal
+
+
+def test_a_change_lost_in_rounding_near_q_of_one_is_not_called_confined(studied):
+    law = {"law": "makeham", "s": 0.99422, "g": 0.99735, "c": 1.10502}
+    found = studied({"mortality": law, "interest": 0.035}, WHOLE_LIFE, {"kind": "makeham", "s": 0.996})
+    assert "makeham" in found["rules"]
+    assert "theorem_i" not in found["rules"]
+
+
+def test_a_confined_change_is_placed_by_age_too(studied):
+    found = studied(SWISS, ENDOWMENT, MORE_DEATHS | {"from_age": 48, "to_age": 52})
+    assert "policy years 8 to 12 (ages 48 to 52)" in found["rules"]["moser"]["detail"]
 
 
 def test_lower_interest_can_lower_the_premium_where_reserves_fall(studied):

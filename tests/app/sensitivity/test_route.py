@@ -20,6 +20,10 @@ STANDARD = {
 }
 
 
+def two_hundred(*changes):
+    return [scenario(*changes, name=str(number)) for number in range(200)]
+
+
 def codes(answer):
     return [warning["code"] for warning in answer["warnings"]]
 
@@ -130,6 +134,33 @@ def test_a_schedule_runs_to_the_end_of_the_longer_table(post):
     assert short["schedule"][3]["net_reserve"] == approx(1 - short["net_premium"])
     row = long["schedule"][5]
     assert row["net_reserve"] - row["reserve_change"] == approx(1 - answer["base"]["net_premium"])
+    assert codes(answer) == ["table_extended"] * 2
+    assert [
+        f"From duration {t} on" in w["detail"] for t, w in zip((3, 4), answer["warnings"], strict=True)
+    ] == [True] * 2
+
+
+def test_the_longest_schedule_is_written_whole(post):
+    basis = {"mortality": {"min_age": 0, "qx": [0.01] * 201}, "interest": 0.03}
+    answer = post(ROUTE, basis=basis, policy={"product": "whole_life", "age": 0}, scenarios=["interest_up"])
+    assert [row["t"] for row in answer["scenarios"][0]["schedule"]] == list(range(203))
+
+
+def test_a_scenario_that_misses_the_policy_is_said_to(post):
+    scenarios = [scenario(MORE_DEATHS | {"from_year": year}, name=str(year)) for year in (24, 25)]
+    (warning,) = post(ROUTE, basis=SWISS, policy=ENDOWMENT, scenarios=scenarios)["warnings"]
+    assert (warning["code"], warning["detail"][:14]) == ("no_effect", "Scenario `25`:")
+
+
+def test_the_base_has_the_warnings_of_the_reserves(post):
+    request = {
+        "basis": SWISS | {"interest": {"forward": [0.02, 0.03]}},
+        "policy": ENDOWMENT,
+        "valuation_duration": 5,
+    }
+    answer = post(ROUTE, **request)
+    assert answer["base"] == post("/v1/reserves", **request)
+    assert codes(answer) == ["curve_from_entry"]
 
 
 def test_a_scenarios_own_warnings_name_it(post):
@@ -166,9 +197,33 @@ def test_a_change_that_makes_no_sense_names_its_scenario(refused, change, pointe
         ({"scenarios": [scenario(name=str(n)) for n in range(201)]}, "/scenarios", "200"),
         ({"durations": [5, 26]}, "/durations/1", "0 to 25"),
         (
-            {"scenarios": [scenario(name=str(n)) for n in range(200)], "durations": [1] * 101},
+            {"scenarios": two_hundred(), "durations": [1] * 101},
             "/durations",
             "at most 100 durations",
+        ),
+        (
+            {"basis": SWISS | {"expenses": EXPENSES}, "scenarios": two_hundred(), "durations": [1] * 51},
+            "/durations",
+            "at most 50 durations",
+        ),
+        (
+            {
+                "policy": {"product": "whole_life", "age": 99},
+                "scenarios": two_hundred({"kind": "age_shift", "by": -99}),
+                "durations": [1] * 13,
+            },
+            "/durations",
+            "at most 12 durations",
+        ),
+        (
+            {"basis": SWISS | {"changes": [MORE_DEATHS] * 50}, "scenarios": two_hundred(MORE_DEATHS)},
+            "/scenarios",
+            "10,200 changes",
+        ),
+        (
+            {"scenarios": two_hundred(MORE_DEATHS, *[{"kind": "age_shift", "by": 1, "years": 9}] * 5)},
+            "/scenarios",
+            "12,600 changes",
         ),
         ({"break_even": {}}, "/break_even", "either"),
         ({"break_even": {"gross_premium": 40}}, "/break_even/gross_premium", "`expenses`"),

@@ -1,0 +1,75 @@
+"""What each scenario of a group does to one kind of premium and reserve, exactly and to first order."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.projection import Premiums
+from thiele.core.rates import combined
+from thiele.core.sensitivity.course import Course, courses_of
+from thiele.core.sensitivity.explanation import Explanation
+from thiele.core.sensitivity.ledgers import Ledger, premium_of
+from thiele.core.sensitivity.study import Study
+
+# With less than this of a yearly premium still to come, no premium can make up for anything.
+_LEAST_INCOME = 1e-9
+
+
+class FirstOrder(NamedTuple):
+    """The estimates from the gradients. The reserves have an entry for each of the study's times."""
+
+    premium: float
+    reserve: list[float]
+    locked: list[float]
+
+
+class Effect(NamedTuple):
+    """A scenario's effect on one kind of premium and reserve."""
+
+    premium: float
+    premium_change: float
+    repriced: bool
+    neutral_premium: float | None
+    """For a premium that is kept: the one that, from now on, would leave today's reserve as it was."""
+    explanation: Explanation
+    course: Course
+    first_order: FirstOrder
+
+
+def effects_of(
+    study: Study,
+    locked: Ledger,
+    premiums: Sequence[Premiums],
+    explained: Explanation,
+    start: int,
+    repriced: bool,
+) -> list[Effect]:
+    """`locked` has the new bases and the old premium, and `premiums` the new ones."""
+    by_premium, by_reserve, by_locked = study.first_order(locked.kind, locked.valued.rates)
+    if start:
+        by_premium, by_reserve = np.zeros(by_premium.shape), by_locked
+    columns = zip(
+        [premium_of(locked.kind, new) for new in premiums],
+        [None] * len(premiums) if repriced else _neutral_premiums(locked, explained, study.today),
+        map(Explanation._make, zip(*explained, strict=True)),
+        courses_of(explained.change, start, study.tolerances[locked.kind]),
+        map(FirstOrder, by_premium[:, 0].tolist(), by_reserve.tolist(), by_locked.tolist()),
+        strict=True,
+    )
+    old = locked.premium
+    return [
+        Effect(new, new - old, repriced, neutral, explanation, course, estimate)
+        for new, neutral, explanation, course, estimate in columns
+    ]
+
+
+def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> list[float | None]:
+    """P + ΔV_t/ä′_t, with ä′ net of the costs on premiums. The premiums to be returned stay the old ones."""
+    valued, income = locked.valued, locked.valued.annuity
+    if locked.kind == "gross" and valued.contract.premium_costs is not None:
+        income = income - valued.rates.values(valued.contract.premium_costs)
+    pairs = zip(explained.change[:, today].tolist(), combined(income)[:, today].tolist(), strict=True)
+    return [
+        locked.premium + change / to_come if to_come > _LEAST_INCOME else None for change, to_come in pairs
+    ]
