@@ -34,7 +34,7 @@ async def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary)
 def _analysed(body: SensitivityRequest, library: Library) -> SensitivityAnswer:
     valuation = body.valuation(library)
     scenarios = resolve_scenarios(body.scenarios or (), library)
-    check_work(valuation, scenarios)
+    check_work(valuation, scenarios, body.break_even is not None)
     check_answer_size(valuation, scenarios, len(body.durations or ()))
     base = reserves_answer(valuation, body.methods)
     base["warnings"] += warnings_of(duration_notices(valuation, body.valuation_duration))

@@ -9,9 +9,18 @@ from thiele.core.errors import InputError
 from thiele.core.scenarios import Scenario
 from thiele.core.valuation import Valuation
 
+# The two searches value the policy about this often.
+_BREAK_EVEN_TRIALS = 50
 
-def check_work(valuation: Valuation, scenarios: Sequence[Scenario]) -> None:
+
+def check_work(valuation: Valuation, scenarios: Sequence[Scenario], seeks_break_even: bool) -> None:
     own = valuation.issued.basis.changes
+    if seeks_break_even and _applied(own) > (most := MAX_APPLIED_CHANGES // _BREAK_EVEN_TRIALS):
+        raise InputError(
+            "/break_even",
+            f"The basis applies {_applied(own):,} changes, and a break-even can be sought with {most} "
+            "at most. Merge some of them.",
+        )
     applied = sum(_applied(own + scenario.changes) for scenario in scenarios)
     if applied > MAX_APPLIED_CHANGES:
         raise InputError(

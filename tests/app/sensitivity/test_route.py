@@ -225,6 +225,14 @@ def test_a_change_that_makes_no_sense_names_its_scenario(refused, change, pointe
             "/scenarios",
             "12,600 changes",
         ),
+        (
+            {
+                "basis": SWISS | {"changes": [MORE_DEATHS] * 100 + [{"kind": "age_shift", "by": 1}]},
+                "break_even": {"net_premium": 30},
+            },
+            "/break_even",
+            "201 changes",
+        ),
         ({"break_even": {}}, "/break_even", "either"),
         ({"break_even": {"gross_premium": 40}}, "/break_even/gross_premium", "`expenses`"),
         (
