@@ -3,11 +3,13 @@
 import gzip
 import hashlib
 import zlib
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO
+
+import pyarrow as pa
 
 from thiele.app.books.cells import CellReader, Rows
 from thiele.app.books.chunk import Chunk
@@ -29,48 +31,45 @@ _LEAST_FIELDS = 3
 
 
 class BookFile:
-    """Iterate over it once. A thread reads the next chunk while the last one is valued."""
+    """Iterate over it once. A thread parses the next rows while the last ones are read and valued."""
 
     def __init__(self, file: IO[bytes], options: PortfolioFileRequest, resources: ExitStack) -> None:
         self._file, self._options, self._resources = file, options, resources
         self._finder = HeadingFinder(options.columns, options.group_by)
         self.share_read = 0.0
         self._read_so_far: Callable[[], float] = lambda: 0.0
+        self._digest, self._digested = hashlib.sha256(), 0
 
     def __iter__(self) -> Iterator[Chunk]:
-        # Closed in reverse: the thread ends, and only then the reading and its files.
-        chunks = self._resources.enter_context(closing(self._chunks()))
-        thread = self._resources.enter_context(ThreadPoolExecutor(1, "thiele-reader"))
-        coming = thread.submit(next, chunks, None)
-        while (found := coming.result()) is not None:
-            coming = thread.submit(next, chunks, None)
-            chunk, self.share_read = found
-            yield chunk
+        try:
+            headings, origin, parts = self._open(self._resources)
+            reader, count = CellReader(headings, self._options, Numerals(origin, self._options.decimal)), 0
+            # Entered last, so the thread ends before its files are closed.
+            thread = self._resources.enter_context(ThreadPoolExecutor(1, "thiele-reader"))
+            filled = ((rows, self._read_so_far()) for rows in parts if rows.size)
+            coming = thread.submit(next, filled, None)
+            while (found := coming.result()) is not None:
+                coming = thread.submit(next, filled, None)
+                rows, self.share_read = found
+                count += rows.size
+                yield reader.chunk(rows)
+            if not count:
+                raise InputError("", "The file has headings, but no policies below them.")
+        except InputError as error:
+            raise type(error)(error.pointer or "/file", error.detail) from None
 
     def fingerprint(self) -> str:
         """Call it once all chunks are read."""
-        self._file.seek(0)
-        digest = hashlib.sha256()
-        while piece := self._file.read(1 << 20):
-            digest.update(piece)
-        return digest.hexdigest()
+        self._file.seek(self._digested)
+        for _ in self._digested_pieces():
+            pass
+        return self._digest.hexdigest()
 
-    def _chunks(self) -> Generator[tuple[Chunk, float], None, None]:
-        try:
-            with ExitStack() as opened:
-                headings, origin, parts = self._open(opened)
-                reader, count = (
-                    CellReader(headings, self._options, Numerals(origin, self._options.decimal)),
-                    0,
-                )
-                for rows in parts:
-                    if rows.size:
-                        count += rows.size
-                        yield reader.chunk(rows), self._read_so_far()
-                if not count:
-                    raise InputError("", "The file has headings, but no policies below them.")
-        except InputError as error:
-            raise type(error)(error.pointer or "/file", error.detail) from None
+    def _digested_pieces(self) -> Iterator[bytes]:
+        while piece := self._file.read(BLOCK_BYTES):
+            self._digest.update(piece)
+            self._digested += len(piece)
+            yield piece
 
     def _open(self, opened: ExitStack) -> tuple[Headings, Origin, Iterable[Rows]]:
         file = self._file
@@ -82,11 +81,12 @@ class BookFile:
         file.seek(0)
         if kind == "parquet":
             return self._parquet()
+        pieces = _unzipped(file) if kind == "gzip" else self._digested_pieces()
         if kind == "workbook":
             sheet = self._sheet(opened.enter_context(open_workbook(file, _WORKBOOK_LIMITS)))
             file, size = opened.enter_context(sheet.path.open("rb")), sheet.path.stat().st_size
+            pieces = iter(lambda: file.read(BLOCK_BYTES), b"")
         self._read_so_far = lambda: file.tell() / size
-        pieces = _unzipped(file) if kind == "gzip" else iter(lambda: file.read(BLOCK_BYTES), b"")
         first = next(pieces, b"")
         if kind != "workbook" and file_kind(first[:HEAD_BYTES]) != "text":
             raise InputError(
@@ -144,6 +144,7 @@ class BookFile:
 def open_book(file: IO[bytes], options: PortfolioFileRequest) -> Iterator[BookFile]:
     """`file` must be seekable. Its faults are raised as the chunks are read."""
     with ExitStack() as resources:
+        resources.callback(pa.default_memory_pool().release_unused)
         yield BookFile(file, options, resources)
 
 

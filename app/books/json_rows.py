@@ -20,6 +20,10 @@ from thiele.core.portfolio.plan import Plan
 from thiele.tables.sheets.kinds import TooLargeError
 
 _MOST_FIELDS_GUESSED_AT = 100
+_NESTED = {
+    "extra_mortality": "A book has no extra mortality year by year. Value such a policy on /v1/reserves.",
+    "lien": "Give the lien in flat columns: `lien` for its value, with `lien_years` and `lien_kind`.",
+}
 
 
 def chunk_of(policies: Sequence[Any], plan: Plan) -> Chunk:
@@ -83,6 +87,8 @@ def _column(reader: FieldReader, name: str, rows: Sequence[dict[str, Any]]) -> R
     absent = default_of(name).item() if name == "sum_insured" else None
     values = [row.get(name, absent) for row in rows]
     kinds = set(map(type, values))
+    if name in _NESTED and kinds & {list, dict}:
+        reader.refuse(name, np.array([isinstance(value, list | dict) for value in values]), _NESTED[name])
     if name in NUMBERS and kinds <= {int, float, type(absent)}:
         given = np.array([value is not None for value in values]) if type(None) in kinds else True
         try:

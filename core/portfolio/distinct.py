@@ -1,6 +1,6 @@
 """Which rows are alike. A million policies hold a few thousand different contracts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,11 @@ def distinct(columns: Iterable[Column], size: int) -> Distinct:
     return _renumbered(key, span, most)
 
 
+def stretches(size: int, length: int = 1 << 15) -> Iterator[slice]:
+    """Work on short stretches of rows stays in the processor's cache."""
+    return (slice(start, min(start + length, size)) for start in range(0, size, length))
+
+
 def is_varied(column: Column) -> bool:
     """Whether a column of floats has so many values that few rows will be alike."""
     return column.dtype.kind == "f" and len(_sampled_bits(column)) > _FEW_VALUES
@@ -45,13 +50,15 @@ def _renumbered(key: Column, span: int, most: int) -> Distinct:
     if span > most:
         _, examples, codes = np.unique(key, return_index=True, return_inverse=True)
         return Distinct(codes, examples)
-    key = key.astype(np.intp, copy=False)
     last_row = np.zeros(span, dtype=np.int32)
-    last_row[key] = np.arange(1, len(key) + 1, dtype=np.int32)
+    for part in stretches(len(key)):
+        last_row[key[part].astype(np.intp)] = np.arange(part.start + 1, part.stop + 1, dtype=np.int32)
     found = np.flatnonzero(last_row > 0)
-    numbers = np.empty(span, dtype=np.intp)
+    numbers, codes = np.empty(span, dtype=np.int32), np.empty(len(key), dtype=np.intp)
     numbers[found] = np.arange(len(found))
-    return Distinct(numbers.take(key, mode="clip"), last_row[found].astype(np.intp) - 1)
+    for part in stretches(len(key)):
+        codes[part] = numbers.take(key[part], mode="wrap")
+    return Distinct(codes, last_row[found].astype(np.intp) - 1)
 
 
 def _digits(column: Column) -> tuple[Column, int]:

@@ -12,7 +12,7 @@ from thiele.core.errors import Notice
 from thiele.core.interest import Curve
 from thiele.core.portfolio.batches import notices_of, with_years
 from thiele.core.portfolio.book import CHOICES, Book, Column, Mask
-from thiele.core.portfolio.distinct import distinct, is_varied
+from thiele.core.portfolio.distinct import distinct, is_varied, stretches
 from thiele.core.portfolio.paths import Paths
 from thiele.core.vectors import Vector, read_only
 
@@ -53,16 +53,17 @@ def value_level(book: Book, paths: Paths) -> LevelValues:
         terms = terms.take(examples)
     premium, reserve = np.empty(terms.size), np.empty(terms.size)
     refused, notices = np.empty(terms.size, dtype=np.bool_), []
-    for start in range(0, terms.size, _PART):
-        part = slice(start, start + _PART)
+    for part in stretches(terms.size, _PART):
         premium[part], reserve[part], refused[part], found = _unit_values(terms.take(part), paths)
         notices += found
     if kinds is not None:
-        premium, reserve = premium.take(kinds, mode="clip"), reserve.take(kinds, mode="clip")
         refused = refused[kinds] if refused.any() else np.zeros(book.size, dtype=np.bool_)
-    premium *= book["sum_insured"]
-    reserve *= book["sum_insured"]
-    return LevelValues(premium, reserve, refused, notices)
+    figures = np.empty((2, book.size))
+    for part in stretches(book.size):
+        for unit, figure in zip((premium, reserve), figures, strict=True):
+            by_row = unit[part] if kinds is None else unit.take(kinds[part], mode="wrap")
+            np.multiply(by_row, book["sum_insured"][part], out=figure[part])
+    return LevelValues(figures[0], figures[1], refused, notices)
 
 
 def _unit_values(terms: Book, paths: Paths) -> LevelValues:

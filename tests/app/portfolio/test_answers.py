@@ -140,6 +140,8 @@ def test_a_value_is_refused_in_the_words_of_the_single_policy(client, fault):
         ({"premum_term": 5}, "premum_term", "Did you mean `premium_term`?"),
         ({"second_life": {"age": 38}}, "second_life", "single lives"),
         ({"rating": {"table": "D"}}, "rating", "flat columns"),
+        ({"lien": {"value": 0.5, "years": 5}}, "lien", "flat columns"),
+        ({"extra_mortality": [1, 0.5]}, "extra_mortality", "year by year"),
         ({"extra_mortality": 150}, "extra_mortality", "give 1.5 for +150 %"),
         ({"rating_table": "150"}, "rating_table", "ambiguous"),
         ({"interest": 3}, "interest", "For 3 %, give 0.03"),

@@ -133,8 +133,9 @@ def test_results_and_lines_do_not_depend_on_where_blocks_end(valued, monkeypatch
     assert (in_blocks["rejected"], in_blocks["results"]) == (whole["rejected"], whole["results"])
 
 
-def test_the_fingerprint_is_the_hash_of_the_file(valued):
-    assert valued(CLEAN)["meta"]["input_fingerprint"] == hashlib.sha256(CLEAN.encode()).hexdigest()
+@pytest.mark.parametrize("name", ["UTF-16", "gzip", "xlsx", "Parquet"])
+def test_the_fingerprint_is_the_hash_of_the_file(valued, name):
+    assert valued(SPELLINGS[name])["meta"]["input_fingerprint"] == hashlib.sha256(SPELLINGS[name]).hexdigest()
 
 
 def test_the_request_may_come_as_a_file(client, expected):
