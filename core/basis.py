@@ -4,14 +4,14 @@ import hashlib
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from thiele.core.changes import AgeShift, Change, NewConstants, NewInterest
+from thiele.core.changes import AgeShift, Change, EqualReserves, NewConstants, NewInterest
 from thiele.core.errors import InputError
 from thiele.core.interest import Curve, Interest
 from thiele.core.mortality import Mortality
 from thiele.core.tariff import Billing, Expenses, SurrenderTerms
 from thiele.core.within_year import FractionalAges
 
-# Each of these changes reads the basis before it twice, so their cost doubles with every one.
+# Each of these changes reads the whole basis before it again, and can double the work.
 _MOST_REREADING_CHANGES = 5
 
 
@@ -27,11 +27,14 @@ class Basis:
     pointer: str = field(default="/basis", repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        rereading = [change for change in self.changes if isinstance(change, AgeShift | NewConstants)]
+        rereading = [
+            change for change in self.changes if isinstance(change, AgeShift | NewConstants | EqualReserves)
+        ]
         if len(rereading) > _MOST_REREADING_CHANGES:
             raise InputError(
                 rereading[-1].pointer,
-                f"Give at most {_MOST_REREADING_CHANGES} `age_shift` and `makeham` changes. Merge some.",
+                f"Give at most {_MOST_REREADING_CHANGES} changes of the kinds `age_shift`, `makeham` and "
+                "`equal_reserves`. Merge some.",
             )
 
     def changed(self, *changes: Change) -> Self:

@@ -62,6 +62,7 @@ def test_a_faulty_policy(refused, fields, pointer, words):
             "blend",
         ),
         ({"changes": [{"kind": "q_times"}]}, "/changes/0/kind", "q_multiple"),
+        ({"changes": [{"kind": "equal_reserves", "k": 0}] * 6}, "/changes/5", "at most 5"),
         ({"changes": [{"kind": "q_multiple"}]}, "/changes/0/factor", "required"),
         ({"changes": [{"kind": "interest", "interest": 2}]}, "/changes/0/interest", "0.02"),
         ({"changes": [{"kind": "interest_shift", "by": -0.2}]}, "/changes/0", "-0.17"),
