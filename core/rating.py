@@ -55,6 +55,12 @@ class Rating:
         """Whether q′ is just (1 + α_t)·q."""
         return not (self.age_shift or (self.extra_deaths and self.extra_deaths.per_mille))
 
+    @property
+    def simple_lien(self) -> float:
+        """α₀/(1 + α₀), the rule of thumb for a linear lien."""
+        first = self.extra_mortality[0] if isinstance(self.extra_mortality, tuple) else self.extra_mortality
+        return first / (1 + first)
+
     def extra_mortality_by_year(self, years: int) -> Vector:
         if isinstance(self.extra_mortality, tuple):
             return extended(self.extra_mortality, years, 0.0)
@@ -62,14 +68,15 @@ class Rating:
             return self.extra_mortality * running_off(self.grading_years, years)
         return self.extra_mortality * first_years(self.years, years)
 
-    def applied_to(self, standard: Lifetime) -> Lifetime:
-        """The rated q, from the q of the life at its shifted age."""
-        years = len(standard.q)
-        q = standard.q * (1 + self.extra_mortality_by_year(years))
+    def rated(self, q: Vector) -> Vector:
+        """q′ by policy year, from the q at the shifted age. Nothing is taken off, so a closing 1 stays."""
+        rated = q * (1 + self.extra_mortality_by_year(len(q)))
         if self.extra_deaths is not None:
-            q += self.extra_deaths.by_year(years)
-        q[standard.open_years :] = 1
-        return standard._replace(q=np.minimum(q, 1))
+            rated += self.extra_deaths.by_year(len(q))
+        return np.minimum(rated, 1.0)
+
+    def applied_to(self, standard: Lifetime) -> Lifetime:
+        return standard._replace(q=self.rated(standard.q))
 
 
 @dataclass(frozen=True, slots=True)

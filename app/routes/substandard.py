@@ -4,18 +4,13 @@ from fastapi.concurrency import run_in_threadpool
 
 from thiele.app.routing import CurrentLibrary, router_for
 from thiele.app.schemas.basis import resolve_basis
+from thiele.app.schemas.implied_rating import ImpliedRatingAnswer, ImpliedRatingRequest, implied_rating_answer
 from thiele.app.schemas.policy import resolve_policy
-from thiele.app.schemas.substandard import (
-    ImpliedRatingAnswer,
-    ImpliedRatingRequest,
-    QuoteRequest,
-    implied_rating_answer,
-)
 from thiele.app.schemas.substandard_answer import quote_answer
-from thiele.app.schemas.substandard_quote import QuoteAnswer
+from thiele.app.schemas.substandard_quote import QuoteAnswer, QuoteRequest
 from thiele.core.substandard.case import Case, standard_projection
+from thiele.core.substandard.entry_ages import plain_table
 from thiele.core.substandard.quote import quote
-from thiele.core.table import Table
 
 router = router_for("substandard")
 
@@ -24,14 +19,13 @@ router = router_for("substandard")
 async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> QuoteAnswer:
     """Every offer that pays for a rating: extra premiums, liens, a mix of both, and an age rate-up."""
     policy, basis, premium_basis = body.resolve(library)
-    tariff, rating = premium_basis or basis, body.rating.resolve("/rating")
+    tariff, rating = premium_basis or basis, body.resolved_rating()
 
     def answer() -> QuoteAnswer:
         return quote_answer(quote(Case.of(policy, tariff, rating), body.terms()), basis)
 
-    # The age rate-up reads the basis at every entry age, which is quick only for a plain table.
-    is_plain = isinstance(tariff.mortality, Table) and not tariff.changes
-    return answer() if is_plain else await run_in_threadpool(answer)
+    # The age rate-up reads the basis at many entry ages, which is quick only for a plain table.
+    return answer() if plain_table(tariff) else await run_in_threadpool(answer)
 
 
 @router.post("/substandard/implied-rating", summary="The rating behind an offer")

@@ -9,7 +9,8 @@ from thiele.core.basis import Basis
 from thiele.core.rating import Lien
 from thiele.core.substandard.jecklin import Paper
 from thiele.core.substandard.liens import FixedLien, LienOffer
-from thiele.core.substandard.quote import GrossOffers, Payments, Quote
+from thiele.core.substandard.payments import Payments, payments
+from thiele.core.substandard.quote import GrossOffers, Quote
 from thiele.core.substandard.reserves import OfferReserves, offer_reserves
 from thiele.core.vectors import Vector
 
@@ -18,11 +19,8 @@ def quote_answer(quote: Quote, basis: Basis) -> shapes.QuoteAnswer:
     """The reserves are valued on `basis`."""
     case, extras, mixed, rate_up = quote.case, quote.extras, quote.mixed, quote.age_rate_up
     age, tariff, years = case.standard.policy.age, case.standard.basis, quote.extra_premium_years
-    paper, reserves, rule = (
-        Paper.of(case.standard, case.rating),
-        offer_reserves(quote, basis),
-        quote.simple_rule,
-    )
+    paper, reserves = Paper.of(case.standard, case.rating), offer_reserves(quote, basis)
+    rule = quote.simple_rule
     level = figure(extras.level, paper.level_extra(years, case.survival[0]) if paper else {})
     answer: shapes.QuoteAnswer = {
         "standard_premium": case.premiums.net,
@@ -30,7 +28,7 @@ def quote_answer(quote: Quote, basis: Basis) -> shapes.QuoteAnswer:
         "single_extra": extras.single,
         "level_extra": {**level, "years": years},
         "varying_extra": _varying_extra(quote, paper),
-        "payments": _payments(quote.payments(case.premiums.net, extras)),
+        "payments": _payments(payments(case, case.premiums.net, extras, years)),
         "lien": quote.lien and _lien(quote.lien, paper),
         "level_lien": _lien(quote.level_lien),
         "simple_rule": rule and {"value": rule.value, "shortfall": rule.shortfall, "loss": rule.loss},
@@ -68,7 +66,7 @@ def _varying_extra(quote: Quote, paper: Paper | None) -> list[shapes.YearlyExtra
 
 
 def _yearly_benefit(quote: Quote, paper: Paper | None) -> list[shapes.YearlyBenefit]:
-    values, feasible = quote.yearly_benefits.values.tolist(), quote.yearly_benefits.feasible.tolist()
+    values, feasible = quote.yearly_benefits
     near = _by_year(values, paper.yearly_benefit() if paper else {})
     return [
         {"t": t, "value": value, "feasible": feasible[t], "approximations": near[t]}
@@ -96,7 +94,7 @@ def _lien(offer: LienOffer, paper: Paper | None = None) -> shapes.LienOffer:
         "years": offer.years,
         "kind": offer.kind,
         "feasible": offer.benefits is not None,
-        "benefits": _listed(offer.benefits),
+        "benefits": offer.benefits,
         "shortest": _bookable(offer.shortest),
     }
 
@@ -106,7 +104,7 @@ def _fixed_lien(offer: FixedLien) -> shapes.FixedLienOffer:
         "value": offer.value,
         "years": offer.years,
         "feasible": offer.benefits is not None,
-        "benefits": _listed(offer.benefits),
+        "benefits": offer.benefits,
         "whole_years": _bookable(offer.whole_years),
     }
 
@@ -115,8 +113,8 @@ def _bookable(lien: Lien | None) -> shapes.WholeYearLien | None:
     return None if lien is None else {"value": lien.value, "years": lien.years, "kind": lien.kind}
 
 
-def _payments(payments: Payments) -> list[shapes.PaymentsRow]:
-    columns = zip_longest(*[_listed(column) or () for column in payments])
+def _payments(totals: Payments) -> list[shapes.PaymentsRow]:
+    columns = zip_longest(*[column or () for column in totals])
     return [
         {
             "t": t,
@@ -151,7 +149,7 @@ def _gross(quote: Quote, gross: GrossOffers) -> shapes.GrossOffers:
         "level_lien": _lien(gross.level_lien),
         "mixed_extra_premium": gross.mixed_extra_premium,
         "age_rate_up_premium": gross.age_rate_up_premium,
-        "payments": _payments(quote.payments(case.premiums.charged, extras)),
+        "payments": _payments(payments(case, case.premiums.charged, extras, quote.extra_premium_years)),
     }
 
 

@@ -1,4 +1,4 @@
-"""The shape of /v1/substandard/quote's answer."""
+"""The request of /v1/substandard/quote, and the shape of its answer."""
 
 from typing import Annotated, NotRequired
 
@@ -6,12 +6,58 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Answer, Approximation, Figure
+from thiele.app.schemas.base import Amount, Model, Share, Years, with_example
+from thiele.app.schemas.policy_requests import TariffRequest
+from thiele.app.schemas.rating import Rating
+from thiele.core.errors import InputError
 from thiele.core.rating import LienKind
+from thiele.core.rating import Rating as RatingTerms
+from thiele.core.substandard.quote import Terms
+
+EXAMPLE_CASE = {
+    "basis": {"mortality": "ch-1968-73-male", "interest": 0.03},
+    "policy": {"product": "endowment", "age": 45, "term": 20, "sum_insured": 100000},
+}
 
 _Year = Annotated[int, Field(description="The policy year, from 0.")]
 _Benefits = Annotated[
     list[float] | None, Field(description="Payable on death, by policy year. Null where not feasible.")
 ]
+
+
+class MixedOfferTerms(Model):
+    """The part of the level extra that is paid. A lien pays for the rest."""
+
+    share: Share | None = Field(None, description="As a share of the level extra.")
+    extra_premium: Amount | None = Field(None, description="In place of `share`: as a net amount a year.")
+
+
+class QuoteRequest(TariffRequest):
+    """The offers are priced on `premium_basis` where there is one, and `basis` values their reserves."""
+
+    model_config = with_example(**EXAMPLE_CASE, rating={"table": "D", "grading_years": 5})
+
+    rating: Rating
+    extra_premium_years: Years | None = Field(
+        None, description="For how long the level extra is paid: by default, the premium term."
+    )
+    lien_years: Years | None = Field(
+        None, description="The liens' length: by default `grading_years`, else the whole contract."
+    )
+    mixed_offer: MixedOfferTerms | None = Field(None, description="By default, half of the level extra.")
+
+    def resolved_rating(self) -> RatingTerms:
+        if all(getattr(self.rating, name) is None for name in self.rating.model_fields_set):
+            raise InputError(
+                "/rating",
+                "The rating is empty. Give `extra_mortality` (0 for a standard life), `table`, "
+                "`extra_deaths`, `flat_extra` or `age_shift`.",
+            )
+        return self.rating.resolve("/rating")
+
+    def terms(self) -> Terms:
+        mixed = (self.mixed_offer.share, self.mixed_offer.extra_premium) if self.mixed_offer else (None, None)
+        return Terms(self.extra_premium_years, self.lien_years, *mixed)
 
 
 class LevelExtraOffer(Figure):
@@ -171,7 +217,7 @@ class QuoteAnswer(Answer):
     level_lien: LienOffer
     simple_rule: Annotated[
         SimpleRule | None,
-        Field(description="Null without a linear lien, or extra mortality in the first year."),
+        Field(description="Null without a linear lien."),
     ]
     fixed_lien: Annotated[
         FixedLienOffer | None, Field(description="Null without a cost, or extra mortality in the first year.")

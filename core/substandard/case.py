@@ -1,26 +1,36 @@
 """One policy for a standard and for a rated life, and what the rating costs the insurer in each year."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from thiele.core.assumptions import death_rates
 from thiele.core.basis import Basis
 from thiele.core.errors import InputError
+from thiele.core.mortality import Life, Lifetime
 from thiele.core.policy import PAYING_ON_DEATH, Policy
 from thiele.core.projection import Premiums, Projection
 from thiele.core.rates import Leg, Rates, combined, rates_along
 from thiele.core.rating import Rating
 from thiele.core.recursion import survivorship
-from thiele.core.vectors import Vector
+from thiele.core.substandard.variants import with_first_life
+from thiele.core.vectors import Vector, extended
 
 _SET_BY_THE_OFFER = ("rating", "lien", "extra_premium", "net_premium", "gross_premium", "paid_up_at")
 
 
-@dataclass(frozen=True, slots=True)
-class Case:
+class Lives(NamedTuple):
+    """The first life's q, from entry to the table's end."""
+
+    standard: Lifetime
+    rated: Vector
+
+
+class Case(NamedTuple):
     rating: Rating
+    lives: Lives
     standard: Projection
     rated: Projection
     premiums: Premiums
@@ -39,10 +49,10 @@ class Case:
     @classmethod
     def of(cls, policy: Policy, basis: Basis, rating: Rating) -> Self:
         standard = standard_projection(policy, basis)
-        rated = rated_projection(replace(policy, rating=rating), standard)
+        rated, lives = rated_life(standard, rating)
         premiums, survival = standard.premiums(), survivorship(rated.rates.carry)[:, :-1]
         reserves, losses = _reserves_and_losses(standard, rated, lambda life: life.net_flows(premiums))
-        return cls(rating, standard, rated, premiums, rated.premiums(), reserves, losses, survival)
+        return cls(rating, lives, standard, rated, premiums, rated.premiums(), reserves, losses, survival)
 
     @property
     def years(self) -> int:
@@ -50,16 +60,18 @@ class Case:
 
     def gross_losses(self) -> Vector:
         """As `losses`, with the gross premium and the gross reserves."""
-        return _reserves_and_losses(self.standard, self.rated, lambda life: life.gross_flows(self.premiums))[
-            1
-        ]
+        premiums = self.premiums
+        return _reserves_and_losses(self.standard, self.rated, lambda life: life.gross_flows(premiums))[1]
 
     def at_entry(self, payments: Vector) -> Vector:
         """Each year's payments, given by status at the year's start, valued at entry."""
         return combined(self.survival * payments)
 
+    def total_at_entry(self, payments: Vector) -> float:
+        return float(combined(np.vecdot(self.survival, payments)))
+
     def per_policy(self, payments: Vector) -> Vector:
-        """The same for one policy in force: for a last survivor, the mean over who is still alive."""
+        """Each year's payments for one policy in force: for a last survivor, the mean over who is alive."""
         if len(payments) == 1:
             return combined(payments)
         in_force = combined(self.survival)
@@ -83,16 +95,22 @@ def standard_projection(policy: Policy, basis: Basis) -> Projection:
     return Projection.of(policy, basis)
 
 
-def rated_projection(policy: Policy, standard: Projection) -> Projection:
-    basis = standard.basis
+def rated_life(standard: Projection, rating: Rating) -> tuple[Projection, Lives]:
+    """The standard policy on the rated life's rates, and those rates for life."""
+    policy, basis, rates = standard.policy, standard.basis, standard.rates
+    life = death_rates(basis, Life(policy.age, policy.entry_year))
+    if not rating.age_shift:
+        q = rating.rated(life.q)
+        rates = with_first_life(
+            rates, q[: rates.years] if len(q) >= rates.years else extended(q, rates.years)
+        )
+        return Projection.of_contract(policy, basis, rates, standard.contract), Lives(life, q)
     try:
-        rates = rates_along(policy, basis)
-        if rates.years != standard.rates.years:
-            return Projection.of(policy, basis, rates)
+        shifted = death_rates(basis, Life(policy.age + rating.age_shift, policy.entry_year))
+        rated = Projection.of(policy, basis, rates_along(replace(policy, rating=rating), basis))
     except InputError as error:
-        # The standard policy fits the table, and only an age shift can take it off.
         raise InputError("/rating/age_shift", f"At the shifted age: {error.detail}") from None
-    return Projection.of_contract(policy, basis, rates, standard.contract)
+    return rated, Lives(life, rating.rated(shifted.q))
 
 
 def yearly_losses(rates: Rates, flows: Leg, reserves: Vector) -> Vector:

@@ -36,17 +36,19 @@ class GrossExtras(NamedTuple):
 
 
 def net_extras(case: Case, years: int) -> NetExtras:
-    loss = float(case.at_entry(case.losses).sum())
+    loss = case.total_at_entry(case.losses)
     if is_part_of_premium(case.rated, years):
         level = case.rated_premiums.net - case.premiums.net
     else:
         level = loss / _level_yield(case, years, None)
+    if case.rated.policy.paying_frequency == 1:
+        return NetExtras(loss, level, case.per_policy(case.losses))
     return NetExtras(loss, level, _varying(case, case.losses, _collected(case)))
 
 
 def gross_extras(case: Case, expenses: Expenses, years: int) -> GrossExtras:
     losses, first = case.gross_losses(), expenses.first_year
-    loss, level_yield = float(case.at_entry(losses).sum()), _level_yield(case, years, expenses)
+    loss, level_yield = case.total_at_entry(losses), _level_yield(case, years, expenses)
     kept = _collected(case) * (1 - expenses.renewal.of_premium)
     kept[0] = 1.0
     varying = _varying(case, losses, kept)
@@ -85,7 +87,7 @@ def _level_yield(case: Case, years: int, expenses: Expenses | None, returned: bo
     flows = extra_flows(rated, years)
     if expenses is not None:
         flows = flows.plus(costs_on_premiums(expenses, timing, flows.flows[timing]), -1.0)
-    value = float(case.at_entry(rated.rates.payments(flows)).sum())
+    value = case.total_at_entry(rated.rates.payments(flows))
     if returned and rated.refunds is not None and is_part_of_premium(rated, years):
         value -= at_entry(rated.refunds)
     return value

@@ -14,7 +14,6 @@ from thiele.core.rating import HIGHEST_EXTRA_MORTALITY, Lien, Rating
 from thiele.core.roots import root
 from thiele.core.substandard.case import yearly_losses
 from thiele.core.substandard.extras import extra_flows, is_part_of_premium
-from thiele.core.substandard.liens import withheld_flows
 from thiele.core.substandard.variants import Variants, with_first_life
 from thiele.core.vectors import Vector
 
@@ -35,7 +34,7 @@ def implied_ratings(standard: Projection, offer: Lien | LevelExtra, grading_year
     """
     rates, premiums = standard.rates, standard.premiums()
     if isinstance(offer, Lien):
-        paid = withheld_flows(offer, *death_cover(standard.policy, rates))
+        paid = _withheld(standard, offer)
     else:
         paid = Leg({}).plus(extra_flows(standard, offer.years), offer.value)
     if at_entry(rates.values(paid)) == 0:
@@ -64,7 +63,7 @@ def pattern_paid_for(standard: Projection, lien: Lien) -> list[float | None]:
     rates = standard.rates
     flows = standard.net_flows(standard.premiums())
     reserves = rates.values(flows)
-    flows = flows.plus(withheld_flows(lien, *death_cover(standard.policy, rates)), -1.0)
+    flows = flows.plus(_withheld(standard, lien), -1.0)
     pattern: list[float | None] = []
     survival = np.ones((len(rates.q), 1))
     for year, q in enumerate(rates.lives[0][: lien.years].tolist()):
@@ -82,6 +81,12 @@ def pattern_paid_for(standard: Projection, lien: Lien) -> list[float | None]:
         if len(survival) > 1:
             survival = survival * with_first_life(rates, np.array([rated_q]), now).carry
     return pattern
+
+
+def _withheld(standard: Projection, lien: Lien) -> Leg:
+    benefits, unit = death_cover(standard.policy, standard.rates)
+    withheld = benefits * lien.by_year(len(benefits))
+    return Leg({timing: withheld * amounts for timing, amounts in unit.flows.items()})
 
 
 def _loss_in(rates: Rates, year: slice, due: Leg, reserves: Vector, survival: Vector, q: float) -> float:

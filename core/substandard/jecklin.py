@@ -3,8 +3,7 @@
 C and N are the standard life's commutation columns, and (n − t)/n stands for the sum at risk 1 − V_t.
 """
 
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,8 +13,7 @@ from thiele.core.recursion import survivorship
 from thiele.core.vectors import Vector
 
 
-@dataclass(frozen=True, slots=True)
-class Paper:
+class Paper(NamedTuple):
     """The paper's columns for one policy and one run of extra mortality α_t."""
 
     sum_insured: float
@@ -49,15 +47,13 @@ class Paper:
         return cls(policy.sum_insured, rating, alpha, q, discounted_q, survivors, at_risk, cost)
 
     def varying_extra(self, reserves: Vector) -> dict[str, Vector]:
-        """α_t·q_t·(1 − V_t); the same with a linear reserve; and, for a graded rating, α_t·q_0."""
+        """α_t·q_t·(1 − V_t); the same with a linear reserve; and α_t·q_0."""
         extra_deaths = self.alpha * self.q
-        named = {
+        return {
             "jecklin": extra_deaths * (self.sum_insured - reserves[:-1]),
             "jecklin_linear_reserve": extra_deaths * self.at_risk * self.sum_insured,
+            "jecklin_linear": self.alpha * (self.q[0] * self.sum_insured),
         }
-        if self.rating.grading_years is not None:
-            named["jecklin_linear"] = self.alpha * (self.q[0] * self.sum_insured)
-        return named
 
     def level_extra(self, years: int, rated_survivors: Vector) -> dict[str, float | None]:
         """Σ C·α_t·(n − t)/n ÷ (N_x − N_{x+k}). The select form has the rated survivors in C alone."""
@@ -67,13 +63,8 @@ class Paper:
 
     def lien(self, years: int) -> dict[str, float | None]:
         """Σ C·α_t·(n − t)/n ÷ Σ C·(1 + α_t)·w_t, and α₀/(1 + α₀)."""
-        first, saving = float(self.alpha[0]), 0.0
-        if self._lasts_as_long_as(years):
-            saving = float(self._withheld(years) @ (1 + self.alpha))
-        return {
-            "jecklin": self.cost / saving if saving > 1e-100 else None,
-            "simple": first / (1 + first) or None,
-        }
+        saving = float(self._withheld(years) @ (1 + self.alpha)) if self._lasts_as_long_as(years) else 0.0
+        return {"jecklin": self.cost / saving if saving > 1e-100 else None, "simple": self.rating.simple_lien}
 
     def yearly_benefit(self) -> dict[str, Vector]:
         """t/n + (1 − t/n)/(1 + α_t), and Koeppler's 1 − α_t, which can fall below 0."""
@@ -84,14 +75,14 @@ class Paper:
 
     def rating_of_lien(self, lien: Lien) -> dict[str, float | None]:
         """`lien` solved for α₀: λ·ΣC·w ÷ (ΣC·w·(n − t)/n − λ·ΣC·w²), and λ/(1 − λ). For a rating of 1."""
-        if lien.kind != "linear" or lien.value == 1:
+        if lien.kind != "linear":
             return {}
         withheld = lien.value * self._withheld(lien.years)
         margin = self.cost - float(withheld @ self.alpha)
         applies = self._lasts_as_long_as(lien.years) and margin > 1e-100
         return {
             "jecklin": float(withheld.sum()) / margin if applies else None,
-            "simple": lien.value / (1 - lien.value),
+            "simple": lien.value / (1 - lien.value) if lien.value < 1 else None,
         }
 
     def rating_of_extra(self, extra: float, years: int) -> dict[str, float | None]:

@@ -1,16 +1,11 @@
 """Every offer that pays for a rating."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
-from thiele.core.assumptions import death_rates
 from thiele.core.errors import InputError, Notice
-from thiele.core.mortality import Life, Lifetime
-from thiele.core.rating import Rating, first_years
+from thiele.core.rating import Rating
 from thiele.core.substandard.age_rate_up import AgeRateUp, age_rate_up
-from thiele.core.substandard.case import Case, rated_projection, within_contract
+from thiele.core.substandard.case import Case, rated_life, within_contract
 from thiele.core.substandard.extras import GrossExtras, NetExtras, gross_extras, net_extras
 from thiele.core.substandard.liens import Cover, FixedLien, LienOffer, YearlyBenefits
 from thiele.core.tariff import Expenses
@@ -51,18 +46,7 @@ class GrossOffers(NamedTuple):
     age_rate_up_premium: float | None
 
 
-class Payments(NamedTuple):
-    """Yearly amounts by policy year. Each total includes the premium and the flat extra."""
-
-    premium: Vector
-    flat_extra: Vector
-    with_lien: Vector
-    with_level_extra: Vector | None
-    with_varying_extra: Vector | None
-
-
-@dataclass(frozen=True, slots=True)
-class Quote:
+class Quote(NamedTuple):
     case: Case
     cover: Cover
     extra_premium_years: int
@@ -79,20 +63,6 @@ class Quote:
     gross: GrossOffers | None
     notices: tuple[Notice, ...]
 
-    def payments(self, premium: float, extras: NetExtras | GrossExtras) -> Payments:
-        case, flat = self.case, self.case.rating.flat_extra
-        premiums = premium * first_years(case.rated.contract.premium_years, case.years)
-        flat_extras = (
-            flat.by_year(case.years) * case.standard.policy.sum_insured if flat else np.zeros(case.years)
-        )
-        total, level = premiums + flat_extras, None
-        if extras.level is not None:
-            level = total.copy()
-            level[: self.extra_premium_years] += extras.level
-        return Payments(
-            premiums, flat_extras, total, level, None if extras.varying is None else total + extras.varying
-        )
-
 
 def quote(case: Case, terms: Terms) -> Quote:
     paying_years, lien_years = _lengths(case, terms)
@@ -104,12 +74,10 @@ def quote(case: Case, terms: Terms) -> Quote:
     share, usual = _share(terms, extras.level), lien or level_lien
     mixed = MixedOffer(share, share * extras.level, cover.lien((1 - share) * loss, usual.kind, usual.years))
 
-    standard_life, rated_life = _lifetimes(case)
-    simple = _simple_lien(case.rating, standard_life, rated_life)
-    simple_rule = None
-    if simple and lien is not None:
+    simple, simple_rule = _simple_lien(case), None
+    if lien is not None:
         shortfall = None if lien.value is None else lien.value - simple
-        simple_rule = SimpleRule(simple, shortfall, loss - simple * cover.saving("linear", lien.years))
+        simple_rule = SimpleRule(simple, shortfall, loss - simple * cover.savings["linear"][lien.years - 1])
 
     rate_up, gross = age_rate_up(case), None
     if (expenses := case.standard.basis.expenses) is not None:
@@ -126,9 +94,9 @@ def quote(case: Case, terms: Terms) -> Quote:
         cover.fixed_lien(loss, simple) if simple and loss > 0 else None,
         mixed,
         rate_up,
-        (_expectancy(standard_life), _expectancy(rated_life)),
+        (_expectancy(case.lives.standard.q), _expectancy(case.lives.rated)),
         gross,
-        _notices(case, extras, gross, standard_life),
+        _notices(case, extras, gross, rate_up),
     )
 
 
@@ -164,9 +132,8 @@ def _gross_offers(
     rate_up: AgeRateUp,
 ) -> GrossOffers:
     extras = gross_extras(case, expenses, paying_years)
-    older = replace(case.standard.policy, rating=Rating(age_shift=rate_up.years))
     try:
-        older_premium = rated_projection(older, case.standard).premiums().gross
+        older_premium = rated_life(case.standard, Rating(age_shift=rate_up.years))[0].premiums().gross
     except InputError:
         older_premium = None
     return GrossOffers(
@@ -178,28 +145,21 @@ def _gross_offers(
     )
 
 
-def _lifetimes(case: Case) -> tuple[Lifetime, Lifetime]:
-    policy, basis, rating = case.standard.policy, case.standard.basis, case.rating
-    standard = shifted = death_rates(basis, Life(policy.age, policy.entry_year))
-    if rating.age_shift:
-        shifted = death_rates(basis, Life(policy.age + rating.age_shift, policy.entry_year))
-    return standard, rating.applied_to(shifted)
+def _expectancy(q: Vector) -> float:
+    return float((1.0 - q).cumprod().sum()) + 0.5
 
 
-def _expectancy(life: Lifetime) -> float:
-    return float((1 - life.q).cumprod().sum()) + 0.5
-
-
-def _simple_lien(rating: Rating, standard: Lifetime, rated: Lifetime) -> float:
+def _simple_lien(case: Case) -> float:
     """α₀/(1 + α₀). With extra deaths or an age shift, α₀ is the first year's q′/q − 1."""
-    if rating.is_multiple:
-        first = float(rating.extra_mortality_by_year(1)[0])
-        return first / (1 + first)
-    q, rated_q = float(standard.q[0]), float(rated.q[0])
+    if case.rating.is_multiple:
+        return case.rating.simple_lien
+    q, rated_q = float(case.lives.standard.q[0]), float(case.lives.rated[0])
     return 1 - q / rated_q if rated_q > q else 0.0
 
 
-def _notices(case: Case, extras: NetExtras, gross: GrossOffers | None, life: Lifetime) -> tuple[Notice, ...]:
+def _notices(
+    case: Case, extras: NetExtras, gross: GrossOffers | None, rate_up: AgeRateUp
+) -> tuple[Notice, ...]:
     notices = [*case.standard.notices, *case.rated.notices]
     if extras.single < 0:
         detail = "The rating makes this policy cheaper. The extras are below 0, and no lien is needed."
@@ -210,10 +170,17 @@ def _notices(case: Case, extras: NetExtras, gross: GrossOffers | None, life: Lif
     elif gross is not None and any(extra is None for extra in gross.extras):
         detail = "The costs charged on premiums would take all of some extras. Their gross amounts are null."
         notices.append(Notice("costs_exceed_extra", detail))
+    if rate_up.falls_short:
+        detail = (
+            "No age at which the contract fits the table has a premium as high as the rated one, "
+            "so the age rate-up does not pay for the rating. Make another offer."
+        )
+        notices.append(Notice("age_rate_up_falls_short", detail))
     flat, paying_years = case.rating.flat_extra, case.rated.contract.premium_years
     if flat is not None and paying_years < min(flat.years or case.years, case.years):
         detail = f"The flat extra is charged as stated, and so outlasts the {paying_years} years of premiums."
         notices.append(Notice("flat_extra_outlasts_premiums", detail))
+    life = case.lives.standard
     for year, notice in life.notices:
         if notice.code == "table_closed" and (reaching := (1 - life.q[:year]).prod()) > _FEW_SURVIVORS:
             detail = (

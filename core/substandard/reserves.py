@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 from thiele.core.basis import Basis
-from thiele.core.contract import death_cover
 from thiele.core.errors import Notice
 from thiele.core.projection import Premiums, Projection
 from thiele.core.rates import combined
 from thiele.core.rating import Lien
-from thiele.core.substandard.case import rated_projection
+from thiele.core.recursion import backward
+from thiele.core.substandard.case import rated_life
 from thiele.core.substandard.extras import extra_flows, is_part_of_premium
-from thiele.core.substandard.liens import withheld_flows
+from thiele.core.substandard.liens import death_benefits
 from thiele.core.substandard.quote import Quote
 from thiele.core.vectors import Vector
 
@@ -30,7 +30,7 @@ def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
     on_tariff = basis is standard.basis
     if not on_tariff:
         standard = Projection.of(standard.policy, basis)
-        rated = rated_projection(rated.policy, standard)
+        rated, _ = rated_life(standard, case.rating)
     unpaid = _reserve(rated, case.premiums)
 
     if is_part_of_premium(case.rated, quote.extra_premium_years):
@@ -41,11 +41,9 @@ def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
 
     with_lien = None
     if (offer := quote.lien) is not None and offer.value is not None and offer.benefits is not None:
-        cover = (
-            (quote.cover.benefits, quote.cover.unit) if on_tariff else death_cover(rated.policy, rated.rates)
-        )
-        saved = withheld_flows(Lien(offer.value, offer.years), *cover)
-        with_lien = unpaid - combined(rated.rates.values(saved))
+        benefits, claims = (quote.cover.benefits, quote.cover.claims) if on_tariff else death_benefits(rated)
+        withheld = benefits * Lien(offer.value, offer.years).by_year(len(benefits))
+        with_lien = unpaid - combined(backward(claims * withheld, rated.rates.carry))
 
     reserves = OfferReserves(
         _reserve(standard, case.premiums), with_extra, with_lien, standard.notices + rated.notices

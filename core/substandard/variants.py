@@ -36,7 +36,7 @@ class Variants:
 
 def with_first_life(rates: Rates, q: Vector, years: slice = slice(None)) -> Rates:
     """The rates of these `years` with another q for the first life. The statuses stay on the first axis."""
-    lives = (q, *(np.broadcast_to(second[years], q.shape) for second in rates.lives[1:]))
+    lives = (q,) if len(rates.lives) == 1 else (q, np.broadcast_to(rates.lives[1][years], q.shape))
     return Rates(statuses(lives, len(rates.q) > 1), rates.interest[years], rates.fractional_ages, lives)
 
 

@@ -90,7 +90,7 @@ def test_the_pattern_is_the_rating_whose_yearly_benefit_is_the_lien(post, seed):
     lien = {"value": random.uniform(0.02, 0.2), "years": 4, "kind": random.choice(["linear", "level"])}
     pattern = column(post(IMPLIED, **request, lien=lien)["extra_mortality_by_year"])
 
-    standard = column(post(QUOTE, **request, rating={})["yearly_benefit"])
+    standard = column(post(QUOTE, **request, rating={"extra_mortality": 0})["yearly_benefit"])
     rated = column(post(QUOTE, **request, rating={"extra_mortality": pattern})["yearly_benefit"])
 
     withheld = [lien["value"] * (1 if lien["kind"] == "level" else 1 - t / 4) for t in range(4)]

@@ -149,6 +149,22 @@ def test_the_papers_formulas_invert_each_other(post):
     assert approximation(from_extra, "jecklin") == approx(1.25)
 
 
+def test_the_linear_extra_of_a_constant_rating_is_level(post):
+    rows = post(QUOTE, basis=SWISS, policy=ENDOWMENT, rating={"extra_mortality": 1.5})["varying_extra"]
+    q = post("/v1/tables/values", basis=SWISS, entry_age=45)["rows"][0]["qx"]
+
+    assert [approximation(row, "jecklin_linear") for row in rows] == approx([1000 * 1.5 * q] * 20)
+
+
+def test_the_papers_rating_of_a_lien_that_takes_the_whole_first_benefit(post):
+    request = {"basis": SWISS, "policy": ENDOWMENT}
+    rating = post(IMPLIED, **request, grading_years=5, lien={"value": 1, "years": 5})["extra_mortality"]
+    answer = post(QUOTE, **request, rating=graded(5, approximation(rating, "jecklin")))
+
+    assert list(rating["approximations"]) == ["jecklin"]
+    assert approximation(answer["lien"], "jecklin") == approx(1)
+
+
 def test_between_the_special_lengths_the_simple_rule_takes_too_little(post):
     answer = post(QUOTE, basis=SWISS, policy=ENDOWMENT, rating=graded(5))
     rule = answer["simple_rule"]

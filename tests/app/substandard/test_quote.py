@@ -84,6 +84,8 @@ def test_a_bare_percentage_is_refused_with_both_readings(refused, rating, pointe
     [
         ({"rating": {"table": "D", "extra_mortality": 1}}, "/rating/table"),
         ({"rating": graded(5) | {"years": 5}}, "/rating/years"),
+        ({"rating": {}}, "/rating"),
+        ({"rating": {"table": None}}, "/rating"),
         ({"rating": {"grading_years": 5}}, "/rating/grading_years"),
         ({"rating": {"age_shift": 55}}, "/rating/age_shift"),
         ({"rating": {"age_shift": -46}}, "/rating/age_shift"),
@@ -238,6 +240,8 @@ def test_a_standard_life_pays_nothing_extra(quote):
     assert {*extras, *column(answer["varying_extra"]), answer["lien"]["value"], answer["age_rate_up"]} == {0}
     assert set(column(answer["yearly_benefit"])) == {1000}
     assert (answer["fixed_lien"], answer["warnings"]) == (None, [])
+    assert answer["simple_rule"] == {"value": 0, "shortfall": 0, "loss": 0}
+    assert answer["lien"]["approximations"]["simple"] == {"value": 0, "error": 0}
 
 
 @pytest.mark.parametrize("years", [-3, 5])
@@ -252,7 +256,7 @@ def test_an_age_shift_is_its_own_rate_up(quote, policy, years):
 
 def nearest_by_trial(client, basis, policy, target):
     distances = {}
-    for years in range(35):
+    for years in range(45):
         response = client.post(
             "/v1/premium", json={"basis": basis, "policy": policy | {"age": policy["age"] + years}}
         )
@@ -279,6 +283,28 @@ def test_the_age_rate_up_looks_past_the_accidents_of_youth(client, quote):
         found.add(answer["age_rate_up"])
 
     assert min(found) < 6 and max(found) > 12
+
+
+@pytest.mark.parametrize("age", [20, 45])
+def test_the_age_rate_up_of_a_heavy_rating_lies_past_the_usual_ages(client, quote, age):
+    policy = TERM | {"age": age}
+    answer = quote({"extra_mortality": 20}, policy)
+
+    assert answer["age_rate_up"] == nearest_by_trial(client, SWISS, policy, answer["rated_premium"]) > 25
+    assert not answer["warnings"]
+
+
+def test_an_age_rate_up_that_the_table_cuts_short_is_flagged(quote):
+    answer = quote({"table": "P"}, TERM | {"age": 65, "term": 35})
+
+    assert answer["age_rate_up_offer"]["age"] == 67
+    assert codes(answer) == ["age_rate_up_falls_short"]
+
+
+def test_a_rating_may_take_back_part_of_the_basiss_age_shift_below_age_zero(quote):
+    basis = SWISS | {"mortality": "sult", "changes": [{"kind": "age_shift", "by": 5}]}
+
+    assert quote({"age_shift": -3}, WHOLE_LIFE | {"age": 0}, basis)["age_rate_up"] == -3
 
 
 def test_the_age_rate_up_stays_on_the_table_and_follows_each_basis(quote):
@@ -322,6 +348,6 @@ def test_a_life_that_dies_at_once_pays_no_continuous_varying_extra(quote):
 
 
 def test_a_table_that_ends_early_is_no_measure_of_life_expectancy(quote):
-    assert codes(
-        quote(graded(5), basis={"mortality": {"min_age": 45, "qx": [0.01] * 25}, "interest": 0})
-    ) == ["short_table"]
+    basis = {"mortality": {"min_age": 45, "qx": [0.01] * 25}, "interest": 0}
+
+    assert "short_table" in codes(quote(graded(5), basis=basis))

@@ -1,4 +1,4 @@
-"""The requests of /v1/substandard/quote and /v1/substandard/implied-rating, and the latter's answer."""
+"""The request and answer of /v1/substandard/implied-rating."""
 
 from typing import Annotated
 
@@ -6,11 +6,11 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Answer, Figure, figure, meta_of, warnings_of
-from thiele.app.schemas.base import Amount, Model, Share, Years, with_example
+from thiele.app.schemas.base import Amount, Model, Years, with_example
 from thiele.app.schemas.basis import BasisSpec
 from thiele.app.schemas.policy import Policy
-from thiele.app.schemas.policy_requests import TariffRequest
-from thiele.app.schemas.rating import Lien, Rating
+from thiele.app.schemas.rating import Lien
+from thiele.app.schemas.substandard_quote import EXAMPLE_CASE
 from thiele.core import rating
 from thiele.core.errors import InputError, Notice
 from thiele.core.policy import Policy as PolicyTerms
@@ -18,38 +18,6 @@ from thiele.core.projection import Projection
 from thiele.core.substandard import implied
 from thiele.core.substandard.case import within_contract
 from thiele.core.substandard.jecklin import Paper
-from thiele.core.substandard.quote import Terms
-
-_EXAMPLE = {
-    "basis": {"mortality": "ch-1968-73-male", "interest": 0.03},
-    "policy": {"product": "endowment", "age": 45, "term": 20, "sum_insured": 100000},
-}
-
-
-class MixedOfferTerms(Model):
-    """The part of the level extra that is paid. A lien pays for the rest."""
-
-    share: Share | None = Field(None, description="As a share of the level extra.")
-    extra_premium: Amount | None = Field(None, description="In place of `share`: as a net amount a year.")
-
-
-class QuoteRequest(TariffRequest):
-    """The offers are priced on `premium_basis` where there is one, and `basis` values their reserves."""
-
-    model_config = with_example(**_EXAMPLE, rating={"table": "D", "grading_years": 5})
-
-    rating: Rating
-    extra_premium_years: Years | None = Field(
-        None, description="For how long the level extra is paid: by default, the premium term."
-    )
-    lien_years: Years | None = Field(
-        None, description="The liens' length: by default `grading_years`, else the whole contract."
-    )
-    mixed_offer: MixedOfferTerms | None = Field(None, description="By default, half of the level extra.")
-
-    def terms(self) -> Terms:
-        mixed = (self.mixed_offer.share, self.mixed_offer.extra_premium) if self.mixed_offer else (None, None)
-        return Terms(self.extra_premium_years, self.lien_years, *mixed)
 
 
 class LevelExtra(Model):
@@ -62,7 +30,7 @@ class LevelExtra(Model):
 class ImpliedRatingRequest(Model):
     """Give the offer as `lien` or as `level_extra`."""
 
-    model_config = with_example(**_EXAMPLE, grading_years=5, lien={"value": 0.5, "years": 5})
+    model_config = with_example(**EXAMPLE_CASE, grading_years=5, lien={"value": 0.5, "years": 5})
 
     basis: BasisSpec
     policy: Policy
