@@ -11,6 +11,8 @@ Frequency = Literal[1, 2, 4, 12, "continuous"]
 
 # Stands for the infinite force of q = 1: every factor below reaches its limit, and none is NaN.
 _CERTAIN_DEATH = 1e18
+# From this many on, a polynomial in e^(−z/m) is quicker than an exponential for each instalment.
+_MANY_RATES = 5000
 
 
 class Timing(NamedTuple):
@@ -74,7 +76,11 @@ def moment(power: int, force: Vector, frequency: Frequency) -> Vector:
     """M_k(z), the mean of s^k·e^(−z·s) over the times s of payment in a year. Its derivative is −M_{k+1}."""
     if frequency != "continuous":
         times = np.arange(frequency) / frequency
-        return _weighted_sum(force, times, times**power / frequency)
+        weights = times**power / frequency
+        if force.size < _MANY_RATES:
+            return _weighted_sum(force, times, weights)
+        total: Vector = np.polyval(weights[::-1], np.exp(force / -frequency))
+        return total
     # The closed form M_k = (k·M_{k−1} − e^(−z))/z cancels near 0, where quadrature is exact to rounding.
     near_zero = _weighted_sum(force, NODES, WEIGHTS * NODES**power)
     large = force > 1

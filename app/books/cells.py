@@ -4,8 +4,7 @@ A clean column is cast at once. In any other, each different text is read once, 
 """
 
 import re
-from collections.abc import Callable, Mapping
-from datetime import date
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,20 +12,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from thiele.app.books import dates
 from thiele.app.books.chunk import Chunk, book_of
-from thiele.app.books.fields import BASES, DATES, NUMBERS, UNSUPPORTED, FieldReader, Read, shown
+from thiele.app.books.date_columns import DateColumns
+from thiele.app.books.fields import BASES, DATES, NUMBERS, UNSUPPORTED, FieldReader
 from thiele.app.books.headings import Headings, plain
 from thiele.app.books.numerals import Numerals
-from thiele.app.books.texts import as_text, distinct_texts, numbers_of
-from thiele.app.schemas.base import FIRST_YEAR, LAST_YEAR
-from thiele.app.schemas.portfolio import DateOrder, PortfolioFileRequest
+from thiele.app.books.texts import as_text, distinct_texts
+from thiele.app.schemas.portfolio import PortfolioFileRequest
 from thiele.app.schemas.portfolio_row import LONGEST_ID
 from thiele.core.errors import InputError, Notice
-from thiele.core.portfolio.book import ABSENT, CHOICES, Column, Labels
+from thiele.core.portfolio.book import CHOICES, Column, Labels
 
-_EPOCH = date(1970, 1, 1).toordinal()
-_FIRST_DAY, _LAST_DAY = date(FIRST_YEAR, 1, 1).toordinal(), date(LAST_YEAR, 12, 31).toordinal()
 _WHOLE = re.compile(r"([0-9]{1,2})(?:[.,]0*)?")
 
 _FREQUENCY_WORDS = {
@@ -68,7 +64,7 @@ class CellReader:
         self, headings: Headings, options: PortfolioFileRequest, numerals: Numerals, rows_before: int = 0
     ) -> None:
         self.headings, self._numerals = headings, numerals
-        self._order: DateOrder | None = options.date_order
+        self._dates = DateColumns(options.date_order)
         self._basis_names = list(options.bases)
         self._rows_before = rows_before
 
@@ -81,13 +77,12 @@ class CellReader:
                 np.array(list(rows.misshapen)), which, [InputError("", text) for text in details]
             )
         columns = {name: rows.columns[index] for name, index in self.headings.fields.items()}
-        notices = [*self.headings.notices, *rows.notices]
 
         def place(row: int, name: str) -> str:
             where = f"Row {self._rows_before + row + 1}" if rows.lines is None else f"Line {rows.lines[row]}"
             return f"{where}, column `{name}`"
 
-        read = self._dates(reader, {name: columns[name] for name in DATES if name in columns}, place, notices)
+        read = self._dates.read(reader, {name: columns[name] for name in DATES if name in columns}, place)
         read |= self._numerals.read(
             reader, {name: columns[name] for name in NUMBERS if name in columns}, place
         )
@@ -105,7 +100,8 @@ class CellReader:
         }
         ids = _ids(reader, columns["id"]) if "id" in columns else pa.nulls(rows.size, pa.string())
         self._rows_before += rows.size
-        return Chunk(book_of(reader, read, labels), reader.faults, ids, rows.lines, tuple(notices))
+        notices = (*self.headings.notices, *rows.notices, *self._dates.notices)
+        return Chunk(book_of(reader, read, labels), reader.faults, ids, rows.lines, notices)
 
     def _word(self, name: str, text: str | None) -> Any:
         if text is None:
@@ -120,77 +116,6 @@ class CellReader:
             return str(int(number[1])) if number else text
         word = str(int(number[1])) if number else text if any(map(str.isdigit, text)) else plain(text)
         return _WORDS[name].get(word, text)
-
-    def _dates(
-        self,
-        reader: FieldReader,
-        columns: Mapping[str, pa.Array],
-        place: Callable[[int, str], str],
-        notices: list[Notice],
-    ) -> dict[str, Read]:
-        read, spelt = {}, {}
-        for name, column in columns.items():
-            if (clean := _clean_dates(column)) is not None:
-                read[name] = clean
-            else:
-                spelt[name] = distinct_texts(column)
-        spellings = [
-            (name, index, found)
-            for name, (_, texts) in spelt.items()
-            for index, text in enumerate(texts)
-            if text is not None and (found := dates.spelling(text[:80])) is not None and found.year >= 100
-        ]
-
-        def example(name: str, index: int) -> str:
-            codes, texts = spelt[name]
-            return f"{place(int(np.argmax(codes == index)), name)}: {shown(str(texts[index]))}"
-
-        if self._order is None:
-            shown_by = {found.shown_order: (name, index) for name, index, found in reversed(spellings)}
-            orders = [order for order in shown_by if order is not None]
-            if len(orders) > 1:
-                raise InputError(
-                    "/date_order",
-                    f"{example(*shown_by['day_first'])} has the day first. "
-                    f"{example(*shown_by['month_first'])} has the month first. Correct one.",
-                )
-            self._order = orders[0] if orders else None
-        for name, index, found in spellings if self._order is None else ():
-            if found.needs_order:
-                raise InputError(
-                    "/date_order",
-                    f"{example(name, index)} can be read with the day or the month first, and no other "
-                    "date shows which. Give `date_order`: `day_first` or `month_first`.",
-                )
-        if self._order is None and any(found.dotted for _, _, found in spellings):
-            self._order = "day_first"
-        if any(found.serial for _, _, found in spellings):
-            notices.append(
-                Notice("serial_dates", "Numbers were read as a spreadsheet's dates: 43831 is 2020-01-01.")
-            )
-        for name, (codes, texts) in spelt.items():
-            read[name] = reader.from_distinct(
-                name, codes, texts, lambda text: text and dates.parse_date(text, self._order)
-            )
-        return read
-
-
-def _clean_dates(column: pa.Array) -> Read | None:
-    """Typed dates, or text in ISO 8601, that all lie in range."""
-    if not (
-        pa.types.is_date(column.type) or pa.types.is_timestamp(column.type) or pa.types.is_string(column.type)
-    ):
-        return None
-    try:
-        if pa.types.is_string(column.type):
-            column[:20].cast(pa.date32())  # A cast that fails does so only after the last cell.
-        days, given = numbers_of(column.cast(pa.date32()).cast(pa.int32()))
-    except pa.ArrowException:
-        return None
-    stated = days if given is True else days[given]
-    if len(stated) and not _FIRST_DAY - _EPOCH <= stated.min() <= stated.max() <= _LAST_DAY - _EPOCH:
-        return None
-    return Read(days + _EPOCH if given is True else np.where(given, days + _EPOCH, np.int32(ABSENT)), given)
 
 
 def _ids(reader: FieldReader, column: pa.Array) -> pa.Array:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from datetime import date, timedelta
-from functools import lru_cache
 from typing import NamedTuple
 
 from thiele.app.books.fields import shown
@@ -24,6 +23,7 @@ _NAMED = [
 ]
 # Shorter numbers could be years.
 _SERIAL = re.compile(r"(\d{5})(?:[.,]0+)?", re.ASCII)
+_LONGEST = 80
 _SERIAL_ZERO = date(1899, 12, 30)
 
 _MONTHS = (
@@ -66,9 +66,10 @@ class Spelling(NamedTuple):
         )
 
 
-@lru_cache(maxsize=1 << 16)
 def spelling(text: str) -> Spelling | None:
     """None for what is no date. A year of two digits stays so."""
+    if len(text) > _LONGEST:
+        return None
     if not text.isascii():
         text = "".join(
             char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char)
@@ -91,7 +92,7 @@ def spelling(text: str) -> Spelling | None:
 
 
 def parse_date(text: str, order: DateOrder | None) -> date:
-    found = spelling(text[:80])
+    found = spelling(text)
     if found is None:
         raise InputError("", f"{shown(text)} is no date. Write it as 2020-03-15.")
     if found.year < 100:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from thiele.app.books.fields import FieldReader, Read, default_of, shown
-from thiele.app.books.texts import as_text, distinct_texts, numbers_of, trimmed
+from thiele.app.books.texts import as_text, cast_or_none, distinct_texts, numbers_of, trimmed
 from thiele.app.schemas.portfolio import DecimalMarkName
 from thiele.core.errors import InputError
 from thiele.tables.sheets import numbers
@@ -44,7 +44,7 @@ class Numerals:
                 )  # As the number is printed: 0.03, not 0.029999999.
             if pa.types.is_integer(column.type) or pa.types.is_float64(column.type):
                 read[name] = _typed(reader, name, column)
-            elif (whole := _cast(column := as_text(column), pa.int64())) is not None and not _holds(
+            elif (whole := cast_or_none(column := as_text(column), pa.int64())) is not None and not _holds(
                 column, b"xX"
             ):
                 read[name] = _typed(reader, name, whole)
@@ -81,13 +81,23 @@ class Numerals:
         mark = self._mark(name)
         if mark is None and name in _AMOUNTS:
             self._refuse_ambiguous(name, column, place)
-        if default_of(name).dtype.kind == "f" and (
-            mark is not None or name in _AMOUNTS or not _holds(column, b",")
-        ):
-            clean = _floats(column, mark or ".")
-            if clean is not None:
-                return _typed(reader, name, clean)
-        return reader.from_distinct(name, *distinct_texts(column), partial(self._number, name, mark))
+        interpret = partial(self._number, name, mark)
+        is_float = default_of(name).dtype.kind == "f"
+        if not is_float or (mark is None and name not in _AMOUNTS and _holds(column, b",")):
+            return reader.from_distinct(name, *distinct_texts(column), interpret)
+        floats = _floats(column, mark or ".")
+        if floats.null_count == column.null_count:
+            return _typed(reader, name, floats)
+        # The cells that are left have a unit, padding, a word for nothing, or a fault.
+        regular = floats.is_valid().to_numpy(zero_copy_only=False)
+        rows = np.flatnonzero(~regular)
+        apart = FieldReader(len(rows), ())
+        odd = apart.from_distinct(name, *distinct_texts(column.take(rows)), interpret)
+        reader.faults.include(rows, apart.faults)
+        values, given = reader.from_numbers(name, numbers_of(floats)[0], regular)
+        values, given = values.copy(), np.broadcast_to(given, len(values)).copy()
+        values[rows], given[rows] = odd
+        return Read(values, given)
 
     def _refuse_ambiguous(self, name: str, column: pa.Array, place: Callable[[int, str], str]) -> None:
         """Where commas part the cells, the decimal mark is a point. A sum of 100.000 is still doubtful."""
@@ -135,29 +145,21 @@ def _typed(reader: FieldReader, name: str, column: pa.Array) -> Read:
     return reader.from_numbers(name, values, given)
 
 
-def _floats(column: pa.Array, mark: DecimalMark) -> pa.Array | None:
-    """None unless every cell is a number under this mark."""
+def _floats(column: pa.Array, mark: DecimalMark) -> pa.Array:
+    """Null for each cell that is not just a number under this mark."""
     other = "," if mark == "." else "."
-    if _holds(column, b"nN"):  # NaN and infinity, which a cast takes.
-        return None
-    if not _holds(column, other.encode()):
-        plain = _cast(column if mark == "." else pc.replace_substring(column, ",", "."), pa.float64())
+    # A cast would also take NaN and infinity.
+    if not _holds(column, b"nN" + other.encode()):
+        plain = cast_or_none(column if mark == "." else pc.replace_substring(column, ",", "."), pa.float64())
         if plain is not None:
             return plain
-    if not pc.all(pc.match_substring_regex(column, numbers.number_pattern(mark))).as_py():
-        return None
+    fits = pc.match_substring_regex(column, numbers.number_pattern(mark))
+    column = pc.if_else(fits, column, pa.scalar(None, pa.string()))
     for group in (other, *numbers.GROUP_MARKS):
         if _holds(column, group.encode()[-1:]):
             column = pc.replace_substring(column, group, "")
-    return _cast(pc.replace_substring(column, mark, "."), pa.float64())
-
-
-def _cast(column: pa.Array, kind: pa.DataType) -> pa.Array | None:
-    try:
-        column[:20].cast(kind)  # A cast that fails does so only after the last cell.
-        return column.cast(kind)
-    except pa.ArrowInvalid:
-        return None
+    plain = cast_or_none(pc.replace_substring(column, mark, "."), pa.float64())
+    return pa.nulls(len(column), pa.float64()) if plain is None else plain
 
 
 def _holds(column: pa.Array, wanted: bytes) -> bool:

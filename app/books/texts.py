@@ -17,6 +17,14 @@ def as_text(column: pa.Array) -> pa.Array:
     return column if pa.types.is_string(column.type) else column.cast(pa.string())
 
 
+def cast_or_none(column: pa.Array, kind: pa.DataType) -> pa.Array | None:
+    try:
+        column[:20].cast(kind)  # A cast that fails does so only after the last cell.
+        return column.cast(kind)
+    except pa.ArrowInvalid:
+        return None
+
+
 def trimmed(text: str) -> str:
     return text.strip(_PADDING)
 

@@ -79,9 +79,8 @@ def with_years(terms: Book, lives: Sequence[Lives]) -> tuple[Book, Mask]:
         longest = np.maximum(longest, other.years_known()[1])
     deferral = terms["deferral"]
     years = terms["term"] + deferral if "deferral" in terms else terms["term"]
-    lifelong = ~terms.states("term")
-    refused = np.where(lifelong, deferral + 1, years) > shortest
-    years = np.where(lifelong, longest, years)
+    refused = (years > shortest) | (deferral >= shortest)
+    years = years + ~terms.states("term") * (longest - years)
 
     paying_years, found = years, {}
     if (annuities := terms.has("product", "annuity")).any():

@@ -55,8 +55,9 @@ class Curves:
                 worth(block.flows.during(leg), out=plane[:-1])
             roll_back(values, block, [block.flows.final(leg) for leg in legs])
             if keep_rates:
-                self._keep("q", block, block.rates.q)
-                self._keep("interest", block, block.rates.by_contract(block.rates.interest))
+                self._keep("q", block.years, block.rates.q)
+                interest = block.rates.by_contract(block.rates.interest)
+                self._keep("interest", block.years, np.broadcast_to(interest, block.rates.q.shape))
 
     def blocks(self) -> Iterator[Block]:
         for index, (top, bottom) in enumerate(
@@ -86,17 +87,16 @@ class Curves:
         def to_the_end() -> Vector:
             later = np.where(t < terms["years"], rates.discount, 1.0)[:0:-1]
             factors: Vector = np.concatenate([np.cumprod(later, axis=0)[::-1], np.ones((1, terms.size))])
-            self._keep("to_the_end", block, factors)
+            self._keep("to_the_end", lines, factors)
             return factors
 
-        block = Block(contracts, lines, rates, Flows(terms, t, self.paths.basis.expenses, to_the_end))
-        return block
+        return Block(contracts, lines, rates, Flows(terms, t, self.paths.basis.expenses, to_the_end))
 
-    def _keep(self, name: Rate, block: Block, rates: Vector) -> None:
+    def _keep(self, name: Rate, lines: slice, rates: Vector) -> None:
         if self._keeps_rates:
             if name not in self.rates:
                 self.rates[name] = np.zeros(self.values.shape[1:])
-            self.part(self.rates[name], block)[:-1] = rates
+            self.rates[name][lines][:-1, : rates.shape[1]] = rates
 
 
 def roll_back(values: Vector, block: Block, finals: Sequence[Amounts]) -> None:
@@ -181,7 +181,14 @@ class Moment:
     def flows(self) -> Flows:
         terms = self.curves.batch.terms
         terms = terms if self.contracts is None else terms.take(self.contracts)
-        return Flows(terms, self.year, self.curves.paths.basis.expenses, lambda: self.rate("to_the_end"))
+        # With `self` in the function, a cycle would keep every batch's curves until the collector runs.
+        rates, places = self.curves.rates, self.places
+        return Flows(
+            terms,
+            self.year,
+            self.curves.paths.basis.expenses,
+            lambda: rates["to_the_end"].take(places, mode="clip"),
+        )
 
     @cached_property
     def stub(self) -> Stub:

@@ -344,6 +344,20 @@ def test_dates_in_the_spellings_of_spreadsheets(valued, dated_totals, dates):
     assert valued(DATED.format(*dates), **ON_DATE)["totals"] == dated_totals
 
 
+def test_later_chunks_keep_the_order_and_the_mark_that_the_first_showed(valued, monkeypatch):
+    rows = [
+        "term;25;1.000,5;3/15/1980;2/1/2020",
+        *(f"term;25;2.000;{n % 7 + 1}/2/1980;2/1/2020" for n in range(40)),
+    ]
+    content = "\n".join([DATED.split("\n")[0], *rows, "term;25;-;15/3/1980;2/1/2020"])
+    whole = valued(content, date_order="month_first", on_error="skip", **ON_DATE)
+    monkeypatch.setattr(files, "BLOCK_BYTES", 200)
+    monkeypatch.setattr(files, "HEAD_BYTES", 90)
+    in_chunks = valued(content, on_error="skip", **ON_DATE)
+    assert (in_chunks["results"], in_chunks["rejected"]) == (whole["results"], whole["rejected"])
+    assert (whole["totals"]["sum_insured"], whole["rejected"]["count"]) == (81000.5, 1)
+
+
 def test_typed_dates(valued, dated_totals):
     names = DATED.split("\n")[0].split(";")
     row = ["endowment", 25, decimal.Decimal(1000), datetime.date(1980, 3, 15), datetime.datetime(2020, 2, 1)]

@@ -1,10 +1,12 @@
 """Any row is worth what the single-policy routes say, or is refused for their reason."""
 
+import gc
 import random
 
 import pytest
 
 from tests.random_books import TABLES, random_request, single_request, sometimes
+from thiele.core import within_year
 from thiele.core.portfolio import batches, curves, distinct, level, valuation
 
 VALUATION = "/v1/portfolio/valuation"
@@ -44,6 +46,24 @@ def test_random_books(client, first_seed):
     valued, rejected = map(sum, zip(*counts, strict=True))
     assert valued > 60
     assert rejected > 20
+
+
+def test_many_rates_at_once_give_the_same_instalments(post, monkeypatch):
+    expected = [post(VALUATION, **random_request(seed))["totals"] for seed in range(8)]
+    monkeypatch.setattr(within_year, "_MANY_RATES", 0)
+    for seed, totals in enumerate(expected):
+        assert post(VALUATION, **random_request(seed))["totals"] == pytest.approx(totals, rel=1e-12)
+
+
+def test_no_batch_waits_for_the_collector(post):
+    """A batch's curves are megabytes, and a large book has hundreds of batches."""
+    gc.collect()
+    gc.disable()
+    try:
+        post(VALUATION, **random_request(1) | {"run_off": True, "scenarios": ["interest_up"]})
+        assert not any(type(thing) is curves.Curves for thing in gc.get_objects())
+    finally:
+        gc.enable()
 
 
 def level_request(seed):
