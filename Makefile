@@ -40,10 +40,12 @@ $(BIN)/python:
 
 .venv/.serve: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable .
+	@$(BIN)/python -m compileall -q app core tables
 	@touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev,soa,cluster]'
+	@$(BIN)/python -m compileall -q app core tables
 	@touch $@ .venv/.serve
 
 .venv/.benchmark: .venv/.dev

@@ -30,7 +30,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.settings = settings
     app.state.library = Library.open(settings.data_dir)
     app.state.metrics = Metrics()
-    for router in (*ROUTERS, service.router):
+    # FastAPI prepares a router when a request first passes it, and /health should not wait for them all.
+    for router in (service.router, *ROUTERS):
         app.include_router(router)
     install_handlers(app)
     install_middleware(app, settings, app.state.metrics)
