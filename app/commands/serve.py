@@ -1,6 +1,7 @@
 """`thiele serve`: run the service."""
 
 import argparse
+import gc
 
 from thiele.app.commands import Subparsers, whole_number
 
@@ -21,6 +22,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    gc.disable()  # Imports are quicker without it. It is on again once the application is built.
     from thiele.app.server import serve
 
     serve(options.host, options.port, options.workers)
