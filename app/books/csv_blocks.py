@@ -31,9 +31,13 @@ if TYPE_CHECKING:
     from _csv import Reader
 
 BLOCK_BYTES = 4 << 20
+LEAST_FIELDS = 3
+"""A product, an age and a duration."""
 _LONGEST_RECORD = 1 << 20
 _HEAD_BYTES = 256 << 10
 _MOST_TITLE_LINES = 200
+# Cells of a title, too, can be named like fields. A better row is looked for so far below them.
+_LINES_BELOW_A_TITLE = 20
 _MOST_COLUMNS = 2000
 _MOST_ROWS = 1 << 17
 # With an empty line after each row, as some programs write.
@@ -65,6 +69,8 @@ class Header:
                         or (not best.score and len(cells) > len(best.cells))
                     ):
                         best = found
+                    if best.score >= LEAST_FIELDS and reader.line_num > best.lines + _LINES_BELOW_A_TITLE:
+                        break
             except csv.Error:
                 continue
         if best is not None and len(best.cells) > _MOST_COLUMNS:

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from thiele.app.books.cells import CellReader, Rows
 from thiele.app.books.chunk import Chunk
-from thiele.app.books.csv_blocks import BLOCK_BYTES, CsvRows, Header, blocks
+from thiele.app.books.csv_blocks import BLOCK_BYTES, LEAST_FIELDS, CsvRows, Header, blocks
 from thiele.app.books.fields import shown
 from thiele.app.books.headings import HeadingFinder, Headings
 from thiele.app.books.numerals import Numerals, Origin
@@ -27,7 +27,6 @@ from thiele.tables.sheets.workbook import Sheet, WorkbookLimits, open_workbook
 _WORKBOOK_LIMITS = WorkbookLimits(
     MAX_PORTFOLIO_FILE_BYTES, cells=30_000_000, memory_bytes=3 * GIB, seconds=300
 )
-_LEAST_FIELDS = 3
 
 
 class BookFile:
@@ -117,7 +116,7 @@ class BookFile:
         for sheet in [sheet for sheet in sheets if not sheet.hidden] or sheets:
             with sheet.path.open("rb") as text:
                 scores[sheet] = Header.find(text.read(HEAD_BYTES), self._finder, ",").score
-        if len(books := [sheet for sheet, score in scores.items() if score >= _LEAST_FIELDS]) > 1:
+        if len(books := [sheet for sheet, score in scores.items() if score >= LEAST_FIELDS]) > 1:
             raise InputError("/sheet", f"The sheets {_names(books)} each hold a book. Name one in `sheet`.")
         return max(scores, key=scores.__getitem__)
 

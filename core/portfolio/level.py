@@ -76,9 +76,11 @@ def _unit_values(terms: Book, paths: Paths) -> LevelValues:
     rate = terms["interest"] if paths.own_interest else np.full(terms.size, paths.basis.interest)
     discount = 1 / (1 + rate)
     rated = discount * (1 + terms["extra_mortality"])
+    # In so many years from entry, no rating takes any life's q to 1.
+    safe_years = int(np.argmax(lives.table.max(axis=1) * (1 + terms["extra_mortality"].max()) >= 1))
     q, entry = lives.table.T.ravel(), lives.now * len(lives.table)
-    past_annuity, past_survival = _over(q, entry, duration, discount, rated)
-    annuity, survival = _over(q, entry + duration, years - duration, discount, rated)
+    past_annuity, past_survival = _over(q, entry, duration, discount, rated, safe_years)
+    annuity, survival = _over(q, entry + duration, years - duration, discount, rated, 0)
 
     covered = (~terms.has("product", "pure_endowment")).astype(np.float64)
     at_the_end = terms.has("product", "endowment", "pure_endowment").astype(np.float64) - covered
@@ -96,13 +98,17 @@ def _unit_values(terms: Book, paths: Paths) -> LevelValues:
     return LevelValues(premium, reserve, refused, list(notices_of(lives, years, refused)))
 
 
-def _over(q: Vector, first: Column, years: Column, discount: Vector, rated: Vector) -> tuple[Vector, Vector]:
+def _over(
+    q: Vector, first: Column, years: Column, discount: Vector, rated: Vector, safe_years: int
+) -> tuple[Vector, Vector]:
     """ä and E over so many `years`, from the place `first` in the lives' rates `q`.
 
     A year's factor is v·p = v − v·(1 + α)·q, or 0. Rows go longest first, so the running ones stay in front.
     """
     order = np.argsort(~years.astype(np.uint8) if years.max() < 256 else -years, kind="stable")
-    running = np.cumsum(np.bincount(years)[:0:-1])[::-1]
+    running = len(order) - np.searchsorted(
+        years.take(order[::-1], mode="wrap"), np.arange(years[order[0]], dtype=years.dtype), "right"
+    )
     annuities, survivals = np.zeros(len(order)), np.ones(len(order))
     for start in range(0, np.count_nonzero(years), _BLOCK):
         rows = order[start : start + _BLOCK]
@@ -116,7 +122,8 @@ def _over(q: Vector, first: Column, years: Column, discount: Vector, rated: Vect
             q[year:].take(places, out=carry, mode="wrap")
             carry *= dying
             np.subtract(v, carry, out=carry)
-            np.maximum(carry, _ZEROS[:count], out=carry)
+            if year >= safe_years:
+                np.maximum(carry, _ZEROS[:count], out=carry)
             annuity += survival
             survival *= carry
         annuities[rows], survivals[rows] = whole[:2]

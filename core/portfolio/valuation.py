@@ -8,6 +8,7 @@ import numpy as np
 from thiele.core.basis import Basis
 from thiele.core.cautions import method_notices
 from thiele.core.errors import InputError, Notice
+from thiele.core.interest import UNUSUAL_RATE
 from thiele.core.portfolio import holdings
 from thiele.core.portfolio.batches import Batch, batches
 from thiele.core.portfolio.book import ABSENT, Book, Column, Faults, Indices, Mask
@@ -230,7 +231,7 @@ def _noteworthy(book: Book, sound: Mask) -> list[int]:
     if "premium_term" in book:
         marks[1] &= ~book.states("premium_term")
     if "interest" in book:
-        marks.append(np.nan_to_num(book["interest"]))
+        marks.append(book["interest"] > UNUSUAL_RATE)
     if "premium_frequency" in book:
         immediate = book.has("product", "annuity") & (book["deferral"] == 0) & ~book.states("premium_term")
         marks.append((immediate | (book["premium_term"] == 1)) & book.states("premium_frequency"))
