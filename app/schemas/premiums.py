@@ -41,9 +41,7 @@ class PremiumAnswer(Answer):
     net_instalment: Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
     net_single_premium: Annotated[
         float | None,
-        Field(
-            description="The benefits' value at entry, less any `extra_premium`. Null without a tariff."
-        ),
+        Field(description="The benefits' value at entry, less any `extra_premium`. Null without a tariff."),
     ]
     premium_annuity: Annotated[float | None, Field(description="The same value of a yearly premium of 1.")]
     gross_premium: NotRequired[Annotated[float, Field(description="For a year, with the expenses.")]]
