@@ -18,10 +18,13 @@ def backward(payments: Vector, carry: Vector, final: float | Vector = 0.0) -> Ve
     there are any, are valued each on its own. Nothing is divided, so q = 1 and high ages lose no digits.
     """
     if payments.ndim == 1:
-        return np.array(_unroll(payments.tolist(), carry.tolist(), float(final)))
+        values = _unroll(payments.tolist(), carry.tolist(), float(final))
+        return np.fromiter(values, np.float64, len(values))
     if payments.ndim > 2:
         *leading, years = payments.shape
         return backward(payments.reshape(-1, years), carry.reshape(-1, years), final).reshape(*leading, -1)
+    if len(payments) == 1 and isinstance(final, float):
+        return backward(payments[0], carry[0], final)[None]
     if len(payments) <= _FEW_ROWS and isinstance(final, float):
         rows = zip(payments.tolist(), carry.tolist(), strict=True)
         return np.array([_unroll(row, factors, final) for row, factors in rows])
@@ -37,8 +40,7 @@ def survivorship(carry: Vector) -> Vector:
 
 
 def _unroll(payments: Sequence[Any], carry: Sequence[Any], value: Any) -> list[Any]:
-    values = [value]
-    for payment, factor in zip(reversed(payments), reversed(carry), strict=True):
-        value = payment + factor * value
-        values.append(value)
-    return values[::-1]
+    values = [*payments, value]
+    for year in range(len(payments) - 1, -1, -1):
+        values[year] = value = payments[year] + carry[year] * value
+    return values

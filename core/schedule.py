@@ -65,7 +65,7 @@ def _split(valued: Projection, premiums: Premiums, net_reserve: Vector) -> Premi
     outgo = contract.benefits.plus(contract.refunds, premiums.charged)
     later = net_reserve[:, 1:]
     saved = rates.discount * later
-    at_risk = -combined(later)
+    at_risk = 0.0 - combined(later)
     for timing, amounts in outgo.flows.items():
         if timing.on_death:
             at_risk += amounts
@@ -76,4 +76,4 @@ def _split(valued: Projection, premiums: Premiums, net_reserve: Vector) -> Premi
     costs = None
     if premiums.gross is not None:
         costs = (premiums.gross - premiums.net) * combined(rates.payments(contract.premiums))
-    return PremiumSplit(at_risk + 0.0, combined(risk), combined(savings), costs)
+    return PremiumSplit(at_risk, combined(risk), combined(savings), costs)

@@ -1,5 +1,6 @@
 """What the answers of all calculations share: warnings, meta, figures and rows."""
 
+import math
 from collections.abc import Iterable, Mapping
 from itertools import repeat, zip_longest
 from typing import Annotated, Any, Literal, NotRequired
@@ -96,13 +97,15 @@ def figure(value: float, approximations: Mapping[str, float | None]) -> Figure:
     }
 
 
-def rows(columns: Mapping[str, Vector | range | list[Any]], start: int = 0) -> list[Any]:
-    """Columns as rows, from row `start` on. A shorter column, such as a year's figure, ends in nulls."""
-    arrays = [column for column in columns.values() if isinstance(column, np.ndarray)]
-    # The JSON writer would turn a NaN into a null.
-    if arrays and not np.isfinite(np.concatenate(arrays)).all():
+def rows(columns: Mapping[str, Vector | range | list[Any]]) -> list[Any]:
+    """Columns as rows. A shorter column, such as a year's figure, ends in nulls."""
+    lists = [numbers(column) if isinstance(column, np.ndarray) else column for column in columns.values()]
+    return list(map(dict, map(zip, repeat(list(columns)), zip_longest(*lists))))
+
+
+def numbers(column: Vector) -> list[float]:
+    """Checked, as the JSON writer would turn a NaN into a null."""
+    values: list[float] = column.tolist()
+    if not math.isfinite(sum(values)):
         raise InputError("", "A figure is too large to calculate. Check the amounts, growth and interest.")
-    names = list(columns)
-    lists = [(c.tolist() if isinstance(c, np.ndarray) else c)[start:] for c in columns.values()]
-    # In C throughout: a comprehension here takes a tenth of a request for reserves.
-    return list(map(dict, map(zip, repeat(names), zip_longest(*lists))))
+    return values
