@@ -23,6 +23,7 @@ PREMIUM_ROUNDING = 5e-6
 
 # Infant mortality is as high as an adult's, so most tables meet every mean q once more before this age.
 _CHILDHOOD = 10
+_MOST_AGES_NAMED = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,12 +73,15 @@ class Totals:
         """With both factors interpolated linearly between the whole ages around `age`."""
         value = at_age(self.reserve_by_age(columns), age)
         if not math.isfinite(value):
-            raise InputError(
-                "/duration",
-                f"The table does not take a life from age {age:.6g} through {self.duration} years. "
-                "Check the duration, the mean age and any correction.",
-            )
+            raise self._outlasts_table(age)
         return value
+
+    def _outlasts_table(self, age: float) -> InputError:
+        return InputError(
+            "/duration",
+            f"The table does not take a life from age {age:.6g} through {self.duration} years. "
+            "Check the duration, the mean age and any correction.",
+        )
 
     def technical_age(self, columns: EntryColumns) -> tuple[float, tuple[Notice, ...]]:
         """ξ with q_ξ = Σq_x·S / ΣS, q interpolated linearly. Of several, the one nearest the `mean_age`."""
@@ -96,9 +100,12 @@ class Totals:
         reaching = np.isfinite(columns.premium_factors(self.duration))
         if not reaching.any():
             raise InputError("/duration", f"No life of the table lasts {self.duration} years. Give fewer.")
-        q = np.where(reaching, columns.q[:, 0], np.nan)
+        # Where the group's own age outlasts the table, an infant's with the same q must not stand in for it.
         if self.mean_age is None:
-            return self._only_age(crossings(AGES, q, mean_q), mean_q)
+            return self._only_age(crossings(AGES, columns.q[:, 0], mean_q), mean_q)
+        if round(self.mean_age) > AGES[reaching][-1]:
+            raise self._outlasts_table(self.mean_age)
+        q = np.where(reaching, columns.q[:, 0], np.nan)
         if (age := nearest_crossing(AGES, q, mean_q, self.mean_age)) is not None:
             return age, ()
         detail = f"At duration {self.duration} no age has the mean q of {mean_q:.6g}, so `mean_age` was used."
@@ -108,12 +115,15 @@ class Totals:
         if not ages:
             raise InputError(
                 "/weighted_q",
-                f"No age from which the table runs for {self.duration} years has the mean q of {mean_q:.6g}. "
+                f"No age has the mean q of {mean_q:.6g}. "
                 "Check that q is from this table, or give `mean_age`.",
             )
         if len(ages) == 1:
             return ages[0], ()
-        found = f"The table has the mean q of {mean_q:.6g} at ages {', '.join(f'{age:.2f}' for age in ages)}."
+        named = ", ".join(f"{age:.2f}" for age in ages[:_MOST_AGES_NAMED])
+        if len(ages) > _MOST_AGES_NAMED:
+            named += f" and {len(ages) - _MOST_AGES_NAMED} more"
+        found = f"The table has the mean q of {mean_q:.6g} at ages {named}."
         if ages[-2] >= _CHILDHOOD or ages[-1] < _CHILDHOOD:
             raise InputError(
                 "/mean_age", f"{found} Give `mean_age`, the mean entry age weighted by the sums."

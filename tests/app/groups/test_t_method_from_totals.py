@@ -90,6 +90,18 @@ def test_an_infant_age_is_set_aside_with_a_warning_unless_it_is_asked_for(post):
     assert infants["warnings"] == []
 
 
+@pytest.mark.parametrize("stated", [{}, {"mean_age": 45}])
+def test_an_infant_does_not_stand_in_for_an_adult_who_outlasts_the_table(refused, stated):
+    error = refused(ROUTE, basis=SWISS, groups=[group(q(SWISS, 45), duration=70, **stated)])
+    assert error["pointer"] == "/groups/0/duration"
+    assert "from age 45 through 70 years" in error["detail"]
+
+
+def test_a_level_table_names_only_a_few_of_its_ages(refused):
+    level = {"mortality": {"min_age": 0, "qx": [0.004] * 50}, "interest": 0}
+    assert "7.00 and 42 more." in refused(ROUTE, basis=level, groups=[group(0.004)])["detail"]
+
+
 def test_without_an_age_for_the_mean_q_the_mean_age_is_used(post):
     answer = post(ROUTE, basis=MW, groups=[group(0.001, mean_age=33.5)])
     assert answer["groups"][0]["mean_age"] == 33.5
