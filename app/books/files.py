@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from itertools import chain
-from typing import IO
+from typing import IO, TypeVar
 
 import pyarrow as pa
 
@@ -28,9 +28,11 @@ _WORKBOOK_LIMITS = WorkbookLimits(
     MAX_PORTFOLIO_FILE_BYTES, cells=30_000_000, memory_bytes=3 * GIB, seconds=300
 )
 
+_Item = TypeVar("_Item")
+
 
 class BookFile:
-    """Iterate over it once. A thread parses the next rows while the last ones are read and valued."""
+    """Iterate over it once. While one chunk is valued, threads read the next and parse the one after."""
 
     def __init__(self, file: IO[bytes], options: PortfolioFileRequest, resources: ExitStack) -> None:
         self._file, self._options, self._resources = file, options, resources
@@ -43,15 +45,10 @@ class BookFile:
         try:
             headings, origin, parts = self._open(self._resources)
             reader, count = CellReader(headings, self._options, Numerals(origin, self._options.decimal)), 0
-            # Entered last, so the thread ends before its files are closed.
-            thread = self._resources.enter_context(ThreadPoolExecutor(1, "thiele-reader"))
-            filled = ((rows, self._read_so_far()) for rows in parts if rows.size)
-            coming = thread.submit(next, filled, None)
-            while (found := coming.result()) is not None:
-                coming = thread.submit(next, filled, None)
-                rows, self.share_read = found
-                count += rows.size
-                yield reader.chunk(rows)
+            parsed = self._ahead((rows, self._read_so_far()) for rows in parts if rows.size)
+            for chunk, share in self._ahead((reader.chunk(rows), share) for rows, share in parsed):
+                count, self.share_read = count + chunk.book.size, share
+                yield chunk
             if not count:
                 raise InputError("", "The file has headings, but no policies below them.")
         except InputError as error:
@@ -63,6 +60,19 @@ class BookFile:
         for _ in self._digested_pieces():
             pass
         return self._digest.hexdigest()
+
+    def _ahead(self, items: Iterator[_Item]) -> Iterator[_Item]:
+        """The same items, each made by a thread while the one before is in use."""
+        # Resources end in reverse: each thread before the one that feeds it, and all before their files.
+        thread = self._resources.enter_context(ThreadPoolExecutor(1, "thiele-reader"))
+
+        def prefetched() -> Iterator[_Item]:
+            coming = thread.submit(next, items, None)
+            while (item := coming.result()) is not None:
+                coming = thread.submit(next, items, None)
+                yield item
+
+        return prefetched()
 
     def _digested_pieces(self) -> Iterator[bytes]:
         while piece := self._file.read(BLOCK_BYTES):

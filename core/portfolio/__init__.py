@@ -1,8 +1,11 @@
 """A book of policies, valued in columns.
 
-book, calendar, distinct    the rows, their ages and durations, and the contracts that they share
+book, plan, calendar        the rows, what is asked of them, and their ages and durations
+distinct, batches           the contracts that rows share
 paths, flows, curves        q and i, unit cash flows, and the recursion, for many contracts at once
-pricing, refusals           premiums and paid-up sums, and the rows that the engine would refuse
-valuation                   one chunk of rows, valued; with `stress` and `run_off` on request
+pricing, holdings           premiums and paid-up sums, and each reserve as a sum of curves
+level                       a quicker way for plain contracts on one basis
+refusals                    the rows that the single-policy engine would refuse, and its reasons
+valuation, stress, run_off  one chunk of rows: valued, under scenarios, and year by year
 summary                     sums that add up over chunks
 """

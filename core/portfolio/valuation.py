@@ -166,7 +166,12 @@ class Valuer:
 
         own_gross, has_costs = book.states("gross_premium"), valuing.basis.expenses is not None
         if "gross" in methods and has_costs:
-            found.refused |= ~own_gross & (unpriced | (pricing.basis.expenses is None))
+            lacking = ~own_gross & (unpriced | (pricing.basis.expenses is None))
+            if "share" in book and "paid_up_sum" in found.figures:
+                # Between anniversaries, the engine asks nothing of a policy that has lapsed.
+                stopped = book.states("paid_up_at") & (book["paid_up_at"] <= book["duration"])
+                lacking &= ~(stopped & (book["share"] > 0) & (found.figures["paid_up_sum"] == 0))
+            found.refused |= lacking
         if unpriced.any():
             needs_tariff = ~book.states("net_premium") | book.states("paid_up_at")
             needs_tariff |= book.states("return_of_premiums") & ~own_gross & has_costs

@@ -48,6 +48,10 @@ def test_random_books(client, first_seed):
     assert rejected > 20
 
 
+def test_a_lapsed_policy_needs_no_gross_premium_between_anniversaries(client):
+    assert compare_rows(client, random_request(2117))[0] > 0
+
+
 def test_many_rates_at_once_give_the_same_instalments(post, monkeypatch):
     expected = [post(VALUATION, **random_request(seed))["totals"] for seed in range(8)]
     monkeypatch.setattr(within_year, "_MANY_RATES", 0)
