@@ -22,6 +22,7 @@ MAX_FAULTS_EXAMINED = 50_000  # each takes a kilobyte to look at
 MAX_SCENARIOS = 200
 MAX_EXPLAINED_YEARS = 500_000  # in a sensitivity: scenarios × durations × policy years
 MAX_APPLIED_CHANGES = 10_000  # over all the scenarios of a sensitivity
+MAX_PORTFOLIO_APPLIED_CHANGES = 2_000  # the same in a portfolio, where each distinct life takes them all
 MAX_NAMED_BASES = 200
 MAX_GROUP_COLUMNS = 10
 MAX_PORTFOLIO_JSON_ROWS = 100_000

@@ -153,7 +153,7 @@ def _request(options: argparse.Namespace) -> "PortfolioFileRequest":
         request = parse_json(PortfolioFileRequest, json.dumps(fields))
     except Refusal as refusal:
         raise InputError("", "\n".join(map(str, refusal.errors)) or refusal.detail) from None
-    if request.detail:
+    if request.detail and options.out is None:
         raise InputError("/detail", "Each policy's results go to a file. Give --out instead.")
     return request
 

@@ -148,6 +148,7 @@ def _answer(
             raise _bad_rows(tally, fault)
         return json_response(portfolio_answer(plan, tally, fingerprint(), detail.rows if detail else None))
 
+    asks_for_totals = plan.group_by or plan.scenarios or plan.run_off or plan.grouping
     plan = replace(plan, group_by=(), scenarios=(), run_off=False, grouping=None)
     with ExitStack() as until_answered:
         file = until_answered.enter_context(tempfile.TemporaryFile())
@@ -161,8 +162,11 @@ def _answer(
             "X-Rejected-Count": str(tally.rejected_count),
             "X-Input-Fingerprint": fingerprint(),
         }
-        if notices := tally.notices():
-            headers["X-Warnings"] = ", ".join(dict.fromkeys(notice.code for notice in notices))
+        codes = [notice.code for notice in tally.notices()]
+        if asks_for_totals:
+            codes.append("totals_left_out")
+        if codes:
+            headers["X-Warnings"] = ", ".join(dict.fromkeys(codes))
         until_answered.pop_all()
     return _Download(file, headers, _MEDIA_TYPES[kind])
 

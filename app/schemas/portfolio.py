@@ -9,6 +9,7 @@ from thiele.app.limits import (
     MAX_BODY_BYTES,
     MAX_GROUP_COLUMNS,
     MAX_NAMED_BASES,
+    MAX_PORTFOLIO_APPLIED_CHANGES,
     MAX_PORTFOLIO_JSON_ROWS,
     in_words,
 )
@@ -16,7 +17,7 @@ from thiele.app.schemas.base import Day, Identifier, Model, with_example
 from thiele.app.schemas.basis import BasisSpec, resolve_basis
 from thiele.app.schemas.groups_options import GroupOptions, resolve_grouping
 from thiele.app.schemas.portfolio_row import PolicyRow
-from thiele.app.schemas.scenarios import Scenarios, resolve_scenarios
+from thiele.app.schemas.scenarios import Scenarios, check_applied_changes, resolve_scenarios
 from thiele.app.validation import escaped
 from thiele.core.basis import Basis
 from thiele.core.errors import InputError
@@ -81,6 +82,9 @@ class PortfolioOptions(Model):
             raise InputError("/group_by", "A column is named twice. Name each once.")
         grouped_on: dict[str | None, Basis | None] = {None: basis}
         grouped_on |= bases.items()
+        scenarios = resolve_scenarios(self.scenarios, library)
+        for valuing in filter(None, grouped_on.values()):
+            check_applied_changes(valuing.changes, scenarios, MAX_PORTFOLIO_APPLIED_CHANGES)
         return Plan(
             basis,
             tariff,
@@ -89,7 +93,7 @@ class PortfolioOptions(Model):
             self.valuation_date,
             self.floor_reserves,
             tuple(self.group_by),
-            resolve_scenarios(self.scenarios, library),
+            scenarios,
             self.run_off,
             resolve_grouping(self.group_methods, self.group_options, grouped_on, tariff is not None),
         )

@@ -9,6 +9,7 @@ from thiele.app.limits import MAX_SCENARIOS
 from thiele.app.schemas.base import Identifier, Model, by_shape, json_kind, shape
 from thiele.app.schemas.changes import Changes, resolve_changes
 from thiele.core import scenarios
+from thiele.core.changes import AgeShift, Change, NewConstants
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,6 +44,26 @@ def resolve_scenarios(
             )
         resolved[scenario.name] = scenario
     return tuple(resolved.values())
+
+
+def applied_changes(changes: Sequence[Change]) -> int:
+    """How many changes are worked out for one life. Two kinds read all those before them again."""
+    count = 0
+    for change in changes:
+        count = (2 * count if isinstance(change, AgeShift | NewConstants) else count) + 1
+    return count
+
+
+def check_applied_changes(own: tuple[Change, ...], asked: Sequence[scenarios.Scenario], most: int) -> None:
+    """`own` are the changes of the basis that the scenarios start from."""
+    applied = sum(applied_changes(own + scenario.changes) for scenario in asked)
+    if applied > most:
+        raise InputError(
+            "/scenarios",
+            f"The scenarios apply {applied:,} changes, which is more than {most:,}. "
+            "Each applies the basis's too, and those before an `age_shift` or `makeham` change count twice. "
+            "Send fewer scenarios at a time.",
+        )
 
 
 def _resolve(spec: ScenarioSpec, library: "Library", pointer: str) -> scenarios.Scenario:

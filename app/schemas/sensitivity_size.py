@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from thiele.app.limits import MAX_APPLIED_CHANGES, MAX_EXPLAINED_YEARS
 from thiele.app.schemas.base import MOST_YEARS
-from thiele.core.changes import AgeShift, Change, NewConstants, NewTable
+from thiele.app.schemas.scenarios import applied_changes, check_applied_changes
+from thiele.core.changes import AgeShift, NewTable
 from thiele.core.errors import InputError
 from thiele.core.scenarios import Scenario
 from thiele.core.valuation import Valuation
@@ -15,20 +16,14 @@ _BREAK_EVEN_TRIALS = 50
 
 def check_work(valuation: Valuation, scenarios: Sequence[Scenario], seeks_break_even: bool) -> None:
     own = valuation.issued.basis.changes
-    if seeks_break_even and _applied(own) > (most := MAX_APPLIED_CHANGES // _BREAK_EVEN_TRIALS):
+    applied = applied_changes(own)
+    if seeks_break_even and applied > (most := MAX_APPLIED_CHANGES // _BREAK_EVEN_TRIALS):
         raise InputError(
             "/break_even",
-            f"The basis applies {_applied(own):,} changes, and a break-even can be sought with {most} "
+            f"The basis applies {applied:,} changes, and a break-even can be sought with {most} "
             "at most. Merge some of them.",
         )
-    applied = sum(_applied(own + scenario.changes) for scenario in scenarios)
-    if applied > MAX_APPLIED_CHANGES:
-        raise InputError(
-            "/scenarios",
-            f"The scenarios apply {applied:,} changes, which is more than {MAX_APPLIED_CHANGES:,}. "
-            "Each applies the basis's too, and those before an `age_shift` or `makeham` change count twice. "
-            "Send fewer scenarios at a time.",
-        )
+    check_applied_changes(own, scenarios, MAX_APPLIED_CHANGES)
 
 
 def check_answer_size(valuation: Valuation, scenarios: Sequence[Scenario], durations: int) -> None:
@@ -44,10 +39,3 @@ def check_answer_size(valuation: Valuation, scenarios: Sequence[Scenario], durat
             f"{', net and gross,' if reserves > 1 else ''} is more than {MAX_EXPLAINED_YEARS:,}. "
             f"Give at most {MAX_EXPLAINED_YEARS // each} durations, or fewer scenarios.",
         )
-
-
-def _applied(changes: Sequence[Change]) -> int:
-    count = 0
-    for change in changes:
-        count = (2 * count if isinstance(change, AgeShift | NewConstants) else count) + 1
-    return count

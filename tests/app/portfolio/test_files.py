@@ -389,3 +389,28 @@ def test_day_and_month_are_never_guessed(valued, refusal, dated_totals):
 )
 def test_a_doubtful_date_rejects_its_row(refusal, birth, words):
     assert words in refusal(DATED.format(birth, "2020-02-01"), **ON_DATE)[0]["detail"]
+
+
+@pytest.mark.parametrize(
+    "totals",
+    [
+        {"group_by": ["product"]},
+        {"scenarios": ["interest_up"]},
+        {"run_off": True},
+        {"group_methods": ["lidstone"]},
+    ],
+)
+def test_a_results_file_says_that_it_leaves_totals_out(upload, totals):
+    assert "x-warnings" not in upload(SHORT + GOOD, "text/csv").headers
+    assert upload(SHORT + GOOD, "text/csv", **totals).headers["x-warnings"] == "totals_left_out"
+
+
+def test_the_changes_of_all_scenarios_are_bounded_on_each_basis(valued, refusal):
+    changes = [{"kind": "q_multiple", "factor": 1.001}] * 9
+    scenarios = [{"name": str(number), "changes": changes} for number in range(200)]
+    once, twice = ({"mortality": "sult", "interest": 0.03, "changes": changes[:count]} for count in (1, 2))
+    assert len(valued(SHORT + GOOD, basis=once, scenarios=scenarios)["scenarios"]) == 200
+    for bases in ({"basis": twice}, {"bases": {"rated": twice}}):
+        (error,) = refusal(SHORT + GOOD, scenarios=scenarios, **bases)
+        assert error["pointer"] == "/scenarios"
+        assert "2,200 changes" in error["detail"]

@@ -65,6 +65,14 @@ def test_the_basis_file_may_be_a_whole_request(value):
     assert "Zillmer reserve" in value()[1]
 
 
+def test_a_request_for_detail_needs_a_results_file(value):
+    Path("basis.json").write_text(json.dumps({"basis": BASIS, "detail": True}))
+    code, _, errors = value()
+    assert (code, "Give --out" in errors) == (2, True)
+    assert value("--out", "out.csv")[0] == 0
+    assert len(Path("out.csv").read_text().splitlines()) == 3
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
