@@ -79,8 +79,7 @@ def moment(power: int, force: Vector, frequency: Frequency) -> Vector:
         weights = times**power / frequency
         if force.size < _MANY_RATES:
             return _weighted_sum(force, times, weights)
-        total: Vector = np.polyval(weights[::-1], np.exp(force / -frequency))
-        return total
+        return np.asarray(np.polyval(weights[::-1], np.exp(force / -frequency)), dtype=np.float64)
     # The closed form M_k = (k·M_{k−1} − e^(−z))/z cancels near 0, where quadrature is exact to rounding.
     near_zero = _weighted_sum(force, NODES, WEIGHTS * NODES**power)
     large = force > 1

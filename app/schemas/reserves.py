@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from itertools import zip_longest
-from typing import Annotated, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -90,8 +90,9 @@ def reserves_answer(valuation: Valuation, methods: Collection[Method] = ()) -> R
 
     schedule = _net_rows(valuation.issued.policy.age, combined(reserve), split)
     if columns:
+        last_row: Any = dict.fromkeys(columns)
         for row, further in zip_longest(schedule, rows(columns)):
-            row.update(further or dict.fromkeys(columns))
+            row.update(further or last_row)
     answer: ReservesAnswer = {**premium_answer(valuation), "schedule": schedule[valuation.start :]}
     answer["warnings"] += warnings_of(notices)
     return answer

@@ -28,12 +28,16 @@ def _compared(name: str, target: float, policies: pa.Table, sample: int, rounds:
         product=pc.index_in(policies["product"], pa.array(CHOICES["product"])).to_numpy(), **columns
     )
     plan = Plan(Basis(catalogue.load_table(books.TABLE), books.RATE))
-    own_seconds, valued = quickest(lambda: Valuer(plan).value(book), 3 * rounds)
-    ours = np.array([valued.figures["net_premium"], valued.figures["net_reserve"]])
-
     columns["pays_on_death"] = ~book.has("product", "pure_endowment")
     columns["matures"] = book.has("product", "endowment", "pure_endowment")
-    heavylight_seconds, theirs = quickest(lambda: peers.with_heavylight(columns, q, books.RATE), rounds)
+    # In turns, so that a slow spell of the machine falls on both.
+    own_seconds = heavylight_seconds = float("inf")
+    for _ in range(3 * rounds):
+        seconds, valued = quickest(lambda: Valuer(plan).value(book), 2)
+        own_seconds = min(own_seconds, seconds)
+        seconds, theirs = quickest(lambda: peers.with_heavylight(columns, q, books.RATE), 2)
+        heavylight_seconds = min(heavylight_seconds, seconds)
+    ours = np.array([valued.figures["net_premium"], valued.figures["net_reserve"]])
     require_equal(f"heavylight, {name}", ours, theirs, columns["sum_insured"])
 
     names = ("product", "age", "term", "duration", "sum_insured", "extra_mortality", "interest")

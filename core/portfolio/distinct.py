@@ -1,5 +1,6 @@
 """Which rows are alike. A million policies hold a few thousand different contracts."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -11,6 +12,12 @@ _SAMPLE = 2048
 _FEW_VALUES = 128
 
 
+class _Digits(NamedTuple):
+    column: Column
+    lowest: int
+    base: int
+
+
 class Distinct(NamedTuple):
     codes: Indices
     """For each row, the number of its kind. Kinds are numbered in the order of their values."""
@@ -18,22 +25,59 @@ class Distinct(NamedTuple):
     """For each kind, one of its rows."""
 
 
-def distinct(columns: Iterable[Column], size: int) -> Distinct:
+class Kinds(NamedTuple):
     """The columns are read as the digits of one number, which a table then renumbers: nothing is sorted."""
-    most = max(2 * size, 1 << 16)
-    key, span = np.zeros(size, dtype=np.int32), 1
-    for column in columns if size else ():
-        digits, base = _digits(column)
-        if base == 1:
-            continue
-        if span * base > most and span > 1:
-            codes, examples = _renumbered(key, span, most)
-            span = len(examples)
-            key = codes.astype(np.int32 if span * base < 2**31 else np.int64, copy=False)
-        key *= base
-        key += digits
-        span *= base
-    return _renumbered(key, span, most)
+
+    keys: Column
+    numbers: Indices
+    """By key, the number of its kind."""
+    examples: Indices
+
+    @classmethod
+    def of(cls, columns: Iterable[Column], size: int) -> "Kinds":
+        most = max(2 * size, 1 << 16)
+        digits: list[_Digits] = []
+        span = 1
+        for more in map(_digits, columns if size else ()):
+            if span * more.base > most and span > 1:
+                so_far = cls._of_digits(digits, size, most)
+                span = len(so_far.examples)
+                digits = [_Digits(so_far.codes(), 0, span)]
+            if more.base > 1:
+                digits.append(more)
+                span *= more.base
+        return cls._of_digits(digits, size, most)
+
+    @classmethod
+    def _of_digits(cls, digits: list[_Digits], size: int, most: int) -> "Kinds":
+        span = math.prod(place.base for place in digits)
+        keys = np.empty(size, dtype=np.int32 if span < 2**31 else np.int64)
+        last_row = np.zeros(span if span <= most else 0, dtype=np.int32)
+        for part in stretches(size):
+            key = keys[part] = _key(digits, part)
+            if span <= most:
+                last_row[key.astype(np.intp)] = np.arange(part.start + 1, part.stop + 1, dtype=np.int32)
+        if span > most:
+            _, examples, codes = np.unique(keys, return_index=True, return_inverse=True)
+            return cls(codes, np.arange(len(examples)), examples)
+        found = np.flatnonzero(last_row > 0)
+        numbers = np.empty(span, dtype=np.intp)
+        numbers[found] = np.arange(len(found))
+        return cls(keys, numbers, last_row[found].astype(np.intp) - 1)
+
+    def codes_in(self, rows: slice) -> Indices:
+        return self.numbers.take(self.keys[rows], mode="wrap")
+
+    def codes(self) -> Indices:
+        codes = np.empty(len(self.keys), dtype=np.intp)
+        for part in stretches(len(codes)):
+            codes[part] = self.codes_in(part)
+        return codes
+
+
+def distinct(columns: Iterable[Column], size: int) -> Distinct:
+    kinds = Kinds.of(columns, size)
+    return Distinct(kinds.codes(), kinds.examples)
 
 
 def stretches(size: int, length: int = 1 << 15) -> Iterator[slice]:
@@ -46,26 +90,23 @@ def is_varied(column: Column) -> bool:
     return column.dtype.kind == "f" and len(_sampled_bits(column)) > _FEW_VALUES
 
 
-def _renumbered(key: Column, span: int, most: int) -> Distinct:
-    if span > most:
-        _, examples, codes = np.unique(key, return_index=True, return_inverse=True)
-        return Distinct(codes, examples)
-    last_row = np.zeros(span, dtype=np.int32)
-    for part in stretches(len(key)):
-        last_row[key[part].astype(np.intp)] = np.arange(part.start + 1, part.stop + 1, dtype=np.int32)
-    found = np.flatnonzero(last_row > 0)
-    numbers, codes = np.empty(span, dtype=np.int32), np.empty(len(key), dtype=np.intp)
-    numbers[found] = np.arange(len(found))
-    for part in stretches(len(key)):
-        codes[part] = numbers.take(key[part], mode="wrap")
-    return Distinct(codes, last_row[found].astype(np.intp) - 1)
+def _key(digits: list[_Digits], rows: slice) -> Column:
+    """In numbers as narrow as will do, of which the processor takes more at a time."""
+    key, span = np.zeros(rows.stop - rows.start, dtype=np.int16), 1
+    for column, lowest, base in digits:
+        span *= base
+        if span >= 2**15:
+            key = key.astype(np.int32 if span < 2**31 else np.int64, copy=False)
+        key *= base
+        key += column[rows] - lowest if lowest else column[rows]
+    return key
 
 
-def _digits(column: Column) -> tuple[Column, int]:
+def _digits(column: Column) -> _Digits:
     if column.dtype.kind != "f":
         column = column.view(np.int8) if column.dtype == np.bool_ else column
         lowest, highest = int(column.min()), int(column.max())
-        return column - lowest if lowest else column, highest - lowest + 1
+        return _Digits(column, lowest, highest - lowest + 1)
     # As bits, NaN equals NaN.
     bits, values = column.view(np.int64), _sampled_bits(column)
     digits = np.searchsorted(values, bits)
@@ -73,7 +114,7 @@ def _digits(column: Column) -> tuple[Column, int]:
     if missed.any():
         values = np.union1d(values, bits[missed])
         digits = np.searchsorted(values, bits)
-    return digits, len(values)
+    return _Digits(digits, 0, len(values))
 
 
 def _sampled_bits(column: Column) -> Column:

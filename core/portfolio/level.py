@@ -11,10 +11,10 @@ import numpy as np
 from thiele.core.errors import Notice
 from thiele.core.interest import Curve
 from thiele.core.portfolio.batches import notices_of, with_years
-from thiele.core.portfolio.book import CHOICES, Book, Column, Mask
-from thiele.core.portfolio.distinct import distinct, is_varied, stretches
+from thiele.core.portfolio.book import CHOICES, Book, Column, Indices, Mask
+from thiele.core.portfolio.distinct import Kinds, is_varied, stretches
 from thiele.core.portfolio.paths import Paths
-from thiele.core.vectors import Vector, read_only
+from thiele.core.vectors import Vector
 
 _TERMS = ("product", "age", "term", "duration", "extra_mortality", "interest", "age_shift")
 _OF_NO_EFFECT = ("sum_insured", "basis", "birth_date", "issue_date", "age_rule", "entry_year")
@@ -22,9 +22,7 @@ _LAST_PRODUCT = CHOICES["product"].index("pure_endowment")
 
 # Rows that are sorted together, and those that then go through the years together, in the processor's cache.
 _PART = 1 << 16
-_BLOCK = 8192
-# numpy compares with an array three times as fast as with a number.
-_ZEROS = read_only([0.0] * _BLOCK)
+_BLOCK = 12_288
 
 
 class LevelValues(NamedTuple):
@@ -49,36 +47,43 @@ def is_level(book: Book, paths: Paths) -> bool:
 def value_level(book: Book, paths: Paths) -> LevelValues:
     terms, kinds = book.only([*_TERMS, "entry_year"] if paths.is_generational else _TERMS), None
     if not any(map(is_varied, terms.columns.values())):
-        kinds, examples = distinct(terms.columns.values(), terms.size)
-        terms = terms.take(examples)
-    premium, reserve = np.empty(terms.size), np.empty(terms.size)
-    refused, notices = np.empty(terms.size, dtype=np.bool_), []
-    for part in stretches(terms.size, _PART):
-        premium[part], reserve[part], refused[part], found = _unit_values(terms.take(part), paths)
-        notices += found
-    if kinds is not None:
-        refused = refused[kinds] if refused.any() else np.zeros(book.size, dtype=np.bool_)
+        kinds = Kinds.of(terms.columns.values(), terms.size)
+        terms = terms.take(kinds.examples)
     figures = np.empty((2, book.size))
-    for part in stretches(book.size):
-        for unit, figure in zip((premium, reserve), figures, strict=True):
-            by_row = unit[part] if kinds is None else unit.take(kinds[part], mode="wrap")
-            np.multiply(by_row, book["sum_insured"][part], out=figure[part])
+    units = figures if kinds is None else np.empty((2, terms.size))
+    lives = paths.lives(terms)
+    refused, notices = np.empty(terms.size, dtype=np.bool_), list[Notice]()
+    q = lives.table.T.ravel()
+    # In so many years from entry, no rating takes any life's q to 1.
+    safe_years = int(np.argmax(lives.table.max(axis=1) * (1 + terms["extra_mortality"].max()) >= 1))
+    for part in stretches(terms.size, _PART):
+        own_lives = lives.take(part)
+        own, unsound = with_years(terms.take(part), [own_lives])
+        refused[part] = unsound | (own["duration"] > own["years"])
+        notices += notices_of(own_lives, own["years"], refused[part])
+        entry = own_lives.now * len(lives.table)
+        units[0, part], units[1, part] = _unit_values(own, paths, q, entry, safe_years)
+    if kinds is None:
+        figures *= book["sum_insured"]
+    else:
+        refused = refused[kinds.codes()] if refused.any() else np.zeros(book.size, dtype=np.bool_)
+        pairs = units.T.copy()
+        for part in stretches(book.size):
+            by_row = pairs.take(kinds.codes_in(part), axis=0, mode="wrap")
+            for unit, figure in zip(by_row.T, figures, strict=True):
+                np.multiply(unit, book["sum_insured"][part], out=figure[part])
     return LevelValues(figures[0], figures[1], refused, notices)
 
 
-def _unit_values(terms: Book, paths: Paths) -> LevelValues:
-    lives = paths.lives(terms)
-    terms, refused = with_years(terms, [lives])
+def _unit_values(
+    terms: Book, paths: Paths, q: Vector, entry: Indices, safe_years: int
+) -> tuple[Vector, Vector]:
     years = terms["years"]
-    refused |= terms["duration"] > years
     duration = np.minimum(terms["duration"], years)
 
     rate = terms["interest"] if paths.own_interest else np.full(terms.size, paths.basis.interest)
     discount = 1 / (1 + rate)
     rated = discount * (1 + terms["extra_mortality"])
-    # In so many years from entry, no rating takes any life's q to 1.
-    safe_years = int(np.argmax(lives.table.max(axis=1) * (1 + terms["extra_mortality"].max()) >= 1))
-    q, entry = lives.table.T.ravel(), lives.now * len(lives.table)
     past_annuity, past_survival = _over(q, entry, duration, discount, rated, safe_years)
     annuity, survival = _over(q, entry + duration, years - duration, discount, rated, 0)
 
@@ -95,26 +100,30 @@ def _unit_values(terms: Book, paths: Paths) -> LevelValues:
     premium = benefits(at_entry, past_survival * survival) / at_entry
     reserve = benefits(annuity, survival) - premium * annuity
     reserve[np.flatnonzero(duration == 0)] = 0  # What stood here was rounding.
-    return LevelValues(premium, reserve, refused, list(notices_of(lives, years, refused)))
+    return premium, reserve
 
 
 def _over(
     q: Vector, first: Column, years: Column, discount: Vector, rated: Vector, safe_years: int
-) -> tuple[Vector, Vector]:
+) -> Vector:
     """ä and E over so many `years`, from the place `first` in the lives' rates `q`.
 
     A year's factor is v·p = v − v·(1 + α)·q, or 0. Rows go longest first, so the running ones stay in front.
     """
-    order = np.argsort(~years.astype(np.uint8) if years.max() < 256 else -years, kind="stable")
-    running = len(order) - np.searchsorted(
-        years.take(order[::-1], mode="wrap"), np.arange(years[order[0]], dtype=years.dtype), "right"
-    )
-    annuities, survivals = np.zeros(len(order)), np.ones(len(order))
-    for start in range(0, np.count_nonzero(years), _BLOCK):
+    order, lengths = _longest_first(years)
+    running = np.searchsorted(-lengths, -np.arange(lengths[0], dtype=lengths.dtype))
+    found = np.empty((2, len(order)))
+    scratch = _aligned(6, min(_BLOCK, len(order)))
+    # numpy compares with an array three times as fast as with a number.
+    zeros = scratch[5]
+    zeros[:] = 0
+    for start in range(0, len(order), _BLOCK):
         rows = order[start : start + _BLOCK]
+        annuity, survival, carry, v, dying = block = scratch[:5, : len(rows)]
+        annuity[:], survival[:] = 0, 1
         places = first.take(rows, mode="wrap")
-        v, dying = discount.take(rows, mode="wrap"), rated.take(rows, mode="wrap")
-        whole = annuity, survival, carry = np.zeros(len(rows)), np.ones(len(rows)), np.empty(len(rows))
+        discount.take(rows, out=v, mode="wrap")
+        rated.take(rows, out=dying, mode="wrap")
         for year, count in enumerate(np.minimum(running[running > start] - start, _BLOCK).tolist()):
             if count < len(carry):
                 places, v, dying = places[:count], v[:count], dying[:count]
@@ -123,8 +132,23 @@ def _over(
             carry *= dying
             np.subtract(v, carry, out=carry)
             if year >= safe_years:
-                np.maximum(carry, _ZEROS[:count], out=carry)
+                np.maximum(carry, zeros[:count], out=carry)
             annuity += survival
             survival *= carry
-        annuities[rows], survivals[rows] = whole[:2]
-    return annuities, survivals
+        found[0][rows], found[1][rows] = block[:2]
+    return found
+
+
+def _longest_first(years: Column) -> tuple[Indices, Column]:
+    """The order, and the years in it. Packed with its place into one number, each sorts twice as fast."""
+    packed, bits = np.arange(len(years), dtype=np.int32), len(years).bit_length()
+    packed -= years * np.int32(1 << bits)
+    packed.sort()
+    return (packed & ((1 << bits) - 1)).astype(np.intp), -(packed >> bits).astype(np.int16)
+
+
+def _aligned(rows: int, length: int) -> Vector:
+    """Rows that begin on the processor's cache lines, which its widest instructions need for full speed."""
+    memory = np.empty(rows * length + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * length].reshape(rows, length)
