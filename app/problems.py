@@ -97,6 +97,10 @@ def install_handlers(app: FastAPI) -> None:
 
 
 async def _handle(request: Request, error: Exception) -> Response:
+    return problem_of(error)
+
+
+def problem_of(error: Exception) -> Response:
     if isinstance(error, InputError):
         error = Refusal.of_fields([error])
     elif isinstance(error, RequestValidationError):

@@ -5,7 +5,7 @@ valuation. The endpoints keep their ordinary signatures, from which FastAPI writ
 """
 
 import inspect
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Annotated, Any, TypeVar
 
 import orjson
@@ -22,6 +22,8 @@ from thiele.core.errors import InputError
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
+QuickWay = Callable[[bytes, Library], Awaitable[bytes]]
+
 
 async def _library(request: Request) -> Library:
     library: Library = request.app.state.library
@@ -34,10 +36,6 @@ CurrentLibrary = Annotated[Library, Depends(_library)]
 def router_for(tag: str) -> APIRouter:
     """A router under `/v1`. An endpoint whose parameters are `(body, library)` takes the quick way."""
     return APIRouter(prefix="/v1", tags=[tag], route_class=_JsonRoute, responses=PROBLEM_RESPONSES)
-
-
-def takes_the_quick_way(route: APIRoute) -> bool:
-    return list(inspect.signature(route.endpoint).parameters) == ["body", "library"]
 
 
 def parse_json(model: type[_Model], content: bytes | str) -> _Model:
@@ -56,27 +54,42 @@ def parse_json(model: type[_Model], content: bytes | str) -> _Model:
 
 
 def json_response(answer: object) -> Response:
-    return Response(orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY), media_type="application/json")
+    return Response(_json(answer), media_type="application/json")
+
+
+def quick_way(route: APIRoute) -> QuickWay | None:
+    """For a `(body, library)` endpoint: from the request's bytes to the answer's.
+
+    As everywhere in FastAPI, an `async def` endpoint runs on the event loop, and a `def` in a thread.
+    """
+    endpoint = route.endpoint
+    parameters = inspect.signature(endpoint).parameters
+    if list(parameters) != ["body", "library"]:
+        return None
+    model = parameters["body"].annotation
+
+    async def on_the_loop(content: bytes, library: Library) -> bytes:
+        return _json(await endpoint(parse_json(model, content), library))
+
+    async def in_a_thread(content: bytes, library: Library) -> bytes:
+        return await run_in_threadpool(lambda: _json(endpoint(parse_json(model, content), library)))
+
+    return on_the_loop if inspect.iscoroutinefunction(endpoint) else in_a_thread
+
+
+def _json(answer: object) -> bytes:
+    return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 class _JsonRoute(APIRoute):
-    """As everywhere in FastAPI, an `async def` endpoint runs on the event loop, and a `def` in a thread."""
+    """Takes the quick way also where the middleware's shortcut does not, as under a mounted prefix."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        endpoint = self.endpoint
-        if not takes_the_quick_way(self):
+        if (answer := quick_way(self)) is None:
             return super().get_route_handler()
-        model = inspect.signature(endpoint).parameters["body"].annotation
 
-        async def on_the_loop(request: Request) -> Response:
-            return json_response(
-                await endpoint(parse_json(model, await request.body()), request.app.state.library)
-            )
+        async def handle(request: Request) -> Response:
+            content = await answer(await request.body(), request.app.state.library)
+            return Response(content, media_type="application/json")
 
-        def answer(content: bytes, library: Library) -> Response:
-            return json_response(endpoint(parse_json(model, content), library))
-
-        async def in_a_thread(request: Request) -> Response:
-            return await run_in_threadpool(answer, await request.body(), request.app.state.library)
-
-        return on_the_loop if inspect.iscoroutinefunction(endpoint) else in_a_thread
+        return handle

@@ -1,12 +1,12 @@
 """The request rate and latency of one worker with default settings, beside an empty FastAPI route.
 
-The cases take turns, and each figure is the median of the rounds. The server's CPU time a request gives the
-same ratios on a quiet machine, and steadier ones on a busy machine.
+The cases take turns in short rounds, as a shared machine's speed drifts. Each figure is the median of the
+rounds, and each ratio the median of the rounds' own ratios, with their quartiles.
 """
 
 import argparse
 import sys
-from statistics import median
+from statistics import median, quantiles
 
 import httpx
 import psutil
@@ -33,8 +33,8 @@ Rounds = dict[str, list[wrk.Run]]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=int, default=3, help="of each case in each round")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--seconds", type=int, default=1, help="of each case in each round")
+    parser.add_argument("--rounds", type=int, default=21)
     parser.add_argument("--connections", type=int, default=16)
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     options = parser.parse_args()
@@ -69,12 +69,19 @@ def report(rounds: Rounds) -> None:
     print()
     for name, peer, least in RATE_GOALS:
         if name in rounds:
-            share, by_cpu = rate[name] / rate[peer], cpu[peer] / cpu[name]
-            print(f"{name}: {share:.1%} of the {peer}'s rate ({by_cpu:.1%} by CPU; goal {least:.0%} or more)")
+            low, share, high = _rate_ratios(rounds[name], rounds[peer])
+            print(f"{name}: {share:.1%} of the {peer}'s rate ({low:.1%} to {high:.1%}; goal {least:.0%} up)")
     for name, peer, most in COST_GOALS:
         if name in rounds and peer in rounds:
-            calls, by_cpu = rate[peer] / rate[name], cpu[name] / cpu[peer]
-            print(f"{name}: costs {calls:.1f} calls of {peer} ({by_cpu:.1f} by CPU; goal {most} or fewer)")
+            low, calls, high = _rate_ratios(rounds[peer], rounds[name])
+            print(
+                f"{name}: costs {calls:.1f} calls of {peer} ({low:.1f} to {high:.1f}; goal {most} or fewer)"
+            )
+
+
+def _rate_ratios(runs: list[wrk.Run], others: list[wrk.Run]) -> list[float]:
+    pairs = zip(runs, others, strict=True)
+    return quantiles(run.requests / run.seconds / (other.requests / other.seconds) for run, other in pairs)
 
 
 if __name__ == "__main__":

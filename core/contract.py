@@ -1,6 +1,6 @@
 """A policy as cash flows."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from thiele.core.within_year import (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Contract:
+class Contract(NamedTuple):
     benefits: Leg
     """Less any stated extra premium, so that the premium pays for the rest."""
     premiums: Leg

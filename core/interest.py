@@ -45,7 +45,9 @@ def yearly_rates(interest: Interest, years: int, first_year: int = 0) -> Vector:
     """i_t by policy year, for a curve that begins in `first_year`. Years before that get its first rate."""
     if isinstance(interest, Curve):
         return extended(interest.forward[:1] * first_year + interest.forward, years)
-    return extended((interest,), years)
+    rates = np.empty(years)
+    rates.fill(interest)
+    return rates
 
 
 def is_in_range(rates: Vector) -> NDArray[np.bool_]:

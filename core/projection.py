@@ -1,7 +1,7 @@
 """A policy's cash flows on one basis, and the premiums that balance them there."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from thiele.core.basis import Basis
 from thiele.core.contract import Contract, contract_of
@@ -14,8 +14,7 @@ from thiele.core.vectors import Vector
 LEAST_MARGIN = 1e-9
 
 
-@dataclass(frozen=True, slots=True)
-class Premiums:
+class Premiums(NamedTuple):
     """Yearly premiums. There is no gross premium without expenses, unless the policy states one."""
 
     net: float
@@ -126,4 +125,4 @@ class Projection:
 
 
 def at_entry(by_status: Vector) -> float:
-    return float(combined(by_status)[0])
+    return by_status.item(0) if len(by_status) == 1 else float(combined(by_status)[0])

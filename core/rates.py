@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,11 +15,17 @@ from thiele.core.mortality import Life, Lifetime
 from thiele.core.policy import Policy
 from thiele.core.recursion import backward
 from thiele.core.vectors import Vector, extended
-from thiele.core.within_year import START_OF_YEAR, FractionalAges, Timing, factor, joint_term
+from thiele.core.within_year import (
+    END_OF_YEAR_OF_DEATH,
+    START_OF_YEAR,
+    FractionalAges,
+    Timing,
+    factor,
+    joint_term,
+)
 
 
-@dataclass(frozen=True, slots=True)
-class Leg:
+class Leg(NamedTuple):
     """Cash flows: amounts by policy year for each timing, and a `final` one on survival to the end."""
 
     flows: Mapping[Timing, Vector]
@@ -72,19 +78,24 @@ class Rates:
 
     def payments(self, leg: Leg, on_death: bool | None = None) -> Vector:
         """a_t by status: the value at t of year t's flows, or of only those due on death or while alive."""
-        total = np.zeros(self.q.shape)
+        # One status is worked on as a plain vector, which numpy need not broadcast.
+        q = self.q[0] if len(self.q) == 1 else self.q
+        total = np.zeros(q.shape)
         for timing, amounts in leg.flows.items():
             if on_death is not None and timing.on_death != on_death:
                 continue
             if timing == START_OF_YEAR:
                 total += amounts
+            elif timing == END_OF_YEAR_OF_DEATH:
+                total += amounts * self.discount * q
             else:
-                total += amounts * factor(timing, self.fractional_ages, self.q, self.interest)
+                total += amounts * factor(timing, self.fractional_ages, q, self.interest)
                 if len(self.lives) > 1:
-                    total[-1] += (
+                    joint = total.reshape(self.q.shape)[-1]
+                    joint += (
                         amounts * self.both_dying * joint_term(timing, self.fractional_ages, self.interest)
                     )
-        return total
+        return total if q is self.q else total[None]
 
     def values(self, leg: Leg) -> Vector:
         """The value of the flows from t on, for t = 0 … n, by status."""

@@ -1,7 +1,7 @@
 """A policy's reserves: premiums from its tariff, values on the valuation basis."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
+from typing import Literal, NamedTuple
 
 from thiele.core.basis import Basis
 from thiele.core.errors import InputError, Notice
@@ -17,8 +17,7 @@ from thiele.core.vectors import Vector
 PremiumSource = Literal["policy", "premium_basis", "basis"]
 
 
-@dataclass(frozen=True, slots=True)
-class Valuation:
+class Valuation(NamedTuple):
     issued: Projection
     """The policy as it was issued, on the valuation basis."""
     current: Projection

@@ -15,7 +15,7 @@ from thiele.app.settings import Settings
 
 def install_middleware(app: FastAPI, settings: Settings, metrics: Metrics) -> None:
     """Add the layers from the inside out: a request meets the last one first."""
-    app.add_middleware(Shortcut, routers=ROUTERS)
+    app.add_middleware(Shortcut, routers=ROUTERS, library=app.state.library)
     app.add_middleware(LimitJobs, slots=settings.max_jobs, timeout=settings.upload_timeout)
     app.add_middleware(LimitSizes, timeout=settings.upload_timeout)
     if settings.api_keys:

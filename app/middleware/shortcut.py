@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter
 from fastapi.routing import APIRoute
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from thiele.app.problems import Refusal
-from thiele.app.routing import takes_the_quick_way
+from thiele.app.library import Library
+from thiele.app.problems import Refusal, problem_of
+from thiele.app.routing import quick_way
 from thiele.core.errors import InputError
 
 
@@ -18,13 +20,14 @@ class Shortcut:
     have, takes over half as long as a premium does. Every other request goes that way.
     """
 
-    def __init__(self, app: ASGIApp, routers: Iterable[APIRouter]) -> None:
+    def __init__(self, app: ASGIApp, routers: Iterable[APIRouter], library: Library) -> None:
         self.app = app
+        self.library = library
         self.routes = {
-            (method, route.path): (route, route.get_route_handler())
+            (method, route.path): (route, answer)
             for router in routers
             for route in router.routes
-            if isinstance(route, APIRoute) and takes_the_quick_way(route)
+            if isinstance(route, APIRoute) and (answer := quick_way(route))
             for method in route.methods or ()
         }
 
@@ -32,10 +35,21 @@ class Shortcut:
         if (found := self.routes.get((scope.get("method", ""), scope.get("path", "")))) is None:
             await self.app(scope, receive, send)
             return
-        scope["route"], handle = found
-        request = Request(scope, receive)
+        scope["route"], answer = found
         try:
-            response = await handle(request)
+            content = await answer(await _body(receive), self.library)
         except (InputError, Refusal) as error:
-            response = await request.app.exception_handlers[Refusal](request, error)
-        await response(scope, receive, send)
+            await problem_of(error)(scope, receive, send)
+            return
+        headers = [(b"content-length", b"%d" % len(content)), (b"content-type", b"application/json")]
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        await send({"type": "http.response.body", "body": content})
+
+
+async def _body(receive: Receive) -> bytes:
+    chunks = []
+    while (message := await receive())["type"] == "http.request":
+        chunks.append(message.get("body", b""))
+        if not message.get("more_body"):
+            return b"".join(chunks)
+    raise ClientDisconnect

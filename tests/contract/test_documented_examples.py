@@ -33,7 +33,6 @@ def test_an_example_runs_as_printed(server, tmp_path, command, excerpt):
     curl = f"{require_tool('curl')} --silent --show-error --noproxy '*' {'' if excerpt else '--fail'}"
     command, addresses = _ADDRESS.subn(f"127.0.0.1:{server.port}", command)
     assert addresses, "an example calls the local service"
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
     script = f'set -eo pipefail\ncurl() {{ {curl} "$@"; }}\n{command}'
 
     run = subprocess.run(["bash", "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=60)

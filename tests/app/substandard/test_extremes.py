@@ -56,8 +56,8 @@ def numbers(answer):
 @pytest.mark.parametrize("seed", range(150))
 def test_extremes(client, monkeypatch, seed):
     # The JSON writer would turn a NaN into a null, so the answers are taken before it.
-    answers, write = [], routing.json_response
-    monkeypatch.setattr(routing, "json_response", lambda answer: answers.append(answer) or write(answer))
+    answers, write = [], routing._json
+    monkeypatch.setattr(routing, "_json", lambda answer: answers.append(answer) or write(answer))
     random = Random(seed)
     request, years = extreme_case(random), random.choice([1, 3, 202])
     rating = {
