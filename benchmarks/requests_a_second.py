@@ -21,12 +21,20 @@ CASES = {
     "reserves": ("/v1/reserves", workload.policy, 20_000),
     "quote": ("/v1/substandard/quote", workload.quote, 10_000),
     "whole-life reserves": ("/v1/reserves", workload.whole_life, 10_000),
+    "one scenario": ("/v1/reserves", workload.one_scenario, 10_000),
     "sensitivity": ("/v1/sensitivity", workload.sensitivity, 2_000),
 }
 
+# Requests still under way when a round ends are not counted. With 16 slow ones, that is a tenth of a round.
+FEW_CONNECTIONS = {"sensitivity": 2}
+
 # (case, its peer, the least share of the peer's rate) and (case, its peer, the most calls of the peer)
 RATE_GOALS = (("premium", EMPTY, 0.42), ("reserves", EMPTY, 0.35))
-COST_GOALS = (("quote", "reserves", 3), ("sensitivity", "whole-life reserves", 20))
+COST_GOALS = (
+    ("quote", "reserves", 3),
+    ("sensitivity", "one scenario", 20),
+    ("sensitivity", "whole-life reserves", 20),
+)
 
 Rounds = dict[str, list[wrk.Run]]
 
@@ -53,7 +61,8 @@ def measure(cases: list[str], count: int, seconds: int, connections: int) -> Rou
         rounds: Rounds = {name: [] for name in loads}
         for _ in range(count):
             for name, (target, requests) in loads.items():
-                rounds[name].append(wrk.load(target, requests, seconds, connections))
+                at_once = min(connections, FEW_CONNECTIONS.get(name, connections))
+                rounds[name].append(wrk.load(target, requests, seconds, at_once))
     return rounds
 
 

@@ -34,10 +34,21 @@ def quote(chance: random.Random) -> Body:
 
 def sensitivity(chance: random.Random) -> Body:
     """Whole life with 20 scenarios, half of interest and half of q, and gradients at two durations."""
-    changes = [{"kind": "interest_shift", "by": round(chance.uniform(-0.01, 0.01), 5)} for _ in range(10)]
-    changes += [{"kind": "q_multiple", "factor": round(chance.uniform(0.7, 1.5), 3)} for _ in range(10)]
-    scenarios = [{"name": f"scenario {number}", "changes": [change]} for number, change in enumerate(changes)]
+    scenarios = [{"name": f"scenario {n}", "changes": [_change(chance, n < 10)]} for n in range(20)]
     return whole_life(chance) | {"scenarios": scenarios, "durations": [5, 20]}
+
+
+def one_scenario(chance: random.Random) -> Body:
+    """One of the 20 requests for reserves that such a sensitivity stands for."""
+    request = whole_life(chance)
+    request["basis"]["changes"] = [_change(chance, chance.random() < 0.5)]
+    return request
+
+
+def _change(chance: random.Random, of_interest: bool) -> Body:
+    if of_interest:
+        return {"kind": "interest_shift", "by": round(chance.uniform(-0.01, 0.01), 5)}
+    return {"kind": "q_multiple", "factor": round(chance.uniform(0.7, 1.5), 3)}
 
 
 def _valuation(chance: random.Random, contract: Body) -> Body:

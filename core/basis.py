@@ -37,8 +37,9 @@ class Basis:
                 "`equal_reserves`. Merge some.",
             )
 
-    def changed(self, *changes: Change) -> Self:
-        return replace(self, changes=self.changes + changes)
+    def changed(self, *changes: Change) -> "Basis":
+        rest = self.fractional_ages, self.expenses, self.surrender, self.billing, self.pointer
+        return Basis(self.mortality, self.interest, self.changes + changes, *rest)
 
     def standing_at(self, pointer: str) -> Self:
         """The same basis, with its errors pointing to another place in a request."""

@@ -18,7 +18,7 @@ def backward(payments: Vector, carry: Vector, final: float | Vector = 0.0) -> Ve
     there are any, are valued each on its own. Nothing is divided, so q = 1 and high ages lose no digits.
     """
     if payments.ndim == 1:
-        values = _unroll(payments.tolist(), carry.tolist(), float(final))
+        values = _unroll([*payments.tolist(), float(final)], carry.tolist())
         return np.fromiter(values, np.float64, len(values))
     if payments.ndim > 2:
         *leading, years = payments.shape
@@ -27,8 +27,11 @@ def backward(payments: Vector, carry: Vector, final: float | Vector = 0.0) -> Ve
         return backward(payments[0], carry[0], final)[None]
     if len(payments) <= _FEW_ROWS and isinstance(final, float):
         rows = zip(payments.tolist(), carry.tolist(), strict=True)
-        return np.array([_unroll(row, factors, final) for row, factors in rows])
-    return np.array(_unroll(list(payments.T), list(carry.T), np.broadcast_to(final, len(payments)))).T
+        return np.array([_unroll([*row, final], factors) for row, factors in rows])
+    by_year = np.empty((payments.shape[1] + 1, len(payments)))
+    by_year[:-1], by_year[-1] = payments.T, final
+    _unroll(list(by_year), list(np.ascontiguousarray(carry.T)))
+    return np.ascontiguousarray(by_year.T)
 
 
 def survivorship(carry: Vector) -> Vector:
@@ -39,8 +42,8 @@ def survivorship(carry: Vector) -> Vector:
     return result
 
 
-def _unroll(payments: Sequence[Any], carry: Sequence[Any], value: Any) -> list[Any]:
-    values = [*payments, value]
-    for year in range(len(payments) - 1, -1, -1):
-        values[year] = value = payments[year] + carry[year] * value
+def _unroll(values: list[Any], carry: Sequence[Any]) -> list[Any]:
+    """Turns payments, with the final value after them, into values: in place, for floats or arrays."""
+    for year in range(len(carry) - 1, -1, -1):
+        values[year] += carry[year] * values[year + 1]
     return values

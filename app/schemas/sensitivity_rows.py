@@ -6,11 +6,10 @@ All the numbers are written as one list. Then each comma is replaced by the text
 from functools import cache
 from typing import Any, cast
 
-import numpy as np
 import orjson
 
-from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Kind
+from thiele.core.vectors import Vector
 
 _ROW = (
     '{"t":<t>,"<kind>_reserve":#,"reserve_change":#,"locked_premium_reserve":#,'
@@ -19,16 +18,9 @@ _ROW = (
 _NUMBERS = _ROW.count("#")
 
 
-def schedule_json(explanation: Explanation, kind: Kind, start: int) -> list[Any]:
-    """A list of `NetChangeRow` or `GrossChangeRow`, to the JSON writer."""
-    end = len(explanation.reserve)
-    table = np.empty((end, _NUMBERS))
-    reserve, change, locked, mortality, interest, critical, remainder = table.T
-    reserve[:], change[:], locked[:] = explanation.reserve, explanation.change, explanation.locked
-    mortality[:], interest[:] = explanation.locked_change[0], explanation.locked_change[1]
-    critical[:-1], remainder[:-1] = explanation.critical[0] + explanation.critical[1], explanation.remainder
-    critical[-1] = remainder[-1] = np.nan  # No year follows the last row, and NaN is written as null.
-
+def schedule_json(table: Vector, kind: Kind, start: int) -> list[Any]:
+    """`Effect.by_duration` as a list of `NetChangeRow` or `GrossChangeRow`. NaN is written as null."""
+    end = len(table)
     numbers = orjson.dumps(table[start:].ravel(), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
     leads = _leads(kind, 1 << end.bit_length())[start * _NUMBERS : end * _NUMBERS]
     rows = numbers.replace(b",", b"%b") % leads[1:]

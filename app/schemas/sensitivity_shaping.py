@@ -36,13 +36,13 @@ def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
         "findings": [
             _finding(finding, study.policy.age, effect["largest_change"]) for finding in outcome.findings
         ],
-        "schedule": schedule_json(net.explanation, "net", outcome.start),
+        "schedule": schedule_json(net.by_duration, "net", outcome.start),
     }
     if gross := outcome.effects.get("gross"):
         scenario["gross_premium"] = gross.premium
         scenario["gross"] = {
             **_effect(gross, study.times, outcome.start),
-            "schedule": schedule_json(gross.explanation, "gross", outcome.start),
+            "schedule": schedule_json(gross.by_duration, "gross", outcome.start),
         }
     return cast(
         answer.ScenarioAnswer, orjson.Fragment(orjson.dumps(scenario, option=orjson.OPT_SERIALIZE_NUMPY))
@@ -89,15 +89,15 @@ def _gradient(slopes: Slopes, index: int, tolerance: float) -> answer.Gradient:
 
 def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect:
     explanation, course, first_order = effect.explanation, effect.course, effect.first_order
-    mortality, interest = explanation.premium_change_by_year.sum(axis=1).tolist()
-    critical, by_year = explanation.critical, _listed(explanation.locked_change_by_year)
+    mortality, interest = effect.premium_change_by_cause
+    critical, by_year = explanation.critical, explanation.locked_change_by_year
     if start:
-        critical = critical * (np.arange(critical.shape[1]) >= start)
+        critical = np.where(np.arange(critical.shape[1]) >= start, critical, 0.0)
     return {
         "premium_recalculated": effect.repriced,
         "premium_change": {"total": effect.premium_change, "mortality": mortality, "interest": interest},
         "premium_change_first_order": first_order.premium,
-        "premium_change_by_year": _by_cause(_listed(explanation.premium_change_by_year)),
+        "premium_change_by_year": _by_cause(explanation.premium_change_by_year),
         "reserve_neutral_premium": effect.neutral_premium,
         "direction": course.direction,
         "sign_changes": course.sign_changes,
@@ -107,16 +107,15 @@ def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect
             for index, t in enumerate(times)
             if index and t >= start
         ],
-        "critical_function_by_year": _by_cause(_listed(critical)),
+        "critical_function_by_year": _by_cause(critical),
     }
 
 
-def _at_duration(effect: Effect, index: int, t: int, by_year: list[Any]) -> answer.ChangeAtDuration:
-    explanation = effect.explanation
-    mortality, interest = explanation.locked_change[:, t].tolist()
+def _at_duration(effect: Effect, index: int, t: int, by_year: Vector) -> answer.ChangeAtDuration:
+    _, change, _, mortality, interest, *_ = effect.by_duration[t].tolist()
     return {
         "t": t,
-        "reserve_change": float(explanation.change[t]),
+        "reserve_change": change,
         "reserve_change_first_order": effect.first_order.reserve[index],
         "locked_change": {"total": mortality + interest, "mortality": mortality, "interest": interest},
         "locked_change_first_order": effect.first_order.locked[index],
@@ -145,7 +144,7 @@ def _finding(finding: Finding, age: int, largest: answer.LargestChange) -> answe
     return shaped
 
 
-def _by_cause(rows: list[Any]) -> answer.ByCauseAndYear:
+def _by_cause(rows: Vector) -> answer.ByCauseAndYear:
     return {"mortality": rows[0], "interest": rows[1]}
 
 

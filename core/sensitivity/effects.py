@@ -11,6 +11,7 @@ from thiele.core.sensitivity.course import Course, courses_of
 from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Ledger, premium_of
 from thiele.core.sensitivity.study import Study
+from thiele.core.vectors import Vector
 
 # With less than this of a yearly premium still to come, no premium can make up for anything.
 _LEAST_INCOME = 1e-9
@@ -32,7 +33,13 @@ class Effect(NamedTuple):
     repriced: bool
     neutral_premium: float | None
     """For a premium that is kept: the one that, from now on, would leave today's reserve as it was."""
+    premium_change_by_cause: list[float]
     explanation: Explanation
+    by_duration: Vector
+    """Reserve, change, locked reserve, locked change by cause, critical function and remainder, in rows.
+
+    No year follows the last row, so its last two are NaN.
+    """
     course: Course
     first_order: FirstOrder
 
@@ -49,19 +56,28 @@ def effects_of(
     by_premium, by_reserve, by_locked = study.first_order(locked.kind, locked.valued.rates)
     if start:
         by_premium, by_reserve = np.zeros(by_premium.shape), by_locked
+    # Adding 0 turns the −0 of an idle year into 0.
+    explained = Explanation._make(np.add(figures, 0.0, order="C") for figures in explained)
     columns = zip(
         [premium_of(locked.kind, new) for new in premiums],
         [None] * len(premiums) if repriced else _neutral_premiums(locked, explained, study.today),
+        explained.premium_change_by_year.sum(axis=-1).tolist(),
         map(Explanation._make, zip(*explained, strict=True)),
+        _by_duration(explained),
         courses_of(explained.change, start, study.tolerances[locked.kind]),
         map(FirstOrder, by_premium[:, 0].tolist(), by_reserve.tolist(), by_locked.tolist()),
         strict=True,
     )
     old = locked.premium
-    return [
-        Effect(new, new - old, repriced, neutral, explanation, course, estimate)
-        for new, neutral, explanation, course, estimate in columns
-    ]
+    return [Effect(new, new - old, repriced, *rest) for new, *rest in columns]
+
+
+def _by_duration(explained: Explanation) -> Vector:
+    table = np.full((7, *explained.reserve.shape), np.nan)
+    table[:3] = explained.reserve, explained.change, explained.locked
+    table[3:5] = explained.locked_change.swapaxes(0, 1)
+    table[5:, :, :-1] = explained.critical.sum(axis=1), explained.remainder
+    return np.ascontiguousarray(table.transpose(1, 2, 0))
 
 
 def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> list[float | None]:

@@ -27,7 +27,8 @@ def mortality_as_interest(case: Comparison) -> list[Finding]:
     factor = float((1 - new_q[0]) / (1 - old_q[0])) if old_q[0] < 1 else 0.0
     if not factor or abs(factor - 1) < _LEAST_CHANGE:
         return []
-    if any(abs(1 - new - factor * (1 - old)) > Q_ROUNDING for old, new in zip(old_q, new_q, strict=True)):
+    pairs = zip(old_q.tolist(), new_q.tolist(), strict=True)
+    if any(abs(1 - new - factor * (1 - old)) > Q_ROUNDING for old, new in pairs):
         return []
     rate = float(case.rates.interest[0])
     statement = (
