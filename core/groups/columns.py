@@ -116,7 +116,8 @@ def _life_tables(basis: Basis) -> dict[int, LifeTable]:
         try:
             tables[age] = life_table(basis, age)
         except InputError as error:
-            errors.append(error)
+            # A copy: the traceback would tie this frame and its callers' arrays into a cycle.
+            errors.append(error.under(""))
     if tables:
         return tables
     if any(error.pointer == "/entry_year" for error in errors):

@@ -1,7 +1,11 @@
 """/v1/portfolio/t-method."""
 
+import gc
+
 import pytest
 
+from thiele.core.basis import Basis
+from thiele.core.groups.columns import EntryColumns
 from thiele.tables import catalogue
 
 ROUTE = "/v1/portfolio/t-method"
@@ -138,3 +142,15 @@ def test_bases_without_one_past(refused, basis, words):
     error = refused(ROUTE, basis=basis, groups=[group(0.012)])
     assert error["pointer"].startswith("/basis")
     assert words in error["detail"]
+
+
+def test_the_columns_are_freed_without_the_garbage_collector():
+    """Left to it, a megabyte of them for each request made a worker's memory creep up."""
+    basis = Basis(catalogue.load_table("mw1-1883-unisex"), 0.035)
+    gc.collect()
+    gc.disable()
+    try:
+        EntryColumns.of(basis)
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
