@@ -59,7 +59,7 @@ class Assembly:
         try:
             yield
         except UnusableError as error:
-            self.unusable.append(error)
+            self.unusable.append(error.with_traceback(None))
 
     def _choose(self, block: Block, block_series: list[Series]) -> None:
         choice = choose(block_series, self.hints)
