@@ -26,8 +26,8 @@ def folder() -> Path:
     if spec is None or not spec.submodule_search_locations:
         raise InputError(
             "",
-            "The SOA's tables need the `soa` extra, which this service lacks. Install it with "
-            "`pip install 'thiele[soa]'` (in a checkout, `pip install '.[soa]'`), or send the table inline.",
+            "The SOA's tables need the `soa` extra (thiele[soa]), which this service lacks. Install it in "
+            "a checkout with `pip install '.[soa]'`, or send the table inline.",
         )
     return Path(spec.submodule_search_locations[0], "table_xml")
 

@@ -22,7 +22,7 @@ def select_row(number, entry_age):
 
 def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(soa, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"pip install 'thiele\[soa\]'"):
+    with pytest.raises(InputError, match=r"pip install '\.\[soa\]'"):
         soa.load_table("soa:7")
 
 
