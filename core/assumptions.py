@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thiele.core.basis import Basis, leaves_past_alone
+from thiele.core.basis import Basis, leaves_past_alone, starts_at_valuation
 from thiele.core.changes import (
     FOREVER,
     AgeShift,
@@ -55,8 +55,9 @@ def death_rates(
 def _interest_after(
     basis: Basis, changes: Sequence[Change], years: int, valuation_duration: int
 ) -> tuple[Vector, Change | None]:
-    from_valuation = isinstance(basis.interest, Curve) and basis.interest.origin == "valuation"
-    rates = yearly_rates(basis.interest, years, valuation_duration if from_valuation else 0)
+    rates = yearly_rates(
+        basis.interest, years, valuation_duration if starts_at_valuation(basis.interest) else 0
+    )
     last_change = None
     for change in changes:
         if isinstance(change, NewInterest | InterestShift):

@@ -37,9 +37,8 @@ class Basis:
                 "`equal_reserves`. Merge some.",
             )
 
-    def changed(self, *changes: Change) -> "Basis":
-        rest = self.fractional_ages, self.expenses, self.surrender, self.billing, self.pointer
-        return Basis(self.mortality, self.interest, self.changes + changes, *rest)
+    def changed(self, *changes: Change) -> Self:
+        return replace(self, changes=self.changes + changes)
 
     def standing_at(self, pointer: str) -> Self:
         """The same basis, with its errors pointing to another place in a request."""
@@ -53,14 +52,14 @@ class Basis:
 
     @property
     def counts_from_valuation(self) -> bool:
-        return _starts_at_valuation(self.interest) or any(map(leaves_past_alone, self.changes))
+        return starts_at_valuation(self.interest) or any(map(leaves_past_alone, self.changes))
 
 
 def leaves_past_alone(change: Change) -> bool:
     return change.origin == "valuation" or (
-        isinstance(change, NewInterest) and _starts_at_valuation(change.interest)
+        isinstance(change, NewInterest) and starts_at_valuation(change.interest)
     )
 
 
-def _starts_at_valuation(interest: Interest) -> bool:
+def starts_at_valuation(interest: Interest) -> bool:
     return isinstance(interest, Curve) and interest.origin == "valuation"

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Dis
 
 from thiele.app.validation import SHAPE_MARK
 from thiele.core.interest import LOWEST_RATE
-from thiele.core.policy import LARGEST_AMOUNT as LARGEST_AMOUNT
+from thiele.core.policy import LARGEST_AMOUNT
 from thiele.core.table import OLDEST_AGE
 
 MOST_YEARS = OLDEST_AGE + 2

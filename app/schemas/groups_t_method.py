@@ -2,11 +2,11 @@
 
 from typing import Annotated, NotRequired
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Answer, meta_of, warnings_of
-from thiele.app.schemas.base import Duration, Model
+from thiele.app.schemas.base import Duration, Model, with_example
 from thiele.app.schemas.basis import BasisSpec
 from thiele.app.schemas.groups_options import CorrectionTable
 from thiele.core.basis import Basis
@@ -40,28 +40,22 @@ class DurationTotals(Model):
 
 
 class TMethodRequest(Model):
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {
-                    "basis": {"mortality": "mw1-1883-unisex", "interest": 0.035},
-                    "groups": [
-                        {
-                            "duration": 1,
-                            "death_benefits": 5800000,
-                            "net_premiums": 232000,
-                            "weighted_q": 69300,
-                        },
-                        {
-                            "duration": 5,
-                            "death_benefits": 4600000,
-                            "net_premiums": 183000,
-                            "weighted_q": 54500,
-                        },
-                    ],
-                }
-            ]
-        }
+    model_config = with_example(
+        basis={"mortality": "mw1-1883-unisex", "interest": 0.035},
+        groups=[
+            {
+                "duration": 1,
+                "death_benefits": 5800000,
+                "net_premiums": 232000,
+                "weighted_q": 69300,
+            },
+            {
+                "duration": 5,
+                "death_benefits": 4600000,
+                "net_premiums": 183000,
+                "weighted_q": 54500,
+            },
+        ],
     )
 
     basis: BasisSpec

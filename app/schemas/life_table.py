@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Answer, meta_of, rows, warnings_of
-from thiele.app.schemas.base import Age, CalendarYear, Model
+from thiele.app.schemas.base import Age, CalendarYear, Model, with_example
 from thiele.app.schemas.basis import BasisSpec
 from thiele.core.basis import Basis
 from thiele.core.commutation import LifeTable
@@ -15,9 +15,7 @@ from thiele.core.commutation import LifeTable
 class TableValuesRequest(Model):
     """The rows follow one life, so curves and changes by policy year count from the first row."""
 
-    model_config = ConfigDict(
-        json_schema_extra={"examples": [{"basis": {"mortality": "sult", "interest": 0.05}, "entry_age": 60}]}
-    )
+    model_config = with_example(basis={"mortality": "sult", "interest": 0.05}, entry_age=60)
 
     basis: BasisSpec
     entry_age: Age | None = Field(

@@ -3,12 +3,12 @@
 from dataclasses import asdict
 from typing import Annotated, cast
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import AfterValidator, Field
 from typing_extensions import TypedDict
 
 from thiele.app.library import Library
 from thiele.app.schemas.answers import Answer, meta_of, warnings_of
-from thiele.app.schemas.base import MOST_YEARS, Age, CalendarYear, Model, Rate
+from thiele.app.schemas.base import MOST_YEARS, Age, CalendarYear, Model, Rate, with_example
 from thiele.app.schemas.mortality import ExpectanciesTable, MortalitySpec, resolve_mortality
 from thiele.core.basis import Basis
 from thiele.core.errors import InputError
@@ -44,18 +44,8 @@ class LifeExpectancies(Model):
 class PaygRequest(Model):
     """A pension scheme, with either `mortality` or `life_expectancies`."""
 
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {
-                    "mortality": "ch-1968-73-male",
-                    "entry_age": 25,
-                    "retirement_age": 65,
-                    "interest": 0.03,
-                    "longevity_gain": 1,
-                }
-            ]
-        }
+    model_config = with_example(
+        mortality="ch-1968-73-male", entry_age=25, retirement_age=65, interest=0.03, longevity_gain=1
     )
 
     mortality: MortalitySpec | None = Field(None, description="A select table gives its ultimate rates.")

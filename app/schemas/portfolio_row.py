@@ -5,7 +5,6 @@ from typing import Annotated
 from pydantic import Field
 
 from thiele.app.schemas.base import (
-    LARGEST_AMOUNT,
     WHOLE,
     Age,
     AgeDifference,
@@ -25,7 +24,7 @@ from thiele.app.schemas.base import (
 )
 from thiele.app.schemas.rating import ExtraMortality, RatingTable
 from thiele.core.dates import AgeRule
-from thiele.core.policy import AnnuityTiming, DeathTiming, Product
+from thiele.core.policy import LARGEST_AMOUNT, AnnuityTiming, DeathTiming, Product
 from thiele.core.rating import LienKind
 from thiele.core.within_year import Frequency
 

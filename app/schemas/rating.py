@@ -5,7 +5,6 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from thiele.app.schemas.base import (
-    LARGEST_AMOUNT,
     MOST_YEARS,
     WHOLE,
     AgeDifference,
@@ -18,6 +17,7 @@ from thiele.app.schemas.base import (
 )
 from thiele.core import rating
 from thiele.core.errors import InputError
+from thiele.core.policy import LARGEST_AMOUNT
 
 _TABLES_IN_WORDS = "A to P or 1 to 16, at 25 % each, or the half tables AA and BB"
 

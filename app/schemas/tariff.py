@@ -5,7 +5,6 @@ from typing import Annotated
 from pydantic import Field
 
 from thiele.app.schemas.base import (
-    LARGEST_AMOUNT,
     MOST_YEARS,
     Amount,
     Model,
@@ -16,6 +15,7 @@ from thiele.app.schemas.base import (
     shape,
 )
 from thiele.core import tariff
+from thiele.core.policy import LARGEST_AMOUNT
 
 
 class SumCosts(Model):

@@ -5,16 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.projection import Premiums
+from thiele.core.projection import LEAST_MARGIN, Premiums
 from thiele.core.rates import combined
 from thiele.core.sensitivity.course import Course, courses_of
 from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Ledger, premium_of
 from thiele.core.sensitivity.study import Study
 from thiele.core.vectors import Vector
-
-# With less than this of a yearly premium still to come, no premium can make up for anything.
-_LEAST_INCOME = 1e-9
 
 
 class FirstOrder(NamedTuple):
@@ -87,5 +84,5 @@ def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> lis
         income = income - valued.rates.values(valued.contract.premium_costs)
     pairs = zip(explained.change[:, today].tolist(), combined(income)[:, today].tolist(), strict=True)
     return [
-        locked.premium + change / to_come if to_come > _LEAST_INCOME else None for change, to_come in pairs
+        locked.premium + change / to_come if to_come > LEAST_MARGIN else None for change, to_come in pairs
     ]
