@@ -8,11 +8,11 @@ from typing import Self
 from thiele.app.schemas.basis import resolve_basis
 from thiele.app.schemas.mortality import resolve_mortality
 from thiele.app.stored import Located, StoredBasis, StoredTable, fault_in, read_folder
-from thiele.core.basis import Basis
-from thiele.core.commutation import ultimate_life_table
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.improvement import Scale
+from thiele.core.basis.mortality import Mortality
+from thiele.core.classical.commutation import ultimate_life_table
 from thiele.core.errors import InputError
-from thiele.core.improvement import Scale
-from thiele.core.mortality import Mortality
 from thiele.tables import catalogue, soa
 from thiele.tables.entry import Entry
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from thiele.core.table import Makeham, Table
+from thiele.core.basis.table import Makeham, Table
 from thiele.tables import catalogue, soa
 from thiele.tables.entry import Entry
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import orjson
 
-from thiele.core.improvement import Scale
-from thiele.core.table import Makeham, Select, Table
+from thiele.core.basis.improvement import Scale
+from thiele.core.basis.table import Makeham, Select, Table
 from thiele.tables.entry import Entry
 
 DATA = Path(__file__).with_name("data")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from thiele.core.mortality import Blend, Generational, Mortality
+from thiele.core.basis.mortality import Blend, Generational, Mortality
 
 Collection = Literal["built_in", "stored", "soa"]
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
+from thiele.core.basis.improvement import Scale
+from thiele.core.basis.table import Table
 from thiele.core.errors import InputError
-from thiele.core.improvement import Scale
-from thiele.core.table import Table
 from thiele.tables import xtbml
 from thiele.tables.entry import Entry
 from thiele.tables.xtbml_document import Document, parse

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
+from thiele.core.basis.improvement import Scale
+from thiele.core.basis.table import OLDEST_AGE, Select, Table
 from thiele.core.errors import InputError
-from thiele.core.improvement import Scale
-from thiele.core.table import OLDEST_AGE, Select, Table
 from thiele.tables.xtbml_document import Document, Part, parse
 
 _MORTALITY_CONTENT = re.compile(r"mortality|life table|group life|cso|^$", re.IGNORECASE)

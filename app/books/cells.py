@@ -20,8 +20,8 @@ from thiele.app.books.numerals import Numerals
 from thiele.app.books.texts import as_text, distinct_texts
 from thiele.app.schemas.portfolio import PortfolioFileRequest
 from thiele.app.schemas.portfolio_row import LONGEST_ID
+from thiele.core.book.book import CHOICES, Column, Labels
 from thiele.core.errors import InputError, Notice
-from thiele.core.portfolio.book import CHOICES, Column, Labels
 
 _WHOLE = re.compile(r"([0-9]{1,2})(?:[.,]0*)?")
 

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from thiele.app.books.fields import FieldReader, Read
+from thiele.core.book.book import DEFAULTS, Book, Column, Faults, Labels, Mask
 from thiele.core.errors import Notice
-from thiele.core.portfolio.book import DEFAULTS, Book, Column, Faults, Labels, Mask
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,8 +12,8 @@ from thiele.app.books.fields import FieldReader, Read, shown
 from thiele.app.books.texts import as_text, cast_or_none, distinct_texts, numbers_of
 from thiele.app.schemas.base import FIRST_YEAR, LAST_YEAR
 from thiele.app.schemas.portfolio import DateOrder
+from thiele.core.book.book import ABSENT, Column
 from thiele.core.errors import InputError, Notice
-from thiele.core.portfolio.book import ABSENT, Column
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _FIRST_DAY, _LAST_DAY = date(FIRST_YEAR, 1, 1).toordinal(), date(LAST_YEAR, 12, 31).toordinal()

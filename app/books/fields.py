@@ -14,9 +14,9 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from thiele.app.schemas.portfolio_row import PolicyRow
 from thiele.app.validation import input_errors
+from thiele.core.book.book import CHOICES, DEFAULTS, Column, Faults, Mask
+from thiele.core.contracts.rating import TABLE_RATINGS
 from thiele.core.errors import InputError
-from thiele.core.portfolio.book import CHOICES, DEFAULTS, Column, Faults, Mask
-from thiele.core.rating import TABLE_RATINGS
 
 FIELDS = tuple(PolicyRow.model_fields)
 DATES = ("birth_date", "issue_date")

@@ -8,8 +8,8 @@ from difflib import get_close_matches
 
 from thiele.app.books.fields import FIELDS, UNSUPPORTED, shown
 from thiele.app.validation import escaped
+from thiele.core.book.book import DEFAULTS
 from thiele.core.errors import InputError, Notice
-from thiele.core.portfolio.book import DEFAULTS
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _MOST_NAMED = 50

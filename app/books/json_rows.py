@@ -14,9 +14,9 @@ from thiele.app.books.fields import FIELDS, NUMBERS, UNSUPPORTED, FieldReader, R
 from thiele.app.limits import MAX_PORTFOLIO_JSON_ROWS
 from thiele.app.schemas.portfolio_row import LONGEST_ID
 from thiele.app.validation import escaped
+from thiele.core.book.book import DEFAULTS, Column, Labels
+from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
-from thiele.core.portfolio.book import DEFAULTS, Column, Labels
-from thiele.core.portfolio.plan import Plan
 from thiele.tables.sheets.kinds import TooLargeError
 
 _MOST_FIELDS_GUESSED_AT = 100

@@ -12,8 +12,8 @@ from thiele.app.books.partitions import Stretch
 from thiele.app.books.tally import Results, Tally, tally_chunk
 from thiele.app.schemas.portfolio import PortfolioFileRequest
 from thiele.app.validation import MOST_ERRORS
-from thiele.core.portfolio.plan import Plan
-from thiele.core.portfolio.valuation import Valuer
+from thiele.core.book.plan import Plan
+from thiele.core.book.valuation import Valuer
 
 Piece = Chunk | Stretch
 """Rows that have been read, or rows that whoever values them will read."""

@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from thiele.app.books.tally import Results, column_of
 from thiele.app.limits import MAX_ANSWER_ROWS
+from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
-from thiele.core.portfolio.plan import Plan
 
 FileFormat = Literal["csv", "parquet"]
 

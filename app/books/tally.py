@@ -13,11 +13,11 @@ from thiele.app.books.fields import shown
 from thiele.app.limits import MAX_ANSWER_ROWS, MAX_PORTFOLIO_FILE_ROWS
 from thiele.app.schemas.portfolio_answer import RejectedRow
 from thiele.app.validation import MOST_ERRORS
+from thiele.core.book.book import Faults, Indices
+from thiele.core.book.plan import Plan
+from thiele.core.book.summary import Summary, few_of_each, results_of, summarise
+from thiele.core.book.valuation import Valuer
 from thiele.core.errors import InputError, Notice
-from thiele.core.portfolio.book import Faults, Indices
-from thiele.core.portfolio.plan import Plan
-from thiele.core.portfolio.summary import Summary, few_of_each, results_of, summarise
-from thiele.core.portfolio.valuation import Valuer
 from thiele.core.vectors import Vector
 from thiele.tables.sheets.kinds import TooLargeError
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pyarrow as pa
 
-from thiele.core.portfolio.book import Column, Mask
+from thiele.core.book.book import Column, Mask
 
 BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "null", "none", "\\n"})
 """What programs and people write in a cell that has no value, in lower case."""

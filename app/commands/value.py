@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from thiele.app.books.results import FileFormat
     from thiele.app.books.tally import Results, Tally
     from thiele.app.schemas.portfolio import PortfolioFileRequest
-    from thiele.core.portfolio.plan import Plan
+    from thiele.core.book.plan import Plan
 
 _FORMATS: dict[str, "FileFormat"] = {".csv": "csv", ".parquet": "parquet"}
 # The options that are fields of the request as they stand.

@@ -17,10 +17,10 @@ from thiele.app.schemas.policy import resolve_policy
 from thiele.app.schemas.premiums import premium_answer, valuation_meta
 from thiele.app.schemas.reserves import other_reserves
 from thiele.core.errors import InputError
-from thiele.core.policy_value import PolicyValue
-from thiele.core.risk import risk_of
-from thiele.core.sum_insured import bought_policy
-from thiele.core.valuation import value_policy
+from thiele.core.valuation.policy_value import PolicyValue
+from thiele.core.valuation.risk import risk_of
+from thiele.core.valuation.sum_insured import bought_policy
+from thiele.core.valuation.valuation import value_policy
 
 router = router_for("policies")
 

@@ -7,7 +7,7 @@ from thiele.app.schemas.bounds import (
     IncreasingEndowmentRequest,
     increasing_endowment_answer,
 )
-from thiele.core.bounds import increasing_endowment
+from thiele.core.classical.bounds import increasing_endowment
 
 router = router_for("sensitivity")
 

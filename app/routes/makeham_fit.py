@@ -3,8 +3,8 @@
 from thiele.app.routing import CurrentLibrary, router_for
 from thiele.app.schemas.makeham_fit import MakehamFitAnswer, MakehamFitRequest, makeham_fit_answer
 from thiele.app.schemas.mortality import resolve_mortality
-from thiele.core.basis import Basis
-from thiele.core.makeham_fit import fit_table
+from thiele.core.basis.basis import Basis
+from thiele.core.classical.makeham_fit import fit_table
 
 router = router_for("tables")
 

@@ -4,7 +4,7 @@ from thiele.app.routing import CurrentLibrary, router_for
 from thiele.app.schemas.answers import warnings_of
 from thiele.app.schemas.premiums import PremiumAnswer, PremiumRequest, premium_answer
 from thiele.app.schemas.reserves import ReservesAnswer, ReservesRequest, reserves_answer
-from thiele.core.cautions import duration_notices
+from thiele.core.valuation.cautions import duration_notices
 
 router = router_for("policies")
 

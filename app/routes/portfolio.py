@@ -23,8 +23,8 @@ from thiele.app.schemas.portfolio import (
 )
 from thiele.app.schemas.portfolio_answer import PortfolioAnswer, RejectedRow, portfolio_answer
 from thiele.app.validation import escaped
+from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
-from thiele.core.portfolio.plan import Plan
 from thiele.tables.sheets.kinds import TooLargeError
 
 if TYPE_CHECKING:

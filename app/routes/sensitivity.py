@@ -11,11 +11,11 @@ from thiele.app.schemas.sensitivity import SensitivityRequest
 from thiele.app.schemas.sensitivity_answer import SensitivityAnswer
 from thiele.app.schemas.sensitivity_shaping import build_up_answer, gradients_answer, scenario_answer
 from thiele.app.schemas.sensitivity_size import check_answer_size, check_work
-from thiele.core.cautions import duration_notices
 from thiele.core.sensitivity.break_even import break_even
 from thiele.core.sensitivity.build_up import build_up
 from thiele.core.sensitivity.outcomes import default_outcomes, outcomes_of
 from thiele.core.sensitivity.study import Study
+from thiele.core.valuation.cautions import duration_notices
 
 router = router_for("sensitivity")
 

@@ -8,9 +8,9 @@ from thiele.app.schemas.implied_rating import ImpliedRatingAnswer, ImpliedRating
 from thiele.app.schemas.policy import resolve_policy
 from thiele.app.schemas.substandard_answer import quote_answer
 from thiele.app.schemas.substandard_quote import QuoteAnswer, QuoteRequest
-from thiele.core.substandard.case import Case, standard_projection
-from thiele.core.substandard.entry_ages import plain_table
-from thiele.core.substandard.quote import quote
+from thiele.core.underwriting.case import Case, standard_projection
+from thiele.core.underwriting.entry_ages import plain_table
+from thiele.core.underwriting.quote import quote
 
 router = router_for("substandard")
 

@@ -16,7 +16,7 @@ from thiele.app.schemas.tables import (
     table_list,
     table_with_rates,
 )
-from thiele.core.commutation import life_table, ultimate_life_table
+from thiele.core.classical.commutation import life_table, ultimate_life_table
 from thiele.core.errors import InputError
 from thiele.tables.soa import UnreadableTableError
 

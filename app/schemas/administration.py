@@ -13,13 +13,13 @@ from thiele.app.schemas.policy import Policy
 from thiele.app.schemas.policy_requests import TariffRequest
 from thiele.app.schemas.premiums import PremiumAnswer, premium_answer
 from thiele.app.schemas.reserves import FurtherReserves, Method
-from thiele.core.cautions import method_notices, surrender_notices
+from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.engine.rates import combined
 from thiele.core.errors import Notice
-from thiele.core.policy_value import PolicyValue
-from thiele.core.rates import combined
-from thiele.core.risk import Risk
-from thiele.core.schedule import cash_values
-from thiele.core.tariff import ReserveMethod
+from thiele.core.valuation.cautions import method_notices, surrender_notices
+from thiele.core.valuation.policy_value import PolicyValue
+from thiele.core.valuation.risk import Risk
+from thiele.core.valuation.schedule import cash_values
 
 _BASIS = {"mortality": "ch-1998-2003-male", "interest": 0.02}
 

@@ -10,11 +10,11 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app import __version__
-from thiele.core.basis import Basis
+from thiele.core.basis.basis import Basis
+from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import InputError, Notice
-from thiele.core.valuation import PremiumSource
+from thiele.core.valuation.valuation import PremiumSource
 from thiele.core.vectors import Vector
-from thiele.core.within_year import FractionalAges
 
 
 class Caveat(TypedDict):

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from thiele.app.validation import SHAPE_MARK
-from thiele.core.interest import LOWEST_RATE
-from thiele.core.policy import LARGEST_AMOUNT
-from thiele.core.table import OLDEST_AGE
+from thiele.core.basis.interest import LOWEST_RATE
+from thiele.core.basis.table import OLDEST_AGE
+from thiele.core.contracts.policy import LARGEST_AMOUNT
 
 MOST_YEARS = OLDEST_AGE + 2
 FIRST_YEAR, LAST_YEAR = 1800, 2400

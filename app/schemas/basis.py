@@ -9,9 +9,9 @@ from thiele.app.schemas.changes import Changes, resolve_changes
 from thiele.app.schemas.interest import InterestSpec, resolve_interest
 from thiele.app.schemas.mortality import MortalitySpec, resolve_mortality
 from thiele.app.schemas.tariff import Billing, Expenses, SurrenderTerms
-from thiele.core import basis
+from thiele.core.basis import basis
+from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import InputError
-from thiele.core.within_year import FractionalAges
 
 if TYPE_CHECKING:
     from thiele.app.library import Library

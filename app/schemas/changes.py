@@ -16,10 +16,10 @@ from thiele.app.schemas.mortality import (
     MortalitySpec,
     resolve_mortality,
 )
-from thiele.core import changes
+from thiele.core.basis import changes
+from thiele.core.basis.interest import Origin
+from thiele.core.basis.mortality import Role
 from thiele.core.errors import InputError
-from thiele.core.interest import Origin
-from thiele.core.mortality import Role
 
 if TYPE_CHECKING:
     from thiele.app.library import Library

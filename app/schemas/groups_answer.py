@@ -6,11 +6,11 @@ from typing import Annotated, Any, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from thiele.core.classical.groups.correction import Calibration
+from thiele.core.classical.groups.grouping import Grouping, GroupMethod, GroupTotals
+from thiele.core.classical.groups.reserves import Caution, GroupReserve, weighted_mean
+from thiele.core.classical.groups.results import MethodResult, method_result
 from thiele.core.errors import InputError, Notice
-from thiele.core.groups.correction import Calibration
-from thiele.core.groups.grouping import Grouping, GroupMethod, GroupTotals
-from thiele.core.groups.reserves import Caution, GroupReserve, weighted_mean
-from thiele.core.groups.results import MethodResult, method_result
 
 _Caution = Annotated[Caution | None, Field(description="Why one mean age may not stand for this group.")]
 

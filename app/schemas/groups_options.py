@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from thiele.app.schemas.base import MOST_YEARS, Age, Model, Years, by_shape, shape
-from thiele.core.basis import Basis
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.table import OLDEST_AGE
+from thiele.core.classical.groups import correction
+from thiele.core.classical.groups.grouping import Grouping, GroupMethod
+from thiele.core.classical.groups.t_method import Correction
 from thiele.core.errors import InputError
-from thiele.core.groups import correction
-from thiele.core.groups.grouping import Grouping, GroupMethod
-from thiele.core.groups.t_method import Correction
-from thiele.core.table import OLDEST_AGE
 
 _AgeShift = Annotated[float, Field(ge=-2 * OLDEST_AGE, le=2 * OLDEST_AGE)]
 _LapseRates = Annotated[

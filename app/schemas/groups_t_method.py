@@ -9,11 +9,11 @@ from thiele.app.schemas.answers import Answer, meta_of, warnings_of
 from thiele.app.schemas.base import Duration, Model, with_example
 from thiele.app.schemas.basis import BasisSpec
 from thiele.app.schemas.groups_options import CorrectionTable
-from thiele.core.basis import Basis
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.table import OLDEST_AGE
+from thiele.core.classical.groups.columns import EntryColumns
+from thiele.core.classical.groups.t_method import Totals
 from thiele.core.errors import InputError
-from thiele.core.groups.columns import EntryColumns
-from thiele.core.groups.t_method import Totals
-from thiele.core.table import OLDEST_AGE
 
 MOST_GROUPS = 1000
 

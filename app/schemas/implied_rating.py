@@ -11,13 +11,13 @@ from thiele.app.schemas.basis import BasisSpec
 from thiele.app.schemas.policy import Policy
 from thiele.app.schemas.rating import Lien
 from thiele.app.schemas.substandard_quote import EXAMPLE_CASE
-from thiele.core import rating
+from thiele.core.contracts import rating
+from thiele.core.contracts.policy import Policy as PolicyTerms
 from thiele.core.errors import InputError, Notice
-from thiele.core.policy import Policy as PolicyTerms
-from thiele.core.projection import Projection
-from thiele.core.substandard import implied
-from thiele.core.substandard.case import within_contract
-from thiele.core.substandard.jecklin import Paper
+from thiele.core.underwriting import implied
+from thiele.core.underwriting.case import within_contract
+from thiele.core.underwriting.jecklin import Paper
+from thiele.core.valuation.present_values import Projection
 
 
 class LevelExtra(Model):

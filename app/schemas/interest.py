@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from thiele.app.schemas.base import MOST_YEARS, Model, Rate, by_key, by_shape, shape
+from thiele.core.basis.interest import Curve, Interest, Origin
 from thiele.core.errors import InputError
-from thiele.core.interest import Curve, Interest, Origin
 
 _Rates = Annotated[list[Rate], Field(min_length=1, max_length=MOST_YEARS)]
 _Origin = Annotated[

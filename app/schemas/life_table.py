@@ -8,8 +8,8 @@ from typing_extensions import TypedDict
 from thiele.app.schemas.answers import Answer, meta_of, rows, warnings_of
 from thiele.app.schemas.base import Age, CalendarYear, Model, with_example
 from thiele.app.schemas.basis import BasisSpec
-from thiele.core.basis import Basis
-from thiele.core.commutation import LifeTable
+from thiele.core.basis.basis import Basis
+from thiele.core.classical.commutation import LifeTable
 
 
 class TableValuesRequest(Model):

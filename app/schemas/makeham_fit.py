@@ -8,8 +8,8 @@ from typing_extensions import TypedDict
 from thiele.app.schemas.answers import Answer, meta_of, rows, warnings_of
 from thiele.app.schemas.base import Age, CalendarYear, Model, with_example
 from thiele.app.schemas.mortality import MortalitySpec
-from thiele.core.basis import Basis
-from thiele.core.makeham_fit import USUAL_AGES, TableFit
+from thiele.core.basis.basis import Basis
+from thiele.core.classical.makeham_fit import USUAL_AGES, TableFit
 
 
 class MakehamFitRequest(Model):

@@ -17,10 +17,10 @@ from thiele.app.schemas.base import (
     json_kind,
     shape,
 )
+from thiele.core.basis.improvement import Scale
+from thiele.core.basis.mortality import Blend, Generational, Mortality
+from thiele.core.basis.table import ExpectancyKind, Makeham, Select, Table
 from thiele.core.errors import InputError
-from thiele.core.improvement import Scale
-from thiele.core.mortality import Blend, Generational, Mortality
-from thiele.core.table import ExpectancyKind, Makeham, Select, Table
 
 if TYPE_CHECKING:
     from thiele.app.library import Library

@@ -10,12 +10,12 @@ from thiele.app.library import Library
 from thiele.app.schemas.answers import Answer, meta_of, warnings_of
 from thiele.app.schemas.base import MOST_YEARS, Age, CalendarYear, Model, Rate, with_example
 from thiele.app.schemas.mortality import ExpectanciesTable, MortalitySpec, resolve_mortality
-from thiele.core.basis import Basis
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.mortality import Mortality
+from thiele.core.basis.table import OLDEST_AGE, ExpectancyKind
+from thiele.core.classical.payg import Scheme, finance
+from thiele.core.classical.population import Expectancies
 from thiele.core.errors import InputError
-from thiele.core.mortality import Mortality
-from thiele.core.payg import Scheme, finance
-from thiele.core.population import Expectancies
-from thiele.core.table import OLDEST_AGE, ExpectancyKind
 
 
 def _decimal(lowest: float, highest: float) -> object:

@@ -21,9 +21,9 @@ from thiele.app.schemas.base import (
 )
 from thiele.app.schemas.mortality import MortalitySpec, resolve_mortality
 from thiele.app.schemas.rating import ExtraPremium, Lien, Rating
-from thiele.core import policy
-from thiele.core.dates import AgeRule, stated_age, stated_entry_year
-from thiele.core.within_year import Frequency
+from thiele.core.contracts import policy
+from thiele.core.contracts.dates import AgeRule, stated_age, stated_entry_year
+from thiele.core.engine.within_year import Frequency
 
 if TYPE_CHECKING:
     from thiele.app.library import Library

@@ -7,9 +7,9 @@ from pydantic import Field
 from thiele.app.schemas.base import Duration, Model
 from thiele.app.schemas.basis import BasisSpec, resolve_basis
 from thiele.app.schemas.policy import Policy, resolve_policy
-from thiele.core import policy as policy_terms
-from thiele.core.basis import Basis
-from thiele.core.valuation import Valuation, value_policy
+from thiele.core.basis.basis import Basis
+from thiele.core.contracts import policy as policy_terms
+from thiele.core.valuation.valuation import Valuation, value_policy
 
 if TYPE_CHECKING:
     from thiele.app.library import Library

@@ -19,10 +19,10 @@ from thiele.app.schemas.groups_options import GroupOptions, resolve_grouping
 from thiele.app.schemas.portfolio_row import PolicyRow
 from thiele.app.schemas.scenarios import Scenarios, check_applied_changes, resolve_scenarios
 from thiele.app.validation import escaped
-from thiele.core.basis import Basis
+from thiele.core.basis.basis import Basis
+from thiele.core.book.plan import BookMethod, Plan
+from thiele.core.classical.groups.grouping import GroupMethod
 from thiele.core.errors import InputError
-from thiele.core.groups.grouping import GroupMethod
-from thiele.core.portfolio.plan import BookMethod, Plan
 from thiele.tables.sheets.kinds import TooLargeError
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from typing_extensions import TypedDict
 
 from thiele.app.schemas.answers import Caveat, Conventions, meta_of, rows, warnings_of
 from thiele.app.schemas.groups_answer import GroupMethodResults, group_methods_answer
-from thiele.core.portfolio.plan import Plan
-from thiele.core.portfolio.refusals import TOO_LARGE
-from thiele.core.portfolio.run_off import run_off_names
-from thiele.core.portfolio.summary import GroupKey, Summary, total_names
-from thiele.core.valuation import PremiumSource
+from thiele.core.book.plan import Plan
+from thiele.core.book.refusals import TOO_LARGE
+from thiele.core.book.run_off import run_off_names
+from thiele.core.book.summary import GroupKey, Summary, total_names
+from thiele.core.valuation.valuation import PremiumSource
 
 if TYPE_CHECKING:
     from thiele.app.books.tally import Tally

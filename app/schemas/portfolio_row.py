@@ -23,10 +23,10 @@ from thiele.app.schemas.base import (
     shape,
 )
 from thiele.app.schemas.rating import ExtraMortality, RatingTable
-from thiele.core.dates import AgeRule
-from thiele.core.policy import LARGEST_AMOUNT, AnnuityTiming, DeathTiming, Product
-from thiele.core.rating import LienKind
-from thiele.core.within_year import Frequency
+from thiele.core.contracts.dates import AgeRule
+from thiele.core.contracts.policy import LARGEST_AMOUNT, AnnuityTiming, DeathTiming, Product
+from thiele.core.contracts.rating import LienKind
+from thiele.core.engine.within_year import Frequency
 
 LONGEST_ID = 200
 

@@ -8,12 +8,12 @@ from typing_extensions import TypedDict
 from thiele.app.schemas.answers import Answer, Meta, meta_of, warnings_of
 from thiele.app.schemas.base import with_example
 from thiele.app.schemas.policy_requests import ValuationRequest
-from thiele.core.billing import bill
-from thiele.core.cautions import tariff_notices
-from thiele.core.projection import at_entry
-from thiele.core.reserves import zillmer_premium
-from thiele.core.valuation import Valuation
-from thiele.core.within_year import Frequency
+from thiele.core.engine.within_year import Frequency
+from thiele.core.valuation.billing import bill
+from thiele.core.valuation.cautions import tariff_notices
+from thiele.core.valuation.present_values import at_entry
+from thiele.core.valuation.reserves import zillmer_premium
+from thiele.core.valuation.valuation import Valuation
 
 
 class PremiumRequest(ValuationRequest):

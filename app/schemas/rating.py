@@ -15,9 +15,9 @@ from thiele.app.schemas.base import (
     json_kind,
     shape,
 )
-from thiele.core import rating
+from thiele.core.contracts import rating
+from thiele.core.contracts.policy import LARGEST_AMOUNT
 from thiele.core.errors import InputError
-from thiele.core.policy import LARGEST_AMOUNT
 
 _TABLES_IN_WORDS = "A to P or 1 to 16, at 25 % each, or the half tables AA and BB"
 

@@ -11,11 +11,11 @@ from thiele.app.schemas.answers import numbers, rows, warnings_of
 from thiele.app.schemas.base import with_example
 from thiele.app.schemas.policy_requests import ValuationRequest
 from thiele.app.schemas.premiums import PremiumAnswer, premium_answer
-from thiele.core.cautions import method_notices, surrender_notices
-from thiele.core.rates import combined
-from thiele.core.schedule import PremiumSplit, cash_values, premium_split
-from thiele.core.tariff import ReserveMethod
-from thiele.core.valuation import Valuation
+from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.engine.rates import combined
+from thiele.core.valuation.cautions import method_notices, surrender_notices
+from thiele.core.valuation.schedule import PremiumSplit, cash_values, premium_split
+from thiele.core.valuation.valuation import Valuation
 from thiele.core.vectors import Vector
 
 Method = Literal["net", "gross", "zillmer", "fpt", "surrender"]

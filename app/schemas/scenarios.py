@@ -8,8 +8,8 @@ from pydantic import Field
 from thiele.app.limits import MAX_SCENARIOS
 from thiele.app.schemas.base import Identifier, Model, by_shape, json_kind, shape
 from thiele.app.schemas.changes import Changes, resolve_changes
-from thiele.core import scenarios
-from thiele.core.changes import AgeShift, Change, NewConstants
+from thiele.core.basis import scenarios
+from thiele.core.basis.changes import AgeShift, Change, NewConstants
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:

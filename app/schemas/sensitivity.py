@@ -7,8 +7,8 @@ from pydantic import Field
 from thiele.app.schemas.base import MOST_YEARS, Amount, Duration, Model, with_example
 from thiele.app.schemas.reserves import ReservesRequest
 from thiele.app.schemas.scenarios import Scenarios
+from thiele.core.basis.scenarios import STANDARD_CHANGES
 from thiele.core.errors import InputError
-from thiele.core.scenarios import STANDARD_CHANGES
 from thiele.core.sensitivity.ledgers import Kind
 
 _FEW_CHANGES, _FEW_DURATIONS = 40, 5

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from thiele.app.limits import MAX_APPLIED_CHANGES, MAX_EXPLAINED_YEARS
 from thiele.app.schemas.base import MOST_YEARS
 from thiele.app.schemas.scenarios import applied_changes, check_applied_changes
-from thiele.core.changes import AgeShift, NewTable
+from thiele.core.basis.changes import AgeShift, NewTable
+from thiele.core.basis.scenarios import Scenario
 from thiele.core.errors import InputError
-from thiele.core.scenarios import Scenario
-from thiele.core.valuation import Valuation
+from thiele.core.valuation.valuation import Valuation
 
 # The two searches value the policy about this often.
 _BREAK_EVEN_TRIALS = 50

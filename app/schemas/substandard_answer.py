@@ -5,13 +5,13 @@ from itertools import zip_longest
 
 from thiele.app.schemas import substandard_quote as shapes
 from thiele.app.schemas.answers import Approximation, figure, meta_of, warnings_of
-from thiele.core.basis import Basis
-from thiele.core.rating import Lien
-from thiele.core.substandard.jecklin import Paper
-from thiele.core.substandard.liens import FixedLien, LienOffer
-from thiele.core.substandard.payments import Payments, payments
-from thiele.core.substandard.quote import GrossOffers, Quote
-from thiele.core.substandard.reserves import OfferReserves, offer_reserves
+from thiele.core.basis.basis import Basis
+from thiele.core.contracts.rating import Lien
+from thiele.core.underwriting.jecklin import Paper
+from thiele.core.underwriting.liens import FixedLien, LienOffer
+from thiele.core.underwriting.payments import Payments, payments
+from thiele.core.underwriting.quote import GrossOffers, Quote
+from thiele.core.underwriting.reserves import OfferReserves, offer_reserves
 from thiele.core.vectors import Vector
 
 

@@ -9,10 +9,10 @@ from thiele.app.schemas.answers import Answer, Approximation, Figure
 from thiele.app.schemas.base import Amount, Model, Share, Years, with_example
 from thiele.app.schemas.policy_requests import TariffRequest
 from thiele.app.schemas.rating import Rating
+from thiele.core.contracts.rating import LienKind
+from thiele.core.contracts.rating import Rating as RatingTerms
 from thiele.core.errors import InputError
-from thiele.core.rating import LienKind
-from thiele.core.rating import Rating as RatingTerms
-from thiele.core.substandard.quote import Terms
+from thiele.core.underwriting.quote import Terms
 
 EXAMPLE_CASE = {
     "basis": {"mortality": "ch-1968-73-male", "interest": 0.03},

@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from thiele.app.schemas.answers import Caveat
 from thiele.app.schemas.base import Model
 from thiele.app.schemas.mortality import InlineTable, inline_table
-from thiele.core.table import OLDEST_AGE
+from thiele.core.basis.table import OLDEST_AGE
 from thiele.tables.importing.findings import (
     ColumnKind,
     DecimalName,

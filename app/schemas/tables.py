@@ -8,9 +8,9 @@ from typing_extensions import TypedDict
 
 from thiele.app.library import Library
 from thiele.app.schemas.mortality import InlineTable, inline_table
-from thiele.core.improvement import Scale
-from thiele.core.mortality import Blend, Generational, Mortality
-from thiele.core.table import Table
+from thiele.core.basis.improvement import Scale
+from thiele.core.basis.mortality import Blend, Generational, Mortality
+from thiele.core.basis.table import Table
 from thiele.tables import catalogue
 from thiele.tables.entry import Collection
 

@@ -14,8 +14,8 @@ from thiele.app.schemas.base import (
     json_kind,
     shape,
 )
-from thiele.core import tariff
-from thiele.core.policy import LARGEST_AMOUNT
+from thiele.core.basis import tariff
+from thiele.core.contracts.policy import LARGEST_AMOUNT
 
 
 class SumCosts(Model):

@@ -8,10 +8,10 @@ import pyarrow.compute as pc
 
 from benchmarks.portfolio import books, peers
 from benchmarks.portfolio.figures import Figure, quickest, require_equal
-from thiele.core.basis import Basis
-from thiele.core.portfolio.book import CHOICES, Book
-from thiele.core.portfolio.plan import Plan
-from thiele.core.portfolio.valuation import Valuer
+from thiele.core.basis.basis import Basis
+from thiele.core.book.book import CHOICES, Book
+from thiele.core.book.plan import Plan
+from thiele.core.book.valuation import Valuer
 from thiele.tables import catalogue
 
 CASES = (("plain", "one basis", 30), ("rated", "own ratings and rates", 5))

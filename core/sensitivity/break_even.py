@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.changes import Change, NewInterest, RateChange
+from thiele.core.basis.changes import Change, NewInterest, RateChange
+from thiele.core.basis.interest import LOWEST_RATE
 from thiele.core.errors import InputError, Notice
-from thiele.core.interest import LOWEST_RATE
-from thiele.core.projection import Premiums, Projection, at_entry
 from thiele.core.roots import root
 from thiele.core.sensitivity.course import NEGLIGIBLE
 from thiele.core.sensitivity.ledgers import Kind
-from thiele.core.valuation import Valuation
+from thiele.core.valuation.present_values import Premiums, Projection, at_entry
+from thiele.core.valuation.valuation import Valuation
 
 _HIGHEST_RATE, _HIGHEST_MULTIPLE = 0.99, 1000.0
 # The premium need not be monotone in either, so the search walks outward from the basis, step by step.

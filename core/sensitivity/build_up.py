@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thiele.core.engine.passes import survivorship
+from thiele.core.engine.rates import Rates, combined
 from thiele.core.errors import InputError
-from thiele.core.projection import Projection
-from thiele.core.rates import Rates, combined
-from thiele.core.recursion import survivorship
-from thiele.core.reserves import reserve
+from thiele.core.valuation.present_values import Projection
+from thiele.core.valuation.reserves import reserve
 from thiele.core.vectors import Vector
 
 

@@ -6,14 +6,14 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from thiele.core.changes import Change
-from thiele.core.projection import Projection
-from thiele.core.rates import Rates
+from thiele.core.basis.changes import Change
+from thiele.core.engine.rates import Rates
+from thiele.core.engine.within_year import END_OF_YEAR_OF_DEATH
 from thiele.core.sensitivity.course import NEGLIGIBLE, Course
 from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Ledger
+from thiele.core.valuation.present_values import Projection
 from thiele.core.vectors import Vector
-from thiele.core.within_year import END_OF_YEAR_OF_DEATH
 
 Rule = Literal[
     "critical_function",

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.projection import LEAST_MARGIN, Premiums
-from thiele.core.rates import combined
+from thiele.core.engine.rates import combined
 from thiele.core.sensitivity.course import Course, courses_of
 from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Ledger, premium_of
 from thiele.core.sensitivity.study import Study
+from thiele.core.valuation.present_values import LEAST_MARGIN, Premiums
 from thiele.core.vectors import Vector
 
 

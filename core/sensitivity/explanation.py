@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thiele.core.projection import Premiums
-from thiele.core.rates import Leg, Rates, combined
-from thiele.core.recursion import backward
+from thiele.core.engine.passes import backward
+from thiele.core.engine.rates import Leg, Rates, combined
 from thiele.core.sensitivity.ledgers import Ledger, premium_of, weights
+from thiele.core.valuation.present_values import Premiums
 from thiele.core.vectors import Vector
 
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.projection import Projection
+from thiele.core.engine.within_year import END_OF_YEAR_OF_DEATH
 from thiele.core.sensitivity.ledgers import Ledger
 from thiele.core.sensitivity.slopes import Slopes, slopes_of
+from thiele.core.valuation.present_values import Projection
 from thiele.core.vectors import Vector
-from thiele.core.within_year import END_OF_YEAR_OF_DEATH
 
 
 class Gradients(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from thiele.core.engine.within_year import END_OF_YEAR_OF_DEATH
 from thiele.core.sensitivity.comparison import Q_ROUNDING, Comparison, Conclusion, Finding, amount
-from thiele.core.within_year import END_OF_YEAR_OF_DEATH
 
 _SOURCE = "Riebesell 1948, sections 2 and 4"
 # Nearer to 1 than this, a factor on p cannot be told from another change.

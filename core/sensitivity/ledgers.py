@@ -6,10 +6,10 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from thiele.core.projection import Premiums, Projection
-from thiele.core.rates import Leg
-from thiele.core.recursion import survivorship
-from thiele.core.reserves import reserve, reserve_flows
+from thiele.core.engine.passes import survivorship
+from thiele.core.engine.rates import Leg
+from thiele.core.valuation.present_values import Premiums, Projection
+from thiele.core.valuation.reserves import reserve, reserve_flows
 from thiele.core.vectors import Vector
 
 Kind = Literal["gross", "net"]

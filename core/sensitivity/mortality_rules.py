@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.changes import FOREVER, MortalityChange, NewConstants
+from thiele.core.basis.changes import FOREVER, MortalityChange, NewConstants
+from thiele.core.basis.table import Table
 from thiele.core.sensitivity.comparison import (
     Q_ROUNDING,
     Comparison,
@@ -20,7 +21,6 @@ from thiele.core.sensitivity.comparison import (
     last_true,
     side_of,
 )
-from thiele.core.table import Table
 from thiele.core.vectors import Vector
 
 # With less chance of survival than this, q is too near 1 for a change of it to show.

@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.basis import Basis
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.scenarios import STANDARD_CHANGES, Scenario
+from thiele.core.engine.rates import Rates, rates_along
 from thiele.core.errors import InputError, Notice
-from thiele.core.projection import Premiums, Projection
-from thiele.core.rates import Rates, rates_along
-from thiele.core.scenarios import STANDARD_CHANGES, Scenario
 from thiele.core.sensitivity.comparison import Comparison, Finding, first_true, same
 from thiele.core.sensitivity.effects import Effect, effects_of
 from thiele.core.sensitivity.explanation import Explanation, explain
 from thiele.core.sensitivity.findings import findings_of
 from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.study import Study
+from thiele.core.valuation.present_values import Premiums, Projection
 
 
 class Outcome(NamedTuple):

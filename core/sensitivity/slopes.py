@@ -9,11 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.rates import Leg, Rates, combined
-from thiele.core.recursion import backward
-from thiele.core.sensitivity.ledgers import weights, years_from
-from thiele.core.vectors import Vector
-from thiele.core.within_year import (
+from thiele.core.engine.passes import backward
+from thiele.core.engine.rates import Leg, Rates, combined
+from thiele.core.engine.within_year import (
     START_OF_YEAR,
     Timing,
     force_of_mortality,
@@ -21,6 +19,8 @@ from thiele.core.within_year import (
     joint_term,
     moment,
 )
+from thiele.core.sensitivity.ledgers import weights, years_from
+from thiele.core.vectors import Vector
 
 
 class Slopes(NamedTuple):

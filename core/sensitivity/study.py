@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thiele.core.basis import Basis
-from thiele.core.contract import Contract
+from thiele.core.basis.basis import Basis
+from thiele.core.contracts.contract import Contract
+from thiele.core.engine.rates import Rates, rates_along
 from thiele.core.errors import InputError
-from thiele.core.projection import Projection
-from thiele.core.rates import Rates, rates_along
 from thiele.core.sensitivity.comparison import Reference
 from thiele.core.sensitivity.course import NEGLIGIBLE
 from thiele.core.sensitivity.gradients import Gradients, gradients_of
 from thiele.core.sensitivity.ledgers import Kind, Ledger, years_from
 from thiele.core.sensitivity.slopes import Slopes
-from thiele.core.valuation import Valuation, made_paid_up
+from thiele.core.valuation.present_values import Projection
+from thiele.core.valuation.valuation import Valuation, made_paid_up
 from thiele.core.vectors import Vector
 
 Stages = list[dict[Kind, Ledger]]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from thiele.core.basis.table import Table
 from thiele.core.errors import InputError, Notice
-from thiele.core.table import Table
 from thiele.tables.importing import select_tables, select_words, vocabulary
 from thiele.tables.importing.blocks import Block
 from thiele.tables.importing.choice import choose

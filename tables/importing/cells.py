@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from thiele.core.table import OLDEST_AGE
+from thiele.core.basis.table import OLDEST_AGE
 from thiele.tables.importing.vocabulary import fold, sex
 from thiele.tables.sheets.numbers import parse_number
 

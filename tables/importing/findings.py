@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from thiele.core.basis.table import Table
 from thiele.core.errors import InputError, Notice
-from thiele.core.table import Table
 
 ColumnKind = Literal["qx", "lx", "ex", "curtate_ex"]
 Unit = Literal["probability", "percent", "per_mille", "per_10000", "per_100000"]

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 
+from thiele.core.basis.table import Select
 from thiele.core.errors import InputError
-from thiele.core.table import Select
 from thiele.tables.importing import select_words, vocabulary
 from thiele.tables.importing.findings import Hints, SelectBy
 from thiele.tables.importing.series import Series

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from tests.first_principles import Ledger, integral
-from thiele.core.bounds import phi
+from thiele.core.classical.bounds import phi
 
 ROUTE = "/v1/bounds/increasing-endowment"
 PRINTED = {"basis": {"mortality": "ch-1939-44-male", "interest": 0.03}, "age": 30, "term": 35}

@@ -8,7 +8,7 @@ import pytest
 
 from thiele.app.cli import main
 from thiele.app.made_up_books import MadeUpBook
-from thiele.core.dates import entry_age, policy_time
+from thiele.core.contracts.dates import entry_age, policy_time
 
 
 def generate(path, *arguments):

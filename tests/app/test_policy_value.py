@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from tests.first_principles import Ledger, TwoLives, random_case
-from thiele.core.dates import add_months, entry_age, policy_time
+from thiele.core.contracts.dates import add_months, entry_age, policy_time
 
 BASIS = {"mortality": "sult", "interest": 0.05}
 POLICY = {"product": "endowment", "age": 40, "term": 20, "sum_insured": 1000, "issue_date": "2020-02-29"}

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.first_principles import Ledger
-from thiele.core.billing import rounded
+from thiele.core.valuation.billing import rounded
 
 # LifeInsureR's example tariff. The figures marked so below are that package's output.
 TARIFF = {

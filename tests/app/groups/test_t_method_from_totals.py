@@ -4,8 +4,8 @@ import gc
 
 import pytest
 
-from thiele.core.basis import Basis
-from thiele.core.groups.columns import EntryColumns
+from thiele.core.basis.basis import Basis
+from thiele.core.classical.groups.columns import EntryColumns
 from thiele.tables import catalogue
 
 ROUTE = "/v1/portfolio/t-method"

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from tests.random_books import TABLES, random_request, single_request, sometimes
-from thiele.core import within_year
-from thiele.core.portfolio import batches, curves, distinct, level, valuation
+from thiele.core.book import batches, curves, distinct, level, valuation
+from thiele.core.engine import within_year
 
 VALUATION = "/v1/portfolio/valuation"
 

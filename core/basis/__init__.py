@@ -1,0 +1,1 @@
+"""Assumptions, and the rates that they give along a life."""

@@ -1,0 +1,65 @@
+"""A basis: the assumptions on which a policy is priced or valued."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from thiele.core.basis.changes import AgeShift, Change, EqualReserves, NewConstants, NewInterest
+from thiele.core.basis.interest import Curve, Interest
+from thiele.core.basis.mortality import Mortality
+from thiele.core.basis.tariff import Billing, Expenses, SurrenderTerms
+from thiele.core.engine.within_year import FractionalAges
+from thiele.core.errors import InputError
+
+# Each of these changes reads the whole basis before it again, and can double the work.
+_MOST_REREADING_CHANGES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Basis:
+    mortality: Mortality
+    interest: Interest
+    changes: tuple[Change, ...] = ()
+    fractional_ages: FractionalAges = "udd"
+    expenses: Expenses | None = None
+    surrender: SurrenderTerms | None = None
+    billing: Billing | None = None
+    pointer: str = field(default="/basis", repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        rereading = [
+            change for change in self.changes if isinstance(change, AgeShift | NewConstants | EqualReserves)
+        ]
+        if len(rereading) > _MOST_REREADING_CHANGES:
+            raise InputError(
+                rereading[-1].pointer,
+                f"Give at most {_MOST_REREADING_CHANGES} changes of the kinds `age_shift`, `makeham` and "
+                "`equal_reserves`. Merge some.",
+            )
+
+    def changed(self, *changes: Change) -> Self:
+        return replace(self, changes=self.changes + changes)
+
+    def standing_at(self, pointer: str) -> Self:
+        """The same basis, with its errors pointing to another place in a request."""
+        changes = [replace(change, pointer=f"{pointer}/changes/{n}") for n, change in enumerate(self.changes)]
+        return replace(self, changes=tuple(changes), pointer=pointer)
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for bases with the same figures, whether they came by id or inline."""
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:32]
+
+    @property
+    def counts_from_valuation(self) -> bool:
+        return starts_at_valuation(self.interest) or any(map(leaves_past_alone, self.changes))
+
+
+def leaves_past_alone(change: Change) -> bool:
+    return change.origin == "valuation" or (
+        isinstance(change, NewInterest) and starts_at_valuation(change.interest)
+    )
+
+
+def starts_at_valuation(interest: Interest) -> bool:
+    return isinstance(interest, Curve) and interest.origin == "valuation"

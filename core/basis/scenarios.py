@@ -1,0 +1,59 @@
+"""A scenario: assumption changes under a name. The standard ones all leave the past alone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.changes import Change, InterestShift, RateChange
+from thiele.core.errors import InputError
+
+StandardName = Literal[
+    "solvency2_mortality", "solvency2_longevity", "solvency2_catastrophe", "interest_up", "interest_down"
+]
+
+# The first three are the life shocks of Delegated Regulation (EU) 2015/35, Articles 137, 138 and 143.
+STANDARD_CHANGES: dict[StandardName, Change] = {
+    "solvency2_mortality": RateChange("q_multiple", 1.15, origin="valuation"),
+    "solvency2_longevity": RateChange("q_multiple", 0.8, origin="valuation"),
+    "solvency2_catastrophe": RateChange("q_addition", 0.0015, years=1, origin="valuation"),
+    "interest_up": InterestShift(0.01, origin="valuation"),
+    "interest_down": InterestShift(-0.01, origin="valuation"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    name: str
+    changes: tuple[Change, ...]
+    is_solvency2: bool = False
+    """One of Solvency II's shocks, whose capital counts only the policies that lose by it."""
+    pointer: str = field(default="/scenarios", repr=False, compare=False)
+
+    @classmethod
+    def standard(cls, name: StandardName, pointer: str = "/scenarios") -> Self:
+        change = replace(STANDARD_CHANGES[name], pointer=pointer)
+        return cls(name, (change,), name.startswith("solvency2_"), pointer)
+
+    def applied_to(self, basis: Basis) -> Basis:
+        return basis.changed(*self.changes)
+
+    def from_valuation(self) -> Self:
+        """The same scenario, with every change that states no origin leaving the past alone."""
+        changes = [replace(change, origin=change.origin or "valuation") for change in self.changes]
+        return replace(self, changes=tuple(changes))
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        """For work on the changed basis: whatever is refused there is this scenario's fault."""
+        try:
+            yield
+        except InputError as error:
+            raise self.named_in(error) from None
+
+    def named_in(self, error: InputError) -> InputError:
+        inside = f"{error.pointer}/".startswith(f"{self.pointer}/")
+        return InputError(
+            error.pointer if inside else self.pointer, f"Scenario `{self.name}`: {error.detail}"
+        )

@@ -1,0 +1,1 @@
+"""A policy, its product and its dates, as payments."""

@@ -1,0 +1,134 @@
+"""A policy's terms. Errors point into `/policy`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from thiele.core.basis.mortality import Mortality
+from thiele.core.contracts.rating import ExtraPremium, Lien, Rating
+from thiele.core.engine.within_year import Frequency
+from thiele.core.errors import InputError
+from thiele.core.vectors import Vector, extended
+
+Product = Literal["endowment", "term", "whole_life", "pure_endowment", "annuity", "fixed_term"]
+DeathTiming = Literal["end_of_year", "moment_of_death"]
+AnnuityTiming = Literal["advance", "arrears"]
+TwoLifeStatus = Literal["joint", "last_survivor"]
+
+LARGEST_AMOUNT = 1e15
+
+PAYING_ON_DEATH: frozenset[Product] = frozenset({"endowment", "term", "whole_life", "fixed_term"})
+PAYING_AT_MATURITY: frozenset[Product] = frozenset({"endowment", "pure_endowment", "fixed_term"})
+
+
+@dataclass(frozen=True, slots=True)
+class Pattern:
+    """Multiples of the sum by year of cover: `values`, whose last goes on by `step` or by `growth` a year."""
+
+    values: tuple[float, ...]
+    step: float = 0.0
+    growth: float = 0.0
+
+    def by_year(self, years: int) -> Vector:
+        beyond = np.maximum(np.arange(years) - (len(self.values) - 1), 0)
+        multiples = extended(self.values, years) * (1 + self.growth) ** beyond + self.step * beyond
+        # 1 − 10 × 0.1 is 0 to its author, whatever the rounding.
+        multiples[np.abs(multiples) < 1e-12 * abs(self.step)] = 0
+        if multiples.min() < 0:
+            year = int(np.argmax(multiples < 0))
+            raise InputError(
+                "/policy/benefit_pattern",
+                f"The benefit falls below 0 after {year} years of cover. "
+                "Give a smaller step, a shorter term, or a list that ends in 0.",
+            )
+        return multiples
+
+
+@dataclass(frozen=True, slots=True)
+class SecondLife:
+    age: int
+    status: TwoLifeStatus
+    mortality: Mortality | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    product: Product
+    age: int
+    term: int | None = None
+    sum_insured: float = 1.0
+    deferral: int = 0
+    premium_term: int | None = None
+    premium_frequency: Frequency = 1
+    annuity_frequency: Frequency = 1
+    death_timing: DeathTiming = "end_of_year"
+    annuity_timing: AnnuityTiming = "advance"
+    benefit_pattern: Pattern | None = None
+    maturity_benefit: float = 1.0
+    return_of_premiums: bool = False
+    net_premium: float | None = None
+    gross_premium: float | None = None
+    rating: Rating | None = None
+    lien: Lien | None = None
+    paid_up_at: int | None = None
+    second_life: SecondLife | None = None
+    entry_year: int | None = None
+    extra_premium: ExtraPremium | None = None
+
+    def __post_init__(self) -> None:
+        product = self.product
+        if self.term is None and product not in ("whole_life", "annuity"):
+            raise InputError(
+                "/policy/term", f"`{product}` needs a term in years. For lifelong cover, use `whole_life`."
+            )
+        if self.term is not None and product == "whole_life":
+            raise InputError(
+                "/policy/term",
+                "`whole_life` has no term. Leave it out; to limit the premiums, give `premium_term`.",
+            )
+        if product != "annuity" and self.annuity_frequency != 1:
+            raise self._unused("annuity_frequency", "pays no annuity")
+        if product != "annuity" and self.annuity_timing != "advance":
+            raise self._unused("annuity_timing", "pays no annuity")
+        if product not in PAYING_AT_MATURITY and self.maturity_benefit not in (0, 1):
+            raise self._unused("maturity_benefit", "pays nothing at maturity")
+        if product == "pure_endowment" and self.benefit_pattern is not None:
+            raise self._unused("benefit_pattern", "pays at maturity only")
+        if product not in PAYING_ON_DEATH and self.lien is not None:
+            raise self._unused("lien", "has no death benefit")
+        if product not in PAYING_ON_DEATH and self.extra_premium is not None:
+            raise self._unused("extra_premium", "has no death benefit")
+        if self.return_of_premiums and self.is_immediate_annuity:
+            raise InputError(
+                "/policy/return_of_premiums",
+                "An annuity returns premiums only while deferred. Give a `deferral`, or leave this out.",
+            )
+
+    @property
+    def years(self) -> int | None:
+        """The length of the contract, or None for life."""
+        return None if self.term is None else self.deferral + self.term
+
+    @property
+    def is_immediate_annuity(self) -> bool:
+        return self.product == "annuity" and self.deferral == 0
+
+    @property
+    def paying_frequency(self) -> Frequency:
+        """In effect: a `premium_term` of 1 is a single premium, as is an immediate annuity's"""
+        single = self.is_immediate_annuity if self.premium_term is None else self.premium_term == 1
+        return 1 if single else self.premium_frequency
+
+    def premium_years(self, contract_years: int) -> int:
+        if self.premium_term is None:
+            return max(self.deferral, 1) if self.product == "annuity" else contract_years
+        if self.premium_term > contract_years:
+            raise InputError(
+                "/policy/premium_term",
+                f"{self.premium_term} years of premiums outlast the contract. Give at most {contract_years}.",
+            )
+        return self.premium_term
+
+    def _unused(self, name: str, reason: str) -> InputError:
+        return InputError(f"/policy/{name}", f"`{self.product}` {reason}. Leave `{name}` out.")

@@ -1,0 +1,1 @@
+"""States, payments within a year, and the two passes that value them."""

@@ -1,0 +1,66 @@
+"""The age rate-up: the older standard life whose premium is nearest to the rated one."""
+
+from itertools import compress
+from typing import NamedTuple
+
+from thiele.core.basis.assumptions import death_rates
+from thiele.core.basis.mortality import Life
+from thiele.core.basis.table import OLDEST_AGE
+from thiele.core.underwriting.case import Case
+from thiele.core.underwriting.entry_ages import by_entry_age
+from thiele.core.underwriting.variants import Variants
+from thiele.core.valuation.present_values import Projection
+
+# Premiums can fall with age up to about 30. Few ratings are worth more than 15 years.
+_END_OF_YOUTH = 30
+_USUAL_YEARS = 15
+_ROUNDING = 1e-13
+
+
+class AgeRateUp(NamedTuple):
+    years: int
+    premium: float
+    """The standard net premium of a life that much older."""
+    falls_short: bool
+    """Whether no age on the table has a premium as high as the rated one."""
+
+
+def age_rate_up(case: Case) -> AgeRateUp:
+    """The usual ages are tried first, and all the others unless the premium has passed the rated one by then.
+
+    Younger ages count only as far as the rating's own age shift. Of equally near ages, the youngest wins.
+    """
+    age, standard, target = case.standard.policy.age, case.premiums.net, case.rated_premiums.net
+    template = case.rated if case.years > case.standard.rates.years else case.standard
+    youngest = age + min(case.rating.age_shift, 0)
+    ages, premiums = _premiums(template, range(youngest, max(age, _END_OF_YOUTH) + _USUAL_YEARS + 1))
+    if not min(standard, premiums[-1]) <= target <= max(standard, premiums[-1]):
+        ages, premiums = _premiums(template, range(youngest, OLDEST_AGE + 1))
+
+    distances = [abs(premium - target) for premium in premiums]
+    nearest, falls_short = (
+        distances.index(min(distances)),
+        max(standard, *premiums) < target * (1 - _ROUNDING),
+    )
+    if distances[nearest] >= abs(standard - target) - _ROUNDING * target:
+        return AgeRateUp(0, standard, falls_short)
+    return AgeRateUp(ages[nearest] - age, premiums[nearest], falls_short)
+
+
+def _premiums(template: Projection, ages: range) -> tuple[list[int], list[float]]:
+    """Those of the ages at which the contract fits the table, and their standard net premiums."""
+    q, lengths = by_entry_age(template.basis, template.policy.entry_year, ages, template.rates.years)
+    premiums = Variants(template.rates, q).net_premiums(template.contract).tolist()
+    needed = _years_needed(template)
+    fitting = [length >= needed for length in lengths]
+    return list(compress(ages, fitting)), list(compress(premiums, fitting))
+
+
+def _years_needed(template: Projection) -> int:
+    """Of the first life's table. A second life who can see the contract out makes up for a short one."""
+    policy, second = template.policy, template.policy.second_life
+    needed = policy.years or max(policy.deferral + 1, policy.premium_term or 1)
+    if second is None or second.status == "joint":
+        return needed
+    life = Life(second.age, policy.entry_year, "second")
+    return 1 if len(death_rates(template.basis, life, own_mortality=second.mortality).q) >= needed else needed

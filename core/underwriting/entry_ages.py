@@ -1,0 +1,51 @@
+"""A basis's death rates for many entry ages at once."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.basis.assumptions import death_rates
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.mortality import Life
+from thiele.core.basis.table import OLDEST_AGE, Table
+from thiele.core.errors import InputError
+from thiele.core.vectors import Vector
+
+
+class ByEntryAge(NamedTuple):
+    q: Vector
+    """A row by policy year for each age. Past a life's closing 1 it means nothing."""
+    lengths: list[int]
+    """The years up to and with that 1, and 0 where the basis has no rates for the age."""
+
+
+def plain_table(basis: Basis) -> Table | None:
+    """The table, if the basis has one and leaves it as it is. Any other basis is read age by age."""
+    return basis.mortality if isinstance(basis.mortality, Table) and not basis.changes else None
+
+
+def by_entry_age(basis: Basis, entry_year: int | None, ages: range, years: int) -> ByEntryAge:
+    if (table := plain_table(basis)) is not None:
+        return _on_table(table, ages, years)
+    q, lengths = np.ones((len(ages), years)), [0] * len(ages)
+    for row, age in enumerate(ages):
+        with suppress(InputError):
+            rates = death_rates(basis, Life(age, entry_year)).q
+            q[row, : len(rates)], lengths[row] = rates[:years], len(rates)
+    return ByEntryAge(q, lengths)
+
+
+def _on_table(table: Table, ages: range, years: int) -> ByEntryAge:
+    first, last, select = table.min_age, table.max_age, table.select
+    by_age = np.ones(max(ages.stop, OLDEST_AGE) + years)
+    by_age[first : last + 1] = table.qx
+    q = by_age[np.arange(ages.start, ages.stop)[:, None] + np.arange(years)]
+    end = last + (2 if table.qx[-1] < 1 else 1)
+    lengths = [end - age if first <= age <= last else 0 for age in ages]
+    if select is not None:
+        for age in range(max(ages.start, select.min_age), min(ages.stop, select.max_age + 1)):
+            row, rates = age - ages.start, select.qx[age - select.min_age]
+            q[row, : len(rates)] = rates[:years]
+            lengths[row] = len(rates) if rates[-1] == 1 else max(end - age, len(rates) + 1)
+    return ByEntryAge(q, lengths)

@@ -1,0 +1,106 @@
+"""Extra premiums: single, level, and varying by year."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.basis.tariff import Expenses
+from thiele.core.contracts.contract import costs_on_premiums
+from thiele.core.contracts.rating import first_years
+from thiele.core.engine.rates import Leg
+from thiele.core.engine.within_year import Timing
+from thiele.core.underwriting.case import Case
+from thiele.core.valuation.present_values import LEAST_MARGIN, Projection, at_entry
+from thiele.core.vectors import Vector
+
+
+class NetExtras(NamedTuple):
+    single: float
+    """L = Σ E′_t·loss_t, due at entry."""
+    level: float
+    """L/ä′_k."""
+    varying: Vector | None
+    """Each year's loss as a yearly amount, which keeps the standard reserves."""
+
+
+class GrossExtras(NamedTuple):
+    """Each bears the costs charged on premiums, and is None where those would take all of it."""
+
+    loss: float
+    """L with the costs that the rated life's premiums no longer recover."""
+    single: float | None
+    level: float | None
+    level_yield: float
+    """What a level extra of 1 is worth at entry, after its costs."""
+    varying: Vector | None
+
+
+def net_extras(case: Case, years: int) -> NetExtras:
+    loss = case.total_at_entry(case.losses)
+    if is_part_of_premium(case.rated, years):
+        level = case.rated_premiums.net - case.premiums.net
+    else:
+        level = loss / _level_yield(case, years, None)
+    if case.rated.policy.paying_frequency == 1:
+        return NetExtras(loss, level, case.per_policy(case.losses))
+    return NetExtras(loss, level, _varying(case, case.losses, _collected(case)))
+
+
+def gross_extras(case: Case, expenses: Expenses, years: int) -> GrossExtras:
+    losses, first = case.gross_losses(), expenses.first_year
+    loss, level_yield = case.total_at_entry(losses), _level_yield(case, years, expenses)
+    kept = _collected(case) * (1 - expenses.renewal.of_premium)
+    kept[0] = 1.0
+    varying = _varying(case, losses, kept)
+    if varying is not None:
+        # The first year's extra also meets the charge on the sum of the later ones.
+        on_later = first.of_premium_sum * varying[1 : first.premium_sum_years].sum()
+        first_year = _paying_for(varying[0] + on_later, _level_yield(case, 1, expenses, returned=False))
+        varying = None if first_year is None else np.append(first_year, varying[1:])
+    single = _paying_for(loss, 1 - first.of_premium - first.of_premium_sum)
+    return GrossExtras(loss, single, _paying_for(loss, level_yield), level_yield, varying)
+
+
+def is_part_of_premium(projection: Projection, years: int) -> bool:
+    """An extra for the premium term makes one level premium with it, and is returned where that is."""
+    return min(years, projection.rates.years) == projection.contract.premium_years
+
+
+def extra_flows(projection: Projection, years: int | None) -> Leg:
+    """An extra of 1 a year, at the frequency of the premium."""
+    return Leg({_timing(projection): first_years(years, projection.rates.years)})
+
+
+def _timing(projection: Projection) -> Timing:
+    return Timing(False, projection.policy.paying_frequency)
+
+
+def _collected(case: Case) -> Vector:
+    """The value of a yearly amount of 1 at the start of its year."""
+    if case.rated.policy.paying_frequency == 1:
+        return np.ones(case.years)
+    return case.per_policy(case.rated.rates.payments(extra_flows(case.rated, None)))
+
+
+def _level_yield(case: Case, years: int, expenses: Expenses | None, returned: bool = True) -> float:
+    rated, timing = case.rated, _timing(case.rated)
+    flows = extra_flows(rated, years)
+    if expenses is not None:
+        flows = flows.plus(costs_on_premiums(expenses, timing, flows.flows[timing]), -1.0)
+    value = case.total_at_entry(rated.rates.payments(flows))
+    if returned and rated.refunds is not None and is_part_of_premium(rated, years):
+        value -= at_entry(rated.refunds)
+    return value
+
+
+def _varying(case: Case, losses: Vector, kept: Vector) -> Vector | None:
+    needed, collectable = case.per_policy(losses), kept > LEAST_MARGIN
+    if collectable.all():
+        return needed / kept
+    if needed[~collectable].any():
+        return None
+    return np.divide(needed, kept, out=np.zeros(case.years), where=collectable)
+
+
+def _paying_for(loss: float, value_of_one: float) -> float | None:
+    return float(loss / value_of_one) if value_of_one > LEAST_MARGIN else None

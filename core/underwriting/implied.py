@@ -1,0 +1,112 @@
+"""The rating behind an offer."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.contracts.contract import death_cover
+from thiele.core.contracts.rating import HIGHEST_EXTRA_MORTALITY, Lien, Rating
+from thiele.core.engine.rates import Leg, Rates, combined
+from thiele.core.roots import root
+from thiele.core.underwriting.case import yearly_losses
+from thiele.core.underwriting.extras import extra_flows, is_part_of_premium
+from thiele.core.underwriting.variants import Variants, with_first_life
+from thiele.core.valuation.present_values import Projection, at_entry
+from thiele.core.vectors import Vector
+
+# The search runs a hair past the highest rating, so that rounding cannot hide that one.
+_RATINGS = np.append(0.0, np.geomspace(1e-3, HIGHEST_EXTRA_MORTALITY * (1 + 1e-9), 160))
+_ZOOMS = 4
+
+
+class LevelExtra(NamedTuple):
+    value: float
+    years: int
+
+
+def implied_ratings(standard: Projection, offer: Lien | LevelExtra, grading_years: int | None) -> list[float]:
+    """The two smallest α₀, up to the highest rating, at which the offer leaves neither gain nor loss.
+
+    There can be none, or more than one: a heavier rating also lets a lien withhold more.
+    """
+    rates, premiums = standard.rates, standard.premiums()
+    if isinstance(offer, Lien):
+        paid = _withheld(standard, offer)
+    else:
+        paid = Leg({}).plus(extra_flows(standard, offer.years), offer.value)
+    if at_entry(rates.values(paid)) == 0:
+        return [0.0]
+    flows, q = standard.net_flows(premiums).plus(paid, -1.0), rates.lives[0]
+    extra_q = q * Rating(1.0, grading_years=grading_years).extra_mortality_by_year(rates.years)
+
+    def shortfall(ratings: Vector) -> Vector:
+        variants = Variants(rates, np.minimum(q + ratings[:, None] * extra_q, 1))
+        if isinstance(offer, LevelExtra) and is_part_of_premium(standard, offer.years):
+            return np.minimum(variants.net_premiums(standard.contract), 1e200) - premiums.net - offer.value
+        return variants.value(flows)
+
+    if shortfall(np.zeros(1))[0] >= 0:
+        return [0.0]  # The offer is lost in the premium's rounding.
+    found = islice(_zeros(shortfall, _RATINGS, _ZOOMS), 2)
+    return [min(rating, float(HIGHEST_EXTRA_MORTALITY)) for rating in found]
+
+
+def pattern_paid_for(standard: Projection, lien: Lien) -> list[float | None]:
+    """In each of the lien's years, the α_t at which that year pays for itself with the standard reserves.
+
+    With yearly payments, α_t = λ_t·S_t / ((1 − λ_t)·S_t − V_{t+1}). It is None where what is left of the
+    benefit is so near the reserve, or below it, that not even certain death would use the lien up.
+    """
+    rates = standard.rates
+    flows = standard.net_flows(standard.premiums())
+    reserves = rates.values(flows)
+    flows = flows.plus(_withheld(standard, lien), -1.0)
+    pattern: list[float | None] = []
+    survival = np.ones((len(rates.q), 1))
+    for year, q in enumerate(rates.lives[0][: lien.years].tolist()):
+        now = slice(year, year + 1)
+        due = Leg({timing: amounts[now] for timing, amounts in flows.flows.items()})
+        loss = partial(_loss_in, rates, now, due, reserves[:, year : year + 2], survival)
+        rated_q = q
+        if loss(q) >= 0:
+            pattern.append(0.0)
+        elif q > 1e-100 and loss(1.0) >= 0:
+            rated_q = root(loss, q, 1.0)
+            pattern.append(rated_q / q - 1)
+        else:
+            pattern.append(None)
+        if len(survival) > 1:
+            survival = survival * with_first_life(rates, np.array([rated_q]), now).carry
+    return pattern
+
+
+def _withheld(standard: Projection, lien: Lien) -> Leg:
+    benefits, unit = death_cover(standard.policy, standard.rates)
+    withheld = benefits * lien.by_year(len(benefits))
+    return Leg({timing: withheld * amounts for timing, amounts in unit.flows.items()})
+
+
+def _loss_in(rates: Rates, year: slice, due: Leg, reserves: Vector, survival: Vector, q: float) -> float:
+    rated = with_first_life(rates, np.array([q]), year)
+    return float(combined(survival * yearly_losses(rated, due, reserves))[0])
+
+
+def _zeros(function: Callable[[Vector], Vector], grid: Vector, zooms: int) -> Iterator[float]:
+    """In rising order. Where the function turns just short of 0, a finer grid looks for two close zeros."""
+    values = function(grid).tolist()
+    for index in range(1, len(grid)):
+        before, here = values[index - 1 : index + 1]
+        if (before < 0) != (here < 0):
+            yield root(
+                lambda x: float(function(np.array([x]))[0]), float(grid[index - 1]), float(grid[index])
+            )
+        elif zooms and index + 1 < len(grid) and _turns_near_zero(before, here, values[index + 1]):
+            yield from _zeros(function, np.linspace(grid[index - 1], grid[index + 1], 17), zooms - 1)
+
+
+def _turns_near_zero(before: float, here: float, after: float) -> bool:
+    nearest = here * after > 0 and abs(here) < min(abs(before), abs(after))
+    return nearest and abs(here) < abs(before - here) + abs(after - here)

@@ -1,0 +1,1 @@
+"""A policy on its bases: premiums, reserves, surrender values, the bill and the risk."""

@@ -1,0 +1,136 @@
+"""The risk in one policy: how the insurer's loss at issue depends on the time of death.
+
+Each policy year is cut into months. Within one, the loss is a + b·ā_u for death at the time u, where ā_u is
+the continuous annuity certain. So it is smooth and monotone there: its moments come from quadrature that is
+exact to rounding, and the time at which it changes sign from a formula.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from thiele.core.engine.passes import survivorship
+from thiele.core.engine.rates import Leg, Rates, combined
+from thiele.core.engine.within_year import NODES, WEIGHTS, force_of_mortality, moment
+from thiele.core.vectors import Vector
+
+_MONTH_ENDS = np.arange(13) / 12
+
+
+@dataclass(frozen=True, slots=True)
+class Risk:
+    expected_loss: float
+    standard_deviation: float
+    probability_of_loss: float
+    variance_by_year: Vector
+
+
+def risk_of(rates: Rates, flows: Leg) -> Risk:
+    """Hattendorff: the years' losses are uncorrelated, so their variances add up to that of the whole.
+
+    With yearly payments, year t's is v^(2t+2)·ₜp·p·q·(S_t − V_{t+1})². Woolhouse's rule says nothing about
+    the time of death, so its risk is that of `udd`.
+    """
+    if rates.fractional_ages == "woolhouse":
+        rates = replace(rates, fractional_ages="udd")
+    losses = _Losses.of(rates, flows)
+    alive = survivorship(1 - rates.q)
+    in_force = np.maximum(combined(alive), 0)
+    expected = combined(alive * rates.values(flows))
+    reserves = np.divide(expected, in_force, out=np.zeros(len(expected)), where=in_force > 0)
+    to_entry = survivorship(rates.discount)
+
+    on_survival = losses.on_survival + rates.discount * reserves[1:] - reserves[:-1]
+    times, masses = _times_of_death(rates)
+    on_death = losses.on_death(times) - reserves[:-1, None, None]
+    spread = combined(alive[:, :-1] * (masses * on_death**2).sum(axis=(2, 3))) + in_force[1:] * on_survival**2
+    variances = to_entry[:-1] ** 2 * np.maximum(spread, 0)
+
+    paid = np.append(0.0, np.cumsum(to_entry[:-1] * losses.on_survival))
+    # A policy without risk, such as a fixed-term one with a single premium, breaks even but for rounding.
+    noise = 1e-12 * max(np.abs(paid).max(), abs(flows.final) * to_entry[-1])
+    first, last = losses.months_above(-paid[:-1] / to_entry[:-1], noise / to_entry[:-1])
+    dying = (_dead_by(rates, last) - _dead_by(rates, first)).sum(axis=2)
+    probability = combined(alive[:, :-1] * dying).sum()
+    probability += in_force[-1] * (paid[-1] + to_entry[-1] * flows.final > noise)
+    deviation = float(np.sqrt(variances.sum()))
+    return Risk(float(reserves[0]), deviation, float(np.clip(probability, 0, 1)), variances)
+
+
+@dataclass(frozen=True, slots=True)
+class _Losses:
+    """A year's payments, valued at its start: `level` + `slope`·ā_u on death at u. Rows are years."""
+
+    level: Vector
+    """A column for each month of death."""
+    slope: Vector
+    on_survival: Vector
+    force: Vector
+    """δ."""
+
+    @classmethod
+    def of(cls, rates: Rates, flows: Leg) -> "_Losses":
+        force = np.log1p(rates.interest)[:, None]
+        level, slope, on_survival = np.zeros((rates.years, 12)), np.zeros(force.shape), np.zeros(force.shape)
+        for (on_death, frequency), by_year in flows.flows.items():
+            amounts = by_year[:, None]
+            if on_death and frequency == 1:
+                level += amounts * np.exp(-force)
+            elif on_death:
+                level += amounts
+                slope -= amounts * force
+            elif frequency == "continuous":
+                slope += amounts
+                on_survival += amounts * moment(0, force, frequency)
+            else:
+                due = np.arange(12) % (12 // frequency) == 0
+                paid = np.cumsum(due * amounts / frequency * np.exp(-force * _MONTH_ENDS[:-1]), axis=1)
+                level += paid
+                on_survival += paid[:, -1:]
+        return cls(level, slope, on_survival[:, 0], force)
+
+    def on_death(self, times: Vector) -> Vector:
+        """For times by status, year, month and node."""
+        return self.level[..., None] + self.slope[..., None] * _annuity_certain(self.force[..., None], times)
+
+    def months_above(self, threshold: Vector, noise: Vector) -> tuple[Vector, Vector]:
+        """In each month of each year, the first and the last time of death at which the loss is above."""
+        ends = _annuity_certain(self.force, _MONTH_ENDS)
+        early = self.level + self.slope * ends[:, :-1] - threshold[:, None]
+        late = self.level + self.slope * ends[:, 1:] - threshold[:, None]
+        early, late = (excess * (np.abs(excess) > noise[:, None]) for excess in (early, late))
+        share = np.divide(early, early - late, out=np.zeros(early.shape), where=(early > 0) != (late > 0))
+        annuity = ends[:, :-1] + share * np.diff(ends)
+        crossing = np.divide(-np.log1p(-self.force * annuity), self.force, out=annuity, where=self.force != 0)
+        return np.where(early > 0, _MONTH_ENDS[:-1], crossing), np.where(late > 0, _MONTH_ENDS[1:], crossing)
+
+
+def _annuity_certain(force: Vector, times: Vector) -> Vector:
+    """ā_u = (1 − e^(−δu))/δ."""
+    exponent = force * times
+    return times * np.divide(-np.expm1(-exponent), exponent, out=np.ones(exponent.shape), where=exponent != 0)
+
+
+def _dead_by(rates: Rates, times: Vector) -> Vector:
+    """ᵤq by status, year and time."""
+    if rates.fractional_ages == "constant_force":
+        return -np.expm1(-force_of_mortality(rates.q[..., None]) * times)
+    dead = rates.q[..., None] * times
+    if len(rates.lives) > 1:
+        dead[-1] += rates.both_dying[:, None] * times * (1 - times)
+    return dead
+
+
+def _times_of_death(rates: Rates) -> tuple[Vector, Vector]:
+    """Nodes of quadrature by status, year, month and node, and the probability that each stands for."""
+    q, starts = rates.q[..., None, None], _MONTH_ENDS[:-1, None]
+    if rates.fractional_ages == "constant_force":
+        offsets = NODES / 12 * (q < 1)  # Under an infinite force, death comes at once.
+        weights = WEIGHTS * np.exp(-force_of_mortality(q) * offsets)
+        monthly = np.diff(_dead_by(rates, _MONTH_ENDS))[..., None]
+        return starts + offsets, monthly * weights / weights.sum(axis=-1, keepdims=True)
+    times = starts + NODES / 12
+    density = q + np.zeros(times.shape)
+    if len(rates.lives) > 1:
+        density[-1] += rates.both_dying[:, None, None] * (1 - 2 * times)
+    return times, density * WEIGHTS / 12
