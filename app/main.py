@@ -4,12 +4,13 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from thiele.app import __version__
-from thiele.app.library import Library
-from thiele.app.metrics import Metrics
-from thiele.app.middleware import install_middleware
-from thiele.app.openapi import DESCRIPTION, complete_openapi
-from thiele.app.problems import install_handlers
-from thiele.app.routes import ROUTERS, service
+from thiele.app.api import service
+from thiele.app.api.routers import ROUTERS
+from thiele.app.library.library import Library
+from thiele.app.serving.metrics import Metrics
+from thiele.app.serving.middleware import install_middleware
+from thiele.app.serving.openapi import DESCRIPTION, complete_openapi
+from thiele.app.serving.problems import install_handlers
 from thiele.app.settings import Settings, load_settings
 
 

@@ -12,14 +12,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from thiele.app.api.portfolio.request import PortfolioFileRequest
 from thiele.app.books.chunk import Chunk, book_of
 from thiele.app.books.date_columns import DateColumns
 from thiele.app.books.fields import BASES, DATES, NUMBERS, UNSUPPORTED, FieldReader
 from thiele.app.books.headings import Headings, plain
 from thiele.app.books.numerals import Numerals
+from thiele.app.books.row import LONGEST_ID
 from thiele.app.books.texts import as_text, distinct_texts
-from thiele.app.schemas.portfolio import PortfolioFileRequest
-from thiele.app.schemas.portfolio_row import LONGEST_ID
 from thiele.core.book.book import CHOICES, Column, Labels
 from thiele.core.errors import InputError, Notice
 

@@ -21,7 +21,7 @@ from pyarrow import csv as arrow_csv
 from thiele.app.books.cells import Rows
 from thiele.app.books.headings import HeadingFinder, Headings
 from thiele.app.books.texts import trimmed
-from thiele.app.limits import MAX_PORTFOLIO_FILE_ROWS
+from thiele.app.serving.limits import MAX_PORTFOLIO_FILE_ROWS
 from thiele.core.book.book import Column, Mask
 from thiele.core.errors import InputError, Notice
 from thiele.tables.sheets.kinds import TooLargeError

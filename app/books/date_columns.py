@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from thiele.app.api.portfolio.request import DateOrder
 from thiele.app.books.dates import parse_date, spelling
 from thiele.app.books.fields import FieldReader, Read, shown
 from thiele.app.books.texts import as_text, cast_or_none, distinct_texts, numbers_of
-from thiele.app.schemas.base import FIRST_YEAR, LAST_YEAR
-from thiele.app.schemas.portfolio import DateOrder
+from thiele.app.inputs.base import FIRST_YEAR, LAST_YEAR
 from thiele.core.book.book import ABSENT, Column
 from thiele.core.errors import InputError, Notice
 

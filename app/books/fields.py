@@ -12,8 +12,8 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from thiele.app.schemas.portfolio_row import PolicyRow
-from thiele.app.validation import input_errors
+from thiele.app.books.row import PolicyRow
+from thiele.app.serving.validation import input_errors
 from thiele.core.book.book import CHOICES, DEFAULTS, Column, Faults, Mask
 from thiele.core.contracts.rating import TABLE_RATINGS
 from thiele.core.errors import InputError

@@ -11,14 +11,14 @@ from typing import IO, TypeVar
 
 import pyarrow as pa
 
+from thiele.app.api.portfolio.request import PortfolioFileRequest
 from thiele.app.books.cells import CellReader, Rows
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.csv_blocks import BLOCK_BYTES, LEAST_FIELDS, CsvRows, Header, blocks
 from thiele.app.books.fields import shown
 from thiele.app.books.headings import HeadingFinder, Headings
 from thiele.app.books.numerals import Numerals, Origin
-from thiele.app.limits import GIB, MAX_PORTFOLIO_FILE_BYTES, MAX_PORTFOLIO_FILE_ROWS, in_words
-from thiele.app.schemas.portfolio import PortfolioFileRequest
+from thiele.app.serving.limits import GIB, MAX_PORTFOLIO_FILE_BYTES, MAX_PORTFOLIO_FILE_ROWS, in_words
 from thiele.core.errors import InputError
 from thiele.tables.sheets.encodings import as_utf8
 from thiele.tables.sheets.kinds import HEAD_BYTES, TooLargeError, file_kind

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from thiele.app.books.fields import FIELDS, UNSUPPORTED, shown
-from thiele.app.validation import escaped
+from thiele.app.serving.validation import escaped
 from thiele.core.book.book import DEFAULTS
 from thiele.core.errors import InputError, Notice
 

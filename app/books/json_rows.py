@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from thiele.app.books.chunk import Chunk, book_of
 from thiele.app.books.fields import FIELDS, NUMBERS, UNSUPPORTED, FieldReader, Read, checked, default_of
-from thiele.app.limits import MAX_PORTFOLIO_JSON_ROWS
-from thiele.app.schemas.portfolio_row import LONGEST_ID
-from thiele.app.validation import escaped
+from thiele.app.books.row import LONGEST_ID
+from thiele.app.serving.limits import MAX_PORTFOLIO_JSON_ROWS
+from thiele.app.serving.validation import escaped
 from thiele.core.book.book import DEFAULTS, Column, Labels
 from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from thiele.app.api.portfolio.request import DecimalMarkName
 from thiele.app.books.fields import FieldReader, Read, default_of, shown
 from thiele.app.books.texts import as_text, cast_or_none, distinct_texts, numbers_of, trimmed
-from thiele.app.schemas.portfolio import DecimalMarkName
 from thiele.core.errors import InputError
 from thiele.tables.sheets import numbers
 from thiele.tables.sheets.numbers import DecimalMark

@@ -8,12 +8,12 @@ from io import BufferedReader
 from pathlib import Path
 from urllib.parse import unquote
 
+from thiele.app.api.portfolio.request import PortfolioFileRequest
 from thiele.app.books.cells import CellReader
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.headings import HeadingFinder
 from thiele.app.books.numerals import Numerals
 from thiele.app.books.parquet import ParquetRows, count_rows
-from thiele.app.schemas.portfolio import PortfolioFileRequest
 from thiele.core.errors import InputError
 
 _ROWS_A_PIECE = 1 << 20

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
+from thiele.app.api.portfolio.request import PortfolioFileRequest
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.partitions import Stretch
 from thiele.app.books.tally import Results, Tally, tally_chunk
-from thiele.app.schemas.portfolio import PortfolioFileRequest
-from thiele.app.validation import MOST_ERRORS
+from thiele.app.serving.validation import MOST_ERRORS
 from thiele.core.book.plan import Plan
 from thiele.core.book.valuation import Valuer
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from thiele.app.books.tally import Results, column_of
-from thiele.app.limits import MAX_ANSWER_ROWS
+from thiele.app.serving.limits import MAX_ANSWER_ROWS
 from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
 

@@ -7,12 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 import pyarrow as pa
 
+from thiele.app.api.portfolio.answer import RejectedRow
 from thiele.app.books import ids
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.fields import shown
-from thiele.app.limits import MAX_ANSWER_ROWS, MAX_PORTFOLIO_FILE_ROWS
-from thiele.app.schemas.portfolio_answer import RejectedRow
-from thiele.app.validation import MOST_ERRORS
+from thiele.app.serving.limits import MAX_ANSWER_ROWS, MAX_PORTFOLIO_FILE_ROWS
+from thiele.app.serving.validation import MOST_ERRORS
 from thiele.core.book.book import Faults, Indices
 from thiele.core.book.plan import Plan
 from thiele.core.book.summary import Summary, few_of_each, results_of, summarise

@@ -43,7 +43,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from thiele.app.made_up_books import MadeUpBook
+    from thiele.app.books.made_up import MadeUpBook
 
     book, path, count = MadeUpBook(options.kind, options.seed), options.book, options.policies
     if path.exists():

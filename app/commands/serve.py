@@ -23,7 +23,7 @@ def register(subparsers: Subparsers) -> None:
 
 def run(options: argparse.Namespace) -> int:
     gc.disable()  # Imports are quicker without it. It is on again once the application is built.
-    from thiele.app.server import serve
+    from thiele.app.commands.server import serve
 
     serve(options.host, options.port, options.workers)
     return 0

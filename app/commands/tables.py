@@ -10,7 +10,7 @@ from thiele.app.commands import Subparsers, whole_number
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
-    from thiele.app.library import Library
+    from thiele.app.library.library import Library
     from thiele.tables.importing.findings import FoundTable
 
 # Spelt out, as importing the reader's types would load numpy for every command. A test compares the two.
@@ -60,16 +60,16 @@ def list_tables(options: argparse.Namespace) -> int:
 def show_table(options: argparse.Namespace) -> int:
     import json
 
-    from thiele.app.schemas.tables import table_with_rates
+    from thiele.app.api.tables.listing import table_with_rates
 
     print(json.dumps(table_with_rates(_library(), options.id), indent=2))
     return 0
 
 
 def import_table(options: argparse.Namespace) -> int:
-    from thiele.app.schemas.mortality import inline_table
+    from thiele.app.inputs.mortality import inline_table
+    from thiele.app.library.stored import check_id, write_table
     from thiele.app.settings import load_settings
-    from thiele.app.stored import check_id, write_table
     from thiele.tables.importing.findings import Hints
     from thiele.tables.importing.reader import MAX_FILE_BYTES, read_tables
 
@@ -112,7 +112,7 @@ def _add_hints(parser: argparse.ArgumentParser) -> None:
 
 
 def _library() -> "Library":
-    from thiele.app.library import Library
+    from thiele.app.library.library import Library
     from thiele.app.settings import load_settings
 
     return Library.open(load_settings().data_dir)

@@ -12,10 +12,10 @@ from thiele.app.commands import Subparsers
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
+    from thiele.app.api.portfolio.request import PortfolioFileRequest
     from thiele.app.books.pieces import Outcome
     from thiele.app.books.results import FileFormat
     from thiele.app.books.tally import Results, Tally
-    from thiele.app.schemas.portfolio import PortfolioFileRequest
     from thiele.core.book.plan import Plan
 
 _FORMATS: dict[str, "FileFormat"] = {".csv": "csv", ".parquet": "parquet"}
@@ -73,9 +73,9 @@ def register(subparsers: Subparsers) -> None:
 def run(options: argparse.Namespace) -> int:
     import orjson
 
-    from thiele.app.books.report import report
-    from thiele.app.library import Library
-    from thiele.app.schemas.portfolio_answer import portfolio_answer
+    from thiele.app.api.portfolio.answer import portfolio_answer
+    from thiele.app.commands.report import report
+    from thiele.app.library.library import Library
     from thiele.app.settings import load_settings
 
     request = _request(options)
@@ -100,7 +100,7 @@ def _value(
     from thiele.app.books.files import open_book
     from thiele.app.books.partitions import stretches
     from thiele.app.books.pieces import Job, added_up, in_this_process
-    from thiele.app.cluster import cluster_at
+    from thiele.app.commands.cluster import cluster_at
 
     path, job = options.book, Job(plan, request, keeps_results=write is not None)
     try:
@@ -137,9 +137,9 @@ def _pair(text: str) -> tuple[str, str]:
 def _request(options: argparse.Namespace) -> "PortfolioFileRequest":
     import json
 
-    from thiele.app.problems import Refusal
-    from thiele.app.routing import parse_json
-    from thiele.app.schemas.portfolio import PortfolioFileRequest
+    from thiele.app.api.portfolio.request import PortfolioFileRequest
+    from thiele.app.api.routing import parse_json
+    from thiele.app.serving.problems import Refusal
 
     given = _basis(options.basis)
     is_request = isinstance(given, dict) and ("basis" in given or "bases" in given)
@@ -214,7 +214,7 @@ def _results_file(options: argparse.Namespace, plan: "Plan") -> Iterator["Callab
 
 
 def _bad_rows(tally: "Tally") -> InputError:
-    from thiele.app.books.report import rejected_lines
+    from thiele.app.commands.report import rejected_lines
 
     lines = rejected_lines({"count": tally.rejected_count, "rows": tally.rejected})
     heading = f"{tally.rejected_count:,} of {tally.rows:,} rows cannot be valued."

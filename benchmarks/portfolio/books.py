@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from thiele.app.made_up_books import LAST_ISSUE_DATE, BookKind, MadeUpBook
+from thiele.app.books.made_up import LAST_ISSUE_DATE, BookKind, MadeUpBook
 from thiele.tables import catalogue
 
 TABLE, RATE = "ch-1998-2003-male", 0.025

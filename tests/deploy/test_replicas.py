@@ -12,7 +12,7 @@ import pytest
 from tests.installed import REQUEST
 from tests.servers import free_port, is_listening, require_tool, running, serving, wait_until
 from tests.uploads import FORM, Upload
-from thiele.app.limits import GIB, MIB
+from thiele.app.serving.limits import GIB, MIB
 
 SITE = Path(__file__).parents[2] / "deploy" / "nginx.conf"
 WITH_KEY = {"Authorization": "Bearer key"}

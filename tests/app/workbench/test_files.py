@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from thiele.app.routes.workbench import FOLDER
+from thiele.app.api.workbench import FOLDER
 
 
 def test_the_page_may_load_and_call_its_own_service_only(client):

@@ -7,7 +7,7 @@ import pyarrow.parquet
 from playwright.sync_api import expect
 
 from tests.app.workbench.bench import assert_column, assert_download, column, shows, wait_for
-from thiele.app.routes.workbench import FOLDER
+from thiele.app.api.workbench import FOLDER
 
 ROUTE = "/v1/portfolio/valuation/file"
 PICKER = "Choose or drop a book"

@@ -1,0 +1,1 @@
+"""/v1/policy-value, /v1/sum-insured and /v1/policy-risk."""

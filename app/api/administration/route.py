@@ -1,0 +1,63 @@
+"""One policy on a given day, solved for its sum, and its risk."""
+
+from thiele.app.api.administration.schemas import (
+    PolicyRiskAnswer,
+    PolicyRiskRequest,
+    PolicyValueAnswer,
+    PolicyValueRequest,
+    SumInsuredAnswer,
+    SumInsuredRequest,
+    loss,
+    policy_value_answer,
+)
+from thiele.app.api.answers import warnings_of
+from thiele.app.api.policies.premium import premium_answer, valuation_meta
+from thiele.app.api.policies.reserves import other_reserves
+from thiele.app.api.routing import CurrentLibrary, router_for
+from thiele.app.inputs.basis import resolve_basis
+from thiele.app.inputs.policy import resolve_policy
+from thiele.core.errors import InputError
+from thiele.core.valuation.policy_value import PolicyValue
+from thiele.core.valuation.risk import risk_of
+from thiele.core.valuation.sum_insured import bought_policy
+from thiele.core.valuation.valuation import value_policy
+
+router = router_for("policies")
+
+
+@router.post("/policy-value", summary="Value on a date")
+async def calculate_policy_value(body: PolicyValueRequest, library: CurrentLibrary) -> PolicyValueAnswer:
+    """The reserve on any day, exact and interpolated, with the unearned premium and the surrender value."""
+    if body.policy.issue_date is None:
+        raise InputError("/policy/issue_date", "A value on a date needs the policy's `issue_date`. Add it.")
+    value = PolicyValue.on(body.date, body.policy.issue_date, *body.resolve(library))
+    return policy_value_answer(value, other_reserves(body.methods))
+
+
+@router.post("/sum-insured", summary="Sum for a premium")
+async def calculate_sum_insured(body: SumInsuredRequest, library: CurrentLibrary) -> SumInsuredAnswer:
+    """The sum insured that a yearly net or gross premium buys, with that policy's premiums."""
+    if body.policy.sum_insured != 1:
+        raise InputError("/policy/sum_insured", "This is what the route finds. Leave it out.")
+    basis = resolve_basis(body.basis, library)
+    policy = bought_policy(resolve_policy(body.policy, library), basis)
+    return {"sum_insured": policy.sum_insured, **premium_answer(value_policy(policy, basis))}
+
+
+@router.post("/policy-risk", summary="Risk of one policy")
+def calculate_policy_risk(body: PolicyRiskRequest, library: CurrentLibrary) -> PolicyRiskAnswer:
+    """The standard deviation of the loss at issue (Hattendorff), and the probability of a loss."""
+    if body.policy.paid_up_at is not None:
+        raise InputError(
+            "/policy/paid_up_at", "The risk is that at issue, before premiums stop. Leave this out."
+        )
+    valuation = value_policy(*body.resolve(library))
+    rates = valuation.issued.rates
+    answer: PolicyRiskAnswer = {
+        "net": loss(risk_of(rates, valuation.flows_in(0))),
+        "warnings": warnings_of(valuation.notices),
+        "meta": valuation_meta(valuation),
+    }
+    if valuation.premiums.gross is not None:
+        answer["gross"] = loss(risk_of(rates, valuation.flows_in(0, "gross")))
+    return answer

@@ -1,0 +1,1 @@
+"""Pay-as-you-go rates."""

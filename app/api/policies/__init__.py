@@ -1,0 +1,1 @@
+"""/v1/premium and /v1/reserves."""

@@ -1,0 +1,114 @@
+"""The request and answer of /v1/reserves."""
+
+from collections.abc import Collection
+from itertools import zip_longest
+from typing import Annotated, Any, Literal, NotRequired
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from thiele.app.api.answers import numbers, rows, warnings_of
+from thiele.app.api.policies.premium import PremiumAnswer, premium_answer
+from thiele.app.api.requests import ValuationRequest
+from thiele.app.inputs.base import with_example
+from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.engine.rates import combined
+from thiele.core.valuation.cautions import method_notices, surrender_notices
+from thiele.core.valuation.schedule import PremiumSplit, cash_values, premium_split
+from thiele.core.valuation.valuation import Valuation
+from thiele.core.vectors import Vector
+
+Method = Literal["net", "gross", "zillmer", "fpt", "surrender"]
+_OTHER_RESERVES: tuple[ReserveMethod, ...] = ("gross", "zillmer", "fpt")
+
+
+class ReservesRequest(ValuationRequest):
+    model_config = with_example(
+        basis={"mortality": "de-1901-10-male", "interest": 0.04},
+        policy={"product": "endowment", "age": 40, "term": 25, "sum_insured": 1000},
+    )
+
+    methods: list[Method] = Field(
+        default_factory=list,
+        max_length=10,
+        description="Further reserves, and `surrender` for surrender values and paid-up sums. "
+        "A premium basis with `surrender` terms always gives those.",
+    )
+
+
+class FurtherReserves(TypedDict):
+    gross_reserve: NotRequired[Annotated[float, Field(description="With future costs and gross premiums.")]]
+    zillmer_reserve: NotRequired[
+        Annotated[float, Field(description="Less the acquisition costs not yet repaid.")]
+    ]
+    fpt_reserve: NotRequired[Annotated[float, Field(description="By the full-preliminary-term method.")]]
+    net_reserve_first_alone: NotRequired[
+        Annotated[float, Field(description="Last survivor: the first life only.")]
+    ]
+    net_reserve_second_alone: NotRequired[
+        Annotated[float, Field(description="Likewise, the second life only.")]
+    ]
+
+
+class ScheduleRow(FurtherReserves):
+    """The reserves at `t`, just before the payments due then, and the figures of the year that follows."""
+
+    t: Annotated[int, Field(description="Whole years since entry.")]
+    age: Annotated[int, Field(description="Of the first life.")]
+    net_reserve: Annotated[float, Field(description="With two lives, while both are alive.")]
+    sum_at_risk: Annotated[float | None, Field(description="The death benefit less the next reserve.")]
+    risk_premium: Annotated[float | None, Field(description="The cost of the year's sum at risk.")]
+    savings_premium: Annotated[float | None, Field(description="The rest of the year's net premium.")]
+    cost_premium: NotRequired[Annotated[float | None, Field(description="The gross less the net premium.")]]
+    surrender_value: NotRequired[Annotated[float, Field(description="On the premium basis.")]]
+    paid_up_sum: NotRequired[Annotated[float, Field(description="The sum insured if premiums stop at `t`.")]]
+
+
+class ReservesAnswer(PremiumAnswer):
+    schedule: list[ScheduleRow]
+
+
+def other_reserves(methods: Collection[Method]) -> list[ReserveMethod]:
+    return [method for method in _OTHER_RESERVES if method in methods]
+
+
+def reserves_answer(valuation: Valuation, methods: Collection[Method] = ()) -> ReservesAnswer:
+    reserve = valuation.reserve()
+    split = premium_split(valuation, reserve)
+    columns: dict[str, Vector] = {}
+    if split.cost_premium is not None:
+        columns["cost_premium"] = split.cost_premium
+    others = other_reserves(methods)
+    for method in others:
+        columns[f"{method}_reserve"] = combined(valuation.reserve(method))
+    if len(reserve) > 1:
+        columns["net_reserve_first_alone"], columns["net_reserve_second_alone"] = reserve[:2]
+    notices = list(method_notices(valuation, others))
+    if "surrender" in methods or (valuation.pricing and valuation.pricing.basis.surrender):
+        columns["surrender_value"], columns["paid_up_sum"] = cash_values(valuation)
+        notices += surrender_notices(valuation)
+
+    schedule = _net_rows(valuation.issued.policy.age, combined(reserve), split)
+    if columns:
+        last_row: Any = dict.fromkeys(columns)
+        for row, further in zip_longest(schedule, rows(columns)):
+            row.update(further or last_row)
+    answer: ReservesAnswer = {**premium_answer(valuation), "schedule": schedule[valuation.start :]}
+    answer["warnings"] += warnings_of(notices)
+    return answer
+
+
+def _net_rows(entry_age: int, reserve: Vector, split: PremiumSplit) -> list[ScheduleRow]:
+    """Written out, which takes half as long as `rows` does: this is the busiest answer."""
+    columns = map(numbers, (reserve, split.sum_at_risk, split.risk_premium, split.savings_premium))
+    return [
+        {
+            "t": t,
+            "age": entry_age + t,
+            "net_reserve": held,
+            "sum_at_risk": at_risk,
+            "risk_premium": risk,
+            "savings_premium": saved,
+        }
+        for t, (held, at_risk, risk, saved) in enumerate(zip_longest(*columns))
+    ]

@@ -1,0 +1,168 @@
+"""The requests of /v1/portfolio/valuation and /v1/portfolio/valuation/file."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from fastapi import UploadFile
+from pydantic import ConfigDict, Field, Json, SkipValidation, ValidatorFunctionWrapHandler, WrapValidator
+
+from thiele.app.api.portfolio.groups_request import GroupOptions, resolve_grouping
+from thiele.app.books.row import PolicyRow
+from thiele.app.inputs.base import Day, Identifier, Model, with_example
+from thiele.app.inputs.basis import BasisSpec, resolve_basis
+from thiele.app.inputs.scenarios import Scenarios, check_applied_changes, resolve_scenarios
+from thiele.app.serving.limits import (
+    MAX_BODY_BYTES,
+    MAX_GROUP_COLUMNS,
+    MAX_NAMED_BASES,
+    MAX_PORTFOLIO_APPLIED_CHANGES,
+    MAX_PORTFOLIO_JSON_ROWS,
+    in_words,
+)
+from thiele.app.serving.validation import escaped
+from thiele.core.basis.basis import Basis
+from thiele.core.book.plan import BookMethod, Plan
+from thiele.core.classical.groups.grouping import GroupMethod
+from thiele.core.errors import InputError
+from thiele.tables.sheets.kinds import TooLargeError
+
+if TYPE_CHECKING:
+    from thiele.app.library.library import Library
+
+DecimalMarkName = Literal["point", "comma"]
+DateOrder = Literal["day_first", "month_first"]
+
+_EXAMPLE_BASIS = {"mortality": "ch-1998-2003-male", "interest": 0.025}
+_EXAMPLE_FILE = (
+    "id;product;age;term;duration;sum_insured\n001;endowment;40;25;10;100'000\n002;term;35;20;5;250'000\n"
+)
+
+
+class PortfolioOptions(Model):
+    """What is asked of a book, wherever its rows come from."""
+
+    basis: BasisSpec | None = Field(None, description="Values the rows that name no basis.")
+    premium_basis: BasisSpec | None = Field(None, description="The tariff of the rows that name none.")
+    bases: dict[Identifier, BasisSpec] = Field(
+        default_factory=dict, max_length=MAX_NAMED_BASES, description="Bases for the rows to name."
+    )
+    valuation_date: Day | None = Field(
+        None, description="Values each policy on this day, from its `issue_date`."
+    )
+    methods: list[BookMethod] = Field(
+        default_factory=list, max_length=10, description="Further reserves, each with its premium."
+    )
+    floor_reserves: bool = Field(False, description="A policy's negative reserve counts as 0.")
+    group_by: list[Identifier] = Field(
+        default_factory=list,
+        max_length=MAX_GROUP_COLUMNS,
+        description="Columns to total by: any, or your own.",
+    )
+    scenarios: Scenarios = Field(
+        default_factory=list, description="Changes from the valuation point on, with the premiums locked in."
+    )
+    run_off: bool = Field(False, description="Adds the expected payments and reserve of each future year.")
+    group_methods: list[GroupMethod] = Field(
+        default_factory=list, max_length=10, description="Classical group methods, each with its error."
+    )
+    group_options: GroupOptions | None = None
+    detail: bool = Field(False, description="Adds each policy's results to a JSON answer.")
+    on_error: Literal["fail", "skip"] = Field(
+        "fail", description="A bad row makes the request a 422, or is left out and listed in `rejected`."
+    )
+
+    def plan(self, library: "Library") -> Plan:
+        basis, tariff = (
+            None if spec is None else resolve_basis(spec, library, pointer)
+            for spec, pointer in ((self.basis, "/basis"), (self.premium_basis, "/premium_basis"))
+        )
+        bases = {
+            name: resolve_basis(spec, library, f"/bases/{escaped(name)}") for name, spec in self.bases.items()
+        }
+        if len(set(self.group_by)) < len(self.group_by):
+            raise InputError("/group_by", "A column is named twice. Name each once.")
+        grouped_on: dict[str | None, Basis | None] = {None: basis}
+        grouped_on |= bases.items()
+        scenarios = resolve_scenarios(self.scenarios, library)
+        for valuing in filter(None, grouped_on.values()):
+            check_applied_changes(valuing.changes, scenarios, MAX_PORTFOLIO_APPLIED_CHANGES)
+        return Plan(
+            basis,
+            tariff,
+            bases,
+            tuple(self.methods),
+            self.valuation_date,
+            self.floor_reserves,
+            tuple(self.group_by),
+            scenarios,
+            self.run_off,
+            resolve_grouping(self.group_methods, self.group_options, grouped_on, tariff is not None),
+        )
+
+
+def _as_parsed(rows: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """The rows are checked in columns: a model for each would take seconds."""
+    return rows if isinstance(rows, list) else validate(rows)
+
+
+class PortfolioRequest(PortfolioOptions):
+    model_config = with_example(
+        basis=_EXAMPLE_BASIS,
+        policies=[
+            {
+                "id": "001",
+                "product": "endowment",
+                "age": 40,
+                "term": 25,
+                "duration": 10,
+                "sum_insured": 100000,
+            },
+            {"id": "002", "product": "term", "age": 35, "term": 20, "duration": 5, "sum_insured": 250000},
+        ],
+        scenarios=["solvency2_mortality"],
+        detail=True,
+    )
+
+    policies: Annotated[list[PolicyRow], WrapValidator(_as_parsed)] = Field(
+        json_schema_extra={"maxItems": MAX_PORTFOLIO_JSON_ROWS},
+        description="The book. Send a larger one as a file.",
+    )
+
+    @property
+    def rows(self) -> list[Any]:
+        return self.policies
+
+
+class PortfolioFileRequest(PortfolioOptions):
+    """The same request less `policies`, with what the file may leave open."""
+
+    columns: dict[Identifier, Identifier] = Field(
+        default_factory=dict,
+        max_length=len(PolicyRow.model_fields),
+        description='For a field, the heading that it has in the file, such as `{"sum_insured": "VSumme"}`.',
+    )
+    decimal: DecimalMarkName | None = Field(None, description="The decimal mark, for numbers such as 1.234.")
+    date_order: DateOrder | None = Field(None, description="For dates such as 01/02/2020.")
+    sheet: Identifier | None = Field(None, description="The workbook's sheet that holds the book.")
+
+
+class PortfolioForm(Model):
+    # A form has only text and files. FastAPI needs its model built at once.
+    model_config = ConfigDict(strict=False, defer_build=False)
+
+    request: SkipValidation[Json[PortfolioFileRequest]] = Field(
+        description="JSON, as text or as a file.",
+        examples=[
+            '{"basis": {"mortality": "ch-1998-2003-male", "interest": 0.025}, "group_by": ["product"]}'
+        ],
+    )
+    file: UploadFile = Field(
+        description="CSV, gzipped CSV, xlsx, xls, ods or Parquet, with the fields of a row as its columns.",
+        examples=[_EXAMPLE_FILE],
+    )
+
+    def request_json(self) -> str | bytes:
+        part: Any = self.request
+        content: str | bytes = part if isinstance(part, str) else part.file.read(MAX_BODY_BYTES + 1)
+        if len(content) > MAX_BODY_BYTES:
+            raise TooLargeError("/request", f"The request is larger than {in_words(MAX_BODY_BYTES)}.")
+        return content

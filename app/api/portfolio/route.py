@@ -1,0 +1,204 @@
+"""A whole book, from JSON rows or from a file."""
+
+import re
+import tempfile
+from collections.abc import Callable, Coroutine, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import IO, TYPE_CHECKING, Annotated, Any
+
+from fastapi import APIRouter, Form, Header, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+from fastapi.routing import APIRoute
+from starlette.types import Receive, Scope, Send
+
+from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRow, portfolio_answer
+from thiele.app.api.portfolio.request import (
+    PortfolioFileRequest,
+    PortfolioForm,
+    PortfolioOptions,
+    PortfolioRequest,
+)
+from thiele.app.api.routing import CurrentLibrary, json_response, parse_json
+from thiele.app.serving.problems import PROBLEM_RESPONSES, Refusal
+from thiele.app.serving.validation import escaped
+from thiele.core.book.plan import Plan
+from thiele.core.errors import InputError
+from thiele.tables.sheets.kinds import TooLargeError
+
+if TYPE_CHECKING:
+    from thiele.app.books.chunk import Chunk
+    from thiele.app.books.results import FileFormat
+    from thiele.app.books.tally import Tally
+
+_MEDIA_TYPES: dict["FileFormat", str] = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
+_ACCEPTED: dict[str, "FileFormat | None"] = {
+    **{media_type: kind for kind, media_type in _MEDIA_TYPES.items()},
+    "application/x-parquet": "parquet",
+    "application/parquet": "parquet",
+    "application/json": None,
+}
+_ANSWERS: dict[int | str, dict[str, Any]] = {
+    200: {
+        "description": "The totals. By the Accept header, instead a file with every input row: its `id`, its "
+        "figures, `status`, `column` and `reason`. The headers below come with such a file.",
+        "content": {
+            media_type: {"schema": {"type": "string", "format": "binary"}}
+            for media_type in _MEDIA_TYPES.values()
+        },
+        "headers": {
+            name: {"description": description, "schema": {"type": kind}}
+            for name, kind, description in (
+                ("X-Valued-Count", "integer", "The rows that were valued."),
+                ("X-Rejected-Count", "integer", "The rows that were rejected."),
+                ("X-Input-Fingerprint", "string", "As `meta.input_fingerprint`."),
+                ("X-Warnings", "string", "The codes of any warnings. The JSON answer spells them out."),
+            )
+        },
+    }
+}
+
+_Accept = Annotated[str, Header(include_in_schema=False)]
+
+
+class _RowsRoute(APIRoute):
+    """Parses a JSON body in the thread that values it, and not on the event loop."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        if self.endpoint is not value_portfolio:
+            return super().get_route_handler()
+
+        def answer(content: bytes, request: Request) -> Response:
+            body = parse_json(PortfolioRequest, content)
+            return value_portfolio(body, request.app.state.library, request.headers.get("accept", ""))
+
+        async def in_a_thread(request: Request) -> Response:
+            return await run_in_threadpool(answer, await request.body(), request)
+
+        return in_a_thread
+
+
+def value_portfolio(body: PortfolioRequest, library: CurrentLibrary, accept: _Accept = "") -> Response:
+    """The reserves of a book of up to 100,000 policies, each exactly as on /v1/reserves, and their totals."""
+    from thiele.app.books import json_rows
+
+    def fault(row: RejectedRow) -> InputError:
+        column = "" if row["column"] in (None, "valuation_date") else f"/{escaped(str(row['column']))}"
+        return InputError(f"/policies/{row['row']}{column}", row["reason"])
+
+    plan = body.plan(library)
+    with _too_large_as_413():
+        chunk = json_rows.chunk_of(body.rows, plan)
+    return _answer(body, plan, [chunk], lambda: json_rows.fingerprint(body.rows), accept, fault)
+
+
+def value_portfolio_file(
+    form: Annotated[PortfolioForm, Form(media_type="multipart/form-data")],
+    library: CurrentLibrary,
+    accept: _Accept = "",
+) -> Response:
+    """The same for a file of up to 20 million policies and 2 GiB unpacked, read as spreadsheets save it."""
+    from thiele.app.books.files import open_book
+    from thiele.app.books.tally import in_words
+
+    with _too_large_as_413():
+        options = parse_json(PortfolioFileRequest, form.request_json())
+        plan = options.plan(library)
+        with open_book(form.file.file, options) as book:
+            return _answer(
+                options, plan, book, book.fingerprint, accept, lambda row: InputError("/file", in_words(row))
+            )
+
+
+router = APIRouter(
+    prefix="/v1/portfolio", tags=["portfolios"], route_class=_RowsRoute, responses=PROBLEM_RESPONSES
+)
+for _path, _endpoint, _summary in (
+    ("/valuation", value_portfolio, "Value a book"),
+    ("/valuation/file", value_portfolio_file, "Value a book from a file"),
+):
+    router.post(_path, summary=_summary, response_model=PortfolioAnswer, responses=_ANSWERS)(_endpoint)
+
+
+@contextmanager
+def _too_large_as_413() -> Iterator[None]:
+    try:
+        yield
+    except TooLargeError as error:
+        raise Refusal(413, error.detail, [error]) from error
+
+
+def _answer(
+    options: PortfolioOptions,
+    plan: Plan,
+    chunks: Iterable["Chunk"],
+    fingerprint: Callable[[], str],
+    accept: str,
+    fault: Callable[[RejectedRow], InputError],
+) -> Response:
+    from thiele.app.books.results import JsonResults, results_file
+    from thiele.app.books.tally import value_book
+
+    skipping = options.on_error == "skip"
+    if (kind := _file_format(accept)) is None:
+        detail = JsonResults() if options.detail else None
+        tally = value_book(plan, chunks, detail.write if detail else None)
+        if tally.rejected_count and not skipping:
+            raise _bad_rows(tally, fault)
+        return json_response(portfolio_answer(plan, tally, fingerprint(), detail.rows if detail else None))
+
+    asks_for_totals = plan.group_by or plan.scenarios or plan.run_off or plan.grouping
+    plan = replace(plan, group_by=(), scenarios=(), run_off=False, grouping=None)
+    with ExitStack() as until_answered:
+        file = until_answered.enter_context(tempfile.TemporaryFile())
+        with results_file(file, kind, plan) as write:
+            tally = value_book(plan, chunks, write, every_reason=skipping)
+        if tally.rejected_count and not skipping:
+            raise _bad_rows(tally, fault)
+        headers = {
+            "Content-Disposition": f'attachment; filename="reserves.{kind}"',
+            "X-Valued-Count": str(tally.summary.count),
+            "X-Rejected-Count": str(tally.rejected_count),
+            "X-Input-Fingerprint": fingerprint(),
+        }
+        codes = [notice.code for notice in tally.notices()]
+        if asks_for_totals:
+            codes.append("totals_left_out")
+        if codes:
+            headers["X-Warnings"] = ", ".join(dict.fromkeys(codes))
+        until_answered.pop_all()
+    return _Download(file, headers, _MEDIA_TYPES[kind])
+
+
+def _bad_rows(tally: "Tally", fault: Callable[[RejectedRow], InputError]) -> Refusal:
+    errors, unlisted = [fault(row) for row in tally.rejected], tally.rejected_count - len(tally.rejected)
+    listed = f"`errors` lists the first {len(errors)}, and there are {unlisted:,} more. " if unlisted else ""
+    first = errors[0].detail if errors[0].pointer == "/file" else str(errors[0])
+    detail = f"{tally.rejected_count:,} of {tally.rows:,} rows cannot be valued. {first} {listed}"
+    return Refusal(422, f'{detail}To value the others, give `on_error: "skip"`.', errors)
+
+
+def _file_format(accept: str) -> "FileFormat | None":
+    """Of the media types that the header names, the one that it prefers. None is JSON."""
+    offers = []
+    for offer in accept.lower().split(","):
+        media_type, _, parameters = offer.partition(";")
+        stated = re.search(r"\bq=([01](?:\.[0-9]*)?)", parameters)
+        if media_type.strip() in _ACCEPTED and (quality := float(stated[1]) if stated else 1.0):
+            offers.append((quality, _ACCEPTED[media_type.strip()]))
+    return max(offers, key=lambda offer: offer[0], default=(0, None))[1]
+
+
+class _Download(StreamingResponse):
+    """Sends a temporary file, and closes it however the answer ends."""
+
+    def __init__(self, file: IO[bytes], headers: dict[str, str], media_type: str) -> None:
+        self._file, size = file, file.seek(0, 2)
+        file.seek(0)
+        blocks = iter(lambda: file.read(1 << 20), b"")
+        super().__init__(blocks, headers=headers | {"Content-Length": str(size)}, media_type=media_type)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self._file:
+            await super().__call__(scope, receive, send)

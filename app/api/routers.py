@@ -1,0 +1,30 @@
+"""Every resource's router. A route parses, calls the engine, and shapes the answer."""
+
+from thiele.app.api import workbench
+from thiele.app.api.administration.route import router as administration
+from thiele.app.api.bounds.route import router as bounds
+from thiele.app.api.makeham_fit.route import router as makeham_fit
+from thiele.app.api.payg.route import router as payg
+from thiele.app.api.policies.route import router as policies
+from thiele.app.api.portfolio.route import router as portfolio
+from thiele.app.api.sensitivity.route import router as sensitivity
+from thiele.app.api.t_method.route import router as t_method
+from thiele.app.api.table_import.route import router as table_import
+from thiele.app.api.tables.route import router as tables
+from thiele.app.api.underwriting.route import router as underwriting
+
+# Paths are matched in this order, so the busiest come first.
+ROUTERS = (
+    policies,
+    underwriting,
+    administration,
+    sensitivity,
+    bounds,
+    table_import,
+    tables,
+    makeham_fit,
+    payg,
+    portfolio,
+    t_method,
+    workbench.router,
+)

@@ -1,0 +1,60 @@
+"""One policy under changed assumptions."""
+
+from fastapi.concurrency import run_in_threadpool
+
+from thiele.app.api.answers import warnings_of
+from thiele.app.api.policies.reserves import reserves_answer
+from thiele.app.api.routing import CurrentLibrary, router_for
+from thiele.app.api.sensitivity.answer import SensitivityAnswer
+from thiele.app.api.sensitivity.request import SensitivityRequest
+from thiele.app.api.sensitivity.shaping import build_up_answer, gradients_answer, scenario_answer
+from thiele.app.api.sensitivity.size import check_answer_size, check_work
+from thiele.app.inputs.scenarios import resolve_scenarios
+from thiele.app.library.library import Library
+from thiele.core.sensitivity.break_even import break_even
+from thiele.core.sensitivity.build_up import build_up
+from thiele.core.sensitivity.outcomes import default_outcomes, outcomes_of
+from thiele.core.sensitivity.study import Study
+from thiele.core.valuation.cautions import duration_notices
+
+router = router_for("sensitivity")
+
+
+@router.post("/sensitivity", summary="Sensitivity")
+async def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary) -> SensitivityAnswer:
+    """Premium and reserves under each scenario, with the exact causes of the change, gradients and findings.
+
+    A policy in force keeps its premium: one with its own premiums, a `premium_basis` or `paid_up_at`, and any
+    under a scenario that counts from a `valuation_duration` past entry.
+    """
+    # A thread keeps the interpreter for 5 ms at a time, so it would not spare the loop a brief request.
+    return _analysed(body, library) if body.is_brief else await run_in_threadpool(_analysed, body, library)
+
+
+def _analysed(body: SensitivityRequest, library: Library) -> SensitivityAnswer:
+    valuation = body.valuation(library)
+    scenarios = resolve_scenarios(body.scenarios or (), library)
+    check_work(valuation, scenarios, body.break_even is not None)
+    check_answer_size(valuation, scenarios, len(body.durations or ()))
+    base = reserves_answer(valuation, body.methods)
+    base["warnings"] += warnings_of(duration_notices(valuation, body.valuation_duration))
+    study = Study(valuation, body.valuation_duration, body.durations)
+    outcomes, notices = (
+        default_outcomes(study) if body.scenarios is None else (outcomes_of(study, scenarios), [])
+    )
+    notices += [notice for outcome in outcomes for notice in outcome.notices]
+    steps = valuation.pricing and build_up(valuation.pricing)
+
+    answer: SensitivityAnswer = {
+        "base": base,
+        "gradients": gradients_answer(study),
+        "scenarios": [scenario_answer(study, outcome) for outcome in outcomes],
+        "premium_build_up": build_up_answer(steps) if steps else None,
+        "warnings": base["warnings"] + warnings_of(notices),
+        "meta": base["meta"],
+    }
+    if body.break_even is not None:
+        found = break_even(valuation, *body.break_even.resolve())
+        answer["break_even"] = {"interest": found.interest, "q_multiple": found.q_multiple}
+        answer["warnings"] += warnings_of(found.notices)
+    return answer

@@ -1,0 +1,1 @@
+"""/v1/tables and /v1/bases."""

@@ -1,0 +1,102 @@
+"""A book's answer as text for a terminal."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRows
+from thiele.app.books.tally import in_words
+
+
+def report(answer: PortfolioAnswer) -> str:
+    counts = {"policies valued": answer["count"], "rows rejected": answer["rejected"]["count"]}
+    parts = [
+        _aligned([[_title(name), _cell(value)] for name, value in {**counts, **answer["totals"]}.items()], 1)
+    ]
+    if groups := answer.get("groups"):
+        rows = [
+            {
+                **{
+                    f"{name} ": "(none)" if value is None else str(value)
+                    for name, value in group["key"].items()
+                },
+                "policies": group["count"],
+                **{name: value for name, value in group["totals"].items() if not name.startswith("negative")},
+            }
+            for group in groups
+        ]
+        parts.append(_table(rows, len(groups[0]["key"])))
+    if scenarios := answer.get("scenarios"):
+        parts.append(_table([_scenario_row(scenario) for scenario in scenarios]))
+    if methods := answer.get("group_methods"):
+        parts.append(_table([_method_row(name, result) for name, result in methods.items()]))
+    if run_off := answer.get("run_off"):
+        parts.append(
+            _table(
+                [
+                    {name: value for name, value in year.items() if "_benefits" not in name}
+                    for year in run_off
+                ],
+                0,
+            )
+        )
+    if answer["rejected"]["count"]:
+        parts.append(["Rejected:", *rejected_lines(answer["rejected"])])
+    if answer["warnings"]:
+        parts.append([_printable(f"Warning: {warning['detail']}") for warning in answer["warnings"]])
+    return "\n\n".join("\n".join(lines) for lines in parts)
+
+
+def rejected_lines(rejected: RejectedRows) -> list[str]:
+    lines = [_printable(f"  {in_words(row)}") for row in rejected["rows"]]
+    unlisted = rejected["count"] - len(lines)
+    return [*lines, f"  There are {unlisted:,} more."] if unlisted else lines
+
+
+def _scenario_row(scenario: Any) -> dict[str, Any]:
+    change = scenario["change"]
+    return {
+        "scenario": scenario["name"],
+        "net_reserve": scenario["net_reserve"],
+        "change": change["total"],
+        **{f"by_{cause}": change[cause] for cause in ("mortality", "interest")},
+        **{name: value["total"] for name, value in scenario.items() if name.endswith("_change")},
+    }
+
+
+def _method_row(name: str, result: Any) -> dict[str, Any]:
+    return {
+        "group_method": name,
+        **{key: result[key] for key in ("net_reserve", "error", "covered", "valued_singly")},
+    }
+
+
+def _table(rows: Sequence[Mapping[str, Any]], text_columns: int = 1) -> list[str]:
+    return _aligned(
+        [[_title(name) for name in rows[0]], *([_cell(value) for value in row.values()] for row in rows)],
+        text_columns,
+    )
+
+
+def _aligned(rows: list[list[str]], text_columns: int) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(widths[n]) if n < text_columns else cell.rjust(widths[n]) for n, cell in enumerate(row)
+        )
+        for row in rows
+    ]
+
+
+def _title(name: str) -> str:
+    return _printable(name.strip().replace("_", " ").capitalize())
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:z,.2f}"
+    return f"{value:,}" if isinstance(value, int) else _printable(value)
+
+
+def _printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(char if char.isprintable() else "?" for char in text)

@@ -1,0 +1,55 @@
+"""A basis in a request: written out, or the id of a stored one."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from thiele.app.inputs.base import Identifier, Model, by_shape, json_kind, shape
+from thiele.app.inputs.changes import Changes, resolve_changes
+from thiele.app.inputs.interest import InterestSpec, resolve_interest
+from thiele.app.inputs.mortality import MortalitySpec, resolve_mortality
+from thiele.app.inputs.tariff import Billing, Expenses, SurrenderTerms
+from thiele.core.basis import basis
+from thiele.core.engine.within_year import FractionalAges
+from thiele.core.errors import InputError
+
+if TYPE_CHECKING:
+    from thiele.app.library.library import Library
+
+
+class Basis(Model):
+    """The assumptions on which a policy is priced or valued."""
+
+    mortality: MortalitySpec = Field(
+        description="A table's id, a table, a law, a generational table or a blend."
+    )
+    interest: InterestSpec = Field(description="A yearly rate as a decimal, or a curve.")
+    changes: Changes = Field(default_factory=list)
+    expenses: Expenses | None = None
+    fractional_ages: FractionalAges = Field("udd", description="How deaths fall within a year of age.")
+    surrender: SurrenderTerms | None = None
+    billing: Billing | None = None
+
+
+BasisSpec = Annotated[
+    Annotated[Identifier, shape("text")] | Annotated[Basis, shape("object")],
+    by_shape(json_kind, "Give an object with `mortality` and `interest`, or the id of a stored basis."),
+]
+
+
+def resolve_basis(spec: BasisSpec, library: "Library", pointer: str = "/basis") -> basis.Basis:
+    if isinstance(spec, str):
+        try:
+            return library.basis(spec).standing_at(pointer)
+        except InputError as error:
+            raise error.under(pointer) from None
+    return basis.Basis(
+        resolve_mortality(spec.mortality, library, f"{pointer}/mortality"),
+        resolve_interest(spec.interest, f"{pointer}/interest"),
+        resolve_changes(spec.changes, library, f"{pointer}/changes") if spec.changes else (),
+        spec.fractional_ages,
+        spec.expenses.resolve() if spec.expenses else None,
+        spec.surrender.resolve() if spec.surrender else None,
+        spec.billing.resolve() if spec.billing else None,
+        pointer,
+    )

@@ -1,0 +1,76 @@
+"""Scenarios in a request: written out, or standard ones by name."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from thiele.app.inputs.base import Identifier, Model, by_shape, json_kind, shape
+from thiele.app.inputs.changes import Changes, resolve_changes
+from thiele.app.serving.limits import MAX_SCENARIOS
+from thiele.core.basis import scenarios
+from thiele.core.basis.changes import AgeShift, Change, NewConstants
+from thiele.core.errors import InputError
+
+if TYPE_CHECKING:
+    from thiele.app.library.library import Library
+
+
+class Scenario(Model):
+    """Changes to the basis that values, made after the basis's own."""
+
+    name: Identifier = Field(description="Names the scenario in the answer and in errors. Each has its own.")
+    changes: Changes
+
+
+ScenarioSpec = Annotated[
+    Annotated[scenarios.StandardName, shape("text")] | Annotated[Scenario, shape("object")],
+    by_shape(json_kind, "Give an object with `name` and `changes`, or the name of a standard scenario."),
+]
+Scenarios = Annotated[list[ScenarioSpec], Field(max_length=MAX_SCENARIOS)]
+
+
+def resolve_scenarios(
+    specs: Sequence[ScenarioSpec], library: "Library", pointer: str = "/scenarios"
+) -> tuple[scenarios.Scenario, ...]:
+    """`pointer` is that of the list."""
+    resolved: dict[str, scenarios.Scenario] = {}
+    for index, spec in enumerate(specs):
+        scenario = _resolve(spec, library, f"{pointer}/{index}")
+        if scenario.name in resolved:
+            raise InputError(
+                scenario.pointer if isinstance(spec, str) else f"{scenario.pointer}/name",
+                f"An earlier scenario is also named `{scenario.name}`. Give each its own name.",
+            )
+        resolved[scenario.name] = scenario
+    return tuple(resolved.values())
+
+
+def applied_changes(changes: Sequence[Change]) -> int:
+    """How many changes are worked out for one life. Two kinds read all those before them again."""
+    count = 0
+    for change in changes:
+        count = (2 * count if isinstance(change, AgeShift | NewConstants) else count) + 1
+    return count
+
+
+def check_applied_changes(own: tuple[Change, ...], asked: Sequence[scenarios.Scenario], most: int) -> None:
+    """`own` are the changes of the basis that the scenarios start from."""
+    applied = sum(applied_changes(own + scenario.changes) for scenario in asked)
+    if applied > most:
+        raise InputError(
+            "/scenarios",
+            f"The scenarios apply {applied:,} changes, which is more than {most:,}. "
+            "Each applies the basis's too, and those before an `age_shift` or `makeham` change count twice. "
+            "Send fewer scenarios at a time.",
+        )
+
+
+def _resolve(spec: ScenarioSpec, library: "Library", pointer: str) -> scenarios.Scenario:
+    if isinstance(spec, str):
+        return scenarios.Scenario.standard(spec, pointer)
+    try:
+        changes = resolve_changes(spec.changes, library, f"{pointer}/changes")
+    except InputError as error:
+        raise scenarios.Scenario(spec.name, (), pointer=pointer).named_in(error) from None
+    return scenarios.Scenario(spec.name, changes, pointer=pointer)

@@ -1,0 +1,1 @@
+"""Tables and bases by id: built in, or stored in the data folder."""

@@ -1,1 +1,0 @@
-"""Requests and answers, and their translation to and from the engine."""

@@ -1,0 +1,1 @@
+"""What stands around every route: middleware, errors, limits, logs and metrics."""
