@@ -6,6 +6,7 @@ from fastapi_offline import FastAPIOffline
 from thiele.app import __version__
 from thiele.app.api import service
 from thiele.app.api.routers import ROUTERS
+from thiele.app.api.routing import DirectDispatch
 from thiele.app.library.library import Library
 from thiele.app.serving.metrics import Metrics
 from thiele.app.serving.middleware import install_middleware
@@ -35,6 +36,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for router in (service.router, *ROUTERS):
         app.include_router(router)
     install_handlers(app)
+    app.add_middleware(DirectDispatch, routers=ROUTERS)
     install_middleware(app, settings, app.state.metrics)
     complete_openapi(app)
     return app

@@ -1,9 +1,9 @@
 """Logs: one JSON object a line on standard output, with no policy data and no keys."""
 
-import asyncio
 import logging
 import sys
 import traceback
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
@@ -12,36 +12,24 @@ import orjson
 
 _LINE = orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z
 
-
 # A write of up to this size is not interleaved with another worker's, even in a pipe.
 _ATOMIC_BYTES = 4096
 
 
-class RequestLog:
-    """Writes the lines of one turn of the event loop together. `logging` would cost as much as a premium."""
-
-    def __init__(self) -> None:
-        self._pending = bytearray()
-
-    def add(self, level: str, message: str, fields: dict[str, Any]) -> None:
-        line = _line(level, message, fields)
-        if len(self._pending) + len(line) > _ATOMIC_BYTES:
-            self._flush()
-        if not self._pending:
-            asyncio.get_running_loop().call_soon(self._flush)
-        self._pending += line
-
-    def _flush(self) -> None:
-        _write(self._pending)
-        self._pending.clear()
+def write_entries(entries: Iterable[dict[str, Any]]) -> None:
+    """Writes many lines at once. `logging` would cost as much for each as a premium does."""
+    pending = bytearray()
+    for entry in entries:
+        line = orjson.dumps(entry, option=_LINE)
+        if pending and len(pending) + len(line) > _ATOMIC_BYTES:
+            _write(pending)
+            pending.clear()
+        pending += line
+    if pending:
+        _write(pending)
 
 
-def _line(level: str, message: str, fields: dict[str, Any]) -> bytes:
-    entry = {"time": datetime.now(UTC), "level": level, "message": message, **fields}
-    return orjson.dumps(entry, option=_LINE)
-
-
-def _write(lines: bytes | bytearray) -> None:
+def _write(lines: bytearray) -> None:
     # A full disk or a closed pipe is no reason to fail a request.
     with suppress(OSError):
         sys.stdout.write(lines.decode())
@@ -65,7 +53,8 @@ class JsonHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         error = record.exc_info[1] if record.exc_info else None
         fields = describe(error) if error else {}
-        _write(_line(record.levelname.lower(), record.getMessage().strip(), fields))
+        level, message = record.levelname.lower(), record.getMessage().strip()
+        write_entries([{"time": datetime.now(UTC), "level": level, "message": message, **fields}])
 
 
 def logging_config(level: str) -> dict[str, Any]:

@@ -2,15 +2,13 @@
 
 import re
 import tempfile
-from collections.abc import Callable, Coroutine, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Annotated, Any
 
-from fastapi import APIRouter, Form, Header, Request, Response
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter, Form, Header, Response
 from fastapi.responses import StreamingResponse
-from fastapi.routing import APIRoute
 from starlette.types import Receive, Scope, Send
 
 from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRow, portfolio_answer
@@ -20,7 +18,7 @@ from thiele.app.api.portfolio.request import (
     PortfolioOptions,
     PortfolioRequest,
 )
-from thiele.app.api.routing import CurrentLibrary, json_response, parse_json
+from thiele.app.api.routing import CurrentLibrary, JsonRoute, json_response, parse_json
 from thiele.app.serving.problems import PROBLEM_RESPONSES, Refusal
 from thiele.app.serving.validation import escaped
 from thiele.core.book.plan import Plan
@@ -62,23 +60,6 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
 _Accept = Annotated[str, Header(include_in_schema=False)]
 
 
-class _RowsRoute(APIRoute):
-    """Parses a JSON body in the thread that values it, and not on the event loop."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        if self.endpoint is not value_portfolio:
-            return super().get_route_handler()
-
-        def answer(content: bytes, request: Request) -> Response:
-            body = parse_json(PortfolioRequest, content)
-            return value_portfolio(body, request.app.state.library, request.headers.get("accept", ""))
-
-        async def in_a_thread(request: Request) -> Response:
-            return await run_in_threadpool(answer, await request.body(), request)
-
-        return in_a_thread
-
-
 def value_portfolio(body: PortfolioRequest, library: CurrentLibrary, accept: _Accept = "") -> Response:
     """The reserves of a book of up to 100,000 policies, each exactly as on /v1/reserves, and their totals."""
     from thiele.app.books import json_rows
@@ -112,7 +93,7 @@ def value_portfolio_file(
 
 
 router = APIRouter(
-    prefix="/v1/portfolio", tags=["portfolios"], route_class=_RowsRoute, responses=PROBLEM_RESPONSES
+    prefix="/v1/portfolio", tags=["portfolios"], route_class=JsonRoute, responses=PROBLEM_RESPONSES
 )
 for _path, _endpoint, _summary in (
     ("/valuation", value_portfolio, "Value a book"),

@@ -1,12 +1,12 @@
 """A study's figures, put into the answer of /v1/sensitivity."""
 
+from itertools import count
 from typing import Any, cast
 
 import numpy as np
 import orjson
 
 from thiele.app.api.sensitivity import answer
-from thiele.app.api.sensitivity.rows import schedule_json
 from thiele.core.sensitivity.build_up import BuildUp
 from thiele.core.sensitivity.comparison import Finding
 from thiele.core.sensitivity.effects import Effect
@@ -36,13 +36,13 @@ def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
         "findings": [
             _finding(finding, study.policy.age, effect["largest_change"]) for finding in outcome.findings
         ],
-        "schedule": schedule_json(net.by_duration, "net", outcome.start),
+        "schedule": _schedule(net.by_duration, "net", outcome.start),
     }
     if gross := outcome.effects.get("gross"):
         scenario["gross_premium"] = gross.premium
         scenario["gross"] = {
             **_effect(gross, study.times, outcome.start),
-            "schedule": schedule_json(gross.by_duration, "gross", outcome.start),
+            "schedule": _schedule(gross.by_duration, "gross", outcome.start),
         }
     return cast(
         answer.ScenarioAnswer, orjson.Fragment(orjson.dumps(scenario, option=orjson.OPT_SERIALIZE_NUMPY))
@@ -109,6 +109,25 @@ def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect
         ],
         "critical_function_by_year": _by_cause(critical),
     }
+
+
+def _schedule(by_duration: Vector, kind: Kind, start: int) -> list[dict[str, Any]]:
+    """The last row has no year that follows: its NaNs are written as null."""
+    name, columns = f"{kind}_reserve", by_duration[start:].T.tolist()
+    return [
+        {
+            "t": t,
+            name: reserve,
+            "reserve_change": change,
+            "locked_premium_reserve": locked,
+            "locked_change": {"mortality": mortality, "interest": interest},
+            "critical_function": critical,
+            "remainder": remainder,
+        }
+        for t, reserve, change, locked, mortality, interest, critical, remainder in zip(
+            count(start), *columns
+        )
+    ]
 
 
 def _at_duration(effect: Effect, index: int, t: int, by_year: Vector) -> answer.ChangeAtDuration:

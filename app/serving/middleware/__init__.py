@@ -3,19 +3,16 @@
 from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
-from thiele.app.api.routers import ROUTERS
 from thiele.app.serving.metrics import Metrics
 from thiele.app.serving.middleware.jobs import LimitJobs
 from thiele.app.serving.middleware.keys import RequireKey
 from thiele.app.serving.middleware.observe import Observe
-from thiele.app.serving.middleware.shortcut import Shortcut
 from thiele.app.serving.middleware.sizes import LimitSizes
 from thiele.app.settings import Settings
 
 
 def install_middleware(app: FastAPI, settings: Settings, metrics: Metrics) -> None:
     """Add the layers from the inside out: a request meets the last one first."""
-    app.add_middleware(Shortcut, routers=ROUTERS, library=app.state.library)
     app.add_middleware(LimitJobs, slots=settings.max_jobs, timeout=settings.upload_timeout)
     app.add_middleware(LimitSizes, timeout=settings.upload_timeout)
     if settings.api_keys:

@@ -1,8 +1,11 @@
 """A request id, a log line and metrics for every request."""
 
+import asyncio
 import re
+from datetime import UTC, datetime
 from random import getrandbits
-from time import perf_counter
+from time import perf_counter, time
+from typing import Any
 
 from fastapi.routing import iter_route_contexts
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -19,6 +22,9 @@ _REQUEST_ID = re.compile(rb"[\w.:=+/@-]{1,128}")
 _METHODS = frozenset(("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"))
 _LEVELS = ("info", "warning", "error")
 
+_Ended = tuple[Scope, bytes, int, float, float, dict[str, Any] | None]
+"""A request, its id, its status, the seconds that it took, the time of its end, and any fault."""
+
 
 class Observe:
     """Records a request under its route's template, so nothing that a caller wrote is kept but its id."""
@@ -26,7 +32,7 @@ class Observe:
     def __init__(self, app: ASGIApp, metrics: Metrics, log_level: str) -> None:
         self.app = app
         self.metrics = metrics
-        self.log = logs.RequestLog()
+        self.ended: list[_Ended] = []
         self.levels_logged = _LEVELS[_LEVELS.index(log_level) :]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -58,20 +64,31 @@ class Observe:
             status, failure = 500, logs.describe(error)
             raise
         finally:
-            seconds = perf_counter() - start
+            if not self.ended:
+                asyncio.get_running_loop().call_soon(self._record)
+            self.ended.append((scope, request_id, status, perf_counter() - start, time(), failure))
+
+    def _record(self) -> None:
+        """Takes the requests of one turn of the event loop together, which is quicker than one by one."""
+        ended, self.ended, entries = self.ended, [], []
+        for scope, request_id, status, seconds, ended_at, failure in ended:
             method = scope["method"] if scope["method"] in _METHODS else "other"
             route = _template(scope)
             self.metrics.record(method, route, status, seconds)
             level = "info" if status < 400 else "error" if status == 500 else "warning"
             if level in self.levels_logged:
-                fields = {
+                entry = {
+                    "time": datetime.fromtimestamp(ended_at, UTC),
+                    "level": level,
+                    "message": "request",
                     "request_id": request_id.decode(),
                     "method": method,
                     "route": route,
                     "status": status,
                     "duration_ms": int(seconds * 1e6) / 1e3,
                 }
-                self.log.add(level, "request", fields | failure if failure else fields)
+                entries.append(entry | failure if failure else entry)
+        logs.write_entries(entries)
 
 
 def _template(scope: Scope) -> str:

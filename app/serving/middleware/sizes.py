@@ -1,5 +1,6 @@
 """Limits on a body's size, depth and pace, and on the size of an answer."""
 
+import asyncio
 from time import monotonic
 from typing import NamedTuple
 
@@ -10,7 +11,6 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from thiele.app.serving import limits
 from thiele.app.serving.middleware.json_gauge import JsonGauge
 from thiele.app.serving.middleware.scopes import declared_size, header, route_path
-from thiele.app.serving.middleware.watchdog import Watchdog
 from thiele.app.serving.problems import problem
 
 
@@ -49,7 +49,6 @@ class LimitSizes:
     def __init__(self, app: ASGIApp, timeout: float) -> None:
         self.app = app
         self.timeout = timeout
-        self.watchdog = Watchdog()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -59,7 +58,7 @@ class LimitSizes:
         if (declared_size(scope) or 0) > allowance.body_size:
             await allowance.refusal()(scope, receive, send)
             return
-        exchange = _Exchange(receive, send, allowance, self)
+        exchange = _Exchange(receive, send, allowance, self.timeout)
         try:  # noqa: SIM105, as `suppress` is slower
             await self.app(scope, exchange.receive, exchange.send)
         except ClientDisconnect:
@@ -79,13 +78,12 @@ class _Exchange:
     abandoned = False
     complete = False
 
-    def __init__(self, receive: Receive, send: Send, allowance: Allowance, layer: LimitSizes) -> None:
+    def __init__(self, receive: Receive, send: Send, allowance: Allowance, timeout: float) -> None:
         self._receive = receive
         self._send = send
         self._allowance = allowance
         self._room = allowance.body_size
-        self._watchdog = layer.watchdog
-        self._timeout = self._patience = layer.timeout
+        self._timeout = self._patience = timeout
         self._gauge = None if allowance.is_upload else JsonGauge()
 
     async def receive(self) -> Message:
@@ -113,7 +111,8 @@ class _Exchange:
         """Waiting uses patience up and bytes restore it, so a trickle times out as a silence does."""
         start = monotonic()
         try:
-            message = await self._watchdog.wait(self._receive(), self._patience)
+            async with asyncio.timeout(self._patience):
+                message = await self._receive()
         except TimeoutError:
             detail = f"The body stalled for {self._timeout:g} seconds. Send the request again."
             self.refusal = problem(408, detail, headers={"Connection": "close"})
