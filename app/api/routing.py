@@ -5,7 +5,7 @@ Endpoints keep their ordinary signatures, from which FastAPI writes the OpenAPI 
 
 import inspect
 from collections.abc import Awaitable, Callable, Coroutine, Iterable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import orjson
 from fastapi import APIRouter, Depends, Request, Response, params
@@ -87,11 +87,10 @@ class JsonRoute(APIRoute):
             raise TypeError(
                 f"{self.name} may take one model, a CurrentLibrary and headers, and nothing else."
             )
-        name, model = body.name, body.field_info.annotation
-        assert model is not None
+        name, model = body.name, cast(type[BaseModel], body.field_info.annotation)
 
         def arguments(content: bytes, scope: Scope) -> dict[str, Any]:
-            given = {name: parse_json(model, content)}
+            given: dict[str, Any] = {name: parse_json(model, content)}
             for library in libraries:
                 given[library] = scope["app"].state["library"]
             for header in headers:
