@@ -1,6 +1,6 @@
 """Seeded books of made-up policies, for trying the service and for timing it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -9,11 +9,12 @@ from typing import Any, Literal
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 import pyarrow.parquet
 from numpy.typing import NDArray
 
-BookKind = Literal["plain", "rated", "dated", "mixed"]
+from thiele.app.books.made_up_office import office_columns
+
+BookKind = Literal["plain", "rated", "dated", "mixed", "office", "year_end"]
 
 LAST_ISSUE_DATE = date(2026, 12, 31)
 
@@ -31,11 +32,14 @@ _Column = NDArray[Any]
 
 @dataclass(frozen=True, slots=True)
 class MadeUpBook:
-    """Entry ages 18 to 60, and no age past 90.
+    """No life is under 18 or past 90.
 
     `plain` has four products with yearly premiums. `rated` gives each of those policies its own extra
     mortality and interest rate, and `dated` a birth and an issue date in place of age and duration. `mixed`
     is a young office's book, with annuities, limited and monthly premiums, and a few ratings.
+
+    `office` is an old office's book, with all products, two lives and most options. `year_end` has the same
+    policies with dates, and names each one's tariff.
     """
 
     kind: BookKind = "plain"
@@ -49,20 +53,24 @@ class MadeUpBook:
 
     def write(self, path: Path, start: int, stop: int) -> None:
         """As Parquet if the name ends in `.parquet`, else as CSV."""
-        schema = self._block(0).schema
-        with path.open("wb") as file:
-            if path.suffix.lower() == ".parquet":
-                writer = pyarrow.parquet.ParquetWriter(file, schema)
-            else:
-                file.write(",".join(schema.names).encode() + b"\n")
-                unquoted = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
-                writer = pyarrow.csv.CSVWriter(file, schema, write_options=unquoted)
-            with writer:
-                for batch in self.batches(start, stop):
-                    writer.write_batch(batch)
+        schema, batches = self._block(0).schema, self.batches(start, stop)
+        if path.suffix.lower() != ".parquet":
+            write_csv(path, schema.names, batches)
+            return
+        with path.open("wb") as file, pyarrow.parquet.ParquetWriter(file, schema) as writer:
+            for batch in batches:
+                writer.write_batch(batch)
 
     def _block(self, block: int) -> pa.RecordBatch:
         random = np.random.default_rng([self.seed, block])
+        if self.kind in ("office", "year_end"):
+            columns = office_columns(random, _BLOCK, LAST_ISSUE_DATE if self.kind == "year_end" else None)
+        else:
+            columns = self._simple_columns(random)
+        numbers = pa.array(np.arange(_BLOCK) + block * _BLOCK + 1).cast(pa.string())
+        return pa.RecordBatch.from_pydict({"id": pc.utf8_lpad(numbers, 8, "0"), **columns})
+
+    def _simple_columns(self, random: np.random.Generator) -> dict[str, Any]:
         mixed = self.kind == "mixed"
         product = random.choice(len(_PRODUCTS), _BLOCK, p=_MIXED_SHARES if mixed else _SHARES)
         lifelong = np.isin(product, [_PRODUCTS.index("whole_life"), _PRODUCTS.index("annuity")])
@@ -72,9 +80,7 @@ class MadeUpBook:
         duration = random.integers(0, np.minimum(np.where(lifelong, 90 - age, term), in_business))
         sum_insured = 1000 * np.clip(np.rint(random.lognormal(4.1, 0.55, _BLOCK)), 5, 2000).astype(np.int64)
 
-        numbers = pa.array(np.arange(_BLOCK) + block * _BLOCK + 1).cast(pa.string())
         columns = {
-            "id": pc.utf8_lpad(numbers, 8, "0"),
             "product": pa.array(_PRODUCTS).take(product),
             "age": age,
             "term": pa.array(term, mask=lifelong),
@@ -88,7 +94,19 @@ class MadeUpBook:
             columns |= _dates(random, columns.pop("age"), columns.pop("duration"))
         elif mixed:
             columns |= _variety(random, product, age, term, sum_insured)
-        return pa.RecordBatch.from_pydict(columns)
+        return columns
+
+
+def write_csv(path: Path, names: list[str], batches: Iterable[pa.RecordBatch]) -> None:
+    """Quotes only `benefit_pattern`, whose lists hold commas. pyarrow's writer quotes all text or none."""
+    with path.open("wb") as file:
+        file.write(",".join(names).encode() + b"\n")
+        for batch in batches:
+            cells = {name: batch[name].cast(pa.string()) for name in names}
+            if "benefit_pattern" in cells:
+                cells["benefit_pattern"] = pc.binary_join_element_wise('"', cells["benefit_pattern"], '"', "")
+            rows = pc.binary_join_element_wise(*cells.values(), ",", null_handling="replace")
+            file.write("\n".join([*rows.to_pylist(), ""]).encode())
 
 
 def _dates(random: np.random.Generator, age: _Column, duration: _Column) -> dict[str, Any]:

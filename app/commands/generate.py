@@ -20,11 +20,12 @@ def register(subparsers: Subparsers) -> None:
     )
     parser.add_argument(
         "--kind",
-        choices=("plain", "rated", "dated", "mixed"),
+        choices=("plain", "rated", "dated", "mixed", "office", "year_end"),
         default="plain",
         help="plain (default): four products with yearly premiums; rated: each with its own extra mortality "
         "and interest; dated: birth and issue dates, all in force on 2026-12-31; mixed: also annuities, "
-        "limited and monthly premiums",
+        "limited and monthly premiums; office: an insurer's book, with all products, instalments, ratings "
+        "and two lives; year_end: the same with dates, in force on 2026-12-31, and six tariffs",
     )
     parser.add_argument(
         "--seed",
