@@ -1,1 +1,1 @@
-"""Whole books: speed beside two peers with the results checked equal, memory, and latency meanwhile."""
+"""Whole books over HTTP: speed beside an earlier commit and a peer, memory, and latency meanwhile."""

@@ -1,37 +1,50 @@
-"""Value whole books beside pyliferisk and heavylight, and print each figure with its target.
+"""Value whole books, sent as CSV to one worker with default settings, and print each figure with its source.
 
-It needs the `benchmark` extra, curl, and 2 GB of temporary disk. It fails if any results differ.
+The headline is a realistic year-end, beside an earlier commit installed from this repository's history.
+It needs the `benchmark` extra, curl, git, and 5 GB of temporary disk. It fails if any results differ.
 """
 
 import argparse
 import tempfile
-from itertools import chain
 from pathlib import Path
 
-from benchmarks.portfolio import engine, service
-from benchmarks.portfolio.figures import TOLERANCE, print_table
+from benchmarks.portfolio import baseline, memory, simple_books, year_end
+from benchmarks.portfolio.figures import TOLERANCE, Run, print_table
 
-PARTS = ("engine", "http", "memory")
+PARTS = {
+    "reserves": year_end.reserves,
+    "analysis": year_end.analysis,
+    "whole": year_end.whole,
+    "tariffs": year_end.tariffs,
+    "pairs": year_end.pairs,
+    "rejected": simple_books.rejected,
+    "pyliferisk": simple_books.against_pyliferisk,
+    "memory": memory.peaks,
+}
+WITH_THE_BASELINE = {"reserves", "analysis", "pairs"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.portfolio", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a fifth of the size, in one round")
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--quick", action="store_true", help="a tenth of the size, in one round")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--rounds", type=int, choices=range(1, 21), metavar="N", help="default: 3")
+    parser.add_argument(
+        "--baseline",
+        type=Path,
+        metavar="PROGRAM",
+        help=f"the `thiele` of an existing install of {baseline.NAME}, in place of a new one",
+    )
     options = parser.parse_args()
-    size, sample, rounds = (200_000, 2_000, 1) if options.quick else (1_000_000, 20_000, 3)
-    print(f"{size:,} policies. Each time is the least of {rounds} or more rounds.")
-    if options.quick:
-        print("The targets are for the full size, where fixed costs weigh less.")
-    print()
-    with tempfile.TemporaryDirectory() as folder:
-        parts = {
-            "engine": engine.figures(size, sample, rounds),
-            "http": service.speed(Path(folder), size, sample, rounds),
-            "memory": service.memory(Path(folder), size),
-        }
-        print_table(chain.from_iterable(parts[name] for name in options.parts))
-    print(f"\nAll results that were compared agree to {TOLERANCE:g} of the sum insured.")
+    size, rounds = (100_000, options.rounds or 1) if options.quick else (1_000_000, options.rounds or 3)
+    print(f"{size:,} policies, upload included. Each time is the least of {rounds}, taken in turns.\n")
+    with tempfile.TemporaryDirectory() as name:
+        folder, program = Path(name), options.baseline
+        if program is None and WITH_THE_BASELINE.intersection(options.parts):
+            program = baseline.install(folder)
+        run = Run(folder, size, rounds, program)
+        print_table(figure for part in options.parts for figure in PARTS[part](run))
+    print(f"\nAll results that were compared agree to {TOLERANCE:g} of the sums insured.")
 
 
 if __name__ == "__main__":

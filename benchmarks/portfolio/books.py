@@ -1,32 +1,42 @@
-"""The books and the basis that every figure is measured on."""
+"""The books and the requests that the figures are measured on."""
 
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from thiele.app.books.made_up import LAST_ISSUE_DATE, BookKind, MadeUpBook
+from tests.made_up_rows import YEAR_END
+from thiele.app.books.made_up import BookKind, MadeUpBook, write_csv
 from thiele.tables import catalogue
 
+Request = dict[str, Any]
+
 TABLE, RATE = "ch-1998-2003-male", 0.025
-BASIS = {"mortality": TABLE, "interest": RATE}
-EXPENSES = {
-    "first_year": {"amount": 100, "of_sum": 0.025, "of_premium": 0.03},
-    "renewal": {"amount": 40, "of_premium": 0.03},
-    "zillmer": {"of_sum": 0.025},
+PLAIN: Request = {"basis": {"mortality": TABLE, "interest": RATE}}
+
+RESERVES: Request = YEAR_END
+ANALYSIS: Request = YEAR_END | {
+    "group_by": ["product", "premium_basis"],
+    "scenarios": [
+        "solvency2_mortality",
+        {
+            "name": "longer lives, lower rates",
+            "changes": [{"kind": "q_multiple", "factor": 0.9}, {"kind": "interest_shift", "by": -0.005}],
+        },
+    ],
+    "run_off": True,
 }
 
-REQUESTS = {
-    "plain": {"basis": BASIS},
-    "rated": {"basis": BASIS},
-    "dated": {
-        "basis": BASIS | {"expenses": EXPENSES},
-        "valuation_date": LAST_ISSUE_DATE.isoformat(),
-        "methods": ["gross", "zillmer"],
-    },
-}
-
+_NEWER_THAN_THE_BASELINE = (
+    "second_life_",
+    "state",
+    "benefit_pattern",
+    "extra_premium_",
+    "rating_flat_extra_",
+)
 _OFFICE = "http://schemas.openxmlformats.org"
 
 
@@ -34,21 +44,59 @@ def death_rates() -> list[float]:
     return catalogue.load_table(TABLE).qx.tolist()
 
 
-def table(kind: BookKind, size: int) -> pa.Table:
-    return pa.Table.from_batches(MadeUpBook(kind).batches(0, size))
-
-
-def numbers(policies: pa.Table) -> dict[str, np.ndarray]:
-    """The columns of numbers, with −1 for no term."""
-    names = [name for name in policies.column_names if name not in ("id", "product")]
-    columns = {name: policies[name].fill_null(-1).to_numpy() for name in names}
-    return columns | {"sum_insured": columns["sum_insured"].astype(np.float64)}
-
-
 def csv_file(folder: Path, kind: BookKind, size: int) -> Path:
     path = folder / f"{kind}-{size}.csv"
     if not path.exists():
         MadeUpBook(kind).write(path, 0, size)
+    return path
+
+
+def comparable(folder: Path, size: int) -> Path:
+    """The year-end without the columns that the baseline passes over or refuses. Every row stays."""
+    return _comparable(folder / f"comparable-{size}.csv", size, {})
+
+
+def with_tariffs(folder: Path, size: int, count: int) -> tuple[Path, Request]:
+    """The comparable year-end, with its rows dealt to so many tariffs."""
+    tariffs = _tariffs(count)
+    dealt = {"premium_basis": lambda rows: pa.array(list(tariffs)).take(rows % count)}
+    return _comparable(folder / f"tariffs-{size}.csv", size, dealt), RESERVES | {"bases": tariffs}
+
+
+def with_pairs(folder: Path, size: int, count: int) -> tuple[Path, Request]:
+    """The same, with its rows dealt to every pair of `count` valuation bases and `count` tariffs."""
+    tariffs = _tariffs(count)
+    bases = {
+        f"basis_{number}": RESERVES["basis"]
+        | {"changes": [{"kind": "q_multiple", "factor": 0.8 + number / 100}]}
+        for number in range(count)
+    }
+    dealt = {
+        "basis": lambda rows: pa.array(list(bases)).take(rows // count % count),
+        "premium_basis": lambda rows: pa.array(list(tariffs)).take(rows % count),
+    }
+    return _comparable(folder / f"pairs-{size}.csv", size, dealt), RESERVES | {"bases": bases | tariffs}
+
+
+def _tariffs(count: int) -> dict[str, Request]:
+    """The example's six in turn, each with a rate of its own."""
+    six = list(YEAR_END["bases"].values())
+    return {f"tariff_{n}": six[n % 6] | {"interest": 0.005 + 0.03 * n / count} for n in range(count)}
+
+
+def _comparable(path: Path, size: int, dealt: dict[str, Callable[[np.ndarray], pa.Array]]) -> Path:
+    """`dealt` gives further or other columns, from the rows' numbers."""
+
+    def changed(batch: pa.RecordBatch) -> pa.RecordBatch:
+        rows = batch["id"].cast(pa.int64()).to_numpy() - 1
+        kept = {
+            name: batch[name] for name in batch.schema.names if not name.startswith(_NEWER_THAN_THE_BASELINE)
+        }
+        return pa.RecordBatch.from_pydict(kept | {name: column(rows) for name, column in dealt.items()})
+
+    if not path.exists():
+        book = MadeUpBook("year_end")
+        write_csv(path, changed(next(book.batches(0, 1))).schema.names, map(changed, book.batches(0, size)))
     return path
 
 
