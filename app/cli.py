@@ -32,7 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except (InputError, OSError) as error:
-        print(f"thiele: {error}", file=sys.stderr)
+        from thiele.app.serving.validation import described
+
+        print(f"thiele: {described(error) if isinstance(error, InputError) else error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -1,22 +1,49 @@
 """What the engine says about its input: a refusal, or a warning beside a result."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Protocol
+
+FieldPath = tuple[str | int, ...]
+"""A field by the engine's own names, from the outside in: `("policy", "lien", "years")`."""
 
 
 class InputError(ValueError):
-    """Input that cannot be valued. `pointer` names the field, and `detail` the cause and the remedy."""
+    """Input that cannot be valued. `detail` gives the cause and the remedy.
 
-    def __init__(self, pointer: str, detail: str) -> None:
-        super().__init__(pointer, detail)
-        self.pointer = pointer
+    The engine's `place` is a field's path. A caller who knows where the input came from puts its own text
+    there, such as a place in a request, an option or a file's name.
+    """
+
+    def __init__(self, place: FieldPath | str, detail: str) -> None:
+        super().__init__(place, detail)
+        self.place = place
         self.detail = detail
 
-    def __str__(self) -> str:
-        return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
+    @property
+    def path(self) -> FieldPath:
+        return (self.place,) if isinstance(self.place, str) else self.place
 
-    def under(self, parent: str) -> "InputError":
-        """The same error, for a caller who knows where in the request the faulty object stands."""
-        return InputError(parent + self.pointer, self.detail)
+    def __str__(self) -> str:
+        return f"{'.'.join(map(str, self.path))}: {self.detail}" if self.place else self.detail
+
+
+class Refuse(Protocol):
+    """Refuses the policies `where` a rule is broken, each with the `error` made from its own `figures`.
+
+    So a rule is written once, for one policy and for a book's columns.
+    """
+
+    def __call__(self, where: Any, error: Callable[..., InputError], *figures: Any) -> None: ...
+
+
+def refuse_one(where: Any, error: Callable[..., InputError], *figures: Any) -> None:
+    if where:
+        raise error(*figures)
+
+
+def too_large() -> InputError:
+    return InputError((), "A figure is too large to calculate. Check the amounts, growth and interest.")
 
 
 @dataclass(frozen=True, slots=True)

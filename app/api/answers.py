@@ -12,7 +12,7 @@ from typing_extensions import TypedDict
 from thiele.app import __version__
 from thiele.core.basis.basis import Basis
 from thiele.core.engine.within_year import FractionalAges
-from thiele.core.errors import InputError, Notice
+from thiele.core.errors import Notice, too_large
 from thiele.core.valuation.valuation import PremiumSource
 from thiele.core.vectors import Vector
 
@@ -107,5 +107,5 @@ def numbers(column: Vector) -> list[float]:
     """Checked, as the JSON writer would turn a NaN into a null."""
     values: list[float] = column.tolist()
     if not math.isfinite(sum(values)):
-        raise InputError("", "A figure is too large to calculate. Check the amounts, growth and interest.")
+        raise too_large()
     return values

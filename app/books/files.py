@@ -19,6 +19,7 @@ from thiele.app.books.fields import shown
 from thiele.app.books.headings import HeadingFinder, Headings
 from thiele.app.books.numerals import Numerals, Origin
 from thiele.app.serving.limits import GIB, MAX_PORTFOLIO_FILE_BYTES, MAX_PORTFOLIO_FILE_ROWS, in_words
+from thiele.app.serving.validation import pointer_of
 from thiele.core.errors import InputError
 from thiele.tables.sheets.encodings import as_utf8
 from thiele.tables.sheets.kinds import HEAD_BYTES, TooLargeError, file_kind
@@ -52,7 +53,7 @@ class BookFile:
             if not count:
                 raise InputError("", "The file has headings, but no policies below them.")
         except InputError as error:
-            raise type(error)(error.pointer or "/file", error.detail) from None
+            raise type(error)(pointer_of(error) or "/file", error.detail) from None
 
     def fingerprint(self) -> str:
         """Call it once all chunks are read."""

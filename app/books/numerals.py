@@ -108,9 +108,7 @@ class Numerals:
             pc.match_substring_regex(column, rf"^[^0-9]*[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}[^0-9]*$"), True
         ).as_py()
         if row >= 0 and numbers.is_ambiguous(text := trimmed(column[row].as_py())):
-            raise numbers.ambiguity(text, place(row, name), "Give `decimal`: `point` or `comma`.").under(
-                "/decimal"
-            )
+            raise numbers.ambiguity(text, place(row, name), "Give `decimal`: `point` or `comma`.")
 
     def _number(self, name: str, mark: DecimalMark | None, text: str | None) -> float | None:
         if text is None:

@@ -12,7 +12,7 @@ from thiele.app.books import ids
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.fields import shown
 from thiele.app.serving.limits import MAX_ANSWER_ROWS, MAX_PORTFOLIO_FILE_ROWS
-from thiele.app.serving.validation import MOST_ERRORS
+from thiele.app.serving.validation import MOST_ERRORS, pointer_of
 from thiele.core.book.book import Faults, Indices
 from thiele.core.book.plan import Plan
 from thiele.core.book.summary import Summary, few_of_each, results_of, summarise
@@ -120,9 +120,9 @@ def value_book(
 
 def column_of(fault: InputError) -> str | None:
     """None for a fault that lies in a basis, or in the row as a whole."""
-    if fault.pointer.count("/") != 1:
+    if pointer_of(fault).count("/") != 1:
         return None
-    return fault.pointer[1:].replace("~1", "/").replace("~0", "~")
+    return pointer_of(fault)[1:].replace("~1", "/").replace("~0", "~")
 
 
 def in_words(row: RejectedRow) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from thiele.app.commands import Subparsers, whole_number
+from thiele.app.serving.validation import pointer_of
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -84,7 +85,9 @@ def import_table(options: argparse.Namespace) -> int:
     try:
         findings = read_tables(content, hints, options.file.name)
     except InputError as error:
-        place = options.file if error.pointer == "/file" else "--" + error.pointer[1:].replace("_", "-")
+        place = (
+            options.file if pointer_of(error) == "/file" else "--" + pointer_of(error)[1:].replace("_", "-")
+        )
         raise InputError("", _printable(f"{place}: {error.detail}")) from None
 
     found = _chosen(findings.tables, options.table)

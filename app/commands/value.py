@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from thiele.app.commands import Subparsers
+from thiele.app.serving.validation import pointer_of
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -119,7 +120,7 @@ def _value(
                 outcomes = _with_progress(run(job.tasks(book)), lambda _: book.share_read)
                 return added_up(plan, outcomes, write)[0], book.fingerprint()
     except InputError as error:
-        field = error.pointer[1:].split("/")[0]
+        field = pointer_of(error)[1:].split("/")[0]
         if field in ("file", "decimal", "date_order", "sheet", "columns", "group_by"):
             raise InputError(
                 str(path) if field == "file" else "--" + field.replace("_", "-"), error.detail

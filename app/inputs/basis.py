@@ -9,6 +9,7 @@ from thiele.app.inputs.changes import Changes, resolve_changes
 from thiele.app.inputs.interest import InterestSpec, resolve_interest
 from thiele.app.inputs.mortality import MortalitySpec, resolve_mortality
 from thiele.app.inputs.tariff import Billing, Expenses, SurrenderTerms
+from thiele.app.serving.validation import path_of, under
 from thiele.core.basis import basis
 from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import InputError
@@ -40,9 +41,9 @@ BasisSpec = Annotated[
 def resolve_basis(spec: BasisSpec, library: "Library", pointer: str = "/basis") -> basis.Basis:
     if isinstance(spec, str):
         try:
-            return library.basis(spec).standing_at(pointer)
+            return library.basis(spec).standing_at(path_of(pointer))
         except InputError as error:
-            raise error.under(pointer) from None
+            raise under(error, pointer) from None
     return basis.Basis(
         resolve_mortality(spec.mortality, library, f"{pointer}/mortality"),
         resolve_interest(spec.interest, f"{pointer}/interest"),
@@ -51,5 +52,5 @@ def resolve_basis(spec: BasisSpec, library: "Library", pointer: str = "/basis") 
         spec.expenses.resolve() if spec.expenses else None,
         spec.surrender.resolve() if spec.surrender else None,
         spec.billing.resolve() if spec.billing else None,
-        pointer,
+        path_of(pointer),
     )

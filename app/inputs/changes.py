@@ -16,6 +16,7 @@ from thiele.app.inputs.mortality import (
     MortalitySpec,
     resolve_mortality,
 )
+from thiele.app.serving.validation import path_of
 from thiele.core.basis import changes
 from thiele.core.basis.interest import Origin
 from thiele.core.basis.mortality import Role
@@ -141,9 +142,9 @@ def resolve_changes(
 def _resolve(spec: ChangeSpec, library: "Library", pointer: str) -> changes.Change:
     if isinstance(spec, InterestChange):
         interest = resolve_interest(spec.interest, f"{pointer}/interest")
-        return changes.NewInterest(interest, origin=spec.origin, pointer=pointer)
+        return changes.NewInterest(interest, origin=spec.origin, path=path_of(pointer))
     if isinstance(spec, InterestShiftChange):
-        return changes.InterestShift(spec.by, origin=spec.origin, pointer=pointer)
+        return changes.InterestShift(spec.by, origin=spec.origin, path=path_of(pointer))
 
     where = _confinement(spec, pointer)
     match spec:
@@ -174,4 +175,4 @@ def _confinement(spec: _MortalityChange, pointer: str) -> dict[str, Any]:
         raise InputError(
             f"{pointer}/to_age", f"Give an age from {spec.from_age} up, where the change begins."
         )
-    return {name: getattr(spec, name) for name in _MortalityChange.model_fields} | {"pointer": pointer}
+    return {name: getattr(spec, name) for name in _MortalityChange.model_fields} | {"path": path_of(pointer)}

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from thiele.app.inputs.base import MOST_YEARS, Model, Rate, by_key, by_shape, shape
+from thiele.app.serving.validation import under
 from thiele.core.basis.interest import Curve, Interest, Origin
 from thiele.core.errors import InputError
 
@@ -44,5 +45,5 @@ def resolve_interest(spec: InterestSpec, pointer: str) -> Interest:
         try:
             return Curve.from_spot(spec.spot, spec.origin)
         except InputError as error:
-            raise error.under(pointer) from None
+            raise under(error, pointer) from None
     return spec

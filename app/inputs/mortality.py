@@ -17,6 +17,7 @@ from thiele.app.inputs.base import (
     json_kind,
     shape,
 )
+from thiele.app.serving.validation import under
 from thiele.core.basis.improvement import Scale
 from thiele.core.basis.mortality import Blend, Generational, Mortality
 from thiele.core.basis.table import ExpectancyKind, Makeham, Select, Table
@@ -185,7 +186,7 @@ def resolve_mortality(spec: MortalitySpec, library: "Library", pointer: str) -> 
             return _generational(spec, library)
         return _table(spec)
     except InputError as error:
-        raise error.under(pointer) from None
+        raise under(error, pointer) from None
 
 
 def resolve_scale(spec: ScaleSpec, library: "Library", pointer: str) -> Scale:
@@ -202,7 +203,7 @@ def resolve_scale(spec: ScaleSpec, library: "Library", pointer: str) -> Scale:
             "/rates", "Give one rate for each age, or `min_year` and a row of rates for each age."
         )
     except InputError as error:
-        raise error.under(pointer) from None
+        raise under(error, pointer) from None
 
 
 def _table(spec: RatesTable | SurvivorsTable | ExpectanciesTable | MakehamLaw) -> Table:

@@ -161,5 +161,5 @@ def _second_life(spec: SecondLife, owner: Policy, library: "Library") -> policy.
     mortality = (
         None if spec.mortality is None else resolve_mortality(spec.mortality, library, f"{pointer}/mortality")
     )
-    age = stated_age(spec.age, spec.birth_date, owner.issue_date, owner.age_rule, pointer)
+    age = stated_age(spec.age, spec.birth_date, owner.issue_date, owner.age_rule, ("policy", "second_life"))
     return policy.SecondLife(age, spec.status, mortality)

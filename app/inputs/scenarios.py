@@ -8,6 +8,7 @@ from pydantic import Field
 from thiele.app.inputs.base import Identifier, Model, by_shape, json_kind, shape
 from thiele.app.inputs.changes import Changes, resolve_changes
 from thiele.app.serving.limits import MAX_SCENARIOS
+from thiele.app.serving.validation import path_of, pointer_of
 from thiele.core.basis import scenarios
 from thiele.core.basis.changes import AgeShift, Change, NewConstants
 from thiele.core.errors import InputError
@@ -39,7 +40,7 @@ def resolve_scenarios(
         scenario = _resolve(spec, library, f"{pointer}/{index}")
         if scenario.name in resolved:
             raise InputError(
-                scenario.pointer if isinstance(spec, str) else f"{scenario.pointer}/name",
+                scenario.path if isinstance(spec, str) else (*scenario.path, "name"),
                 f"An earlier scenario is also named `{scenario.name}`. Give each its own name.",
             )
         resolved[scenario.name] = scenario
@@ -68,9 +69,11 @@ def check_applied_changes(own: tuple[Change, ...], asked: Sequence[scenarios.Sce
 
 def _resolve(spec: ScenarioSpec, library: "Library", pointer: str) -> scenarios.Scenario:
     if isinstance(spec, str):
-        return scenarios.Scenario.standard(spec, pointer)
+        return scenarios.Scenario.standard(spec, path_of(pointer))
     try:
         changes = resolve_changes(spec.changes, library, f"{pointer}/changes")
     except InputError as error:
-        raise scenarios.Scenario(spec.name, (), pointer=pointer).named_in(error) from None
-    return scenarios.Scenario(spec.name, changes, pointer=pointer)
+        raise scenarios.Scenario(spec.name, (), path=path_of(pointer)).named_in(
+            InputError(path_of(pointer_of(error)), error.detail)
+        ) from None
+    return scenarios.Scenario(spec.name, changes, path=path_of(pointer))

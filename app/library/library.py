@@ -105,7 +105,7 @@ def _try_out(basis: Basis) -> None:
     try:
         ultimate_life_table(basis, entry_year=_TRIAL_YEAR)
     except InputError as error:
-        if error.pointer.startswith(basis.pointer) and not error.pointer.endswith("/life"):
+        if error.path[:1] == basis.path and error.path[-1] != "life":
             raise
 
 

@@ -17,7 +17,7 @@ from pydantic import Field, ValidationError
 from thiele.app.inputs.base import WHOLE, Model
 from thiele.app.inputs.basis import Basis
 from thiele.app.inputs.mortality import InlineTable, MortalitySpec
-from thiele.app.serving.validation import input_errors
+from thiele.app.serving.validation import described, input_errors
 from thiele.core.errors import InputError
 from thiele.tables import catalogue
 
@@ -106,8 +106,8 @@ def check_id(stored_id: str) -> None:
         )
 
 
-def fault_in(path: Path, fault: object) -> InputError:
-    return InputError("", f"{path}: {fault}")
+def fault_in(path: Path, fault: InputError | str) -> InputError:
+    return InputError("", f"{path}: {fault if isinstance(fault, str) else described(fault)}")
 
 
 def _read_all(folder: Path, kind: str, model: type[_Content]) -> dict[str, Located[_Content]]:

@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
-from thiele.app.serving.validation import input_errors
+from thiele.app.serving.validation import described, input_errors, pointer_of
 from thiele.core.errors import InputError
 
 MEDIA_TYPE = "application/problem+json"
@@ -63,7 +63,7 @@ class Refusal(Exception):  # noqa: N818
     @classmethod
     def of_fields(cls, errors: list[InputError]) -> "Refusal":
         more = f" There are {len(errors) - 1} more in `errors`." if len(errors) > 1 else ""
-        return cls(422, f"{errors[0]}{more}", errors)
+        return cls(422, described(errors[0]) + more, errors)
 
 
 def problem(
@@ -75,7 +75,7 @@ def problem(
         "status": status,
         "detail": _encodable(detail),
         "errors": [
-            {"pointer": _encodable(error.pointer), "detail": _encodable(error.detail)} for error in errors
+            {"pointer": _encodable(pointer_of(error)), "detail": _encodable(error.detail)} for error in errors
         ],
     }
     return Response(orjson.dumps(document), status, headers, MEDIA_TYPE)

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, Tag
 
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 
 MOST_ERRORS = 100
 SHAPE_MARK = "\0"
@@ -33,6 +33,27 @@ def _pointer(fault: Mapping[str, Any]) -> str:
 def escaped(name: str) -> str:
     """A field's name as a step of a JSON pointer."""
     return name[:200].replace("~", "~0").replace("/", "~1")
+
+
+def pointer_of(error: InputError) -> str:
+    """The engine names a field, and this places it in the request."""
+    if isinstance(error.place, str):
+        return error.place
+    return "".join(f"/{escaped(str(step))}" for step in error.place)
+
+
+def path_of(pointer: str) -> FieldPath:
+    """The name under which the engine is to know the value that stands there."""
+    return tuple([step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]])
+
+
+def under(error: InputError, parent: str) -> InputError:
+    """The same error, for a caller who knows where in the request the faulty object stands."""
+    return InputError(parent + pointer_of(error), error.detail)
+
+
+def described(error: InputError) -> str:
+    return f"{pointer_of(error)}: {error.detail}" if error.place else error.detail
 
 
 def _detail(fault: Mapping[str, Any], model: type[BaseModel] | None) -> str:

@@ -30,7 +30,7 @@ def interest_rates(basis: Basis, years: int, valuation_duration: int = 0) -> Vec
     rates, last_change = _interest_after(basis, basis.changes, years, valuation_duration)
     if last_change is not None and (year := first_outside_range(rates)) is not None:
         raise InputError(
-            last_change.pointer,
+            last_change.path,
             f"This change takes the interest of policy year {year} to {rates[year]:.6g}. "
             f"A yearly rate lies from {LOWEST_RATE} to below 1, as a decimal: 0.03 for 3 %.",
         )
@@ -117,12 +117,10 @@ class _Chain:
         self, count: int, change: MortalityChange, life: Life, edits: tuple[NewConstants, ...]
     ) -> Lifetime:
         if isinstance(change, NewTable):
-            return lifetime(
-                _edited(change.mortality, edits), life._replace(pointer=f"{change.pointer}/mortality")
-            )
+            return lifetime(_edited(change.mortality, edits), life._replace(path=(*change.path, "mortality")))
         if isinstance(change, AgeShift):
             return self.after(
-                count, life._replace(age=life.age + change.by, pointer=f"{change.pointer}/by"), edits
+                count, life._replace(age=life.age + change.by, path=(*change.path, "by")), edits
             )
         assert isinstance(change, NewConstants)
         return self.after(count, life, (change, *edits))
@@ -132,14 +130,14 @@ def _edited(mortality: Mortality, edits: tuple[NewConstants, ...]) -> Mortality:
     for edit in edits:
         if not isinstance(mortality, Table) or mortality.law is None:
             raise InputError(
-                edit.pointer,
+                edit.path,
                 "A `makeham` change needs a Makeham law, and this mortality is a table. "
                 "Get its constants from /v1/tables/fit, and use that law as the mortality.",
             )
         try:
             mortality = Table.from_makeham(edit.applied_to(mortality.law))
         except InputError as error:
-            raise error.under(edit.pointer) from None
+            raise InputError(edit.path, error.detail) from None
     return mortality
 
 

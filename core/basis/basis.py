@@ -9,7 +9,7 @@ from thiele.core.basis.interest import Curve, Interest
 from thiele.core.basis.mortality import Mortality
 from thiele.core.basis.tariff import Billing, Expenses, SurrenderTerms
 from thiele.core.engine.within_year import FractionalAges
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 
 # Each of these changes reads the whole basis before it again, and can double the work.
 _MOST_REREADING_CHANGES = 5
@@ -24,7 +24,7 @@ class Basis:
     expenses: Expenses | None = None
     surrender: SurrenderTerms | None = None
     billing: Billing | None = None
-    pointer: str = field(default="/basis", repr=False, compare=False)
+    path: FieldPath = field(default=("basis",), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         rereading = [
@@ -32,7 +32,7 @@ class Basis:
         ]
         if len(rereading) > _MOST_REREADING_CHANGES:
             raise InputError(
-                rereading[-1].pointer,
+                rereading[-1].path,
                 f"Give at most {_MOST_REREADING_CHANGES} changes of the kinds `age_shift`, `makeham` and "
                 "`equal_reserves`. Merge some.",
             )
@@ -40,10 +40,10 @@ class Basis:
     def changed(self, *changes: Change) -> Self:
         return replace(self, changes=self.changes + changes)
 
-    def standing_at(self, pointer: str) -> Self:
-        """The same basis, with its errors pointing to another place in a request."""
-        changes = [replace(change, pointer=f"{pointer}/changes/{n}") for n, change in enumerate(self.changes)]
-        return replace(self, changes=tuple(changes), pointer=pointer)
+    def standing_at(self, path: FieldPath) -> Self:
+        """The same basis, under the name that its errors are to give it."""
+        changes = [replace(change, path=(*path, "changes", n)) for n, change in enumerate(self.changes)]
+        return replace(self, changes=tuple(changes), path=path)
 
     @property
     def fingerprint(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from thiele.core.basis.interest import Interest, Origin
 from thiele.core.basis.mortality import Mortality, Role
 from thiele.core.basis.table import Makeham
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 from thiele.core.vectors import Vector
 
 FOREVER = 10_000
@@ -24,7 +24,7 @@ class Change:
     """With the origin `valuation`, a change counts its years from there and leaves the past alone."""
 
     origin: Origin | None = None
-    pointer: str = field(default="", repr=False, compare=False)
+    path: FieldPath = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,10 +109,10 @@ class NewConstants(MortalityChange):
 
     def __post_init__(self) -> None:
         if (self.a, self.b, self.s, self.g, self.c) == (None,) * 5:
-            raise InputError(self.pointer, "Give at least one of `a`, `b`, `s`, `g` and `c`.")
+            raise InputError(self.path, "Give at least one of `a`, `b`, `s`, `g` and `c`.")
         if None not in (self.a, self.s) or None not in (self.b, self.g):
             raise InputError(
-                self.pointer, "`a` and `s` set the same constant, as do `b` and `g`. Give one of each."
+                self.path, "`a` and `s` set the same constant, as do `b` and `g`. Give one of each."
             )
 
     def applied_to(self, law: Makeham) -> Makeham:

@@ -37,7 +37,7 @@ class Scale:
         for index, row in enumerate(rates):
             if len(row) != len(rates[0]):
                 raise InputError(
-                    f"/rates/{index}",
+                    ("rates", index),
                     f"Age {min_age + index} has {len(row)} rates and age {min_age} has {len(rates[0])}. "
                     "Give every age the same calendar years.",
                 )
@@ -46,12 +46,14 @@ class Scale:
     def factors(self, age: int, year: int, base_year: int, years: int) -> Vector:
         """q(x, y)/q(x, base year) along the life that is `age` in `year`, for so many `years`."""
         if age < self.min_age:
-            raise InputError("/policy/age", f"The improvement scale begins at age {self.min_age}, not {age}.")
+            raise InputError(
+                ("policy", "age"), f"The improvement scale begins at age {self.min_age}, not {age}."
+            )
         earliest = min(year, base_year)
         start = earliest if self.min_year is None else self.min_year - 1
         if earliest < start:
             raise InputError(
-                "/policy/entry_year",
+                ("policy", "entry_year"),
                 f"Going from {base_year} to {year} needs improvement rates from {earliest + 1}, "
                 f"but the scale begins in {self.min_year}. Extend the scale.",
             )

@@ -31,7 +31,7 @@ class Curve:
         forward = np.expm1(np.diff(growth, prepend=0.0))
         if (year := first_outside_range(forward)) is not None:
             raise InputError(
-                f"/spot/{year}",
+                ("spot", year),
                 f"The spot rates for {year} and {year + 1} years imply a forward of {forward[year]:.6g}. "
                 f"A yearly rate lies from {LOWEST_RATE} to below 1: check both.",
             )

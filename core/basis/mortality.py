@@ -7,7 +7,7 @@ import numpy as np
 
 from thiele.core.basis.improvement import Scale
 from thiele.core.basis.table import Table
-from thiele.core.errors import InputError, Notice
+from thiele.core.errors import FieldPath, InputError, Notice
 from thiele.core.vectors import Vector, extended
 
 Role = Literal["first", "second"]
@@ -31,7 +31,7 @@ class Blend:
 
     def __post_init__(self) -> None:
         if abs(sum(self.weights) - 1) > 1e-9:
-            raise InputError("/blend", f"The weights add up to {sum(self.weights):.10g}. Make that 1.")
+            raise InputError(("blend",), f"The weights add up to {sum(self.weights):.10g}. Make that 1.")
 
 
 Mortality = Table | Generational | Blend
@@ -44,7 +44,7 @@ class Life(NamedTuple):
     role: Role = "first"
     from_year: int = 0
     """The first policy year whose rate is needed. Earlier ones that a table lacks are set to 0."""
-    pointer: str = "/policy/age"
+    path: FieldPath = ("policy", "age")
 
 
 class Lifetime(NamedTuple):
@@ -106,7 +106,7 @@ def _ultimate_rates(table: Table, life: Life) -> Vector:
     if missing > life.from_year or life.age > table.max_age:
         first = table.min_age if table.select is None else min(table.min_age, table.select.min_age)
         raise InputError(
-            life.pointer,
+            life.path,
             f"The table has no rates for entry at age {life.age}. "
             f"Give an age from {first} to {last_entry_age(table)}, or another table.",
         )
@@ -116,7 +116,7 @@ def _ultimate_rates(table: Table, life: Life) -> Vector:
 def _improved(mortality: Generational, life: Life) -> Lifetime:
     if life.entry_year is None:
         raise InputError(
-            "/policy/entry_year",
+            ("policy", "entry_year"),
             "Generational mortality needs the calendar year of entry. Give `entry_year`.",
         )
     q, open_years, notices = _on_table(mortality.base, life)

@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.changes import Change, InterestShift, RateChange
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 
 StandardName = Literal[
     "solvency2_mortality", "solvency2_longevity", "solvency2_catastrophe", "interest_up", "interest_down"
@@ -29,12 +29,12 @@ class Scenario:
     changes: tuple[Change, ...]
     is_solvency2: bool = False
     """One of Solvency II's shocks, whose capital counts only the policies that lose by it."""
-    pointer: str = field(default="/scenarios", repr=False, compare=False)
+    path: FieldPath = field(default=("scenarios",), repr=False, compare=False)
 
     @classmethod
-    def standard(cls, name: StandardName, pointer: str = "/scenarios") -> Self:
-        change = replace(STANDARD_CHANGES[name], pointer=pointer)
-        return cls(name, (change,), name.startswith("solvency2_"), pointer)
+    def standard(cls, name: StandardName, path: FieldPath = ("scenarios",)) -> Self:
+        change = replace(STANDARD_CHANGES[name], path=path)
+        return cls(name, (change,), name.startswith("solvency2_"), path)
 
     def applied_to(self, basis: Basis) -> Basis:
         return basis.changed(*self.changes)
@@ -53,7 +53,5 @@ class Scenario:
             raise self.named_in(error) from None
 
     def named_in(self, error: InputError) -> InputError:
-        inside = f"{error.pointer}/".startswith(f"{self.pointer}/")
-        return InputError(
-            error.pointer if inside else self.pointer, f"Scenario `{self.name}`: {error.detail}"
-        )
+        inside = error.path[: len(self.path)] == self.path
+        return InputError(error.path if inside else self.path, f"Scenario `{self.name}`: {error.detail}")

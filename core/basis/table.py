@@ -1,6 +1,6 @@
 """A mortality table, and the columns and laws that one is made from.
 
-Errors point into the table's inline form, such as `/qx/3`.
+Errors name a field of the table's inline form, such as `qx.3`.
 """
 
 import hashlib
@@ -11,7 +11,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 from thiele.core.vectors import Vector, read_only
 
 OLDEST_AGE = 200
@@ -76,7 +76,7 @@ class Table:
     """Stands for the rates in the table's repr, and so in a basis's fingerprint."""
 
     def __post_init__(self) -> None:
-        _check_rates(self.qx, self.min_age, "/qx")
+        _check_rates(self.qx, self.min_age, ("qx",))
         content = hashlib.sha256(self.qx.tobytes())
         if self.select is not None:
             self._check_select(self.select)
@@ -97,12 +97,12 @@ class Table:
         """q_x = 1 − l_{x+1}/l_x. The last l gives no rate of its own, and zeros after the first give none."""
         living = np.asarray(lx, dtype=np.float64)
         if len(living) < 2 or not living[0] > 0:
-            raise InputError("/lx", "Give the survivors at two ages or more, starting above 0.")
+            raise InputError(("lx",), "Give the survivors at two ages or more, starting above 0.")
         faulty = np.flatnonzero(~((living[1:] <= living[:-1]) & (living[1:] >= 0)))
         if faulty.size:
             index = int(faulty[0]) + 1
             raise InputError(
-                f"/lx/{index}",
+                ("lx", index),
                 f"The survivors go from {living[index - 1]:g} to {living[index]:g} at age {min_age + index}. "
                 "They can only fall or stay, down to 0.",
             )
@@ -117,14 +117,14 @@ class Table:
         """
         years_begun = np.asarray(ex, dtype=np.float64) + (0.5 if kind == "complete" else 1.0)
         if len(years_begun) < 2 or not np.all(years_begun > 0):
-            raise InputError("/ex", "Give the life expectancies at two ages or more, none negative.")
+            raise InputError(("ex",), "Give the life expectancies at two ages or more, none negative.")
         survival = (years_begun[:-1] - 1) / years_begun[1:]
         # A year without deaths can come out a rounding error above 1.
         faulty = np.flatnonzero(~((survival >= 0) & (survival <= 1 + 1e-12)))
         if faulty.size:
             index = int(faulty[0])
             raise InputError(
-                f"/ex/{index}",
+                ("ex", index),
                 f"The {kind} expectancies at ages {min_age + index} and {min_age + index + 1} imply a "
                 f"survival probability of {survival[index]:.6g} at age {min_age + index}, outside 0 to 1. "
                 "Check both values and their kind, or give more decimals.",
@@ -135,31 +135,33 @@ class Table:
     @classmethod
     def from_makeham(cls, law: Makeham) -> Self:
         if not law.a + law.b >= 0:
-            raise InputError("", f"The force at age 0 is {law.a + law.b:g}. Keep a + b ≥ 0.")
+            raise InputError((), f"The force at age 0 is {law.a + law.b:g}. Keep a + b ≥ 0.")
         qx = np.append(law.death_rates(np.arange(MAKEHAM_LAST_AGE, dtype=np.float64)), 1.0)
         return cls(0, read_only(qx), law=law)
 
     def _check_select(self, select: Select) -> None:
         if not select.qx:
-            raise InputError("/select/qx", "Give at least one row of select rates, or leave `select` out.")
+            raise InputError(
+                ("select", "qx"), "Give at least one row of select rates, or leave `select` out."
+            )
         for index, row in enumerate(select.qx):
-            entry_age, pointer = select.min_age + index, f"/select/qx/{index}"
-            _check_rates(row, entry_age, pointer)
+            entry_age, path = select.min_age + index, ("select", "qx", index)
+            _check_rates(row, entry_age, path)
             if row[-1] < 1 and entry_age + len(row) < self.min_age:
                 raise InputError(
-                    pointer,
+                    path,
                     f"The select rates of entry age {entry_age} end at age {entry_age + len(row) - 1}, "
                     f"but the ultimate rates begin at {self.min_age}. Fill the gap.",
                 )
 
 
-def _check_rates(qx: Vector, min_age: int, pointer: str) -> None:
+def _check_rates(qx: Vector, min_age: int, path: FieldPath) -> None:
     if len(qx) == 0 or min_age < 0 or min_age + len(qx) - 1 > OLDEST_AGE:
-        raise InputError(pointer, f"Give at least one rate, for ages from 0 to {OLDEST_AGE} at most.")
+        raise InputError(path, f"Give at least one rate, for ages from 0 to {OLDEST_AGE} at most.")
     if not (qx.min() >= 0 and qx.max() <= 1):
         index = int(np.flatnonzero(~((qx >= 0) & (qx <= 1)))[0])
         raise InputError(
-            f"{pointer}/{index}",
+            (*path, index),
             f"The rate at age {min_age + index} is {qx[index]:g}. A death probability lies from 0 to 1: "
             "divide per mille by 1000.",
         )

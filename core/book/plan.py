@@ -11,7 +11,7 @@ from thiele.core.basis.interest import Curve, Interest
 from thiele.core.basis.scenarios import Scenario
 from thiele.core.book.book import ABSENT
 from thiele.core.classical.groups.grouping import Grouping
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 
 BookMethod = Literal["net", "gross", "zillmer"]
 
@@ -33,17 +33,17 @@ class Plan:
 
     def __post_init__(self) -> None:
         if self.basis is None and not self.bases:
-            raise InputError("/basis", "Give a `basis`, or `bases` for the rows to name.")
+            raise InputError(("basis",), "Give a `basis`, or `bases` for the rows to name.")
         for basis in (self.basis, self.premium_basis, *self.bases.values()):
             if basis is not None:
-                _require_origin(basis.interest, f"{basis.pointer}/interest")
+                _require_origin(basis.interest, (*basis.path, "interest"))
                 _require_origins(basis.changes)
         for scenario in self.scenarios:
             _require_origins(scenario.changes)
             for change in scenario.changes:
                 if change.origin == "entry" and not _counts_years(change):
                     raise InputError(
-                        f"{change.pointer}/origin", "A book's scenarios leave the past alone. Leave this out."
+                        (*change.path, "origin"), "A book's scenarios leave the past alone. Leave this out."
                     )
 
     @property
@@ -75,21 +75,21 @@ def _counts_years(change: Change) -> bool:
 def _require_origins(changes: Iterable[Change]) -> None:
     for change in changes:
         if isinstance(change, MortalityChange) and change.life == "second":
-            raise InputError(f"{change.pointer}/life", "A book holds single lives. Leave this change out.")
+            raise InputError((*change.path, "life"), "A book holds single lives. Leave this change out.")
         if change.origin is None and isinstance(change, NewInterest):
-            _require_origin(change.interest, f"{change.pointer}/interest")
+            _require_origin(change.interest, (*change.path, "interest"))
         elif change.origin is None and _counts_years(change):
-            raise _no_origin(change.pointer)
+            raise _no_origin(change.path)
 
 
-def _require_origin(interest: Interest, pointer: str) -> None:
+def _require_origin(interest: Interest, path: FieldPath) -> None:
     if isinstance(interest, Curve) and interest.origin is None:
-        raise _no_origin(pointer)
+        raise _no_origin(path)
 
 
-def _no_origin(pointer: str) -> InputError:
+def _no_origin(path: FieldPath) -> InputError:
     return InputError(
-        f"{pointer}/origin",
+        (*path, "origin"),
         "In a portfolio the `origin` of the years must be stated. Give `valuation` to count them from today, "
         "or `entry` to count from each policy's start.",
     )

@@ -117,7 +117,8 @@ def _fault(book: Book, row: int, plan: Plan) -> InputError:
         with np.errstate(all="ignore"):
             valued_singly(book, row, plan)
     except InputError as error:
-        pointer = _COLUMNS.get(error.pointer, error.pointer.removeprefix("/policy"))
+        pointer = error.place if isinstance(error.place, str) else "".join(f"/{step}" for step in error.path)
+        pointer = _COLUMNS.get(pointer, pointer.removeprefix("/policy"))
         if pointer == "/benefit_pattern":
             pointer = "/benefit_growth" if book["benefit_growth"][row] else "/benefit_step"
         return InputError(pointer, error.detail)

@@ -2,7 +2,7 @@
 
 Gruner, "Über eine Ungleichung und ihre Anwendung bei der Abschätzung des Deckungskapitals einer gemischten
 prämienpflichtigen Versicherung mit steigender Todesfallsumme". Premiums are continuous, claims are paid at
-death, and the force of mortality is constant within each year. Errors point at `/age`, `/term` and the like.
+death, and the force of mortality is constant within each year. Errors name `age`, `term` and the like.
 """
 
 import math
@@ -134,15 +134,17 @@ def _rates(basis: Basis, policy: Policy) -> Rates:
     try:
         rates = rates_along(policy, basis)
     except InputError as error:
-        raise InputError(error.pointer.removeprefix("/policy"), error.detail) from None
+        raise InputError(
+            error.path[1:] if error.path[:1] == ("policy",) else error.path, error.detail
+        ) from None
     if np.ptp(rates.interest) > 1e-12:
         raise InputError(
-            f"{basis.pointer}/interest",
+            (*basis.path, "interest"),
             "The bounds are for one rate of interest, and this changes within the term. Give a single rate.",
         )
     if rates.q[0, 0] == 1:
         raise InputError(
-            "/age", "At this age the life dies at once, and pays no premium. Give a younger age."
+            ("age",), "At this age the life dies at once, and pays no premium. Give a younger age."
         )
     return rates
 

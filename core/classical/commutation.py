@@ -1,4 +1,4 @@
-"""A life table with its commutation columns. Errors point at `/entry_age` and `/entry_year`."""
+"""A life table with its commutation columns. Errors name `entry_age` and `entry_year`."""
 
 from dataclasses import dataclass, replace
 
@@ -11,13 +11,16 @@ from thiele.core.basis.table import OLDEST_AGE, Table
 from thiele.core.contracts.policy import Policy
 from thiele.core.engine.passes import backward, survivorship
 from thiele.core.engine.rates import Rates, rates_along
-from thiele.core.errors import InputError, Notice
+from thiele.core.errors import FieldPath, InputError, Notice
 from thiele.core.vectors import Vector
 
 RADIX = 100_000
 
 _ULTIMATE_ONLY = Notice("ultimate_rates", "The table has select rates. Only its ultimate rates were used.")
-_OWN_FIELDS = {"/policy/age": "/entry_age", "/policy/entry_year": "/entry_year"}
+_OWN_FIELDS: dict[FieldPath, FieldPath] = {
+    ("policy", "age"): ("entry_age",),
+    ("policy", "entry_year"): ("entry_year",),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +85,7 @@ def _rates_for_life(basis: Basis, age: int, entry_year: int | None) -> Rates:
     try:
         return rates_along(Policy("whole_life", age, entry_year=entry_year), basis)
     except InputError as error:
-        raise InputError(_OWN_FIELDS.get(error.pointer, error.pointer), error.detail) from None
+        raise InputError(_OWN_FIELDS.get(error.path, error.path), error.detail) from None
 
 
 def _first_age(basis: Basis, entry_year: int | None) -> int:
@@ -91,7 +94,7 @@ def _first_age(basis: Basis, entry_year: int | None) -> int:
         try:
             _rates_for_life(basis, age, entry_year)
         except InputError as error:
-            if error.pointer == "/entry_year":
+            if error.path == ("entry_year",):
                 raise
         else:
             return age

@@ -1,4 +1,4 @@
-"""Makeham's law, fitted to a table. Errors point at `/from_age`, `/to_age` and `/entry_year`."""
+"""Makeham's law, fitted to a table. Errors name `from_age`, `to_age` and `entry_year`."""
 
 import math
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ def fit_table(
     law = fit_makeham(ages.start, q)
     if law is None:
         raise InputError(
-            "/from_age",
+            ("from_age",),
             f"From age {ages.start} to {ages.stop - 1}, the table lacks {FEWEST_AGES} rates between 0 and 1 "
             "that rise as Makeham's law does. Give a wider range of adult ages.",
         )
@@ -100,13 +100,11 @@ def _rates_between(
     first, last = whole.min_age, min(last_entry_age(basis.mortality), whole.min_age + len(whole.qx) - 1)
     start = max(first, USUAL_AGES[0]) if from_age is None else from_age
     end = min(last, USUAL_AGES[1]) if to_age is None else to_age
-    for pointer, age in (("/from_age", start), ("/to_age", end)):
+    for path, age in ((("from_age",), start), (("to_age",), end)):
         if not first <= age <= last:
-            raise InputError(
-                pointer, f"The table has no rate at age {age}. Give an age from {first} to {last}."
-            )
+            raise InputError(path, f"The table has no rate at age {age}. Give an age from {first} to {last}.")
     if end - start + 1 < FEWEST_AGES:
-        raise InputError("/to_age", f"Three constants need three ages. Give an age of {start + 2} or more.")
+        raise InputError(("to_age",), f"Three constants need three ages. Give an age of {start + 2} or more.")
     table = ultimate_life_table(basis, start, entry_year)
     notices = [notice for notice in table.notices if notice.code != "table_closed"]
     return range(start, end + 1), extended(table.qx, end - start + 1), notices

@@ -1,6 +1,6 @@
 """Contribution rates of a pension scheme, after Letsch, "Umlageprämie und Lebenserwartung" (1979).
 
-Wages and pensions are level, and due at the start of each year of age. Errors point at a `Scheme`'s fields.
+Wages and pensions are level, and due at the start of each year of age. Errors name a `Scheme`'s fields.
 """
 
 import math
@@ -10,7 +10,7 @@ from thiele.core.basis.basis import Basis
 from thiele.core.basis.mortality import Mortality
 from thiele.core.classical.commutation import ultimate_life_table
 from thiele.core.classical.population import Expectancies, Population
-from thiele.core.errors import InputError, Notice
+from thiele.core.errors import FieldPath, InputError, Notice
 
 NEIGHBOURING_YEARS = 10
 """The rate by retirement age is given for so many years on either side."""
@@ -34,7 +34,7 @@ class Scheme:
     def __post_init__(self) -> None:
         if self.retirement_age < self.entry_age + 1:
             raise InputError(
-                "/retirement_age",
+                ("retirement_age",),
                 f"With entry at {self.entry_age}, retirement at {self.retirement_age:g} leaves no year of "
                 f"contributions. Give {self.entry_age + 1} or more.",
             )
@@ -71,8 +71,8 @@ def finance(scheme: Scheme, longevity: Mortality | Expectancies) -> Financing:
     """
     members = _population(scheme, longevity, scheme.population_growth)
     if members is None:
-        raise InputError("/population_growth", f"A growing or shrinking population {_NEEDS_OLD_AGES}")
-    _check_reach(members, scheme.entry_age, scheme.retirement_age, "/retirement_age")
+        raise InputError(("population_growth",), f"A growing or shrinking population {_NEEDS_OLD_AGES}")
+    _check_reach(members, scheme.entry_age, scheme.retirement_age, ("retirement_age",))
     funded = None if scheme.interest is None else _population(scheme, longevity, scheme.interest)
     notices = [*members.notices, *(funded.notices if funded else ())]
     if scheme.interest is not None and funded is None:
@@ -86,7 +86,7 @@ def finance(scheme: Scheme, longevity: Mortality | Expectancies) -> Financing:
     now, after_gain = contribution(scheme.retirement_age), None
     if (gain := scheme.longevity_gain) is not None:
         entry_age, retirement_age = scheme.entry_age - gain, scheme.retirement_age - gain
-        _check_reach(members, entry_age, retirement_age, "/longevity_gain")
+        _check_reach(members, entry_age, retirement_age, ("longevity_gain",))
         before = members.rate(scheme.entry_age, scheme.retirement_age)
         steady = members.retirement_age(entry_age, before)
         if steady is None:
@@ -117,7 +117,7 @@ def _population(scheme: Scheme, longevity: Mortality | Expectancies, rate: float
     published = longevity.population
     if not published.min_age <= scheme.entry_age < published.end_age:
         raise InputError(
-            "/entry_age",
+            ("entry_age",),
             f"The life expectancies are for ages {published.min_age} to {published.end_age - 1}. "
             f"Give them for every working age, from {scheme.entry_age}.",
         )
@@ -149,22 +149,22 @@ def _on_mortality(scheme: Scheme, mortality: Mortality, rate: float) -> Populati
     return Population(table.min_age, table.annuity, table.notices)
 
 
-def _check_reach(members: Population, entry_age: float, retirement_age: float, pointer: str) -> None:
+def _check_reach(members: Population, entry_age: float, retirement_age: float, path: FieldPath) -> None:
     if entry_age < members.min_age:
         raise _too_young(math.floor(entry_age))
     if retirement_age > members.end_age:
         raise InputError(
-            pointer,
+            path,
             f"This needs every age up to {math.ceil(retirement_age) - 1}, and the data end at "
             f"{members.end_age - 1}. Give the missing ages, or an earlier retirement.",
         )
     if members.share(entry_age, retirement_age) < _NEXT_TO_NOBODY:
-        raise InputError(pointer, f"Nobody lives to age {retirement_age:g}. Give an earlier retirement.")
+        raise InputError(path, f"Nobody lives to age {retirement_age:g}. Give an earlier retirement.")
 
 
 def _too_young(age: int) -> InputError:
     return InputError(
-        "/longevity_gain",
+        ("longevity_gain",),
         f"A gain shifts the ages, so this one needs the data from age {age}, which are missing. "
         "Give a smaller gain, a later entry age, or data that begin earlier.",
     )

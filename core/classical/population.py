@@ -9,7 +9,7 @@ import numpy as np
 
 from thiele.core.basis.table import OLDEST_AGE, ExpectancyKind, Table
 from thiele.core.engine.passes import survivorship
-from thiele.core.errors import InputError, Notice
+from thiele.core.errors import FieldPath, InputError, Notice
 from thiele.core.vectors import Vector
 
 
@@ -63,16 +63,16 @@ class Expectancies:
 
     @classmethod
     def of(
-        cls, min_age: int, values: Sequence[float], kind: ExpectancyKind, pointer: str = "/values"
+        cls, min_age: int, values: Sequence[float], kind: ExpectancyKind, path: FieldPath = ("values",)
     ) -> Self:
         try:
             table = Table.from_expectancies(min_age, values, kind)
         except InputError as error:
-            raise InputError(pointer + error.pointer[len("/ex") :], error.detail) from None
+            raise InputError(path + error.path[1:], error.detail) from None
         years_begun = np.array(values, dtype=np.float64) + (0.5 if kind == "complete" else 1.0)
         if years_begun[-1] < 1:
             raise InputError(
-                f"{pointer}/{len(values) - 1}",
+                (*path, len(values) - 1),
                 f"A {kind} expectancy of {values[-1]:g} implies a survival probability below 0 at age "
                 f"{min_age + len(values) - 1}. Check the value and its kind, or leave that age out.",
             )

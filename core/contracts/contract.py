@@ -96,7 +96,8 @@ def extra_premiums(policy: Policy, years: int) -> tuple[Vector, Vector]:
         return np.zeros(years), np.zeros(years)
     if policy.years is not None and len(extra.net) > policy.years:
         raise InputError(
-            "/policy/extra_premium", f"The extra outlasts the contract. Give at most {policy.years} years."
+            ("policy", "extra_premium"),
+            f"The extra outlasts the contract. Give at most {policy.years} years.",
         )
     return extended(extra.net, years, 0.0), extended(extra.gross, years, 0.0)
 
@@ -123,7 +124,7 @@ def _multiples(policy: Policy, years: int) -> Vector:
     if policy.lien is not None:
         if policy.years is not None and policy.lien.years > years:
             raise InputError(
-                "/policy/lien/years", f"The lien outlasts the contract. Give at most {years} years."
+                ("policy", "lien", "years"), f"The lien outlasts the contract. Give at most {years} years."
             )
         multiples *= 1 - policy.lien.by_year(years)
     return multiples

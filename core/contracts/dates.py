@@ -4,7 +4,7 @@ import calendar
 from datetime import date
 from typing import Literal
 
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 
 AgeRule = Literal["nearest", "last", "next", "calendar_year"]
 
@@ -28,25 +28,27 @@ def entry_age(birth_date: date, issue_date: date, rule: AgeRule) -> int:
 
 
 def stated_age(
-    age: int | None, birth_date: date | None, issue_date: date | None, rule: AgeRule, pointer: str = "/policy"
+    age: int | None,
+    birth_date: date | None,
+    issue_date: date | None,
+    rule: AgeRule,
+    path: FieldPath = ("policy",),
 ) -> int:
     """The entry age of a life that gives it, or its birth date, or both."""
     if birth_date is None:
         if age is None:
-            raise InputError(f"{pointer}/age", "Give the entry `age`, or `birth_date` with `issue_date`.")
+            raise InputError((*path, "age"), "Give the entry `age`, or `birth_date` with `issue_date`.")
         return age
     if issue_date is None:
         raise InputError(
-            "/policy/issue_date", "A `birth_date` gives an age only with the `issue_date`. Add it."
+            ("policy", "issue_date"), "A `birth_date` gives an age only with the `issue_date`. Add it."
         )
     if birth_date > issue_date:
-        raise InputError(
-            f"{pointer}/birth_date", f"This is after the issue on {issue_date}. Check both dates."
-        )
+        raise InputError((*path, "birth_date"), f"This is after the issue on {issue_date}. Check both dates.")
     reckoned = entry_age(birth_date, issue_date, rule)
     if age not in (None, reckoned):
         raise InputError(
-            f"{pointer}/age", f"By the rule `{rule}` the dates give {reckoned}. Give `age` or `birth_date`."
+            (*path, "age"), f"By the rule `{rule}` the dates give {reckoned}. Give `age` or `birth_date`."
         )
     return reckoned
 
@@ -55,7 +57,7 @@ def stated_entry_year(entry_year: int | None, issue_date: date | None) -> int | 
     if issue_date is None:
         return entry_year
     if entry_year not in (None, issue_date.year):
-        raise InputError("/policy/entry_year", "This is not the year of `issue_date`. Leave it out.")
+        raise InputError(("policy", "entry_year"), "This is not the year of `issue_date`. Leave it out.")
     return issue_date.year
 
 

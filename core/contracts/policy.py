@@ -38,7 +38,7 @@ class Pattern:
         if multiples.min() < 0:
             year = int(np.argmax(multiples < 0))
             raise InputError(
-                "/policy/benefit_pattern",
+                ("policy", "benefit_pattern"),
                 f"The benefit falls below 0 after {year} years of cover. "
                 "Give a smaller step, a shorter term, or a list that ends in 0.",
             )
@@ -80,11 +80,12 @@ class Policy:
         product = self.product
         if self.term is None and product not in ("whole_life", "annuity"):
             raise InputError(
-                "/policy/term", f"`{product}` needs a term in years. For lifelong cover, use `whole_life`."
+                ("policy", "term"),
+                f"`{product}` needs a term in years. For lifelong cover, use `whole_life`.",
             )
         if self.term is not None and product == "whole_life":
             raise InputError(
-                "/policy/term",
+                ("policy", "term"),
                 "`whole_life` has no term. Leave it out; to limit the premiums, give `premium_term`.",
             )
         if product != "annuity" and self.annuity_frequency != 1:
@@ -101,7 +102,7 @@ class Policy:
             raise self._unused("extra_premium", "has no death benefit")
         if self.return_of_premiums and self.is_immediate_annuity:
             raise InputError(
-                "/policy/return_of_premiums",
+                ("policy", "return_of_premiums"),
                 "An annuity returns premiums only while deferred. Give a `deferral`, or leave this out.",
             )
 
@@ -125,10 +126,10 @@ class Policy:
             return max(self.deferral, 1) if self.product == "annuity" else contract_years
         if self.premium_term > contract_years:
             raise InputError(
-                "/policy/premium_term",
+                ("policy", "premium_term"),
                 f"{self.premium_term} years of premiums outlast the contract. Give at most {contract_years}.",
             )
         return self.premium_term
 
     def _unused(self, name: str, reason: str) -> InputError:
-        return InputError(f"/policy/{name}", f"`{self.product}` {reason}. Leave `{name}` out.")
+        return InputError(("policy", name), f"`{self.product}` {reason}. Leave `{name}` out.")

@@ -142,17 +142,17 @@ def _lifetimes(policy: Policy, basis: Basis, valuation_duration: int, from_year:
     rating, second = policy.rating, policy.second_life
     life = Life(policy.age, policy.entry_year, "first", from_year)
     if rating is not None and rating.age_shift:
-        life = life._replace(age=policy.age + rating.age_shift, pointer="/policy/rating/age_shift")
+        life = life._replace(age=policy.age + rating.age_shift, path=("policy", "rating", "age_shift"))
     first = death_rates(basis, life, valuation_duration)
     if rating is not None:
         first = rating.applied_to(first)
     if second is not None:
-        other = Life(second.age, policy.entry_year, "second", from_year, "/policy/second_life/age")
+        other = Life(second.age, policy.entry_year, "second", from_year, ("policy", "second_life", "age"))
         return [first, death_rates(basis, other, valuation_duration, second.mortality)]
     for change in basis.changes:
         if isinstance(change, MortalityChange) and change.life == "second":
             raise InputError(
-                f"{change.pointer}/life", "The policy has no second life. Give one, or leave this change out."
+                (*change.path, "life"), "The policy has no second life. Give one, or leave this change out."
             )
     return [first]
 
@@ -160,7 +160,7 @@ def _lifetimes(policy: Policy, basis: Basis, valuation_duration: int, from_year:
 def _contract_years(policy: Policy, available: int, horizon: int) -> int:
     if policy.deferral >= available:
         raise InputError(
-            "/policy/deferral",
+            ("policy", "deferral"),
             f"The table ends within {available} years of entry. Give a deferral of at most {available - 1}.",
         )
     years = policy.years
@@ -168,7 +168,7 @@ def _contract_years(policy: Policy, available: int, horizon: int) -> int:
         return max(available, horizon)
     if years > available:
         raise InputError(
-            "/policy/term",
+            ("policy", "term"),
             f"The contract runs for {years} years, but the table ends after {available}. "
             f"Give a term of at most {available - policy.deferral}, a lifelong product, or a longer table.",
         )

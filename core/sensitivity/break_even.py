@@ -33,13 +33,14 @@ def break_even(valuation: Valuation, kind: Kind, premium: float) -> BreakEven:
     issued = valuation.issued
     if valuation.start:
         raise InputError(
-            "/break_even",
+            ("break_even",),
             "A break-even counts from entry, and the basis counts from the valuation point. "
             "Ask for it on a basis with the origin `entry`.",
         )
     if kind == "gross" and issued.basis.expenses is None:
         raise InputError(
-            "/break_even/gross_premium", "The basis has no `expenses`. Add them, or give the `net_premium`."
+            ("break_even", "gross_premium"),
+            "The basis has no `expenses`. Add them, or give the `net_premium`.",
         )
     policy = replace(issued.policy, net_premium=premium)
 

@@ -77,7 +77,7 @@ def _trial(study: Study, scenario: Scenario) -> _Trial:
             detail = (
                 f"The table ends {own.years} years after entry, and the policy has run for {study.today}."
             )
-            raise InputError("", f"{detail} Give a longer table.")
+            raise InputError((), f"{detail} Give a longer table.")
         if own.years < study.years:
             rates = rates_along(policy, basis, duration, start, study.years)
     except InputError as error:

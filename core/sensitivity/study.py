@@ -102,7 +102,7 @@ class Study:
         for index, duration in enumerate(durations):
             if not self.valuation.start <= duration <= self.years:
                 raise InputError(
-                    f"/durations/{index}",
+                    ("durations", index),
                     f"The policy has reserves from duration {self.valuation.start} to {self.years}. "
                     "Give one of those.",
                 )

@@ -13,7 +13,7 @@ from thiele.core.contracts.policy import PAYING_ON_DEATH, Policy
 from thiele.core.contracts.rating import Rating
 from thiele.core.engine.passes import survivorship
 from thiele.core.engine.rates import Leg, Rates, combined, rates_along
-from thiele.core.errors import InputError
+from thiele.core.errors import FieldPath, InputError
 from thiele.core.underwriting.variants import with_first_life
 from thiele.core.valuation.present_values import Premiums, Projection
 from thiele.core.vectors import Vector, extended
@@ -81,14 +81,14 @@ class Case(NamedTuple):
 def standard_projection(policy: Policy, basis: Basis) -> Projection:
     if policy.product not in PAYING_ON_DEATH:
         raise InputError(
-            "/policy/product",
+            ("policy", "product"),
             f"`{policy.product}` has no death benefit, so there is no extra risk to pay for. "
             "For its price on a rated life, send the policy with its `rating` to /v1/premium.",
         )
     for name in _SET_BY_THE_OFFER:
         if getattr(policy, name) is not None:
             raise InputError(
-                f"/policy/{name}",
+                ("policy", name),
                 f"Give the policy as a standard life would get it at entry, without `{name}`."
                 + (" A quote takes `rating` beside `policy`." if name == "rating" else ""),
             )
@@ -109,7 +109,7 @@ def rated_life(standard: Projection, rating: Rating) -> tuple[Projection, Lives]
         shifted = death_rates(basis, Life(policy.age + rating.age_shift, policy.entry_year))
         rated = Projection.of(policy, basis, rates_along(replace(policy, rating=rating), basis))
     except InputError as error:
-        raise InputError("/rating/age_shift", f"At the shifted age: {error.detail}") from None
+        raise InputError(("rating", "age_shift"), f"At the shifted age: {error.detail}") from None
     return rated, Lives(life, rating.rated(shifted.q))
 
 
@@ -118,9 +118,9 @@ def yearly_losses(rates: Rates, flows: Leg, reserves: Vector) -> Vector:
     return rates.payments(flows) + rates.carry * reserves[..., 1:] - reserves[..., :-1]
 
 
-def within_contract(years: int, policy: Policy, pointer: str) -> int:
+def within_contract(years: int, policy: Policy, path: FieldPath) -> int:
     if policy.years is not None and years > policy.years:
-        raise InputError(pointer, f"{years} years outlast the contract. Give at most {policy.years}.")
+        raise InputError(path, f"{years} years outlast the contract. Give at most {policy.years}.")
     return years
 
 

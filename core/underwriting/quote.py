@@ -103,21 +103,21 @@ def quote(case: Case, terms: Terms) -> Quote:
 def _lengths(case: Case, terms: Terms) -> tuple[int, int | None]:
     policy, grading = case.standard.policy, case.rating.grading_years
     paying_years = terms.extra_premium_years or case.rated.contract.premium_years
-    within_contract(paying_years, policy, "/extra_premium_years")
+    within_contract(paying_years, policy, ("extra_premium_years",))
     if terms.lien_years is not None:
-        return paying_years, within_contract(terms.lien_years, policy, "/lien_years")
+        return paying_years, within_contract(terms.lien_years, policy, ("lien_years",))
     return paying_years, policy.years if grading is None else min(grading, policy.years or grading)
 
 
 def _share(terms: Terms, level_extra: float) -> float:
     if terms.extra_premium is None:
         return 0.5 if terms.share is None else terms.share
-    pointer = "/mixed_offer/extra_premium"
+    path = ("mixed_offer", "extra_premium")
     if terms.share is not None:
-        raise InputError(pointer, "Give `share` or `extra_premium`, not both.")
+        raise InputError(path, "Give `share` or `extra_premium`, not both.")
     if terms.extra_premium > max(level_extra, 0):
         raise InputError(
-            pointer, f"The whole level extra is {level_extra:.10g} a year. Give less than that, or a `share`."
+            path, f"The whole level extra is {level_extra:.10g} a year. Give less than that, or a `share`."
         )
     return terms.extra_premium / level_extra if terms.extra_premium else 0.0
 

@@ -40,7 +40,7 @@ def bill(pricing: Projection, premiums: Premiums) -> Bill | None:
         factors = dict(terms.modal_factors)
         if frequency not in factors:
             raise InputError(
-                f"{pricing.basis.pointer}/billing/modal_factors",
+                (*pricing.basis.path, "billing", "modal_factors"),
                 f"There is no factor for {frequency} premiums a year. Add it, or pay at another frequency.",
             )
         annual = Projection.of(replace(policy, premium_frequency=1), pricing.basis, pricing.rates)

@@ -41,13 +41,13 @@ class PolicyValue:
     ) -> Self:
         if day < issue_date:
             raise InputError(
-                "/date", f"This is before the contract began on {issue_date}. Give a later date."
+                ("date",), f"This is before the contract began on {issue_date}. Give a later date."
             )
         time = PolicyTime.on(issue_date, day)
         try:
             valuation = value_policy(policy, basis, premium_basis, time.year, elapsed=time.elapsed)
         except InputError as error:
-            if error.pointer != "/valuation_duration":
+            if error.path != ("valuation_duration",):
                 raise
             raise _after_the_end(issue_date, policy.years) from None
         if time.year + time.elapsed > valuation.issued.rates.years:
@@ -111,4 +111,4 @@ def _after_the_end(issue_date: date, years: int | None) -> InputError:
         if years is None
         else f"the contract ended on {add_months(issue_date, 12 * years)}"
     )
-    return InputError("/date", f"This is after {end}. Give an earlier date.")
+    return InputError(("date",), f"This is after {end}. Give an earlier date.")

@@ -106,18 +106,18 @@ class Projection:
     def _left_of(self, annuity: float, refunds: float = 0.0, costs: float = 0.0) -> float:
         if annuity <= LEAST_MARGIN:
             raise InputError(
-                "/policy/premium_frequency",
+                ("policy", "premium_frequency"),
                 "On this basis the life dies at once, so no premium is ever paid. Give yearly premiums.",
             )
         if annuity - refunds <= LEAST_MARGIN * annuity:
             raise InputError(
-                "/policy/return_of_premiums",
+                ("policy", "return_of_premiums"),
                 "At this interest the premiums returned are worth as much as those paid, so no premium is "
                 "enough. Give a higher interest or a shorter term.",
             )
         if annuity - refunds - costs <= LEAST_MARGIN * annuity:
             raise InputError(
-                f"{self.basis.pointer}/expenses",
+                (*self.basis.path, "expenses"),
                 f"The expenses charged on premiums take {costs / (annuity - refunds):.0%} of them, so no "
                 "premium is enough. Shares are decimals: 0.04 is 4 %.",
             )

@@ -30,13 +30,13 @@ def reserve_flows(
     if method == "gross":
         if premiums.gross is None and valued.basis.expenses is not None:
             raise InputError(
-                "/policy/gross_premium",
+                ("policy", "gross_premium"),
                 "The gross reserve needs the gross premium. Give it, or a `premium_basis` with `expenses`.",
             )
         return valued.gross_flows(premiums)
     if pricing is None:
         raise InputError(
-            "/premium_basis",
+            ("premium_basis",),
             f"The `{method}` premium was set at entry, and the basis counts from the valuation point. "
             "Give a `premium_basis`.",
         )

@@ -18,12 +18,12 @@ def bought_policy(policy: Policy, basis: Basis) -> Policy:
     stated = [(kind, premium) for kind, premium in given.items() if premium is not None]
     if len(stated) != 1:
         raise InputError(
-            "/policy/net_premium", "Give the yearly premium as `net_premium` or as `gross_premium`."
+            ("policy", "net_premium"), "Give the yearly premium as `net_premium` or as `gross_premium`."
         )
     kind, premium = stated[0]
-    pointer = f"/policy/{kind}_premium"
+    path = ("policy", f"{kind}_premium")
     if kind == "gross" and basis.expenses is None:
-        raise InputError(pointer, "The basis has no `expenses`. Add them, or give `net_premium`.")
+        raise InputError(path, "The basis has no `expenses`. Add them, or give `net_premium`.")
     unpriced, rates = replace(policy, net_premium=None, gross_premium=None), rates_along(policy, basis)
 
     def premium_for(sum_insured: float) -> float:
@@ -32,7 +32,7 @@ def bought_policy(policy: Policy, basis: Basis) -> Policy:
 
     least, most = premium_for(0.0), premium_for(LARGEST_AMOUNT)
     if premium <= least:
-        raise InputError(pointer, f"A policy without any sum costs {least:.6g} a year. Give more than that.")
+        raise InputError(path, f"A policy without any sum costs {least:.6g} a year. Give more than that.")
     if premium > most:
-        raise InputError(pointer, f"The largest sum, 10¹⁵, costs {most:.6g} a year. Give at most that.")
+        raise InputError(path, f"The largest sum, 10¹⁵, costs {most:.6g} a year. Give at most that.")
     return replace(unpriced, sum_insured=(premium - least) / (most - least) * LARGEST_AMOUNT)

@@ -83,7 +83,8 @@ def value_policy(
         rates = rates_along(policy, basis, horizon=horizon)
     if valuation_duration > rates.years:
         raise InputError(
-            "/valuation_duration", f"The contract ends after {rates.years} years. Give a duration up to that."
+            ("valuation_duration",),
+            f"The contract ends after {rates.years} years. Give a duration up to that.",
         )
     issued = Projection.of(policy, basis, rates)
     pricing = None if forgets_past else issued
@@ -124,13 +125,13 @@ def made_paid_up(issued: Projection, paid_up_sum: float) -> Projection:
 def _on_tariff(policy: Policy, premium_basis: Basis, past_entry: bool) -> Projection:
     if past_entry and premium_basis.counts_from_valuation:
         raise InputError(
-            premium_basis.pointer,
+            premium_basis.path,
             "Premiums were set at entry, so their basis counts from there. Use the origin `entry`.",
         )
     try:
         rates = rates_along(policy, premium_basis)
     except InputError as error:
-        raise InputError(error.pointer, f"{error.detail} This is on the premium basis.") from None
+        raise InputError(error.path, f"{error.detail} This is on the premium basis.") from None
     return Projection.of(policy, premium_basis, rates)
 
 
@@ -140,7 +141,7 @@ def _paid_up_sum(duration: int, issued: Projection, pricing: Projection | None, 
     paying_years = min(issued.contract.premium_years, pricing.contract.premium_years)
     if duration >= paying_years:
         raise InputError(
-            "/policy/paid_up_at",
+            ("policy", "paid_up_at"),
             f"The premiums end after {paying_years} years anyway. Give an earlier duration, or leave it out.",
         )
     return float(paid_up_sums(pricing, premiums, surrender_values(pricing, premiums))[duration])
@@ -148,7 +149,7 @@ def _paid_up_sum(duration: int, issued: Projection, pricing: Projection | None, 
 
 def _needs_tariff(subject: str, alternative: str = "") -> InputError:
     return InputError(
-        "/premium_basis",
+        ("premium_basis",),
         f"{subject} depends on the years since entry, and the basis counts from the valuation point. "
         f"Give a `premium_basis`{alternative}.",
     )

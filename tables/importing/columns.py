@@ -164,9 +164,7 @@ def _decimal_mark(series: Series, entries: list[Entry], hints: Hints) -> Decimal
             return mark
     if grid.delimiter == "," and written == ".":
         return "."
-    raise ambiguity(
-        doubtful.text, _cell(series, doubtful), "Set the hint `decimal` to point or comma."
-    ).under("/decimal")
+    raise ambiguity(doubtful.text, _cell(series, doubtful), "Set the hint `decimal` to point or comma.")
 
 
 def _cell(series: Series, entry: Entry) -> str:

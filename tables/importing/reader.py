@@ -40,7 +40,7 @@ def read_tables(data: bytes, hints: Hints = _NO_HINTS, name: str = "") -> Findin
     try:
         tables, notices = _read(data, hints)
     except InputError as error:
-        pointer = error.pointer if error.pointer[1:] in Hints.__slots__ else "/file"
+        pointer = error.place if error.place[1:] in Hints.__slots__ else "/file"
         raise (TooLargeError if isinstance(error, TooLargeError) else InputError)(
             pointer, error.detail
         ) from error

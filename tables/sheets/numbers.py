@@ -89,7 +89,8 @@ def ambiguity(text: str, place: str, remedy: str) -> InputError:
     """The refusal of an ambiguous number that nothing else in the file settles."""
     readings = " or ".join(f"{parse_number(text, mark):g}" for mark in _MARKS)
     return InputError(
-        "", f"{place}: '{text.strip()}' can mean {readings}, and no other number shows which. {remedy}"
+        "/decimal",
+        f"{place}: '{text.strip()}' can mean {readings}, and no other number shows which. {remedy}",
     )
 
 

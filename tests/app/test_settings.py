@@ -48,7 +48,7 @@ def test_lists_are_read_as_people_type_them(load):
 def test_a_bad_setting_is_named_and_no_key_is_shown(load, variable, value, remedy):
     with pytest.raises(InputError) as refusal:
         load(**{variable: value})
-    assert refusal.value.pointer == variable
+    assert refusal.value.place == variable
     assert remedy in refusal.value.detail
     assert "secret" not in str(refusal.value)
 

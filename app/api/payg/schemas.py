@@ -118,11 +118,11 @@ def _longevity(request: PaygRequest, library: Library) -> Mortality | Expectanci
     mortality, published = request.mortality, request.life_expectancies
     if published is not None and mortality is None:
         return Expectancies.of(
-            published.min_age, published.values, published.kind, "/life_expectancies/values"
+            published.min_age, published.values, published.kind, ("life_expectancies", "values")
         )
     if mortality is None or published is not None:
         raise InputError("/mortality", "Give either `mortality` or `life_expectancies`.")
     if isinstance(mortality, ExpectanciesTable):
         # As a table it would be closed at its last age, and lose the years that the last expectancy tells of.
-        return Expectancies.of(mortality.min_age, mortality.ex, mortality.kind, "/mortality/ex")
+        return Expectancies.of(mortality.min_age, mortality.ex, mortality.kind, ("mortality", "ex"))
     return resolve_mortality(mortality, library, "/mortality")

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from thiele.app.inputs.base import MOST_YEARS, Age, Model, Years, by_shape, shape
+from thiele.app.serving.validation import path_of
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.classical.groups import correction
@@ -74,7 +75,7 @@ class CalibrationModel(Model):
             )
         if rates := tuple(rate for rate in self.lapses if not isinstance(rate, LapseBand)):
             bands = [correction.Lapses(rates)]
-        return correction.Model(self.model_term, tuple(bands), pointer)
+        return correction.Model(self.model_term, tuple(bands), path_of(pointer))
 
 
 class GroupOptions(Model):

@@ -20,7 +20,7 @@ from thiele.app.api.portfolio.request import (
 )
 from thiele.app.api.routing import CurrentLibrary, JsonRoute, json_response, parse_json
 from thiele.app.serving.problems import PROBLEM_RESPONSES, Refusal
-from thiele.app.serving.validation import escaped
+from thiele.app.serving.validation import described, escaped, pointer_of
 from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
 from thiele.tables.sheets.kinds import TooLargeError
@@ -155,7 +155,7 @@ def _answer(
 def _bad_rows(tally: "Tally", fault: Callable[[RejectedRow], InputError]) -> Refusal:
     errors, unlisted = [fault(row) for row in tally.rejected], tally.rejected_count - len(tally.rejected)
     listed = f"`errors` lists the first {len(errors)}, and there are {unlisted:,} more. " if unlisted else ""
-    first = errors[0].detail if errors[0].pointer == "/file" else str(errors[0])
+    first = errors[0].detail if pointer_of(errors[0]) == "/file" else described(errors[0])
     detail = f"{tally.rejected_count:,} of {tally.rows:,} rows cannot be valued. {first} {listed}"
     return Refusal(422, f'{detail}To value the others, give `on_error: "skip"`.', errors)
 

@@ -9,6 +9,7 @@ from thiele.app.api.answers import Answer, meta_of, warnings_of
 from thiele.app.api.portfolio.groups_request import CorrectionTable
 from thiele.app.inputs.base import Duration, Model, with_example
 from thiele.app.inputs.basis import BasisSpec
+from thiele.app.serving.validation import under
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.classical.groups.columns import EntryColumns
@@ -86,7 +87,7 @@ def t_method_answer(request: TMethodRequest, basis: Basis) -> TMethodAnswer:
             age, found = totals.technical_age(columns)
             reserve = totals.reserve(columns, age + shift)
         except InputError as error:
-            raise error.under(f"/groups/{place}") from None
+            raise under(error, f"/groups/{place}") from None
         notices += [*found, *columns.notices_at(age)]
         groups.append({"duration": given.duration, "mean_age": age, "net_reserve": reserve})
         if correction:

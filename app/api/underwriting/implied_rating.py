@@ -42,10 +42,10 @@ class ImpliedRatingRequest(Model):
 
     def offer(self, policy: PolicyTerms) -> rating.Lien | implied.LevelExtra:
         if self.lien is not None and self.level_extra is None:
-            within_contract(self.lien.years, policy, "/lien/years")
+            within_contract(self.lien.years, policy, ("lien", "years"))
             return self.lien.resolve()
         if self.level_extra is not None and self.lien is None:
-            years = within_contract(self.level_extra.years, policy, "/level_extra/years")
+            years = within_contract(self.level_extra.years, policy, ("level_extra", "years"))
             return implied.LevelExtra(self.level_extra.value, years)
         raise InputError("/lien", "Give the offer as `lien` or as `level_extra`, and only one of them.")
 

@@ -42,7 +42,7 @@ class EntryColumns:
     def of(cls, basis: Basis) -> Self:
         if basis.counts_from_valuation:
             raise InputError(
-                basis.pointer,
+                basis.path,
                 "A group method needs the years since entry, and the basis counts from the valuation point.",
             )
         q, survival, deaths = np.full((3, SPAN, SPAN), np.nan)
@@ -117,14 +117,14 @@ def _life_tables(basis: Basis) -> dict[int, LifeTable]:
             tables[age] = life_table(basis, age)
         except InputError as error:
             # A copy: the traceback would tie this frame and its callers' arrays into a cycle.
-            errors.append(error.under(""))
+            errors.append(InputError(error.path, error.detail))
     if tables:
         return tables
-    if any(error.pointer == "/entry_year" for error in errors):
+    if any(error.path == ("entry_year",) for error in errors):
         detail = "A group method needs one table for all years of entry, and the mortality is generational."
-        raise InputError(f"{basis.pointer}/mortality", detail)
-    in_basis = (error for error in errors if error.pointer != "/entry_age")
-    raise next(in_basis, InputError(basis.pointer, "The basis has no rates at any age. Check its changes."))
+        raise InputError((*basis.path, "mortality"), detail)
+    in_basis = (error for error in errors if error.path != ("entry_age",))
+    raise next(in_basis, InputError(basis.path, "The basis has no rates at any age. Check its changes."))
 
 
 def _sums_before(yearly: Vector) -> Vector:

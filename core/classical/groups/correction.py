@@ -11,7 +11,7 @@ from thiele.core.classical.groups.interpolation import nearest_crossing
 from thiele.core.classical.groups.reserves import weighted_mean
 from thiele.core.classical.groups.t_method import AGES, Correction, Totals, age_weights
 from thiele.core.engine.passes import survivorship
-from thiele.core.errors import InputError, Notice
+from thiele.core.errors import FieldPath, InputError, Notice
 from thiele.core.vectors import Vector, extended
 
 
@@ -30,7 +30,7 @@ class Model:
 
     term: int = 20
     lapses: tuple[Lapses, ...] = ()
-    pointer: str = ""
+    path: FieldPath = ()
 
     def staying(self, columns: EntryColumns, ages: Whole) -> Vector:
         """[age, t]: the probability of neither death nor lapse in t years."""
@@ -70,7 +70,7 @@ def calibrate(books: Sequence[tuple[Cells, EntryColumns]], model: Model) -> Cali
     durations = {duration for cells, _ in books for duration in cells.group.tolist()}
     if not durations:
         raise InputError(
-            model.pointer, "The t-method covers no policy of this book, so there is nothing to calibrate on."
+            model.path, "The t-method covers no policy of this book, so there is nothing to calibrate on."
         )
     duration = 1 if 1 in durations else min(durations)
     business = [(cells.by_group()[duration], columns) for cells, columns in books if duration in cells.group]
@@ -88,7 +88,7 @@ def calibrate(books: Sequence[tuple[Cells, EntryColumns]], model: Model) -> Cali
                 parts.append(_model_book(columns, group.age[fits], sums[fits, year], model.term, year))
     if not model_books[0]:
         raise InputError(
-            f"{model.pointer}/model_term",
+            (*model.path, "model_term"),
             f"None of these lives lasts {model.term} years on the table. Give fewer.",
         )
 

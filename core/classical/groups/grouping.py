@@ -67,7 +67,7 @@ class Grouping:
                 by_entry = EntryColumns.of(self.bases[name])
                 self._columns[name] = by_entry, AttainedColumns.of(self.bases[name], by_entry)
             except InputError as error:
-                self._columns[name] = error.under("")
+                self._columns[name] = InputError(error.path, error.detail)
         return self._columns[name]
 
     def totals(self, book: Book, net_premium: Vector, net_reserve: Vector) -> GroupTotals:

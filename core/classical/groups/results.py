@@ -50,7 +50,7 @@ def method_result(method: GroupMethod, grouping: Grouping, totals: GroupTotals) 
         if (cells := totals.cells.get((method, name))) is None:
             continue
         if isinstance(columns := grouping.columns(name), InputError):
-            detail = f"{columns.detail} The policies on {grouping.bases[name].pointer} were valued singly."
+            detail = f"{columns.detail} The policies on {_named(name)} were valued singly."
             notices.append(Notice("basis_not_grouped", detail))
         else:
             books[name] = (cells, *columns)
@@ -97,7 +97,7 @@ def _lidstone(books: _Books, grouping: Grouping) -> MethodResult:
     for name, (cells, _, by_age) in books.items():
         c = lidstone.fitted_c(by_age) if grouping.makeham_c == "fitted" else grouping.makeham_c
         if c is None and grouping.makeham_c is not None:
-            detail = f"No Makeham law fits {grouping.bases[name].pointer}, so q gave Lidstone's mean ages."
+            detail = f"No Makeham law fits {_named(name)}, so q gave Lidstone's mean ages."
             notices.append(Notice("no_makeham_fit", detail))
         groups[name] = lidstone.group_reserves(cells, by_age, c)
     return MethodResult(groups, tuple(notices))
@@ -107,3 +107,7 @@ def _attained_age(books: _Books, grouping: Grouping) -> MethodResult:
     return MethodResult(
         {name: attained_age.group_reserves(cells, by_age) for name, (cells, _, by_age) in books.items()}
     )
+
+
+def _named(name: str | None) -> str:
+    return "`basis`" if name is None else f"the basis `{name}`"

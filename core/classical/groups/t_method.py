@@ -42,7 +42,7 @@ class Totals:
     """A group's three totals: ΣS of the death benefits, ΣP·S, and Σq_x·S with q at the entry age.
 
     A group without death benefits weights q by the `sum_insured`. `mean_age` is the entry ages' mean, with
-    the same weights. Errors point at these fields.
+    the same weights. Errors name these fields.
     """
 
     duration: int
@@ -78,7 +78,7 @@ class Totals:
 
     def _outlasts_table(self, age: float) -> InputError:
         return InputError(
-            "/duration",
+            ("duration",),
             f"The table does not take a life from age {age:.6g} through {self.duration} years. "
             "Check the duration, the mean age and any correction.",
         )
@@ -88,18 +88,19 @@ class Totals:
         weight = self.death_benefits or self.sum_insured
         if not weight:
             raise InputError(
-                "/sum_insured",
+                ("sum_insured",),
                 "A group without death benefits is weighted by its sums. Give `sum_insured`, and as "
                 "`weighted_q` the total of q times the sum insured.",
             )
         mean_q = self.weighted_q / weight
         if mean_q > 1:
             raise InputError(
-                "/weighted_q", f"This makes the mean q {mean_q:.6g}. Give q as a probability, not per mille."
+                ("weighted_q",),
+                f"This makes the mean q {mean_q:.6g}. Give q as a probability, not per mille.",
             )
         reaching = np.isfinite(columns.premium_factors(self.duration))
         if not reaching.any():
-            raise InputError("/duration", f"No life of the table lasts {self.duration} years. Give fewer.")
+            raise InputError(("duration",), f"No life of the table lasts {self.duration} years. Give fewer.")
         # Where the group's own age outlasts the table, an infant's with the same q must not stand in for it.
         if self.mean_age is None:
             return self._only_age(crossings(AGES, columns.q[:, 0], mean_q), mean_q)
@@ -114,7 +115,7 @@ class Totals:
     def _only_age(self, ages: list[float], mean_q: float) -> tuple[float, tuple[Notice, ...]]:
         if not ages:
             raise InputError(
-                "/weighted_q",
+                ("weighted_q",),
                 f"No age has the mean q of {mean_q:.6g}. "
                 "Check that q is from this table, or give `mean_age`.",
             )
@@ -126,7 +127,7 @@ class Totals:
         found = f"The table has the mean q of {mean_q:.6g} at ages {named}."
         if ages[-2] >= _CHILDHOOD or ages[-1] < _CHILDHOOD:
             raise InputError(
-                "/mean_age", f"{found} Give `mean_age`, the mean entry age weighted by the sums."
+                ("mean_age",), f"{found} Give `mean_age`, the mean entry age weighted by the sums."
             )
         detail = f"{found} Duration {self.duration} was valued at the last. For children, give `mean_age`."
         return ages[-1], (Notice("several_mean_ages", detail),)

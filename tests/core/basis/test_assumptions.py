@@ -123,7 +123,7 @@ def test_an_interest_change_from_the_valuation_leaves_the_past_alone():
 
 
 def test_the_fingerprint_follows_the_figures():
-    same = Basis(Table.from_qx(60, TABLE.qx.tolist()), 0.03, pointer="/premium_basis")
+    same = Basis(Table.from_qx(60, TABLE.qx.tolist()), 0.03, path=("premium_basis",))
     others = [Basis(TABLE, 0.031), Basis(TABLE, 0.03, (DOUBLE,)), Basis(Table.from_qx(61, TABLE.qx), 0.03)]
     assert same.fingerprint == Basis(TABLE, 0.03).fingerprint
     assert len({basis.fingerprint for basis in [same, *others]}) == 4

@@ -61,15 +61,15 @@ def test_each_part_of_a_blend_improves_on_its_own_scale():
 
 
 @pytest.mark.parametrize(
-    ("life", "pointer"),
+    ("life", "path"),
     [
-        (Life(60), "/policy/entry_year"),
-        (Life(60, 1999), "/policy/entry_year"),
-        (Life(59, 2020), "/policy/age"),
+        (Life(60), ("policy", "entry_year")),
+        (Life(60, 1999), ("policy", "entry_year")),
+        (Life(59, 2020), ("policy", "age")),
     ],
 )
-def test_years_and_ages_that_the_scale_lacks_are_refused(life, pointer):
+def test_years_and_ages_that_the_scale_lacks_are_refused(life, path):
     mortality = Generational(catalogue.load_table("sult"), 2010, Scale.by_age_and_year(60, 2001, [[0.01]]))
     with pytest.raises(InputError) as refusal:
         lifetime(mortality, life)
-    assert refusal.value.pointer == pointer
+    assert refusal.value.place == path

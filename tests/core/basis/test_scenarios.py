@@ -16,14 +16,14 @@ def test_counting_from_the_valuation_keeps_a_stated_origin():
 
 
 @pytest.mark.parametrize(
-    ("pointer", "expected"),
+    ("path", "expected"),
     [
-        ("/scenarios/1/changes/0", "/scenarios/1/changes/0"),
-        ("/scenarios/10/changes/0", "/scenarios/1"),
-        ("/policy/term", "/scenarios/1"),
+        (("scenarios", 1, "changes", 0), ("scenarios", 1, "changes", 0)),
+        (("scenarios", 10, "changes", 0), ("scenarios", 1)),
+        (("policy", "term"), ("scenarios", 1)),
     ],
 )
-def test_an_error_under_a_scenario_points_into_it(pointer, expected):
-    with pytest.raises(InputError) as caught, Scenario("odd", (), pointer="/scenarios/1").named_in_errors():
-        raise InputError(pointer, "No.")
-    assert (caught.value.pointer, caught.value.detail) == (expected, "Scenario `odd`: No.")
+def test_an_error_under_a_scenario_points_into_it(path, expected):
+    with pytest.raises(InputError) as caught, Scenario("odd", (), path=("scenarios", 1)).named_in_errors():
+        raise InputError(path, "No.")
+    assert (caught.value.place, caught.value.detail) == (expected, "Scenario `odd`: No.")

@@ -81,7 +81,7 @@ def test_changes_apply_and_can_move_the_first_age():
 
 def test_errors_point_at_the_callers_fields():
     cohort = Generational(SULT, 2012, catalogue.load_scale("g2-male"))
-    with pytest.raises(InputError, match=r"^/entry_year"):
+    with pytest.raises(InputError, match=r"^entry_year"):
         ultimate_life_table(Basis(cohort, 0.03))
-    with pytest.raises(InputError, match=r"^/entry_age"):
+    with pytest.raises(InputError, match=r"^entry_age"):
         life_table(Basis(OFFICES, 0.03), 16)

@@ -134,30 +134,30 @@ def test_a_cohorts_rate_does_not_depend_on_the_gain_asked_for():
 
 
 @pytest.mark.parametrize(
-    ("values", "pointer", "age"),
-    [([40, 39.2, 37.9], "/values/1", 26), ([0.4, 3], "/values/0", 25), ([0.6, 0.3], "/values/1", 26)],
+    ("values", "path", "age"),
+    [([40, 39.2, 37.9], ("values", 1), 26), ([0.4, 3], ("values", 0), 25), ([0.6, 0.3], ("values", 1), 26)],
 )
-def test_impossible_expectancies_are_refused_with_the_age(values, pointer, age):
+def test_impossible_expectancies_are_refused_with_the_age(values, path, age):
     with pytest.raises(InputError, match=f"survival probability .* at age {age}") as refusal:
         Expectancies.of(25, values, "complete")
-    assert refusal.value.pointer == pointer
+    assert refusal.value.place == path
 
 
 @pytest.mark.parametrize(
-    ("scheme", "longevity", "pointer"),
+    ("scheme", "longevity", "path"),
     [
-        (Scheme(24, 65), published(25, 64), "/entry_age"),
-        (Scheme(25, 66), published(25, 64), "/retirement_age"),
-        (Scheme(25, 65, longevity_gain=0.1), published(25, 64), "/longevity_gain"),
-        (Scheme(25, 65, longevity_gain=-0.1), published(25, 64), "/longevity_gain"),
-        (Scheme(25, 65, population_growth=0.01), published(25, 64), "/population_growth"),
-        (Scheme(25, 65, longevity_gain=26), MEN, "/longevity_gain"),
-        (Scheme(25, 102), MEN, "/retirement_age"),
-        (Scheme(110, 120), MEN, "/entry_age"),
-        (Scheme(0, 3), Table.from_qx(0, [0.1, 1, 0.1, 0.1]), "/retirement_age"),
+        (Scheme(24, 65), published(25, 64), ("entry_age",)),
+        (Scheme(25, 66), published(25, 64), ("retirement_age",)),
+        (Scheme(25, 65, longevity_gain=0.1), published(25, 64), ("longevity_gain",)),
+        (Scheme(25, 65, longevity_gain=-0.1), published(25, 64), ("longevity_gain",)),
+        (Scheme(25, 65, population_growth=0.01), published(25, 64), ("population_growth",)),
+        (Scheme(25, 65, longevity_gain=26), MEN, ("longevity_gain",)),
+        (Scheme(25, 102), MEN, ("retirement_age",)),
+        (Scheme(110, 120), MEN, ("entry_age",)),
+        (Scheme(0, 3), Table.from_qx(0, [0.1, 1, 0.1, 0.1]), ("retirement_age",)),
     ],
 )
-def test_what_the_data_cannot_tell_is_refused(scheme, longevity, pointer):
+def test_what_the_data_cannot_tell_is_refused(scheme, longevity, path):
     with pytest.raises(InputError) as refusal:
         finance(scheme, longevity)
-    assert refusal.value.pointer == pointer
+    assert refusal.value.place == path

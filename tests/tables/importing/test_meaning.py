@@ -75,7 +75,7 @@ def test_a_notes_unit_counts_where_it_fits():
     rows = [["age", "qx"], *rows_of(AGES, times(1000, MALE))]
     assert rates([["Note: rates per 1000"], *rows]) == rates([*rows, ["All in per mille"]]) == [MALE]
     assert rates([*PLAIN, ["Note: interest in percent"]]) == [MALE]
-    assert refusal([["Life table per 100,000 births"], *rows]).pointer == "/unit"
+    assert refusal([["Life table per 100,000 births"], *rows]).place == "/unit"
 
 
 def test_premiums_are_no_mortality():

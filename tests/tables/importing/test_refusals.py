@@ -89,7 +89,7 @@ def test_a_death_rate_may_be_either(head):
 @pytest.mark.parametrize("ages", [AGES, range(5, 30)], ids=["some above 1", "all below 1"])
 def test_per_mille_is_never_taken_for_a_probability(heading, ages):
     rows = [["age", heading], *([age, round(1000 * MALE[age], 6)] for age in ages)]
-    assert refusal(rows).pointer == "/unit"
+    assert refusal(rows).place == "/unit"
     assert rates(rows, unit="per_mille") == [[MALE[age] for age in ages]]
 
 
@@ -97,7 +97,7 @@ def test_per_mille_is_never_taken_for_a_probability(heading, ages):
 def test_probabilities_under_a_heading_that_says_percent(column):
     """So a workbook stores cells that are formatted as percentages."""
     rows = [["age", "qx in %"], *enumerate(column)]
-    assert refusal(rows).pointer == "/unit"
+    assert refusal(rows).place == "/unit"
     assert rates(rows, unit="probability") == [column]
 
 
@@ -127,7 +127,7 @@ def test_a_column_without_ages_needs_its_first_age():
 
 def test_two_columns_that_count_like_ages():
     rows = rows_of(range(1, 102), AGES, MALE)
-    assert refusal(rows).pointer == "/age_column"
+    assert refusal(rows).place == "/age_column"
     assert read_tables(as_csv(rows), Hints(age_column="B")).tables[0].table.min_age == 0
 
 
@@ -139,8 +139,8 @@ def test_hints_choose_sheets_and_columns():
         rates(data, sheet="Final", columns=("F",)) == rates(data, sheet="final", columns=("C",)) == [FEMALE]
     )
     assert "'draft', 'final'" in refusal(data, sheet="last").detail
-    assert refusal(both, columns=("U",)).pointer == "/columns"
-    assert refusal(both, sheet="final").pointer == "/sheet"
+    assert refusal(both, columns=("U",)).place == "/columns"
+    assert refusal(both, sheet="final").place == "/sheet"
 
 
 def test_text_that_is_not_aligned_and_has_a_cell_missing():
@@ -165,7 +165,7 @@ def test_text_that_is_not_aligned_and_has_a_cell_missing():
 )
 def test_files_that_hold_no_table(data, words):
     error = refusal(data)
-    assert (error.pointer, words in error.detail) == ("/file", True)
+    assert (error.place, words in error.detail) == ("/file", True)
 
 
 @pytest.mark.parametrize(
