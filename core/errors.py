@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from thiele.core.vectors import any_of
+
 FieldPath = tuple[str | int, ...]
 """A field by the engine's own names, from the outside in: `("policy", "lien", "years")`."""
 
@@ -38,8 +40,13 @@ class Refuse(Protocol):
 
 
 def refuse_one(where: Any, error: Callable[..., InputError], *figures: Any) -> None:
-    if where:
+    if where is not False and any_of(where):
         raise error(*figures)
+
+
+def among(policies: Any, refuse: Refuse) -> Refuse:
+    """For a rule that binds only these policies."""
+    return lambda where, error, *figures: refuse(where & policies, error, *figures)
 
 
 def too_large() -> InputError:

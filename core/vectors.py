@@ -1,11 +1,20 @@
-"""Vectors by policy year."""
+"""Vectors by policy year, and figures of one policy or of many."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+Figure = Any
+"""A number for one policy, or a column of them for a book. A formula on figures serves both."""
+
+ABSENT = -(2**15)
+"""Among whole numbers, what NaN is among floats."""
 
 
 def extended(values: Sequence[float] | Vector, years: int, filler: float | None = None) -> Vector:
@@ -23,3 +32,31 @@ def read_only(values: Sequence[float] | Vector) -> Vector:
     result = np.array(values, dtype=np.float64)
     result.flags.writeable = False
     return result
+
+
+def choose(condition: Figure, if_true: Figure, if_false: Figure) -> Figure:
+    """`np.where`, which leaves one policy's numbers as they are."""
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, if_true, if_false)
+    return if_true if condition else if_false
+
+
+def any_of(condition: Figure) -> bool:
+    return bool(condition.any() if isinstance(condition, np.ndarray) else condition)
+
+
+def pick(figure: Figure, rows: Any) -> Figure:
+    """Of these rows. A number that all policies share stays one."""
+    return figure[rows] if isinstance(figure, np.ndarray) else figure
+
+
+def column_of(figure: Figure, rows: Indices) -> Figure:
+    """Likewise, but always with an entry for each row."""
+    return figure.take(rows) if isinstance(figure, np.ndarray) else np.full(len(rows), figure)
+
+
+def stretches_of(table: Vector, lines: Indices, count: int, start: Figure = 0) -> Vector:
+    """`table[lines[r], start[r] : start[r] + count]` for each r. Each is copied as one block of memory."""
+    cells = np.ndarray(table.size - count + 1, f"V{8 * count}", table, strides=(8,))
+    stretches: Vector = cells[lines * np.intp(table.shape[1]) + start].view(np.float64)
+    return stretches.reshape(-1, count)

@@ -1,18 +1,13 @@
 """What the requests about one policy share."""
 
-from typing import TYPE_CHECKING
-
 from pydantic import Field
 
-from thiele.app.inputs.base import Duration, Model
+from thiele.app.inputs.base import Duration, Model, Names
 from thiele.app.inputs.basis import BasisSpec, resolve_basis
 from thiele.app.inputs.policy import Policy, resolve_policy
 from thiele.core.basis.basis import Basis
 from thiele.core.contracts import policy as policy_terms
 from thiele.core.valuation.valuation import Valuation, value_policy
-
-if TYPE_CHECKING:
-    from thiele.app.library.library import Library
 
 
 class TariffRequest(Model):
@@ -22,11 +17,13 @@ class TariffRequest(Model):
     policy: Policy
     premium_basis: BasisSpec | None = Field(None, description="The tariff, where it is not `basis`.")
 
-    def resolve(self, library: "Library") -> tuple[policy_terms.Policy, Basis, Basis | None]:
+    def resolve(
+        self, library: Names, in_any_state: bool = False
+    ) -> tuple[policy_terms.Policy, Basis, Basis | None]:
         basis, tariff = resolve_basis(self.basis, library), None
         if self.premium_basis is not None:
             tariff = resolve_basis(self.premium_basis, library, "/premium_basis")
-        return resolve_policy(self.policy, library), basis, tariff
+        return resolve_policy(self.policy, library, in_any_state), basis, tariff
 
 
 class ValuationRequest(TariffRequest):
@@ -34,5 +31,5 @@ class ValuationRequest(TariffRequest):
         0, description="Whole years since entry, for the origin `valuation`."
     )
 
-    def valuation(self, library: "Library") -> Valuation:
+    def valuation(self, library: Names) -> Valuation:
         return value_policy(*self.resolve(library), self.valuation_duration)

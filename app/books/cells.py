@@ -3,8 +3,10 @@
 A clean column is cast at once. In any other, each different text is read once, as its author meant it.
 """
 
+import json
 import re
 from collections.abc import Mapping
+from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,18 +14,25 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from thiele.app.api.portfolio.request import PortfolioFileRequest
+from thiele.app.books import states
 from thiele.app.books.chunk import Chunk, book_of
 from thiele.app.books.date_columns import DateColumns
-from thiele.app.books.fields import BASES, DATES, NUMBERS, UNSUPPORTED, FieldReader
+from thiele.app.books.fields import BASES, FieldReader, place_of
 from thiele.app.books.headings import Headings, plain
-from thiele.app.books.numerals import Numerals
-from thiele.app.books.row import LONGEST_ID
-from thiele.app.books.texts import as_text, distinct_texts
-from thiele.core.book.book import CHOICES, Column, Labels
+from thiele.app.books.numerals import Numerals, Origin
+from thiele.app.books.options import ReadingOptions
+from thiele.app.books.rejected import shown
+from thiele.app.books.row import COLUMNS, LONGEST_ID
+from thiele.app.books.terms import Terms
+from thiele.app.books.texts import LONGEST_CELL, as_text, distinct_texts, holds
+from thiele.core.book.distinct import Column
+from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError, Notice
 
 _WHOLE = re.compile(r"([0-9]{1,2})(?:[.,]0*)?")
+
+# In one cell: room for a table with its select rates, and too few to exhaust the stack.
+_MOST_CONTAINERS = 300
 
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("annual", "annually", "yearly"), 1),
@@ -31,17 +40,14 @@ _FREQUENCY_WORDS = {
     "quarterly": 4,
     "monthly": 12,
 }
-_OTHER_WORDS: dict[str, Mapping[str, Any]] = {
-    "premium_frequency": _FREQUENCY_WORDS,
-    "annuity_frequency": _FREQUENCY_WORDS,
-    "return_of_premiums": {
-        **dict.fromkeys(("1", "yes", "y", "t", "wahr", "ja", "vrai", "oui", "vero"), True),
-        **dict.fromkeys(("0", "no", "n", "f", "falsch", "nein", "faux", "non", "falso"), False),
-    },
+_TRUTH_WORDS = {
+    **dict.fromkeys(("1", "yes", "y", "t", "wahr", "ja", "vrai", "oui", "vero"), True),
+    **dict.fromkeys(("0", "no", "n", "f", "falsch", "nein", "faux", "non", "falso"), False),
 }
-_WORDS = {
-    name: {plain(str(choice)): choice for choice in choices} | dict(_OTHER_WORDS.get(name, {}))
-    for name, choices in CHOICES.items()
+_WORDS: dict[str, dict[str, Any]] = {
+    name: {plain(str(choice)): choice for choice in column.choices}
+    | (_FREQUENCY_WORDS if 12 in column.choices else _TRUTH_WORDS if bool in column.kinds else {})
+    for name, column in COLUMNS.items()
 }
 
 
@@ -61,47 +67,71 @@ class CellReader:
     """Reads one file's rows in their order, as what the first ones show also holds for the rest."""
 
     def __init__(
-        self, headings: Headings, options: PortfolioFileRequest, numerals: Numerals, rows_before: int = 0
+        self, headings: Headings, options: ReadingOptions, origin: Origin, rows_before: int = 0
     ) -> None:
-        self.headings, self._numerals = headings, numerals
-        self._dates = DateColumns(options.date_order)
-        self._basis_names = list(options.bases)
+        self.headings, self._options = headings, options
+        self._numerals, self._dates = Numerals(origin, options.decimal), DateColumns(options.date_order)
+        self._terms, self._basis_names = Terms(options.library), options.basis_names
         self._rows_before = rows_before
 
     def chunk(self, rows: Rows) -> Chunk:
-        reader = FieldReader(rows.size, self._basis_names)
-        if rows.misshapen:
-            details = {detail: place for place, detail in enumerate(dict.fromkeys(rows.misshapen.values()))}
-            which = np.array([details[detail] for detail in rows.misshapen.values()])
-            reader.faults.add_each(
-                np.array(list(rows.misshapen)), which, [InputError("", text) for text in details]
-            )
-        columns = {name: rows.columns[index] for name, index in self.headings.fields.items()}
+        reader, headings, group_by = (
+            FieldReader(rows.size, self._basis_names),
+            self.headings,
+            self._options.group_by,
+        )
+        for detail in set(rows.misshapen.values()):
+            misshapen = [row for row, fault in rows.misshapen.items() if fault == detail]
+            reader.refuse("", np.isin(np.arange(rows.size), misshapen), detail)
+        columns = {name: rows.columns[index] for name, index in headings.fields.items()}
+        as_they_stand, notices = dict(headings.labels), [*headings.notices, *rows.notices]
+        if "state" in columns:
+            words = distinct_texts(columns["state"]).map(partial(self._word, "state"))
+            if states.is_users_own(words.values, "state" in group_by):
+                del columns["state"]
+                notices.append(states.NO_STATES)
+                as_they_stand |= {"state": headings.fields["state"]} if "state" in group_by else {}
+        for name in [name for name in columns if COLUMNS[name].takes_json]:
+            columns[name] = _without_json(reader, name, columns[name])
 
         def place(row: int, name: str) -> str:
             where = f"Row {self._rows_before + row + 1}" if rows.lines is None else f"Line {rows.lines[row]}"
             return f"{where}, column `{name}`"
 
-        read = self._dates.read(reader, {name: columns[name] for name in DATES if name in columns}, place)
-        read |= self._numerals.read(
-            reader, {name: columns[name] for name in NUMBERS if name in columns}, place
+        def of_type(*types: type | None) -> dict[str, pa.Array]:
+            return {name: column for name, column in columns.items() if COLUMNS[name].number_type in types}
+
+        numbers = self._dates.read(reader, of_type(date), place) | self._numerals.read(
+            reader, of_type(int, float), place
         )
-        for name, column in columns.items():
-            if name in UNSUPPORTED:
-                codes, texts = distinct_texts(column)
-                reader.refuse(
-                    name, np.array([text is not None for text in texts]).take(codes), UNSUPPORTED[name]
-                )
-            elif name not in read and name != "id":
-                read[name] = reader.from_distinct(name, *distinct_texts(column), partial(self._word, name))
+        for name, column in numbers.items():
+            reader.add_numbers(name, column)
+        for name, column in of_type(None).items():
+            # A user may well have a column `rating` of their own to total by.
+            if (
+                name != "id"
+                and column.null_count < rows.size + (name == "product")
+                and not (name == "rating" and name in as_they_stand)
+            ):
+                self._add_texts(reader, name, distinct_texts(column))
         labels = {
-            name: Labels.merged(*distinct_texts(rows.columns[index], blanks={""}))
-            for name, index in self.headings.labels.items()
+            name: distinct_texts(rows.columns[index], {""}).merged() for name, index in as_they_stand.items()
         }
         ids = _ids(reader, columns["id"]) if "id" in columns else pa.nulls(rows.size, pa.string())
         self._rows_before += rows.size
-        notices = (*self.headings.notices, *rows.notices, *self._dates.notices)
-        return Chunk(book_of(reader, read, labels), reader.faults, ids, rows.lines, notices)
+        book = book_of(reader, self._terms, group_by, labels)
+        return Chunk(
+            book, reader.faults, ids, headings.spellings, rows.lines, (*notices, *self._dates.notices)
+        )
+
+    def _add_texts(self, reader: FieldReader, name: str, texts: Labels[str | None]) -> None:
+        column = COLUMNS[name]
+        if column.takes_json and str not in column.kinds:
+            parts = [each.name for each in COLUMNS.values() if each.path[:-1] == column.path]
+            columns = f", or in columns such as `{parts[0]}`" if parts else ""
+            reader.refuse(name, texts.column(bool), f"Give this as JSON{columns}.")
+        else:
+            reader.add_values(name, texts, partial(self._word, name))
 
     def _word(self, name: str, text: str | None) -> Any:
         if text is None:
@@ -116,6 +146,35 @@ class CellReader:
             return str(int(number[1])) if number else text
         word = str(int(number[1])) if number else text if any(map(str.isdigit, text)) else plain(text)
         return _WORDS[name].get(word, text)
+
+
+def _without_json(reader: FieldReader, name: str, column: pa.Array) -> pa.Array:
+    """Reads the cells that hold a list or an object, and gives the column of the others."""
+    if not (
+        pa.types.is_dictionary(column.type) or (pa.types.is_string(column.type) and holds(column, b"[{"))
+    ):
+        return column
+    encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+    texts = distinct_texts(encoded)
+    is_json = [text is not None and text.startswith(("[", "{")) for text in texts.values]
+    values = Labels(
+        texts.codes,
+        [_parsed(name, text) if flag else None for text, flag in zip(texts.values, is_json, strict=True)],
+    )
+    reader.faults.add(values)
+    reader.add_values(name, values.map(lambda value: None if isinstance(value, InputError) else value))
+    others = pc.utf8_slice_codeunits(encoded.dictionary, 0, LONGEST_CELL)
+    return pc.if_else(pa.array(is_json[: len(others)], pa.bool_()), None, others).take(encoded.indices)
+
+
+def _parsed(name: str, text: Any) -> Any:
+    try:
+        if text.count("[") + text.count("{") > _MOST_CONTAINERS:
+            raise ValueError("It holds too many lists and objects")
+        return json.loads(text)
+    except ValueError as error:
+        reason = getattr(error, "msg", error)
+        return InputError(place_of(name), f"{shown(text)} is no JSON. {reason}: correct the cell.")
 
 
 def _ids(reader: FieldReader, column: pa.Array) -> pa.Array:

@@ -1,61 +1,115 @@
 """Some consecutive rows of a book, read and ready to be valued."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from thiele.app.books.fields import FieldReader, Read
-from thiele.core.book.book import DEFAULTS, Book, Column, Faults, Labels, Mask
+from thiele.app.books.fields import FieldReader, Json, stated
+from thiele.app.books.row import COLUMNS
+from thiele.app.books.terms import Terms
+from thiele.core.book.book import Book
+from thiele.core.book.distinct import Column
+from thiele.core.book.faults import Faults
+from thiele.core.book.labels import Labels, combinations
+from thiele.core.book.summary import RECKONED
+from thiele.core.contracts.rating import TABLE_RATINGS
 from thiele.core.errors import Notice
+from thiele.core.vectors import ABSENT
+
+_OWN = {field.name for field in fields(Book)}
+"""The columns that the engine takes row by row. All others are terms that rows share."""
+
+_TOTALLED_AS_TEXT = ("id", "rating_table", "flat_extra_per_mille")
+_NONE_IS_ZERO = ("benefit_step", "benefit_growth", "extra_mortality", "extra_deaths_per_mille", "lien")
 
 
 @dataclass(frozen=True, slots=True)
 class Chunk:
     book: Book
     faults: Faults
-    """The rows that could not be read. They stand in the book with harmless values."""
+    """The rows that could not be read."""
     ids: pa.Array
     """Text, or null."""
+    given: Collection[str]
+    """The columns, as the source spells them."""
     lines: Column | range | None = None
     """Each row's line in a text file or workbook."""
     notices: tuple[Notice, ...] = ()
 
+    def parts(self, most_rows: int) -> Iterator["Chunk"]:
+        if self.book.size <= most_rows:
+            yield self
+            return
+        for start in range(0, self.book.size, most_rows):
+            rows = slice(start, start + most_rows)
+            lines = None if self.lines is None else self.lines[rows]
+            yield replace(
+                self,
+                book=self.book.take(rows),
+                faults=self.faults.take(rows),
+                ids=self.ids[rows],
+                lines=lines,
+            )
 
-def book_of(reader: FieldReader, read: Mapping[str, Read], labels: Mapping[str, Labels]) -> Book:
-    """The columns as the engine takes them, after the checks that span two fields."""
-    size = len(reader.faults.codes)
 
-    def given(name: str) -> Mask:
-        return np.broadcast_to(name in read and read[name].given, size)
+def is_totalled_by_value(name: str) -> bool:
+    """Whether this column of `group_by` is a field, whose values count. Any other is compared as it stands."""
+    column = COLUMNS.get(name)
+    return (
+        column is not None
+        and name not in _TOTALLED_AS_TEXT
+        and bool(column.number_type or not column.takes_json)
+    )
 
-    def nonzero(name: str) -> Mask:
-        return read[name].values != 0 if name in read else given(name)
 
-    def refuse(name: str, other: str, rows: Mask, detail: str) -> None:
-        reader.refuse(name, rows, detail.format(f"`{name}`", f"`{other}`"))
+def book_of(
+    reader: FieldReader, terms: Terms, group_by: Collection[str], labels: Mapping[str, Labels[Any]]
+) -> Book:
+    """`labels` are the columns of `group_by` that are compared as they stand."""
+    own: dict[str, Any] = {name: column for name, column in reader.numbers.items() if name in _OWN}
+    shared: dict[str, Any] = {name: column for name, column in reader.numbers.items() if name not in _OWN}
+    # Of these, the terms need only know that a row has them.
+    for name, stand_in in (("extra_mortality", 1.0), ("second_life_age", 0), ("second_life_birth_date", 0)):
+        if name in own:
+            shared[name] = Labels(stated(own[name]).view(np.int8), [None, stand_in])
+    for name in own.keys() & ("sum_insured", "policy_count"):
+        if not (given := stated(own[name])).all():
+            own[name] = np.where(given, own[name], 1.0)
+    columns = list(shared.items())
+    for name, values in reader.others.items():
+        if name in _OWN and name != "extra_mortality":
+            own[name] = values
+        else:
+            columns.append((name, values))
+    by_value = {
+        name: _labels(reader, name) for name in group_by if name not in labels and name not in RECKONED
+    }
+    return Book(reader.size, *terms.of(columns, reader.size), **own, labels={**labels, **by_value})
 
-    columns = {name: values for name, (values, _) in read.items() if name in DEFAULTS}
-    for name, other in (("rating_table", "extra_mortality"), ("rating_years", "grading_years")):
-        if name in read and other in read:
-            refuse(name, other, given(name) & given(other), "Give {} or {}, not both.")
-    if "rating_table" in read:
-        columns["extra_mortality"] = read["rating_table"].values + columns.get("extra_mortality", 0)
-    if "benefit_step" in read:
-        both = nonzero("benefit_step") & nonzero("benefit_growth")
-        refuse("benefit_step", "benefit_growth", both, "Give {} or {}, not both.")
-    for name, other in (
-        *(("rating_years", "extra_mortality"), ("grading_years", "extra_mortality")),
-        *(("extra_deaths_years", "extra_deaths_per_mille"), ("lien_years", "lien")),
-    ):
-        if name in read:
-            present = given(other) | (given("rating_table") if other == "extra_mortality" else False)
-            refuse(name, other, given(name) & ~present, "{} is the length of {}. Give both, or neither.")
-    if "lien" in read:
-        refuse(
-            "lien_years", "lien", nonzero("lien") & ~given("lien_years"), "A {1} needs its length. Give {0}."
-        )
 
-    book = Book(size, columns)
-    return Book(size, {name: column for name, column in columns.items() if book.states(name).any()}, labels)
+def _labels(reader: FieldReader, name: str) -> Labels[Any]:
+    """A field's values as a request would spell them, and its default where a row gives none."""
+    column = COLUMNS[name]
+    default = 0.0 if name in _NONE_IS_ZERO else 1.0 if name == "policy_count" else column.info.default
+    names = {"lien": ["lien_value"], "lien_value": ["lien"], "extra_mortality": ["rating_table"]}.get(
+        name, []
+    )
+
+    def spelt(cells: tuple[Any, ...]) -> Any:
+        for value in cells:
+            if isinstance(value, Json):
+                return value.text
+            if value is not None and value == value and value != ABSENT:
+                if name == "extra_mortality" and not isinstance(value, float):
+                    return TABLE_RATINGS[str(value).upper()]
+                return date.fromordinal(value).isoformat() if column.number_type is date else value
+        return default if isinstance(default, str | int | float) else None
+
+    sources = [
+        store[each] for each in (name, *names) for store in (reader.numbers, reader.others) if each in store
+    ]
+    return combinations(sources, slice(None), reader.size).map(spelt).merged()

@@ -22,8 +22,9 @@ from thiele.app.books.cells import Rows
 from thiele.app.books.headings import HeadingFinder, Headings
 from thiele.app.books.texts import trimmed
 from thiele.app.serving.limits import MAX_PORTFOLIO_FILE_ROWS
-from thiele.core.book.book import Column, Mask
+from thiele.core.book.distinct import Column
 from thiele.core.errors import InputError, Notice
+from thiele.core.vectors import Mask
 from thiele.tables.sheets.kinds import TooLargeError
 from thiele.tables.sheets.workbook import column_letters
 

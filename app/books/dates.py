@@ -5,8 +5,8 @@ import unicodedata
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from thiele.app.api.portfolio.request import DateOrder
-from thiele.app.books.fields import shown
+from thiele.app.books.options import DateOrder
+from thiele.app.books.rejected import shown
 from thiele.core.errors import InputError
 
 _TIME = r"(?:[ t],? ?\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?(?:z| ?utc|[+-]\d\d:?(?:\d\d)?)?)?"

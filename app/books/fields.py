@@ -1,129 +1,187 @@
-"""The fields of a row: which values each takes, and how a column of a `Book` holds them.
+"""One chunk's values, column by column, each judged as a single policy's field is.
 
-`PolicyRow` is the judge, so a value is refused in the words of the single-policy routes. It is asked once
-for each different value, or only about the smallest and the largest.
+A judge is asked once for each different value, or only about the smallest and the largest.
 """
 
+import json
 from collections.abc import Callable, Sequence
 from datetime import date
-from functools import cache
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import ValidationError
 
-from thiele.app.books.row import PolicyRow
+from thiele.app.books.rejected import shown
+from thiele.app.books.row import BY_PATH, COLUMNS
 from thiele.app.serving.validation import input_errors
-from thiele.core.book.book import CHOICES, DEFAULTS, Column, Faults, Mask
-from thiele.core.contracts.rating import TABLE_RATINGS
+from thiele.core.book.distinct import Column
+from thiele.core.book.faults import Faults
+from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError
+from thiele.core.vectors import ABSENT, Figure, Mask
 
-FIELDS = tuple(PolicyRow.model_fields)
-DATES = ("birth_date", "issue_date")
 BASES = ("basis", "premium_basis")
-NUMBERS = tuple(name for name in FIELDS if name not in ("id", "rating_table", *CHOICES, *DATES, *BASES))
-
-_ONE_POLICY = "Value such a policy on /v1/reserves."
-UNSUPPORTED = {
-    **dict.fromkeys(
-        ("second_life", "second_age", "second_birth_date"), f"A book holds single lives. {_ONE_POLICY}"
-    ),
-    "benefit_pattern": f"A book has `benefit_step` and `benefit_growth`, and no other pattern. {_ONE_POLICY}",
-    "extra_premium": f"A book has no extra premium with a term of its own. {_ONE_POLICY}",
-    "rating": "Give the rating in flat columns, such as `extra_mortality` or `rating_table`.",
-}
-"""Fields of a policy that change its value, so that a row which has one cannot be valued without it."""
+_NEVER_NULL = ("product", "sum_insured")
+_NOTHING: dict[type | None, Any] = {float: np.float64("nan"), int: np.int16(ABSENT), date: np.int32(ABSENT)}
 
 
-class Read(NamedTuple):
-    """A field's column, with the default where a row gives nothing or is refused."""
+class Json(NamedTuple):
+    """A value that is left for the policy's model to judge, such as a list."""
 
-    values: Column
-    given: Mask | bool
+    text: str
 
 
 class FieldReader:
-    """Makes one chunk's columns, and notes the faults of its rows."""
+    """Collects a chunk's columns by name, and notes the faults of its rows."""
 
     def __init__(self, size: int, basis_names: Sequence[str]) -> None:
-        self.faults = Faults(size)
-        self.basis_names = list(basis_names)
+        self.size, self.faults, self.basis_names = size, Faults(size), basis_names
+        self.numbers: dict[str, Column] = {}
+        """With NaN or `ABSENT` where a row gives none. Dates count as `date.toordinal` does."""
+        self.others: dict[str, Labels[Any]] = {}
+        """With None where a row gives nothing."""
 
-    def from_distinct(
-        self, name: str, codes: Column, distinct: Sequence[Any], interpret: Callable[[Any], Any] | None = None
-    ) -> Read:
-        """Row n has the value `distinct[codes[n]]`, after `interpret`, which may raise an `InputError`."""
-        default = default_of(name)
-        values, given = np.full(len(distinct), default), np.zeros(len(distinct), dtype=np.bool_)
-        which = np.full(len(distinct), -1)
-        errors: list[InputError] = []
-        for index, value in enumerate(distinct):
-            try:
-                value = checked(name, value if interpret is None else interpret(value))
-                if value is not None:
-                    values[index], given[index] = self._stored(name, value), True
-            except InputError as error:
-                which[index] = len(errors)
-                errors.append(InputError(f"/{name}", error.detail))
-        if errors:
-            rows = np.flatnonzero((which >= 0).take(codes))
-            self.faults.add_each(rows, which[codes[rows]], errors)
-        return Read(values.take(codes), bool(given.all()) or given.take(codes))
+    def add_values(
+        self, name: str, values: Labels[Any], interpret: Callable[[Any], Any] | None = None
+    ) -> None:
+        """`interpret` turns a cell into a value, or raises an `InputError`. An object's fields go each their way."""
+        column, plain = COLUMNS[name], values
+        if column.takes_json:
+            self._add_parts(name, values)
+            self._put_others(name, values.map(lambda value: _kept_whole(name, value)))
+            plain = values.map(lambda value: value if _is_plain(name, value) else None)
+            if all(value is None for value in plain.values):
+                return
+        if column.number_type is not None:
+            self.add_numbers(name, self.numbers_from(name, plain, interpret))
+        else:
+            self._put_others(name, self._judged(name, plain, interpret))
 
-    def from_numbers(self, name: str, numbers: Column, given: Mask | bool = True) -> Read:
-        """Whole numbers or floats, of which only the `given` ones mean something."""
-        default = default_of(name)
+    def numbers_from(
+        self, name: str, values: Labels[Any], interpret: Callable[[Any], Any] | None = None
+    ) -> Column:
+        judged, nothing = self._judged(name, values, interpret), nothing_for(name)
+        numbers = [
+            nothing if value is None else value.toordinal() if isinstance(value, date) else value
+            for value in judged.values
+        ]
+        column: Column = np.array(numbers, dtype=nothing.dtype).take(np.broadcast_to(judged.codes, self.size))
+        return column
+
+    def in_range(self, name: str, numbers: Column, given: Mask | bool = True) -> Column:
+        """Whole numbers or floats, of which only the `given` ones mean something, as the field's column."""
+        nothing = nothing_for(name)
         stated = numbers if given is True else numbers[given]
-        is_whole = default.dtype.kind == "f" or stated.dtype.kind != "f" or (stated == np.floor(stated)).all()
+        is_whole = nothing.dtype.kind == "f" or stated.dtype.kind != "f" or (stated == np.floor(stated)).all()
         if len(stated) and not (
             is_whole and _accepts(name, stated.min().item()) and _accepts(name, stated.max().item())
         ):
-            return self._with_faults(name, numbers, given)
-        if given is not True:
-            numbers = np.where(given, numbers, default)
-        return Read(numbers.astype(default.dtype, copy=False), given)
-
-    def refuse(self, name: str, rows: Mask, detail: str) -> None:
-        self.faults.add(rows, InputError(f"/{name}", detail))
-
-    def _with_faults(self, name: str, numbers: Column, given: Mask | bool) -> Read:
-        distinct, codes = np.unique(numbers, return_inverse=True)
-        codes = np.where(given, codes, len(distinct))
-        used = np.flatnonzero(np.bincount(codes, minlength=len(distinct) + 1))
-        values = [*distinct.tolist(), default_of(name).item() if name == "sum_insured" else None]
-        return self.from_distinct(
-            name, np.searchsorted(used, codes), [values[index] for index in used.tolist()]
+            different, codes = np.unique(stated, return_inverse=True)
+            places = np.full(self.size, len(different))
+            places[slice(None) if given is True else given] = codes
+            values = [*different.tolist(), nothing]
+            return self.numbers_from(name, Labels(places, values))
+        column: Column = (numbers if given is True else np.where(given, numbers, nothing)).astype(
+            nothing.dtype, copy=False
         )
+        return column
 
-    def _stored(self, name: str, value: Any) -> Any:
-        if name in CHOICES:
-            return CHOICES[name].index(value)
-        if name in BASES:
-            if value not in self.basis_names:
-                known = (
-                    f"They are {', '.join(self.basis_names[:10])}." if self.basis_names else "Add it there."
-                )
-                raise InputError("", f"{shown(value)} is not one of the request's `bases`. {known}")
-            return self.basis_names.index(value)
-        if name == "rating_table":
-            return TABLE_RATINGS[str(value).upper()]
-        return value.toordinal() if isinstance(value, date) else value
+    def add_numbers(self, name: str, numbers: Column) -> None:
+        if not (given := stated(numbers)).any():
+            return
+        if name in self.numbers:
+            self._refuse_twice(name, given & stated(self.numbers[name]))
+            numbers = np.where(given, numbers, self.numbers[name])
+        self.numbers[name] = numbers
+
+    def refuse(self, name: str, rows: Figure, detail: str) -> None:
+        self.faults.add(Labels(0, [InputError(name, detail)]), rows)
+
+    def _add_parts(self, name: str, values: Labels[Any]) -> None:
+        objects: Labels[dict[str, Any]] = values.map(lambda value: value if _has_parts(name, value) else {})
+        for key in dict.fromkeys(key for each in objects.values for key in each):
+            self.add_values(BY_PATH[(*COLUMNS[name].path, key)].name, objects.map(lambda each: each.get(key)))  # noqa: B023
+
+    def _judged(self, name: str, values: Labels[Any], interpret: Callable[[Any], Any] | None) -> Labels[Any]:
+        nothing, place = nothing_for(name), place_of(name)
+
+        def judged(value: Any) -> Any:
+            try:
+                value = value if interpret is None else interpret(value)
+                if name not in _NEVER_NULL if value is None else value is nothing:
+                    return None
+                value = checked(name, value)
+                if name in BASES and value not in self.basis_names:
+                    known = (
+                        f"They are {', '.join(self.basis_names[:10])}."
+                        if self.basis_names
+                        else "Add it there."
+                    )
+                    raise InputError("", f"{shown(value)} is not one of the request's `bases`. {known}")
+            except InputError as error:
+                return InputError(place, error.detail)
+            return value
+
+        results = values.map(judged)
+        self.faults.add(results)
+        return results.map(lambda value: None if isinstance(value, InputError) else value)
+
+    def _put_others(self, name: str, values: Labels[Any]) -> None:
+        if all(value is None for value in values.values):
+            return
+        if (earlier := self.others.get(name)) is not None:
+            given, before = (each.column(lambda value: value is not None) for each in (values, earlier))
+            self._refuse_twice(name, given & before)
+            codes = np.where(given, values.codes + len(earlier.values), earlier.codes) + np.zeros(
+                self.size, np.intp
+            )
+            values = Labels(codes, [*earlier.values, *values.values])
+        self.others[name] = values.merged()
+
+    def _refuse_twice(self, name: str, rows: Figure) -> None:
+        self.faults.add(Labels(0, [given_twice(name)]), rows)
 
 
-def default_of(name: str) -> np.generic:
-    return DEFAULTS.get(name, np.float64(0))
+def nothing_for(name: str) -> Any:
+    return _NOTHING.get(COLUMNS[name].number_type)
+
+
+def stated(numbers: Figure) -> Figure:
+    return numbers == numbers if numbers.dtype.kind == "f" else numbers != ABSENT
+
+
+def place_of(name: str) -> tuple[str, ...]:
+    return ("policy", *COLUMNS[name].path)
+
+
+def given_twice(name: str) -> InputError:
+    return InputError(
+        place_of(name), "The row gives this twice, under two names or inside an object. Give it once."
+    )
 
 
 def checked(name: str, value: Any) -> Any:
     try:
-        return _judge(name).validate_python(value)
+        return COLUMNS[name].judge.validate_python(value)
     except ValidationError as error:
         raise input_errors(error.errors(include_url=False))[0] from None
 
 
-def shown(text: str) -> str:
-    """A user's text, cut short for a message."""
-    return repr(text if len(text) <= 40 else text[:40] + "…")
+def _has_parts(name: str, value: Any) -> bool:
+    path = COLUMNS[name].path
+    return isinstance(value, dict) and bool(value) and all((*path, key) in BY_PATH for key in value)
+
+
+def _is_plain(name: str, value: Any) -> bool:
+    return COLUMNS[name].number_type is not None and not isinstance(value, list | dict)
+
+
+def _kept_whole(name: str, value: Any) -> Json | None:
+    return (
+        None
+        if value is None or _is_plain(name, value) or _has_parts(name, value)
+        else Json(json.dumps(value))
+    )
 
 
 def _accepts(name: str, value: float) -> bool:
@@ -132,10 +190,3 @@ def _accepts(name: str, value: float) -> bool:
     except InputError:
         return False
     return True
-
-
-@cache
-def _judge(name: str) -> TypeAdapter[Any]:
-    field = PolicyRow.model_fields[name]
-    kind = Annotated[field.annotation, *field.metadata, None]  # type: ignore[name-defined]
-    return TypeAdapter(kind, config=ConfigDict(strict=True, allow_inf_nan=False))

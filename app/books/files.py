@@ -11,13 +11,13 @@ from typing import IO, TypeVar
 
 import pyarrow as pa
 
-from thiele.app.api.portfolio.request import PortfolioFileRequest
 from thiele.app.books.cells import CellReader, Rows
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.csv_blocks import BLOCK_BYTES, LEAST_FIELDS, CsvRows, Header, blocks
-from thiele.app.books.fields import shown
 from thiele.app.books.headings import HeadingFinder, Headings
-from thiele.app.books.numerals import Numerals, Origin
+from thiele.app.books.numerals import Origin
+from thiele.app.books.options import ReadingOptions
+from thiele.app.books.rejected import shown
 from thiele.app.serving.limits import GIB, MAX_PORTFOLIO_FILE_BYTES, MAX_PORTFOLIO_FILE_ROWS, in_words
 from thiele.app.serving.validation import pointer_of
 from thiele.core.errors import InputError
@@ -35,7 +35,7 @@ _Item = TypeVar("_Item")
 class BookFile:
     """Iterate over it once. While one chunk is valued, threads read the next and parse the one after."""
 
-    def __init__(self, file: IO[bytes], options: PortfolioFileRequest, resources: ExitStack) -> None:
+    def __init__(self, file: IO[bytes], options: ReadingOptions, resources: ExitStack) -> None:
         self._file, self._options, self._resources = file, options, resources
         self._finder = HeadingFinder(options.columns, options.group_by)
         self.share_read = 0.0
@@ -45,7 +45,7 @@ class BookFile:
     def __iter__(self) -> Iterator[Chunk]:
         try:
             headings, origin, parts = self._open(self._resources)
-            reader, count = CellReader(headings, self._options, Numerals(origin, self._options.decimal)), 0
+            reader, count = CellReader(headings, self._options, origin), 0
             parsed = self._ahead((rows, self._read_so_far()) for rows in parts if rows.size)
             for chunk, share in self._ahead((reader.chunk(rows), share) for rows, share in parsed):
                 count, self.share_read = count + chunk.book.size, share
@@ -151,7 +151,7 @@ class BookFile:
 
 
 @contextmanager
-def open_book(file: IO[bytes], options: PortfolioFileRequest) -> Iterator[BookFile]:
+def open_book(file: IO[bytes], options: ReadingOptions) -> Iterator[BookFile]:
     """`file` must be seekable. Its faults are raised as the chunks are read."""
     with ExitStack() as resources:
         resources.callback(pa.default_memory_pool().release_unused)

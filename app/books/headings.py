@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from thiele.app.books.fields import FIELDS, UNSUPPORTED, shown
+from thiele.app.books.chunk import is_totalled_by_value
+from thiele.app.books.rejected import shown
+from thiele.app.books.row import COLUMNS, SPELLINGS
 from thiele.app.serving.validation import escaped
-from thiele.core.book.book import DEFAULTS
 from thiele.core.errors import InputError, Notice
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
@@ -25,9 +26,11 @@ def plain(text: str) -> str:
 class Headings:
     width: int
     fields: Mapping[str, int]
-    """By field, its column. Fields that a book does not support are among them."""
+    """By field, its column."""
     labels: Mapping[str, int]
     """Likewise for those of `group_by` that are read as text."""
+    spellings: frozenset[str]
+    """The fields again, each under the name that the file has for it."""
     unnamed: Sequence[int]
     notices: tuple[Notice, ...]
 
@@ -39,12 +42,15 @@ class Headings:
 class HeadingFinder:
     def __init__(self, columns: Mapping[str, str], group_by: Sequence[str]) -> None:
         self._columns, self._group_by = columns, group_by
-        # To total by it, a user may well have a column of that name.
-        unsupported = [name for name in UNSUPPORTED if name != "rating" or name not in map(plain, group_by)]
-        self._fields = {plain(name): name for name in (*FIELDS, *unsupported) if name not in columns}
+        renamed = {SPELLINGS.get(name) for name in columns}
+        self._spellings = {
+            plain(spelling): spelling
+            for spelling, name in SPELLINGS.items()
+            if name not in renamed and "." not in spelling
+        }
         mapped: dict[str, str] = {}
         for name, heading in columns.items():
-            if name not in FIELDS:
+            if name not in SPELLINGS:
                 raise InputError(
                     f"/columns/{escaped(name)}",
                     f"There is no such field.{_guess(name)} Give the field first, and then its heading in "
@@ -54,7 +60,8 @@ class HeadingFinder:
                 raise InputError(
                     f"/columns/{name}", f"{shown(heading)} is given for two fields. Give it for one."
                 )
-        self._fields |= mapped
+        self._spellings |= mapped
+        self._fields = {key: SPELLINGS[spelling] for key, spelling in self._spellings.items()}
 
     def score(self, cells: Iterable[str]) -> int:
         """How many fields a row names."""
@@ -70,7 +77,7 @@ class HeadingFinder:
         self._require(fields, cells)
         labels = {}
         for place, name in enumerate(self._group_by):
-            if name in FIELDS and name in DEFAULTS:
+            if is_totalled_by_value(name):
                 continue
             if name not in fields and keys.count(plain(name)) != 1:
                 count = "two such columns" if plain(name) in keys else "no such column"
@@ -86,17 +93,17 @@ class HeadingFinder:
             )
         if "sum_insured" not in fields:
             notices.append(Notice("no_sum_insured", "There is no column `sum_insured`, so every sum is 1."))
-        return Headings(
-            len(cells), fields, labels, [index for index in others if not keys[index]], tuple(notices)
-        )
+        spellings = frozenset(self._spellings[keys[index]] for index in fields.values())
+        unnamed = [index for index in others if not keys[index]]
+        return Headings(len(cells), fields, labels, spellings, unnamed, tuple(notices))
 
     def _require(self, fields: Mapping[str, int], cells: Sequence[str]) -> None:
         for name, heading in self._columns.items():
-            if name not in fields:
+            if SPELLINGS[name] not in fields:
                 raise InputError(
                     f"/columns/{name}", f"The file has no column {shown(heading)}. It has {_listed(cells)}."
                 )
-        for names in (("product",), ("age", "birth_date"), ("duration", "issue_date")):
+        for names in (("product",), ("age", "birth_date"), ("duration", "issue_date", "duration_months")):
             if not any(name in fields for name in names):
                 raise InputError(
                     "/file",
@@ -112,6 +119,6 @@ def _listed(cells: Sequence[str]) -> str:
 
 
 def _guess(heading: str, taken: Iterable[str] = (), opening: str = "D") -> str:
-    free = {plain(name): name for name in FIELDS if name not in taken}
+    free = {plain(name): name for name in COLUMNS if name not in taken}
     nearest = get_close_matches(plain(heading[:80]), free, n=1, cutoff=0.75)
     return f" {opening}id you mean `{free[nearest[0]]}`?" if nearest else ""

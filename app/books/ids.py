@@ -1,6 +1,7 @@
 """Ids that come more than once. Sorted 64-bit hashes take a tenth of the memory of a set of the texts."""
 
-from collections.abc import Sequence
+import tempfile
+from typing import IO
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 Hashes = NDArray[np.uint64]
 
+_MOST_IN_MEMORY = 1 << 20
+_RANGES = np.arange(32, dtype=np.uint64) << np.uint64(59)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
 
@@ -33,11 +36,46 @@ def hashes(ids: pa.Array) -> Hashes:
         starts, left = starts[longer] + 8, left[longer] - 8
 
 
-def repeats(parts: Sequence[Hashes]) -> Hashes:
-    """A hash for each time that it comes again, sorted."""
-    every = np.concatenate(parts) if parts else np.empty(0, dtype=np.uint64)
-    every.sort()
-    again: Hashes = every[1:][every[1:] == every[:-1]]
+class Seen:
+    """The hashes of a book's ids. Past a million they wait in a temporary file, so memory stays flat."""
+
+    def __init__(self) -> None:
+        self._waiting: list[Hashes] = []
+        self._file: IO[bytes] | None = None
+        self._runs: list[NDArray[np.intp]] = []
+        """For each sorted run in the file, where each of `_RANGES` begins and the last one ends."""
+
+    def add(self, more: Hashes) -> None:
+        self._waiting.append(more)
+        if sum(map(len, self._waiting)) > _MOST_IN_MEMORY:
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+            run, self._waiting = self._sorted_run(), []
+            self._runs.append(self._file.tell() // 8 + np.append(np.searchsorted(run, _RANGES), len(run)))
+            self._file.write(run.data)
+
+    def repeats(self) -> Hashes:
+        """A hash for each time that it comes again. Ask once."""
+        last = self._sorted_run()
+        if self._file is None:
+            return _again(last)
+        found = []
+        with self._file as file:
+            for index, own in enumerate(np.split(last, np.searchsorted(last, _RANGES[1:]))):
+                parts = [own]
+                for run in self._runs:
+                    file.seek(8 * run[index])
+                    parts.append(np.frombuffer(file.read(8 * (run[index + 1] - run[index])), np.uint64))
+                found.append(_again(np.sort(np.concatenate(parts))))
+        return np.concatenate(found)
+
+    def _sorted_run(self) -> Hashes:
+        run = np.concatenate([np.empty(0, dtype=np.uint64), *self._waiting])
+        run.sort()
+        return run
+
+
+def _again(in_order: Hashes) -> Hashes:
+    again: Hashes = in_order[1:][in_order[1:] == in_order[:-1]]
     return again
 
 

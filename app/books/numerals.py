@@ -8,9 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from thiele.app.api.portfolio.request import DecimalMarkName
-from thiele.app.books.fields import FieldReader, Read, default_of, shown
-from thiele.app.books.texts import as_text, cast_or_none, distinct_texts, numbers_of, trimmed
+from thiele.app.books.fields import FieldReader, nothing_for
+from thiele.app.books.options import DecimalMarkName
+from thiele.app.books.rejected import shown
+from thiele.app.books.texts import as_text, cast_or_none, distinct_texts, holds, numbers_of, trimmed
+from thiele.core.book.distinct import Column
+from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError
 from thiele.tables.sheets import numbers
 from thiele.tables.sheets.numbers import DecimalMark
@@ -19,7 +22,14 @@ Origin = Literal["commas", "other_text", "cells"]
 """Text with commas between its cells, or with something else; or a file whose numbers are not text."""
 
 # In any other column, one of the two readings of 1.234 is out of range.
-_AMOUNTS = ("sum_insured", "net_premium", "gross_premium")
+_AMOUNTS = (
+    "sum_insured",
+    "net_premium",
+    "gross_premium",
+    "extra_premium_value",
+    "extra_premium_gross",
+    "policy_count",
+)
 _CURRENCY = r"(?:[$€£¥]|CHF|EUR|USD|GBP|Fr\.)"
 _CURRENCIES = rf"^\s*{_CURRENCY}[\s\x{{A0}}]*|[\s\x{{A0}}]*{_CURRENCY}\s*$|\.[-–]$"
 _SAMPLE = 50
@@ -35,7 +45,7 @@ class Numerals:
 
     def read(
         self, reader: FieldReader, columns: Mapping[str, pa.Array], place: Callable[[int, str], str]
-    ) -> dict[str, Read]:
+    ) -> dict[str, Column]:
         read, texts = {}, {}
         for name, column in columns.items():
             if pa.types.is_float32(column.type) or pa.types.is_decimal(column.type):
@@ -44,12 +54,12 @@ class Numerals:
                 )  # As the number is printed: 0.03, not 0.029999999.
             if pa.types.is_integer(column.type) or pa.types.is_float64(column.type):
                 read[name] = _typed(reader, name, column)
-            elif (whole := cast_or_none(column := as_text(column), pa.int64())) is not None and not _holds(
+            elif (whole := cast_or_none(column := as_text(column), pa.int64())) is not None and not holds(
                 column, b"xX"
             ):
                 read[name] = _typed(reader, name, whole)
             else:
-                if name in _AMOUNTS and _holds(column, b"$CEUGF-\xe2\xc2"):
+                if name in _AMOUNTS and holds(column, b"$CEUGF-\xe2\xc2"):
                     column = pc.replace_substring_regex(column, _CURRENCIES, "")
                 texts[name] = column
                 if self._stated is None and name not in self._marks and (mark := self._shown_by(column)):
@@ -77,27 +87,26 @@ class Numerals:
 
     def _from_text(
         self, reader: FieldReader, name: str, column: pa.Array, place: Callable[[int, str], str]
-    ) -> Read:
+    ) -> Column:
         mark = self._mark(name)
         if mark is None and name in _AMOUNTS:
             self._refuse_ambiguous(name, column, place)
         interpret = partial(self._number, name, mark)
-        is_float = default_of(name).dtype.kind == "f"
-        if not is_float or (mark is None and name not in _AMOUNTS and _holds(column, b",")):
-            return reader.from_distinct(name, *distinct_texts(column), interpret)
+        is_float = nothing_for(name).dtype.kind == "f"
+        if not is_float or (mark is None and name not in _AMOUNTS and holds(column, b",")):
+            return reader.numbers_from(name, distinct_texts(column), interpret)
         floats = _floats(column, mark or ".")
         if floats.null_count == column.null_count:
             return _typed(reader, name, floats)
         # The cells that are left have a unit, padding, a word for nothing, or a fault.
         regular = floats.is_valid().to_numpy(zero_copy_only=False)
         rows = np.flatnonzero(~regular)
-        apart = FieldReader(len(rows), ())
-        odd = apart.from_distinct(name, *distinct_texts(column.take(rows)), interpret)
-        reader.faults.include(rows, apart.faults)
-        values, given = reader.from_numbers(name, numbers_of(floats)[0], regular)
-        values, given = values.copy(), np.broadcast_to(given, len(values)).copy()
-        values[rows], given[rows] = odd
-        return Read(values, given)
+        odd, codes = distinct_texts(column.take(rows)), np.zeros(len(column), dtype=np.intp)
+        codes[rows] = odd.codes + 1
+        nothing = nothing_for(name)
+        cells = Labels(codes, [nothing, *odd.values])
+        others = reader.numbers_from(name, cells, lambda text: text if text is nothing else interpret(text))
+        return np.where(regular, reader.in_range(name, numbers_of(floats)[0], regular), others)
 
     def _refuse_ambiguous(self, name: str, column: pa.Array, place: Callable[[int, str], str]) -> None:
         """Where commas part the cells, the decimal mark is a point. A sum of 100.000 is still doubtful."""
@@ -134,34 +143,27 @@ class Numerals:
 _NO_SUM = "The cell is empty. Give the sum insured."
 
 
-def _typed(reader: FieldReader, name: str, column: pa.Array) -> Read:
+def _typed(reader: FieldReader, name: str, column: pa.Array) -> Column:
     values, given = numbers_of(column)
     if values.dtype.kind == "f" and (missing := np.isnan(values)).any():
         given = given & ~missing  # As pandas writes what is missing.
     if name == "sum_insured" and given is not True:
         reader.refuse(name, np.logical_not(given), _NO_SUM)
-    return reader.from_numbers(name, values, given)
+    return reader.in_range(name, values, given)
 
 
 def _floats(column: pa.Array, mark: DecimalMark) -> pa.Array:
     """Null for each cell that is not just a number under this mark."""
     other = "," if mark == "." else "."
     # A cast would also take NaN and infinity.
-    if not _holds(column, b"nN" + other.encode()):
+    if not holds(column, b"nN" + other.encode()):
         plain = cast_or_none(column if mark == "." else pc.replace_substring(column, ",", "."), pa.float64())
         if plain is not None:
             return plain
     fits = pc.match_substring_regex(column, numbers.number_pattern(mark))
     column = pc.if_else(fits, column, pa.scalar(None, pa.string()))
     for group in (other, *numbers.GROUP_MARKS):
-        if _holds(column, group.encode()[-1:]):
+        if holds(column, group.encode()[-1:]):
             column = pc.replace_substring(column, group, "")
     plain = cast_or_none(pc.replace_substring(column, mark, "."), pa.float64())
     return pa.nulls(len(column), pa.float64()) if plain is None else plain
-
-
-def _holds(column: pa.Array, wanted: bytes) -> bool:
-    """Whether any of these bytes is in a column of text."""
-    data = column.buffers()[2]
-    content = b"" if data is None else data.to_pybytes()
-    return any(byte in content for byte in wanted)

@@ -1,21 +1,25 @@
 """A Parquet file's rows: all of them, or a stretch."""
 
+import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 from itertools import accumulate, pairwise
-from typing import IO
+from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
 from thiele.app.books.cells import Rows
-from thiele.app.books.fields import shown
 from thiele.app.books.headings import HeadingFinder, plain
+from thiele.app.books.rejected import shown
+from thiele.app.books.row import COLUMNS
+from thiele.app.books.texts import LONGEST_CELL
 from thiele.core.errors import InputError
 
 _BATCH_ROWS = 1 << 17
-_LONGEST_CELL = 256
+_MOST_NESTED_VALUES = 20_000_000
 
 
 class ParquetRows:
@@ -32,12 +36,18 @@ class ParquetRows:
             self._constants = dict(enumerate(added.values(), len(self._names)))
             self.headings = finder.read([*self._names, *added])
             self._wanted = [self._names[index] for index in self.headings.used if index < len(self._names)]
+            self._with_json = {
+                index for name, index in self.headings.fields.items() if COLUMNS[name].takes_json
+            }
             for name in self._wanted:
-                if pa.types.is_nested(source.schema_arrow.field(name).type):
+                is_nested = pa.types.is_nested(source.schema_arrow.field(name).type)
+                if is_nested and self._names.index(name) not in self._with_json:
                     raise InputError(
                         "", f"The column {shown(name)} holds lists or records. Give plain values."
                     )
             groups = [about.row_group(group) for group in range(about.num_row_groups)]
+            if any(_nested_values(group, self._wanted) > _MOST_NESTED_VALUES for group in groups):
+                raise InputError("", "A row group holds too many values in lists. Write smaller row groups.")
             self._group_starts = [0, *accumulate(group.num_rows for group in groups)]
             self.size: int = self._group_starts[-1]
             self.unpacked_bytes: int = sum(group.total_byte_size for group in groups)
@@ -65,7 +75,12 @@ class ParquetRows:
     def _column(self, batch: pa.RecordBatch, index: int) -> pa.Array:
         if index in self._constants:
             return pa.repeat(pa.scalar(self._constants[index], pa.string()), len(batch))
-        return _checked(batch[self._names[index]])
+        column = batch[self._names[index]]
+        return (
+            _as_json(column)
+            if pa.types.is_nested(column.type)
+            else _checked(column, index in self._with_json)
+        )
 
 
 def count_rows(file: IO[bytes]) -> int:
@@ -73,8 +88,28 @@ def count_rows(file: IO[bytes]) -> int:
         return int(parquet.read_metadata(file).num_rows)
 
 
-def _checked(column: pa.Array) -> pa.Array:
-    """Numbers, dates, or text that is valid and of a size that a cell can have."""
+def _nested_values(group: Any, wanted: list[str]) -> int:
+    """A few bytes on disk can stand for any number of them."""
+    leaves = map(group.column, range(group.num_columns))
+    return sum(
+        leaf.num_values - group.num_rows for leaf in leaves if leaf.path_in_schema.partition(".")[0] in wanted
+    )
+
+
+def _as_json(column: pa.Array) -> pa.Array:
+    """Lists and records, as a text file would hold them."""
+
+    def plain_value(value: Any) -> Any:
+        return float(value) if isinstance(value, Decimal) else str(value)[:10]
+
+    texts = [
+        None if value is None else json.dumps(value, default=plain_value) for value in column.to_pylist()
+    ]
+    return pa.array(texts, pa.string())
+
+
+def _checked(column: pa.Array, with_json: bool) -> pa.Array:
+    """Numbers, dates, or text that is valid and of a size that a cell can have. JSON may be longer."""
     kind = column.type
     if pa.types.is_dictionary(kind):
         values = column.dictionary
@@ -82,8 +117,10 @@ def _checked(column: pa.Array) -> pa.Array:
             return column.dictionary_decode()
         values = values.cast(pa.string())
         values.validate(full=True)
-        if (pc.max(pc.binary_length(values)).as_py() or 0) > _LONGEST_CELL:
-            values = pc.utf8_slice_codeunits(values, 0, _LONGEST_CELL)
+        if with_json:
+            return pa.DictionaryArray.from_arrays(column.indices, values)
+        if (pc.max(pc.binary_length(values)).as_py() or 0) > LONGEST_CELL:
+            values = pc.utf8_slice_codeunits(values, 0, LONGEST_CELL)
         return values.take(column.indices)
     if (
         pa.types.is_integer(kind)

@@ -8,11 +8,10 @@ from io import BufferedReader
 from pathlib import Path
 from urllib.parse import unquote
 
-from thiele.app.api.portfolio.request import PortfolioFileRequest
 from thiele.app.books.cells import CellReader
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.headings import HeadingFinder
-from thiele.app.books.numerals import Numerals
+from thiele.app.books.options import ReadingOptions
 from thiele.app.books.parquet import ParquetRows, count_rows
 from thiele.core.errors import InputError
 
@@ -32,13 +31,12 @@ class Stretch:
     rows: range
     file_size: int
 
-    def chunks(self, request: PortfolioFileRequest) -> Iterator[Chunk]:
+    def chunks(self, options: ReadingOptions) -> Iterator[Chunk]:
         with _opened(self.folder / self.name) as file:
             if file.seek(0, 2) != self.file_size:
                 raise InputError("", "The file changed during the run, or a worker has another copy of it.")
-            source = ParquetRows(file, HeadingFinder(request.columns, request.group_by), self._constants())
-            numerals = Numerals("cells", request.decimal)
-            reader = CellReader(source.headings, request, numerals, self.rows.start)
+            source = ParquetRows(file, HeadingFinder(options.columns, options.group_by), self._constants())
+            reader = CellReader(source.headings, options, "cells", self.rows.start)
             yield from map(reader.chunk, source.read(self.rows))
 
     def digest(self) -> bytes:

@@ -1,109 +1,174 @@
-"""A row of a book. The model describes the columns and judges their values: no row is built from it."""
+"""The columns of a book: every field of a policy, by its path, and those that only a row has.
 
-from typing import Annotated
+They are read off the policy's model, so a new field of a policy is a column with no further work.
+"""
 
-from pydantic import Field
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, create_model
+from pydantic.fields import FieldInfo
 
 from thiele.app.inputs.base import (
+    MOST_YEARS,
     WHOLE,
-    Age,
-    AgeDifference,
-    Amount,
-    CalendarYear,
-    Day,
     Duration,
     Identifier,
     Model,
     Rate,
-    Share,
-    SumInsured,
-    Years,
     by_shape,
     json_kind,
     shape,
 )
-from thiele.app.inputs.rating import ExtraMortality, RatingTable
-from thiele.core.contracts.dates import AgeRule
-from thiele.core.contracts.policy import LARGEST_AMOUNT, AnnuityTiming, DeathTiming, Product
-from thiele.core.contracts.rating import LienKind
-from thiele.core.engine.within_year import Frequency
+from thiele.app.inputs.policy import Policy
 
 LONGEST_ID = 200
+
+Path = tuple[str, ...]
+
+_SHORT_NAMES: dict[Path, str] = {
+    ("benefit_pattern", "step"): "benefit_step",
+    ("benefit_pattern", "growth"): "benefit_growth",
+    ("rating", "extra_mortality"): "extra_mortality",
+    ("rating", "grading_years"): "grading_years",
+    ("rating", "extra_deaths", "per_mille"): "extra_deaths_per_mille",
+    ("rating", "extra_deaths", "years"): "extra_deaths_years",
+    ("rating", "flat_extra", "per_mille"): "flat_extra_per_mille",
+    ("rating", "flat_extra", "years"): "flat_extra_years",
+    ("rating", "age_shift"): "age_shift",
+}
+_OTHER_NAMES = {"second_age": "second_life_age", "second_birth_date": "second_life_birth_date"}
 
 _Id = Annotated[
     Annotated[str, Field(max_length=LONGEST_ID), shape("text")] | Annotated[int, WHOLE, shape("number")],
     by_shape(json_kind, "Give the id as text."),
 ]
-_Frequency = Annotated[Frequency, WHOLE]
-_PerMille = Annotated[float, Field(ge=0, le=1000)]
 
 
-class PolicyRow(Model):
-    """One policy in force: the flat fields of a policy, with the same meaning and defaults.
-
-    A row may also have the fields that `group_by` names.
-    """
-
+class _RowOnly(Model):
     id: _Id | None = Field(None, description="Returned as text, leading zeros included.")
-    product: Product = Field(description="`fixed_term` pays at the end, dead or alive.")
-    age: Age | None = Field(None, description="Whole years at entry.")
-    birth_date: Day | None = Field(None, description="With `issue_date`, in place of `age`.")
-    issue_date: Day | None = Field(
-        None, description="With the request's `valuation_date`, in place of `duration`."
-    )
-    age_rule: AgeRule | None = Field(None, description="How the dates give the age: `nearest` by default.")
-    entry_year: CalendarYear | None = Field(None, description="For generational mortality.")
     duration: Duration | None = Field(None, description="Whole years since entry.")
-    term: Years | None = Field(
-        None, description="Years of cover, or of an annuity's payments. None for life."
+    duration_months: Annotated[int, Field(ge=0, le=12 * MOST_YEARS), WHOLE] | None = Field(
+        None, description="In place of `duration`: twelfths of a year. A payment due then is still to come."
     )
-    sum_insured: SumInsured = Field(1.0, description="For an annuity, the yearly amount.")
-    deferral: Duration | None = Field(None, description="Years before cover or payments begin.")
-    premium_term: Years | None = Field(
-        None, description="By default the whole contract, or an annuity's deferral."
+    policy_count: Annotated[float, Field(ge=0, le=1e12)] | None = Field(
+        None,
+        description="How many like policies the row stands for: 1 by default. It multiplies its figures.",
     )
-    premium_frequency: _Frequency | None = Field(None, description="Premiums a year: 1 by default.")
-    annuity_frequency: _Frequency | None = Field(
-        None, description="An annuity's payments a year: 1 by default."
-    )
-    death_timing: DeathTiming | None = Field(None, description="`end_of_year` by default.")
-    annuity_timing: AnnuityTiming | None = Field(None, description="`advance` by default.")
-    maturity_benefit: Amount | None = Field(
-        None, description="The multiple of the sum at maturity: 1 by default."
-    )
-    benefit_step: Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT)] | None = Field(
-        None, description="The benefit pattern `{start: 1, step}`."
-    )
-    benefit_growth: Annotated[float, Field(gt=-1, le=1)] | None = Field(
-        None, description="The benefit pattern `{start: 1, growth}`."
-    )
-    return_of_premiums: bool | None = Field(None, description="Death also returns the premiums paid.")
-    net_premium: Amount | None = Field(
-        None, description="The yearly net premium, where it is not calculated."
-    )
-    gross_premium: Amount | None = Field(None, description="The yearly gross premium, likewise.")
-    paid_up_at: Duration | None = Field(None, description="The duration at which premiums stopped.")
     basis: Identifier | None = Field(None, description="The name of one of `bases`, in place of `basis`.")
     premium_basis: Identifier | None = Field(None, description="Likewise, in place of `premium_basis`.")
     interest: Rate | None = Field(
         None, description="The tariff rate. It replaces that of the premium basis, or else of the only basis."
     )
-    extra_mortality: ExtraMortality | None = Field(None, description="1.0 is +100 %, on both bases.")
-    rating_table: RatingTable | None = Field(
-        None, description="In place of `extra_mortality`: A to P, or 1 to 16."
-    )
-    rating_years: Years | None = Field(
-        None, description="The extra mortality is level for so long, and then ends."
-    )
-    grading_years: Years | None = Field(None, description="It runs off linearly over so many years.")
-    extra_deaths_per_mille: _PerMille | None = Field(None, description="Added to q each year.")
-    extra_deaths_years: Years | None = Field(None, description="For how many years. By default, for life.")
-    flat_extra_per_mille: _PerMille | None = Field(
-        None, description="Billed as stated, so it changes no figure."
-    )
-    age_shift: AgeDifference | None = Field(None, description="The life is taken as so many years older.")
-    lien: Share | None = Field(
-        None, description="The first year's deduction, as a share of the death benefit."
-    )
-    lien_years: Years | None = Field(None, description="The lien's length, counted from entry.")
-    lien_kind: LienKind | None = Field(None, description="`linear` by default.")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    path: Path
+    info: FieldInfo
+    kinds: tuple[Any, ...]
+    """What a value may be: types, models, `list`, and `Literal`s."""
+
+    @property
+    def annotation(self) -> Any:
+        return Annotated[self.info.annotation, *self.info.metadata, None]
+
+    @cached_property
+    def choices(self) -> tuple[Any, ...]:
+        if bool in self.kinds:
+            return (False, True)
+        return tuple(
+            choice for kind in self.kinds if get_origin(kind) is Literal for choice in get_args(kind)
+        )
+
+    @cached_property
+    def number_type(self) -> type | None:
+        """`float`, `int` or `date`, where plain values are of that type alone."""
+        plain = {kind for kind in self.kinds if kind in (float, int, date, str)}
+        return plain.pop() if len(plain) == 1 and str not in plain else None
+
+    @cached_property
+    def takes_json(self) -> bool:
+        return any(kind is list or _is_model(kind) for kind in self.kinds)
+
+    @cached_property
+    def judge(self) -> TypeAdapter[Any]:
+        """Of a plain value, in the words of the single-policy routes."""
+        return TypeAdapter(self.annotation, config=ConfigDict(strict=True, allow_inf_nan=False))
+
+
+def _is_model(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, BaseModel)
+
+
+def _kinds(annotation: Any) -> Iterator[Any]:
+    origin = get_origin(annotation)
+    if origin is Annotated:
+        yield from _kinds(get_args(annotation)[0])
+    elif origin in (Union, UnionType):
+        yield from (kind for member in get_args(annotation) for kind in _kinds(member))
+    elif annotation is not NoneType:
+        yield list if origin is list else annotation
+
+
+def _columns(model: type[BaseModel], parent: Path = ()) -> Iterator[Column]:
+    for name, info in model.model_fields.items():
+        path, kinds = (*parent, name), tuple(_kinds(info.annotation))
+        yield Column(_SHORT_NAMES.get(path, "_".join(path)), path, info, kinds)
+        for inner in filter(_is_model, kinds):
+            yield from _columns(inner, path)
+
+
+COLUMNS = {column.name: column for model in (_RowOnly, Policy) for column in _columns(model)}
+BY_PATH = {column.path: column for column in COLUMNS.values()}
+# A plain number under `lien` is its value.
+COLUMNS["lien"] = replace(
+    COLUMNS["lien_value"], name="lien", path=("lien",), kinds=(float, *COLUMNS["lien"].kinds)
+)
+
+SPELLINGS = {
+    **{
+        spelling: name
+        for name, column in COLUMNS.items()
+        for spelling in (name, "_".join(column.path), ".".join(column.path))
+    },
+    **_OTHER_NAMES,
+}
+"""Each way to name a column, with its own name."""
+
+
+def _documented(column: Column) -> tuple[Any, Any]:
+    annotation, info = Annotated[column.annotation, None], column.info
+    if column.name in ("product", "sum_insured"):
+        return info.annotation, info
+    if column.name == "lien":
+        either = column.annotation | BY_PATH["lien",].annotation
+        return either, Field(
+            None, description="The lien, or its `value` beside `lien_years` and `lien_kind`."
+        )
+    if len(column.path) > 1:
+        return annotation | None, Field(
+            None, description=f"`{'.'.join(column.path)}`, as a column of its own."
+        )
+    default = "" if info.default is None else f" By default `{str(info.default).lower()}`."
+    return annotation | None, Field(None, description=info.description and info.description + default)
+
+
+_DOCUMENTED: dict[str, Any] = {
+    name: _documented(column) for name, column in COLUMNS.items() if "mortality" not in column.path[:-1]
+}
+PolicyRow = create_model(
+    "PolicyRow",
+    __base__=Model,
+    __doc__="""One policy in force, with every field of a policy. A null gives the field's default.
+
+A nested field may also stand on its own, under its path joined by `_` or `.`. A row may also have the
+fields that `group_by` names.""",
+    **_DOCUMENTED,
+)
+"""Describes a row in the OpenAPI document. No row is built from it."""

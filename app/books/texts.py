@@ -5,10 +5,14 @@ from collections.abc import Collection
 import numpy as np
 import pyarrow as pa
 
-from thiele.core.book.book import Column, Mask
+from thiele.core.book.distinct import Column
+from thiele.core.book.labels import Labels
+from thiele.core.vectors import Mask
 
 BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "null", "none", "\\n"})
 """What programs and people write in a cell that has no value, in lower case."""
+
+LONGEST_CELL = 256
 
 _PADDING = " \t\r\n\0\x1a\u00a0\u2009\u202f\u200b\u3000\ufeff"
 
@@ -29,15 +33,23 @@ def trimmed(text: str) -> str:
     return text.strip(_PADDING)
 
 
-def distinct_texts(column: pa.Array, blanks: Collection[str] = BLANKS) -> tuple[Column, list[str | None]]:
-    """Each row's index into the different texts, which are trimmed, and None for a blank."""
+def holds(column: pa.Array, wanted: bytes) -> bool:
+    """Whether any of these bytes is in a column of text."""
+    data = column.buffers()[2]
+    content = b"" if data is None else data.to_pybytes()
+    return any(byte in content for byte in wanted)
+
+
+def distinct_texts(column: pa.Array, blanks: Collection[str] = BLANKS) -> Labels[str | None]:
+    """The different texts are trimmed, and None for a blank."""
     encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
     texts = [trimmed(text or "") for text in as_text(encoded.dictionary).to_pylist()]
     codes = encoded.indices
     if codes.null_count:
         codes = codes.cast(pa.int32()).fill_null(len(texts))
         texts.append("")
-    return numbers_of(codes)[0].astype(np.intp), [None if text.lower() in blanks else text for text in texts]
+    values = [None if text.lower() in blanks else text for text in texts]
+    return Labels(numbers_of(codes)[0].astype(np.intp), values)
 
 
 def numbers_of(column: pa.Array) -> tuple[Column, Mask | bool]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRows
-from thiele.app.books.tally import in_words
+from thiele.app.books.rejected import in_words
 
 
 def report(answer: PortfolioAnswer) -> str:

@@ -14,7 +14,8 @@ from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
     from thiele.app.api.portfolio.request import PortfolioFileRequest
-    from thiele.app.books.pieces import Outcome
+    from thiele.app.books.options import ReadingOptions
+    from thiele.app.books.pieces import Done
     from thiele.app.books.results import FileFormat
     from thiele.app.books.tally import Results, Tally
     from thiele.core.book.plan import Plan
@@ -51,8 +52,20 @@ def register(subparsers: Subparsers) -> None:
     add("--out", type=Path, metavar="FILE", help="write each policy's results to a .csv or .parquet file")
     add("--json", action="store_true", help="print the service's answer, in place of the summary")
     add("--valuation-date", metavar="YYYY-MM-DD", help="value each policy on this day, from its issue date")
-    add("--methods", nargs="+", choices=("net", "gross", "zillmer"), help="further reserves")
+    add(
+        "--methods",
+        nargs="+",
+        choices=("net", "gross", "zillmer", "fpt", "surrender"),
+        help="further reserves, and surrender values",
+    )
     add("--floor-reserves", action="store_true", default=None, help="count a negative reserve as 0")
+    add(
+        "--floor-at-surrender-value",
+        dest="floor_reserves",
+        action="store_const",
+        const="surrender_value",
+        help="count no reserve for less than its surrender value",
+    )
     add("--group-by", nargs="+", metavar="COLUMN", help="also total by these columns")
     add("--scenarios", nargs="+", metavar="NAME", help="standard scenarios, such as solvency2_mortality")
     add("--run-off", action="store_true", default=None, help="project payments and reserves by year")
@@ -80,9 +93,10 @@ def run(options: argparse.Namespace) -> int:
     from thiele.app.settings import load_settings
 
     request = _request(options)
-    plan = request.plan(Library.open(load_settings().data_dir))
+    library = Library.open(load_settings().data_dir)
+    plan = request.plan(library)
     with _results_file(options, plan) as write:
-        tally, fingerprint = _value(options, request, plan, write)
+        tally, fingerprint = _value(options, request.reading(library), plan, write)
         if tally.rejected_count and request.on_error == "fail":
             raise _bad_rows(tally)
         answer = portfolio_answer(plan, tally, fingerprint)
@@ -92,7 +106,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _value(
     options: argparse.Namespace,
-    request: "PortfolioFileRequest",
+    reading: "ReadingOptions",
     plan: "Plan",
     write: "Callable[[Results], None] | None",
 ) -> tuple["Tally", str]:
@@ -100,10 +114,11 @@ def _value(
 
     from thiele.app.books.files import open_book
     from thiele.app.books.partitions import stretches
-    from thiele.app.books.pieces import Job, added_up, in_this_process
+    from thiele.app.books.pieces import Job, in_this_process
+    from thiele.app.books.tally import Tally
     from thiele.app.commands.cluster import cluster_at
 
-    path, job = options.book, Job(plan, request, keeps_results=write is not None)
+    path, job, tally = options.book, Job(plan, reading, keeps_results=write is not None), Tally(plan, write)
     try:
         with (
             nullcontext(in_this_process)
@@ -113,12 +128,11 @@ def _value(
             if path.is_dir():
                 pieces = stretches(path, len(plan.scenarios))
                 size = sum(len(piece.rows) for piece in pieces)
-                outcomes = _with_progress(run(job.tasks(pieces)), lambda rows: rows / size)
-                tally, digests = added_up(plan, outcomes, write)
+                digests = _add_up(tally, run(job.tasks(pieces)), lambda: tally.rows / size)
                 return tally, hashlib.sha256(digests).hexdigest()
-            with path.open("rb") as file, open_book(file, request) as book:
-                outcomes = _with_progress(run(job.tasks(book)), lambda _: book.share_read)
-                return added_up(plan, outcomes, write)[0], book.fingerprint()
+            with path.open("rb") as file, open_book(file, reading) as book:
+                _add_up(tally, run(job.tasks(book)), lambda: book.share_read)
+                return tally, book.fingerprint()
     except InputError as error:
         field = pointer_of(error)[1:].split("/")[0]
         if field in ("file", "decimal", "date_order", "sheet", "columns", "group_by"):
@@ -174,18 +188,21 @@ def _basis(name: str) -> Any:
     return content["basis"] if is_stored else content
 
 
-def _with_progress(outcomes: Iterator["Outcome"], share: Callable[[int], float]) -> Iterator["Outcome"]:
+def _add_up(tally: "Tally", pieces: Iterator["Done"], share: Callable[[], float]) -> bytes:
+    """Gives the pieces' digests in a row."""
     from tqdm import tqdm
 
     layout = "{percentage:3.0f}% |{bar}| {desc} [{elapsed}<{remaining}]"
     # With `disable=None`, the bar is drawn on a terminal only.
     with tqdm(total=1.0, bar_format=layout, file=sys.stderr, disable=None, leave=False) as bar:
-        rows = 0
-        for outcome in outcomes:
-            yield outcome
-            rows += outcome.tally.rows
-            bar.set_description_str(f"{rows:,} policies", refresh=False)
-            bar.update(min(share(rows), 1.0) - bar.n)
+        digests = []
+        for outcomes, digest in pieces:
+            for outcome in outcomes:
+                tally.add(outcome)
+            digests.append(digest)
+            bar.set_description_str(f"{tally.rows:,} policies", refresh=False)
+            bar.update(min(share(), 1.0) - bar.n)
+    return b"".join(digests)
 
 
 @contextmanager

@@ -4,17 +4,30 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from thiele.app.serving.validation import SHAPE_MARK
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.improvement import Scale
 from thiele.core.basis.interest import LOWEST_RATE
+from thiele.core.basis.mortality import Mortality
 from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.contracts.policy import LARGEST_AMOUNT
 
 MOST_YEARS = OLDEST_AGE + 2
 FIRST_YEAR, LAST_YEAR = 1800, 2400
+
+
+class Names(Protocol):
+    """What a request can name by id."""
+
+    def mortality(self, table_id: str) -> Mortality: ...
+
+    def scale(self, scale_id: str) -> Scale: ...
+
+    def basis(self, basis_id: str) -> Basis: ...
 
 
 class Model(BaseModel):

@@ -1,10 +1,10 @@
 """A basis in a request: written out, or the id of a stored one."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from thiele.app.inputs.base import Identifier, Model, by_shape, json_kind, shape
+from thiele.app.inputs.base import Identifier, Model, Names, by_shape, json_kind, shape
 from thiele.app.inputs.changes import Changes, resolve_changes
 from thiele.app.inputs.interest import InterestSpec, resolve_interest
 from thiele.app.inputs.mortality import MortalitySpec, resolve_mortality
@@ -13,9 +13,6 @@ from thiele.app.serving.validation import path_of, under
 from thiele.core.basis import basis
 from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import InputError
-
-if TYPE_CHECKING:
-    from thiele.app.library.library import Library
 
 
 class Basis(Model):
@@ -38,7 +35,7 @@ BasisSpec = Annotated[
 ]
 
 
-def resolve_basis(spec: BasisSpec, library: "Library", pointer: str = "/basis") -> basis.Basis:
+def resolve_basis(spec: BasisSpec, library: Names, pointer: str = "/basis") -> basis.Basis:
     if isinstance(spec, str):
         try:
             return library.basis(spec).standing_at(path_of(pointer))

@@ -1,11 +1,11 @@
 """Assumption changes in a request."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from thiele.app.inputs.base import Age, AgeDifference, Duration, Model, Years, by_shape, shape
+from thiele.app.inputs.base import Age, AgeDifference, Duration, Model, Names, Years, by_shape, shape
 from thiele.app.inputs.interest import InterestSpec, resolve_interest
 from thiele.app.inputs.mortality import (
     MakehamA,
@@ -21,9 +21,6 @@ from thiele.core.basis import changes
 from thiele.core.basis.interest import Origin
 from thiele.core.basis.mortality import Role
 from thiele.core.errors import InputError
-
-if TYPE_CHECKING:
-    from thiele.app.library.library import Library
 
 MOST_CHANGES = 200
 
@@ -132,14 +129,12 @@ Changes = Annotated[
 ]
 
 
-def resolve_changes(
-    specs: Sequence[ChangeSpec], library: "Library", pointer: str
-) -> tuple[changes.Change, ...]:
+def resolve_changes(specs: Sequence[ChangeSpec], library: Names, pointer: str) -> tuple[changes.Change, ...]:
     """`pointer` is that of the list."""
     return tuple([_resolve(spec, library, f"{pointer}/{index}") for index, spec in enumerate(specs)])
 
 
-def _resolve(spec: ChangeSpec, library: "Library", pointer: str) -> changes.Change:
+def _resolve(spec: ChangeSpec, library: Names, pointer: str) -> changes.Change:
     if isinstance(spec, InterestChange):
         interest = resolve_interest(spec.interest, f"{pointer}/interest")
         return changes.NewInterest(interest, origin=spec.origin, path=path_of(pointer))

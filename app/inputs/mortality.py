@@ -1,6 +1,6 @@
 """The forms in which a request gives mortality."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -11,6 +11,7 @@ from thiele.app.inputs.base import (
     CalendarYear,
     Identifier,
     Model,
+    Names,
     Share,
     by_key,
     by_shape,
@@ -22,9 +23,6 @@ from thiele.core.basis.improvement import Scale
 from thiele.core.basis.mortality import Blend, Generational, Mortality
 from thiele.core.basis.table import ExpectancyKind, Makeham, Select, Table
 from thiele.core.errors import InputError
-
-if TYPE_CHECKING:
-    from thiele.app.library.library import Library
 
 _Column = Annotated[list[float], Field(min_length=1, max_length=MOST_YEARS)]
 _Improvement = Annotated[float, Field(gt=-0.5, lt=0.5)]
@@ -176,7 +174,7 @@ def inline_table(table: Table) -> InlineTable:
     return inline
 
 
-def resolve_mortality(spec: MortalitySpec, library: "Library", pointer: str) -> Mortality:
+def resolve_mortality(spec: MortalitySpec, library: Names, pointer: str) -> Mortality:
     try:
         if isinstance(spec, str):
             return library.mortality(spec)
@@ -189,7 +187,7 @@ def resolve_mortality(spec: MortalitySpec, library: "Library", pointer: str) -> 
         raise under(error, pointer) from None
 
 
-def resolve_scale(spec: ScaleSpec, library: "Library", pointer: str) -> Scale:
+def resolve_scale(spec: ScaleSpec, library: Names, pointer: str) -> Scale:
     try:
         if isinstance(spec, str):
             return library.scale(spec)
@@ -221,14 +219,14 @@ def _table(spec: RatesTable | SurvivorsTable | ExpectanciesTable | MakehamLaw) -
     raise InputError("", "Give Makeham's law by `a`, `b` and `c`, or by `s`, `g` and `c`.")
 
 
-def _generational(spec: GenerationalTable, library: "Library") -> Generational:
+def _generational(spec: GenerationalTable, library: Names) -> Generational:
     base = resolve_mortality(spec.base, library, "/base")
     if not isinstance(base, Table):
         raise InputError("/base", "This is a blend, or generational already. Give a plain table.")
     return Generational(base, spec.base_year, resolve_scale(spec.improvement, library, "/improvement"))
 
 
-def _blend(spec: BlendedTable, library: "Library") -> Blend:
+def _blend(spec: BlendedTable, library: Names) -> Blend:
     parts = []
     for index, part in enumerate(spec.blend):
         pointer = f"/blend/{index}/mortality"

@@ -1,6 +1,6 @@
 """A policy in a request."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -13,6 +13,7 @@ from thiele.app.inputs.base import (
     Day,
     Duration,
     Model,
+    Names,
     SumInsured,
     Years,
     by_key,
@@ -22,11 +23,14 @@ from thiele.app.inputs.base import (
 from thiele.app.inputs.mortality import MortalitySpec, resolve_mortality
 from thiele.app.inputs.rating import ExtraPremium, Lien, Rating
 from thiele.core.contracts import policy
-from thiele.core.contracts.dates import AgeRule, stated_age, stated_entry_year
-from thiele.core.engine.within_year import Frequency
+from thiele.core.contracts.dates import AgeRule, day_number, stated_age, stated_entry_year
+from thiele.core.contracts.products import PRODUCTS
+from thiele.core.contracts.state import State
+from thiele.core.engine.flows import Frequency
+from thiele.core.errors import FieldPath, InputError, refuse_one
+from thiele.core.vectors import ABSENT
 
-if TYPE_CHECKING:
-    from thiele.app.library.library import Library
+ProductName = Literal["endowment", "term", "whole_life", "pure_endowment", "annuity", "fixed_term"]
 
 _Multiple = Annotated[float, Field(ge=0, le=1e15)]
 _Frequency = Annotated[Frequency, WHOLE]
@@ -76,7 +80,7 @@ class SecondLife(Model):
 class Policy(Model):
     """One contract, as it was issued."""
 
-    product: policy.Product = Field(description="`fixed_term` pays at the end, dead or alive.")
+    product: ProductName = Field(description="`fixed_term` pays at the end, dead or alive.")
     age: Age | None = Field(None, description="Whole years at entry.")
     birth_date: Day | None = Field(None, description="With `issue_date`, in place of `age`.")
     issue_date: Day | None = Field(None, description="The day on which the policy began.")
@@ -119,13 +123,26 @@ class Policy(Model):
         None, description="The duration at which premiums stopped. `sum_insured` stays the original sum."
     )
     second_life: SecondLife | None = None
+    state: State = Field(
+        "active",
+        description="On the day of /v1/policy-value, or in a book. `first_dead` and `second_dead` are for a "
+        "last survivor, and `dead` for a `fixed_term` benefit that is still to be paid.",
+    )
 
 
-def resolve_policy(spec: Policy, library: "Library") -> policy.Policy:
-    entry_year = stated_entry_year(spec.entry_year, spec.issue_date)
+def resolve_policy(spec: Policy, library: Names, in_any_state: bool = False) -> policy.Policy:
+    if spec.state != "active" and not in_any_state:
+        raise InputError(
+            "/policy/state",
+            "This route follows a policy from its entry, when it is `active`. Leave this out, or value the "
+            "policy on a day with /v1/policy-value.",
+        )
+    entry_year = spec.entry_year
+    if spec.issue_date is not None:
+        entry_year = int(stated_entry_year(entry_year or ABSENT, spec.issue_date.toordinal(), refuse_one))
     return policy.Policy(
-        spec.product,
-        stated_age(spec.age, spec.birth_date, spec.issue_date, spec.age_rule),
+        PRODUCTS[spec.product],
+        _age(spec, spec, ("policy",)),
         spec.term,
         spec.sum_insured,
         spec.deferral,
@@ -156,10 +173,14 @@ def _pattern(spec: _Pattern | None) -> policy.Pattern | None:
     return None if spec is None else policy.Pattern(tuple(spec))
 
 
-def _second_life(spec: SecondLife, owner: Policy, library: "Library") -> policy.SecondLife:
+def _second_life(spec: SecondLife, owner: Policy, library: Names) -> policy.SecondLife:
     pointer = "/policy/second_life"
     mortality = (
         None if spec.mortality is None else resolve_mortality(spec.mortality, library, f"{pointer}/mortality")
     )
-    age = stated_age(spec.age, spec.birth_date, owner.issue_date, owner.age_rule, ("policy", "second_life"))
-    return policy.SecondLife(age, spec.status, mortality)
+    return policy.SecondLife(_age(spec, owner, ("policy", "second_life")), spec.status, mortality)
+
+
+def _age(life: Policy | SecondLife, owner: Policy, path: FieldPath) -> int:
+    days = day_number(life.birth_date), day_number(owner.issue_date)
+    return int(stated_age(ABSENT if life.age is None else life.age, *days, owner.age_rule, path, refuse_one))

@@ -1,20 +1,17 @@
 """Scenarios in a request: written out, or standard ones by name."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from thiele.app.inputs.base import Identifier, Model, by_shape, json_kind, shape
+from thiele.app.inputs.base import Identifier, Model, Names, by_shape, json_kind, shape
 from thiele.app.inputs.changes import Changes, resolve_changes
 from thiele.app.serving.limits import MAX_SCENARIOS
 from thiele.app.serving.validation import path_of, pointer_of
 from thiele.core.basis import scenarios
 from thiele.core.basis.changes import AgeShift, Change, NewConstants
 from thiele.core.errors import InputError
-
-if TYPE_CHECKING:
-    from thiele.app.library.library import Library
 
 
 class Scenario(Model):
@@ -32,7 +29,7 @@ Scenarios = Annotated[list[ScenarioSpec], Field(max_length=MAX_SCENARIOS)]
 
 
 def resolve_scenarios(
-    specs: Sequence[ScenarioSpec], library: "Library", pointer: str = "/scenarios"
+    specs: Sequence[ScenarioSpec], library: Names, pointer: str = "/scenarios"
 ) -> tuple[scenarios.Scenario, ...]:
     """`pointer` is that of the list."""
     resolved: dict[str, scenarios.Scenario] = {}
@@ -67,7 +64,7 @@ def check_applied_changes(own: tuple[Change, ...], asked: Sequence[scenarios.Sce
         )
 
 
-def _resolve(spec: ScenarioSpec, library: "Library", pointer: str) -> scenarios.Scenario:
+def _resolve(spec: ScenarioSpec, library: Names, pointer: str) -> scenarios.Scenario:
     if isinstance(spec, str):
         return scenarios.Scenario.standard(spec, path_of(pointer))
     try:

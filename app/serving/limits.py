@@ -30,6 +30,7 @@ MAX_PORTFOLIO_FILE_ROWS = 20_000_000
 
 # Answers in JSON. CSV and Parquet answers are streamed, and have a row for every input row.
 MAX_ANSWER_ROWS = 100_000
+MAX_ANSWER_FIGURES = 500_000  # of the scenarios, over all groups or all results
 MAX_ANSWER_BYTES = 64 * MIB
 
 

@@ -21,7 +21,7 @@ from thiele.core.basis.changes import (
 from thiele.core.basis.interest import LOWEST_RATE, Curve, first_outside_range, yearly_rates
 from thiele.core.basis.mortality import Life, Lifetime, Mortality, lifetime
 from thiele.core.basis.table import Table
-from thiele.core.engine.passes import backward
+from thiele.core.engine.passes import present_values
 from thiele.core.errors import InputError
 from thiele.core.vectors import Vector, extended
 
@@ -109,7 +109,7 @@ class _Chain:
             interest, _ = _interest_after(
                 self.basis, self.basis.changes[:count], len(q), self.valuation_duration
             )
-            annuity = backward(np.ones(len(q)), (1 - q) / (1 + np.maximum(interest, LOWEST_RATE)))
+            annuity = present_values(np.ones(len(q)), (1 - q) / (1 + np.maximum(interest, LOWEST_RATE)))
             q[window] = np.clip(q[window] + change.k / annuity[1:][window], 0, 1)
         return before._replace(q=q)
 

@@ -4,9 +4,18 @@ import hashlib
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from thiele.core.basis.changes import AgeShift, Change, EqualReserves, NewConstants, NewInterest
+from thiele.core.basis.changes import (
+    AgeShift,
+    Change,
+    EqualReserves,
+    MortalityChange,
+    NewConstants,
+    NewInterest,
+    NewTable,
+    RateChange,
+)
 from thiele.core.basis.interest import Curve, Interest
-from thiele.core.basis.mortality import Mortality
+from thiele.core.basis.mortality import Mortality, is_generational
 from thiele.core.basis.tariff import Billing, Expenses, SurrenderTerms
 from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import FieldPath, InputError
@@ -50,9 +59,39 @@ class Basis:
         """Equal for bases with the same figures, whether they came by id or inline."""
         return hashlib.sha256(repr(self).encode()).hexdigest()[:32]
 
+    def has_table_of(self, other: "Basis") -> bool:
+        """Whether both start from the same rates, be it by id or inline."""
+        return self.mortality is other.mortality or repr(self.mortality) == repr(other.mortality)
+
     @property
     def counts_from_valuation(self) -> bool:
         return starts_at_valuation(self.interest) or any(map(leaves_past_alone, self.changes))
+
+    @property
+    def interest_changes(self) -> tuple[Change, ...]:
+        return tuple(change for change in self.changes if not isinstance(change, MortalityChange))
+
+    @property
+    def mortality_follows_interest(self) -> bool:
+        return any(isinstance(change, EqualReserves) for change in self.changes)
+
+    @property
+    def mortality_moves(self) -> bool:
+        """Whether a future year's q depends on the duration from which it is seen.
+
+        It does not under a formula on q that holds in all the years to come.
+        """
+        return (self.mortality_follows_interest and self.counts_from_valuation) or any(
+            isinstance(change, MortalityChange)
+            and leaves_past_alone(change)
+            and (change.is_confined_by_years or not isinstance(change, RateChange))
+            for change in self.changes
+        )
+
+    @property
+    def is_generational(self) -> bool:
+        tables = [change.mortality for change in self.changes if isinstance(change, NewTable)]
+        return any(map(is_generational, [self.mortality, *tables]))
 
 
 def leaves_past_alone(change: Change) -> bool:

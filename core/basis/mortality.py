@@ -65,6 +65,11 @@ def lifetime(mortality: Mortality, life: Life) -> Lifetime:
     return _blended(mortality, life)
 
 
+def is_generational(mortality: Mortality) -> bool:
+    parts = mortality.parts if isinstance(mortality, Blend) else (mortality,)
+    return any(isinstance(part, Generational) for part in parts)
+
+
 def last_entry_age(mortality: Mortality) -> int:
     if isinstance(mortality, Blend):
         return max(last_entry_age(part) for part in mortality.parts)

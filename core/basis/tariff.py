@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from thiele.core.vectors import Figure, choose
+
 ReserveMethod = Literal["net", "gross", "zillmer", "fpt"]
+Method = Literal[ReserveMethod, "surrender"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,12 +19,17 @@ class Charge:
     of_premium_sum: float = 0.0
     premium_sum_years: int | None = None
 
-    def fixed(self, sum_insured: float) -> float:
+    def fixed(self, sum_insured: Figure) -> Figure:
         return self.amount + self.of_sum * sum_insured
 
-    def per_yearly_premium(self, premium_years: int) -> float:
+    def counted_years(self, premium_years: Figure) -> Figure:
+        """Of those, the years that count for the premium sum."""
+        limit = self.premium_sum_years
+        return premium_years if limit is None else choose(premium_years < limit, premium_years, limit)
+
+    def per_yearly_premium(self, premium_years: Figure) -> Figure:
         """The part charged on the premium sum, for a yearly gross premium of 1."""
-        return self.of_premium_sum * min(premium_years, self.premium_sum_years or premium_years)
+        return self.of_premium_sum * self.counted_years(premium_years)
 
 
 NO_CHARGE = Charge()
@@ -34,11 +42,13 @@ class Expenses:
     claim: Charge = NO_CHARGE
     zillmer: Charge | None = None
     paid_up: Charge | None = None
+    """The yearly costs of a policy made paid-up, in place of the renewal costs."""
 
     @property
-    def once_paid_up(self) -> Charge:
-        """The yearly costs of a policy made paid-up: its own if there are any, else the renewal costs."""
-        return self.paid_up or self.renewal
+    def has_open_premium_sum(self) -> bool:
+        """Whether costs are charged on the premiums of all years, however many."""
+        charges = (self.first_year, self.zillmer or NO_CHARGE)
+        return any(charge.of_premium_sum and charge.premium_sum_years is None for charge in charges)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,9 @@
-"""A book of policies, valued in columns.
+"""A book of policies in columns. Rows share contracts, lives and interest, which are joined by index.
 
-book, plan, calendar        the rows, what is asked of them, and their ages and durations
-distinct, batches           the contracts that rows share
-paths, flows, curves        q and i, unit cash flows, and the recursion, for many contracts at once
-pricing, holdings           premiums and paid-up sums, and each reserve as a sum of curves
-level                       a quicker way for plain contracts on one basis
-refusals                    the rows that the single-policy engine would refuse, and its reasons
-valuation, stress, run_off  one chunk of rows: valued, under scenarios, and year by year
-summary                     sums that add up over chunks
+book, labels, faults    the rows, the values that they share, and why some cannot be valued
+plan, calendar          what is asked of them, and their ages and durations
+lives, interest, shapes the three factors, each built by the single policy's code
+on_basis, batches       the rows on one basis each, and in batches for the engine
+valuation               premiums and reserves; `stress`, `run_off` and `grouping` go on from there
+summary                 sums that add up over chunks
 """

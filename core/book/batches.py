@@ -1,134 +1,153 @@
-"""Rows in batches, each with the different contracts that its rows hold, longest first."""
+"""A book's rows from some time on, in batches for the engine: alike in kind, and nearly so in length."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.book.book import Book, Column, Indices, Mask
+from thiele.core.book.calendar import When
 from thiele.core.book.distinct import distinct, is_varied
-from thiele.core.book.paths import Lives, Paths
-from thiele.core.book.refusals import unsound_terms
-from thiele.core.errors import Notice
+from thiele.core.book.lives import NO_LIFE
+from thiele.core.book.on_basis import OnBasis
+from thiele.core.contracts.contract import LegName
+from thiele.core.engine.flows import Leg, Timing
+from thiele.core.engine.rates import Rates
+from thiele.core.engine.states import Lives
+from thiele.core.engine.within_year import FractionalAges
+from thiele.core.valuation.cash_flows import Worth
+from thiele.core.vectors import Figure, Indices, Vector, choose, pick, stretches_of
 
-# Contracts times years. A batch's curves should stay in the processor's cache.
-_CELLS_IN_A_BATCH = 600_000
-
-_TERMS = (
-    *("product", "age", "term", "deferral", "premium_term", "return_of_premiums"),
-    *("premium_frequency", "annuity_frequency", "death_timing", "annuity_timing"),
-    *("maturity_benefit", "benefit_step", "benefit_growth", "lien", "lien_years", "lien_kind"),
-    *("extra_mortality", "rating_years", "grading_years", "extra_deaths_per_mille", "extra_deaths_years"),
-    "age_shift",
-)
-
-
-@dataclass(frozen=True, slots=True)
-class Batch:
-    rows: Indices | slice
-    terms: Book
-    """The contracts, with their `years` and `paying_years`, and the premium frequency in effect."""
-    contracts: Indices | None
-    """For each row, its place in `terms`. None where each row has its own."""
-    lives: Sequence[Lives]
-    refused: Mask
-    """By contract."""
-    notices: tuple[Notice, ...]
-
-    def per_row(self, by_contract: Column) -> Column:
-        return by_contract if self.contracts is None else by_contract.take(self.contracts, mode="clip")
+# Rows times years: enough to outweigh a call of numpy, and few enough to stay near the processor.
+_CELLS = 100_000
+# Contracts whose payments fall at the same times have batches of their own, if they are so many.
+_FEWEST_ALIKE = 600
 
 
-def batches(book: Book, *views: Paths) -> Iterator[Batch]:
-    """Lifelong contracts run to the latest end on any of the `views`."""
-    terms, kinds, lives = _contracts(book, views, any(view.moves for view in views))
-    if any(
-        view.basis.counts_from_valuation and not found.lengths.all()
-        for view, found in zip(views, lives, strict=True)
-    ):
-        terms, kinds, lives = _contracts(book, views, by_duration=True)
-    terms, refused = with_years(terms, lives)
-    notices = notices_of(lives[0], terms["years"], refused)
-
-    order = np.argsort(-terms["years"], kind="stable")
-    counts = np.bincount(terms["years"])
-    edges = _edges(counts[::-1], np.arange(len(counts))[::-1])
-    for contracts, rows, places in _shares(order, edges, kinds):
-        own_lives = [found.take(contracts) for found in lives]
-        yield Batch(rows, terms.take(contracts), places, own_lives, refused[contracts], notices)
+class Batch(NamedTuple):
+    rows: Indices
+    years: int
+    """Of these a row's contract fills the first few."""
+    kind: int
+    state: int
+    timings: set[tuple[LegName, Timing]] | None
+    """Those that any of the rows has, if that is known."""
 
 
-def _contracts(
-    book: Book, views: Sequence[Paths], by_duration: bool
-) -> tuple[Book, Indices | None, list[Lives]]:
-    names = list(_TERMS)
-    names += ["interest"] if any(view.own_interest for view in views) else []
-    names += ["entry_year"] if any(view.is_generational for view in views) else []
-    names += ["duration", "share"] if by_duration else []
-    terms, kinds = book.only(names), None
-    if not any(map(is_varied, terms.columns.values())):
-        kinds, examples = distinct(terms.columns.values(), terms.size)
-        terms = terms.take(examples)
-    return terms, kinds, [view.lives(terms) for view in views]
+class Batches:
+    """The legs with these `names`. Rows are valued in their own states if `in_own_state`, else as at entry."""
 
+    def __init__(
+        self,
+        basis: OnBasis,
+        when: When,
+        names: Iterable[LegName],
+        in_own_state: bool = True,
+        horizon: Figure = 0,
+        reach: int = 0,
+    ) -> None:
+        """`reach` is the length of the longest contract whose batches these are to be read in."""
+        self.basis, self.start, rows, size = basis, when.time.year, basis.rows, basis.faults.size
+        is_dead = rows.is_dead & in_own_state
+        shapes, self.years = basis.shapes_for(horizon, is_dead)
+        self._shapes, self.ends = (
+            np.broadcast_to(shapes, size),
+            np.broadcast_to(self.years - self.start, size),
+        )
+        self._kind, self._state = choose(is_dead, NO_LIFE, basis.lives.kind), rows.state * in_own_state
+        self.rules = basis.bases.map(lambda each: each.fractional_ages).merged()
+        self._legs = basis.readings.shapes.legs(names)
+        width = max(int(np.max(self.years)), reach) + 1
+        self._amounts, self._lengths = basis.readings.shapes.table(2 * width)
+        self._read_lives = basis.lives.reader(self.start, when.time.elapsed, 2 * width)
+        self.steps, self._paths = basis.interest.reader(when, width, basis.faults)
 
-def with_years(terms: Book, lives: Sequence[Lives]) -> tuple[Book, Mask]:
-    """`Policy.years`, `premium_years` and `paying_frequency`. A refused contract gets a harmless length."""
-    shortest, longest = lives[0].years_known()
-    for other in lives[1:]:
-        longest = np.maximum(longest, other.years_known()[1])
-    deferral = terms["deferral"]
-    years = terms["term"] + deferral if "deferral" in terms else terms["term"]
-    refused = (years > shortest) | (deferral >= shortest)
-    years = years + ~terms.states("term") * (longest - years)
+    def values(self, where: Figure = True) -> Worth:
+        """Of each leg at that time, for the sound rows `where` so. Rows that are alike are valued once."""
+        rows, sources = self._examples(self.sound_rows(where))
+        values: dict[LegName, Vector | None] = dict.fromkeys(self._legs)
+        for batch in self.batches(rows):
+            rates = self.rates(batch)
+            for name, column in values.items():
+                if (leg := self.leg(batch, name, whole=False)) is not None:
+                    if column is None:
+                        column = values[name] = np.zeros(len(self.ends))
+                    column[batch.rows] = rates.value(leg, batch.state)
+        if sources is not None:
+            values = {name: None if column is None else column[sources] for name, column in values.items()}
+        return values.__getitem__
 
-    paying_years, found = years, {}
-    if (annuities := terms.has("product", "annuity")).any():
-        paying_years = np.where(annuities, np.maximum(deferral, 1), years)
-    if "premium_frequency" in terms:
-        single = (annuities & (deferral == 0) & ~terms.states("premium_term")) | (terms["premium_term"] == 1)
-        found["premium_frequency"] = terms["premium_frequency"] * ~single
-    if "premium_term" in terms:
-        paying_years = np.where(terms.states("premium_term"), terms["premium_term"], paying_years)
-    refused |= unsound_terms(terms, years, paying_years)
-    if refused.any():
-        years, paying_years = np.where(refused, 1, years), np.where(refused, 1, paying_years)
-    return terms.with_columns(years=years, paying_years=paying_years, **found), refused
+    def sound_rows(self, where: Figure = True) -> Indices:
+        return np.arange(len(self.ends))[self.basis.faults.sound_rows(where & self.basis.where)]
 
+    def batches(self, rows: Indices, counts: Figure = None, more: Figure = 0) -> Iterator[Batch]:
+        """Each row needs its entry in `counts` of steps, by default those to its end. `more` parts them too."""
+        if not len(rows):
+            return
+        counts = np.maximum((self.ends if counts is None else counts)[rows], 1)
+        flows = [(name, timing) for name, leg in self._legs.items() for timing in leg.lines]
+        present = np.array([self._legs[name].lines[timing] > 0 for name, timing in flows])
+        patterns, examples = distinct(present, present.shape[1])
+        pattern = np.broadcast_to(patterns, present.shape[1]).take(self._shapes[rows])
+        chain = [pick(key, rows) for key in (self._kind, self._state, self.rules.codes, more)]
+        alike = np.broadcast_to(distinct([*chain, pattern], len(rows)).codes, len(rows))
+        common = np.where(np.bincount(alike).take(alike) >= _FEWEST_ALIKE, pattern + 1, 0)
+        classes = np.broadcast_to(distinct([*chain, common], len(rows)).codes, len(rows))
+        order = np.argsort(classes * 1024 - counts)
+        for members in np.split(order, np.cumsum(np.bincount(classes))[:-1]):
+            due = present[:, examples[np.flatnonzero(np.bincount(pattern[members]))]].any(axis=1)
+            timings = {flow for flow, is_due in zip(flows, np.atleast_1d(due), strict=True) if is_due}
+            kind, state = (int(pick(key, rows[members[0]])) for key in (self._kind, self._state))
+            while len(members):
+                count = int(counts[members[0]])
+                part, members = np.split(members, [-(-_CELLS // count)])
+                yield Batch(rows[part], count, kind, state, timings)
 
-def notices_of(lives: Lives, years: Column, refused: Mask) -> tuple[Notice, ...]:
-    if not lives.notices:
-        return ()
-    longest = np.zeros(len(lives.lengths), dtype=years.dtype)
-    np.maximum.at(longest, lives.now, years * ~refused)
-    return tuple(notice for column, year, notice in lives.notices if year < longest[column])
+    def lives(self, batch: Batch) -> Lives:
+        return self._read_lives(batch.rows, batch.years, batch.kind)
 
+    def rule(self, batch: Batch) -> FractionalAges:
+        return self.rules.values[int(pick(self.rules.codes, batch.rows[0]))]
 
-def _edges(counts: Column, years: Column) -> list[int]:
-    """Where batches begin and end, among `counts` contracts of so many `years`."""
-    contracts, cells = (np.append(0, np.cumsum(sizes)) for sizes in (counts, counts * (years + 1)))
-    parts = -(-cells[-1] // _CELLS_IN_A_BATCH)
-    edges: list[int] = (
-        np.rint(np.interp(np.linspace(0, cells[-1], parts + 1), cells, contracts)).astype(int).tolist()
-    )
-    return edges
+    def rates(self, batch: Batch) -> Rates:
+        steps = self.steps(batch.rows, batch.years)
+        return Rates(self.lives(batch), steps, self.rule(batch), ends=self.ends[batch.rows])
 
+    def leg(self, batch: Batch, name: LegName, whole: bool = True) -> Leg | None:
+        """None if nothing of it is still due. Unless it is `whole`, amounts stop after the last one due."""
+        stored, shapes, start = self._legs[name], self._shapes[batch.rows], pick(self.start, batch.rows)
+        flows = {}
+        for timing, by_shape in stored.lines.items():
+            if batch.timings is None or (name, timing) in batch.timings:
+                lines = by_shape.take(shapes)
+                if (count := int((self._lengths.take(lines) - start).max())) > 0:
+                    flows[timing] = stretches_of(self._amounts, lines, batch.years if whole else count, start)
+        final = stored.final.take(shapes)
+        return Leg(flows, final) if flows or final.any() else None
 
-def _shares(
-    order: Indices, edges: list[int], kinds: Indices | None
-) -> Iterator[tuple[Indices, Indices | slice, Indices | None]]:
-    """For each batch: its contracts, its rows, and each row's place among those contracts."""
-    parts = np.split(order, edges[1:-1])
-    if kinds is None:
-        yield from ((part, part, None) for part in parts)
-        return
-    place, number = np.empty(len(order), dtype=np.intp), np.empty(len(order), dtype=np.uint16)
-    for index, part in enumerate(parts):
-        place[part], number[part] = np.arange(len(part)), index
-    if len(parts) == 1:
-        yield order, slice(None), place.take(kinds, mode="clip")
-        return
-    numbers = number.take(kinds, mode="clip")
-    row_parts = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
-    for part, rows in zip(parts, row_parts, strict=True):
-        yield part, rows, place.take(kinds.take(rows, mode="clip"), mode="clip")
+    def _examples(self, rows: Indices) -> tuple[Indices, Indices | None]:
+        """One of each kind among these rows, and for each row of the book the one that stands for it.
+
+        They are not sought where the paths of interest alone leave few rows alike.
+        """
+        lives = self.basis.lives
+        if self._paths is None or is_varied(self.basis.rows.book.extra_mortality):
+            return rows, None
+        if math.prod(int(np.ptp(key)) + 1 for key in (lives.keys()[0], self._paths, self.start)) > 4 * len(
+            rows
+        ):
+            return rows, None
+        keys = [
+            self._kind,
+            self._state,
+            self.rules.codes,
+            self._paths,
+            self._shapes,
+            *lives.keys(),
+            self.start,
+        ]
+        chosen = slice(None) if len(rows) == len(self.ends) else rows
+        kinds, examples = distinct([pick(key, chosen) for key in keys], len(rows))
+        sources = np.zeros(len(self.ends), dtype=np.intp)
+        sources[chosen] = rows[examples][kinds]
+        return rows[examples], sources

@@ -1,120 +1,85 @@
 """Which rows are alike. A million policies hold a few thousand different contracts."""
 
-import math
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from thiele.core.book.book import Column, Indices
+from thiele.core.vectors import ABSENT, Figure, Indices
+
+Column = NDArray[Any]
 
 _SAMPLE = 2048
 _FEW_VALUES = 128
 
 
-class _Digits(NamedTuple):
-    column: Column
-    lowest: int
-    base: int
-
-
 class Distinct(NamedTuple):
-    codes: Indices
-    """For each row, the number of its kind. Kinds are numbered in the order of their values."""
+    codes: Figure
+    """For each row, the number of its kind. Just 0 where all rows are alike."""
     examples: Indices
     """For each kind, one of its rows."""
 
 
-class Kinds(NamedTuple):
-    """The columns are read as the digits of one number, which a table then renumbers: nothing is sorted."""
+def distinct(figures: Iterable[Figure], size: int) -> Distinct:
+    """The columns are read as the digits of one number, which a table then renumbers."""
+    most, span = max(4 * size, 1 << 12), 1
+    key: Figure = 0
+    for figure in figures:
+        if not (size and isinstance(figure, np.ndarray)):
+            continue
+        digits, base = _digits(figure)
+        if base == 1:
+            continue
+        if span > 1 and (span * base > 1 << 40 or span <= most < span * base):
+            key, examples = _renumbered(key, span, most)
+            span = len(examples)
+        key = digits if span == 1 else key * np.intp(base) + digits
+        span *= base
+    return Distinct(0, np.arange(min(size, 1))) if span == 1 else _renumbered(key, span, most)
 
-    keys: Column
-    numbers: Indices
-    """By key, the number of its kind."""
-    examples: Indices
 
-    @classmethod
-    def of(cls, columns: Iterable[Column], size: int) -> "Kinds":
-        most = max(2 * size, 1 << 16)
-        digits: list[_Digits] = []
-        span = 1
-        for more in map(_digits, columns if size else ()):
-            if span * more.base > most and span > 1:
-                so_far = cls._of_digits(digits, size, most)
-                span = len(so_far.examples)
-                digits = [_Digits(so_far.codes(), 0, span)]
-            if more.base > 1:
-                digits.append(more)
-                span *= more.base
-        return cls._of_digits(digits, size, most)
+def is_varied(figure: Figure) -> bool:
+    """Whether a column of floats has so many values that few rows will be alike."""
+    return isinstance(figure, np.ndarray) and len(_sampled_bits(figure)) > _FEW_VALUES
 
-    @classmethod
-    def _of_digits(cls, digits: list[_Digits], size: int, most: int) -> "Kinds":
-        span = math.prod(place.base for place in digits)
-        keys = np.empty(size, dtype=np.int32 if span < 2**31 else np.int64)
-        last_row = np.zeros(span if span <= most else 0, dtype=np.int32)
-        for part in stretches(size):
-            key = keys[part] = _key(digits, part)
-            if span <= most:
-                last_row[key.astype(np.intp)] = np.arange(part.start + 1, part.stop + 1, dtype=np.int32)
-        if span > most:
-            _, examples, codes = np.unique(keys, return_index=True, return_inverse=True)
-            return cls(codes, np.arange(len(examples)), examples)
+
+def _renumbered(key: Column, span: int, most: int) -> Distinct:
+    size, key = len(key), key.astype(np.intp, copy=False)
+    if span <= most:
+        last_row = np.zeros(span, dtype=np.int32)
+        last_row[key] = np.arange(1, size + 1, dtype=np.int32)
         found = np.flatnonzero(last_row > 0)
         numbers = np.empty(span, dtype=np.intp)
         numbers[found] = np.arange(len(found))
-        return cls(keys, numbers, last_row[found].astype(np.intp) - 1)
-
-    def codes_in(self, rows: slice) -> Indices:
-        return self.numbers.take(self.keys[rows], mode="wrap")
-
-    def codes(self) -> Indices:
-        codes = np.empty(len(self.keys), dtype=np.intp)
-        for part in stretches(len(codes)):
-            codes[part] = self.codes_in(part)
-        return codes
+        return Distinct(numbers.take(key, mode="clip"), last_row[found].astype(np.intp) - 1)
+    order = np.argsort(key)
+    in_order, is_new = key[order], np.ones(size, dtype=np.bool_)
+    np.not_equal(in_order[1:], in_order[:-1], out=is_new[1:])
+    codes = np.empty(size, dtype=np.intp)
+    codes[order] = np.cumsum(is_new) - 1
+    return Distinct(codes, order[is_new])
 
 
-def distinct(columns: Iterable[Column], size: int) -> Distinct:
-    kinds = Kinds.of(columns, size)
-    return Distinct(kinds.codes(), kinds.examples)
-
-
-def stretches(size: int, length: int = 1 << 15) -> Iterator[slice]:
-    """Work on short stretches of rows stays in the processor's cache."""
-    return (slice(start, min(start + length, size)) for start in range(0, size, length))
-
-
-def is_varied(column: Column) -> bool:
-    """Whether a column of floats has so many values that few rows will be alike."""
-    return column.dtype.kind == "f" and len(_sampled_bits(column)) > _FEW_VALUES
-
-
-def _key(digits: list[_Digits], rows: slice) -> Column:
-    """In numbers as narrow as will do, of which the processor takes more at a time."""
-    key, span = np.zeros(rows.stop - rows.start, dtype=np.int16), 1
-    for column, lowest, base in digits:
-        span *= base
-        if span >= 2**15:
-            key = key.astype(np.int32 if span < 2**31 else np.int64, copy=False)
-        key *= base
-        key += column[rows] - lowest if lowest else column[rows]
-    return key
-
-
-def _digits(column: Column) -> _Digits:
+def _digits(column: Column) -> tuple[Column, int]:
+    """The column counted from 0, and one more than its highest digit."""
     if column.dtype.kind != "f":
         column = column.view(np.int8) if column.dtype == np.bool_ else column
         lowest, highest = int(column.min()), int(column.max())
-        return _Digits(column, lowest, highest - lowest + 1)
+        if lowest == ABSENT < highest:
+            # Unsigned, `ABSENT` wraps round to above every other value.
+            lowest += int((column - column.dtype.type(ABSENT + 1)).view(f"u{column.itemsize}").min())
+            column = np.maximum(column, lowest)
+        return column - lowest if lowest else column, highest - lowest + 1
     # As bits, NaN equals NaN.
     bits, values = column.view(np.int64), _sampled_bits(column)
     digits = np.searchsorted(values, bits)
     missed = values.take(digits, mode="clip") != bits
     if missed.any():
-        values = np.union1d(values, bits[missed])
-        digits = np.searchsorted(values, bits)
-    return _Digits(digits, 0, len(values))
+        more, among_them = np.unique(bits[missed], return_inverse=True)
+        digits[missed] = among_them + len(values)
+        return digits, len(values) + len(more)
+    return digits, len(values)
 
 
 def _sampled_bits(column: Column) -> Column:

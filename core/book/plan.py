@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.changes import Change, MortalityChange, NewInterest
 from thiele.core.basis.interest import Curve, Interest
 from thiele.core.basis.scenarios import Scenario
-from thiele.core.book.book import ABSENT
+from thiele.core.basis.tariff import Method, ReserveMethod
 from thiele.core.classical.groups.grouping import Grouping
-from thiele.core.errors import FieldPath, InputError
-
-BookMethod = Literal["net", "gross", "zillmer"]
+from thiele.core.errors import FieldPath, InputError, Notice
+from thiele.core.valuation.along import second_life_changes
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,10 +21,10 @@ class Plan:
     """For the rows that name none."""
     premium_basis: Basis | None = None
     bases: Mapping[str, Basis] = field(default_factory=dict)
-    methods: tuple[BookMethod, ...] = ()
+    methods: tuple[Method, ...] = ()
     valuation_date: date | None = None
-    floor: bool = False
-    """Whether a negative reserve counts as 0."""
+    floor: bool | Literal["surrender_value"] = False
+    """Whether no reserve counts for less than 0, or than the surrender value."""
     group_by: tuple[str, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
     run_off: bool = False
@@ -47,23 +46,52 @@ class Plan:
                     )
 
     @property
-    def reserves(self) -> tuple[BookMethod, ...]:
+    def reserves(self) -> tuple[ReserveMethod, ...]:
         """The net reserve, and the others that were asked for."""
-        every: tuple[BookMethod, ...] = ("net", "gross", "zillmer")
-        return tuple(method for method in every if method == "net" or method in self.methods)
+        return tuple(
+            method for method in get_args(ReserveMethod) if method == "net" or method in self.methods
+        )
+
+    @property
+    def needs_surrender(self) -> bool:
+        return "surrender" in self.methods or self.floor == "surrender_value"
 
     @property
     def figures(self) -> tuple[str, ...]:
-        """The names of each policy's results."""
-        return tuple(f"{method}_{figure}" for method in self.reserves for figure in ("premium", "reserve"))
+        """The names of each policy's results. The preliminary-term method has no one premium."""
+        names = [f"{method}_{figure}" for method in self.reserves for figure in ("premium", "reserve")]
+        names += ["surrender_value"] if "surrender" in self.methods else []
+        return tuple(name for name in names if name != "fpt_premium")
 
-    def bases_of(self, basis: int, premium_basis: int) -> tuple[Basis | None, Basis | None]:
-        """For the values of a row's two columns."""
-        named = list(self.bases.values())
-        return (
-            self.basis if basis == ABSENT else named[basis],
-            self.premium_basis if premium_basis == ABSENT else named[premium_basis],
+    @property
+    def scenario_figures(self) -> tuple[str, ...]:
+        return tuple(
+            f"scenarios.{each.name}.{method}_reserve" for each in self.scenarios for method in self.reserves
         )
+
+    @property
+    def any_basis(self) -> Basis:
+        return self.basis or next(iter(self.bases.values()))
+
+    def basis_named(self, name: str | None) -> Basis:
+        basis = self.basis if name is None else self.bases[name]
+        if basis is None:
+            raise InputError(
+                ("basis",), "The row names no basis, and the request has no `basis`. Give either."
+            )
+        return basis
+
+    def tariff_named(self, name: str | None) -> Basis | None:
+        return self.premium_basis if name is None else self.bases[name]
+
+    def notices(self, two_lives: bool) -> list[Notice]:
+        """A change for second lives passes a book's single lives by, unless it has no others."""
+        holders = (self.basis, self.premium_basis, *self.bases.values(), *self.scenarios)
+        if two_lives or not any(second_life_changes(each.changes) for each in holders if each is not None):
+            return []
+        return [
+            Notice("no_effect", "A change is for the `life` `second`, and no valued row has a second life.")
+        ]
 
 
 def _counts_years(change: Change) -> bool:
@@ -74,8 +102,6 @@ def _counts_years(change: Change) -> bool:
 
 def _require_origins(changes: Iterable[Change]) -> None:
     for change in changes:
-        if isinstance(change, MortalityChange) and change.life == "second":
-            raise InputError((*change.path, "life"), "A book holds single lives. Leave this change out.")
         if change.origin is None and isinstance(change, NewInterest):
             _require_origin(change.interest, (*change.path, "interest"))
         elif change.origin is None and _counts_years(change):

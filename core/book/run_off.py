@@ -1,97 +1,124 @@
 """The book's run-off: what is expected in each year from the valuation point on, with no lapses."""
 
+from collections import defaultdict
+from functools import cache, partial
+
 import numpy as np
 
-from thiele.core.book import holdings
-from thiele.core.book.batches import batches
-from thiele.core.book.book import ABSENT, Book, Indices, Mask
-from thiele.core.book.curves import Curves, Moment, RestOfYear
-from thiele.core.book.flows import Worth
-from thiele.core.book.paths import LONGEST_CONTRACT, Years
+from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.book.batches import Batch, Batches
 from thiele.core.book.plan import Plan
-from thiele.core.book.valuation import OWN_COLUMNS, Valued, Valuer, reserves
-from thiele.core.vectors import Vector
+from thiele.core.book.valuation import BookValuation, legs_of
+from thiele.core.contracts.contract import LegName
+from thiele.core.projection.years import Projection, Reserves
+from thiele.core.valuation.cash_flows import Mix, mixed, total
+from thiele.core.valuation.surrender import Surrender
+from thiele.core.vectors import Figure, Vector, pick
 
-_CASH = ("premiums", "death_benefits", "survival_benefits", "gross_premiums", "expenses")
-
-
-def run_off_names(plan: Plan) -> list[str]:
-    cash = _CASH if "gross" in plan.methods else _CASH[:3]
-    return ["policies", *(f"{method}_reserve" for method in plan.reserves), *cash]
-
-
-def run_off(valuer: Valuer, valued: Valued) -> Vector:
-    """A line for each year, with a column for each of `run_off_names`."""
-    plan, priced = valuer.plan, valued.priced
-    if "paid_up_at" in priced:
-        # Today's reserve does not anticipate that premiums will stop, and so neither does its run-off.
-        stop = priced["paid_up_at"]
-        priced = priced.with_columns(paid_up_at=np.where(stop > priced["duration"], np.int16(ABSENT), stop))
-    sums = np.zeros((LONGEST_CONTRACT + 1, len(run_off_names(plan))))
-    for rows, valuing, _ in valuer.parts(priced):
-        assert valuing is not None
-        book = priced.take(rows)
-        legs, own = holdings.legs_for(book, valuing.basis, plan.reserves), book.only(OWN_COLUMNS)
-        for batch in batches(book, valuing):
-            policies = own.take(batch.rows)
-            left = batch.per_row(batch.terms["years"]) - policies["duration"]
-            order = np.argsort(-left, kind="stable")
-            contracts = order if batch.contracts is None else batch.contracts[order]
-            with np.errstate(all="ignore"):
-                curves = Curves(batch, valuing, legs, keep_rates=True)
-                _project(curves, policies.take(order).with_columns(left=left[order]), contracts, plan, sums)
-    return sums[: np.flatnonzero(sums.any(axis=1)).max(initial=-1) + 1]
+RunOff = dict[str, Vector]
+"""Sums by year, which add up over chunks."""
 
 
-def _project(curves: Curves, book: Book, contracts: Indices, plan: Plan, sums: Vector) -> None:
-    """The rows come by the years that they have `left`, most first.
+def run_off(valuation: BookValuation) -> RunOff:
+    """Today's reserve does not anticipate that premiums will stop, and so neither does its run-off."""
+    plan, flows, count = valuation.plan, valuation.flows, valuation.rows.book.policy_count
+    balances = {method: each.balance for method, each in flows.items()}
+    reserves = {f"{method}_reserve": mixed((mix, count)) for method, mix in balances.items()}
+    cash = {_of(method, "premiums"): mixed((each.premiums, count)) for method, each in flows.items()}
+    if "gross" in flows:
+        cash["expenses"] = mixed((flows["gross"].costs, count))
+    benefits = mixed((flows["net"].benefits, count))
 
-    Between anniversaries, a year of the run-off is the rest of one policy year and the start of the next.
-    That start is the whole policy year less its rest.
+    surrender = valuation.surrender if plan.floor == "surrender_value" else None
+    tariff = None if surrender is None else valuation.tariff_batches(surrender)
+    reach = 0 if tariff is None else int(np.max(tariff.years))
+    names = legs_of(balances.values())
+    book = Batches(valuation.basis, valuation.rows.now, names, reach=reach)
+    counts = (book.ends if tariff is None else tariff.ends) + 1
+    rows = book.sound_rows()
+    sums: RunOff = defaultdict(partial(np.zeros, counts[rows].max(initial=0)))
+
+    def add(name: str, batch: Batch, times: Figure, by_year: Vector) -> None:
+        weights = np.broadcast_to(pick(times, batch.rows), len(batch.rows))
+        sums[name][: batch.years] += np.einsum("r,rt->t", weights, by_year)
+
+    for batch in book.batches(rows, counts, 0 if tariff is None else tariff.rules.codes):
+        along = (
+            book.lives(batch),
+            partial(book.steps, batch.rows, batch.years),
+            book.rule(batch),
+            book.ends[batch.rows],
+        )
+        valued, projection = Reserves(*along), Projection(*along, batch.state)
+        add("policies", batch, count, projection.in_force)
+        values: dict[LegName, Vector] = {}
+        for name in names:
+            if (leg := book.leg(batch, name)) is None:
+                continue
+            leg = valued.as_paid(leg)
+            values[name] = valued.of(leg)
+            expected = projection.expected(values[name])
+            for column, mix in reserves.items():
+                if name in mix:
+                    add(column, batch, mix[name], expected)
+            for timing, amounts in leg.flows.items():
+                paid = projection.cash(timing, amounts)
+                kind = "death_benefits" if timing.on_death else "survival_benefits"
+                for column, mix in (*cash.items(), (kind, benefits)):
+                    if name in mix:
+                        add(column, batch, mix[name], paid)
+        if plan.floor:
+            floor = (
+                0.0 if tariff is None or surrender is None else _surrender_values(tariff, surrender, batch)
+            )
+            for method, mix in balances.items():
+                own: Mix = {name: pick(times, batch.rows[:, None]) for name, times in mix.items()}
+                lift = projection.expected(np.maximum(floor - total(own, values.get), 0))
+                add(_of(method, "floor"), batch, count, lift * (projection.in_force > 0))
+    return dict(sums)
+
+
+def run_off_columns(plan: Plan, sums: RunOff) -> RunOff:
+    """With each reserve's interest: next reserve = reserve + premiums + interest − benefits − expenses.
+
+    A floor moves a reserve too, by `floor_change`.
     """
-    basis, first_cash = curves.paths.basis, 1 + len(plan.reserves)
-    at_anniversary = np.ones(book.size)
-    for year in range(int(book["left"][0]) + 1):
-        rows = slice(np.count_nonzero(book["left"] >= year))
-        book, contracts, at_anniversary = book.take(rows), contracts[rows], at_anniversary[rows]
-        now, ending = Moment(curves, book, book["duration"] + year, contracts), book["left"] == year
-        q = now.rate("q")
-        whole = _cash(now, Worth(Years(q, np.zeros(1), None, basis)), ending, plan)
-        in_force, rest, dying = at_anniversary, whole, q
-        if "share" in book:
-            stub = now.rest_of_year(q, np.zeros(book.size))
-            share, dying = book["share"], stub.q
-            if year:
-                surviving = (1 - q) ** share if stub.rule == "constant_force" else 1 - share * q
-                in_force = at_anniversary * surviving * ~(ending & (share > 0))
-            rest = _cash(now, Worth(RestOfYear(stub)), ending, plan)
-            if year:
-                sums[year - 1, first_cash:] += (whole * at_anniversary - rest * in_force).sum(axis=1)
-        sums[year, 0] += in_force.sum()
-        for index, method in enumerate(plan.reserves, 1):
-            values = np.where(in_force > 0, reserves(now, method), 0)
-            sums[year, index] += (in_force * (np.maximum(values, 0) if plan.floor else values)).sum()
-        sums[year, first_cash:] += (rest * in_force).sum(axis=1)
-        at_anniversary = in_force * (1 - dying)
+    years = max((int(np.flatnonzero(column).max(initial=-1)) + 1 for column in sums.values()), default=0)
+
+    def column(name: str) -> Vector:
+        return sums[name][:years] if name in sums else np.zeros(years)
+
+    columns = {name: column(name) for name in ("policies", "death_benefits", "survival_benefits")}
+    columns["benefits"] = columns["death_benefits"] + columns["survival_benefits"]
+    for method in plan.reserves:
+        reserve, premiums, floor = map(
+            column, (f"{method}_reserve", _of(method, "premiums"), _of(method, "floor"))
+        )
+        columns |= {f"{method}_reserve": reserve + floor, _of(method, "premiums"): premiums}
+        outgo = columns["benefits"]
+        if method == "gross":
+            columns["expenses"] = column("expenses")
+            outgo = outgo + columns["expenses"]
+        columns[_of(method, "interest")] = np.diff(reserve, append=0.0) - premiums + outgo
+        if plan.floor:
+            columns[_of(method, "floor_change")] = np.diff(floor, append=0.0)
+    return columns
 
 
-def _cash(now: Moment, worth: Worth, ending: Mask, plan: Plan) -> Vector:
-    """The expected payments of a policy in force, by kind. `worth` has no interest."""
-    basis, gross = now.curves.paths.basis, "gross" in plan.methods
-    cash = np.zeros((len(_CASH) if gross else 3, now.book.size))
-    premiums, on_death, on_survival = cash[:3]
-    held = holdings.in_year(now.book, basis, "net", now.year)
-    paying = worth(now.flows.during("premiums"))
-    premiums += held.pop("premiums") * paying
-    for leg, amounts in held.items():
-        for flow in now.flows.during(leg):
-            (on_death if flow.on_death else on_survival)[:] += amounts * worth([flow])
-    cash[:, ending] = 0
-    on_survival += ending * held["benefits"] * now.flows.final("benefits")
-    if gross:
-        held = holdings.in_year(now.book, basis, "gross", now.year)
-        cash[3] = held["premiums"] * paying * ~ending
-        for leg, amounts in held.items():
-            if "costs" in leg:
-                cash[4] += amounts * np.where(ending, now.flows.final(leg), worth(now.flows.during(leg)))
-    return cash
+def _of(method: ReserveMethod, name: str) -> str:
+    return name if method == "net" else f"{method}_{name}"
+
+
+def _surrender_values(tariff: Batches, surrender: Surrender, batch: Batch) -> Figure:
+    """By state, at each year's start."""
+    batch, ends = batch._replace(timings=None), tariff.ends[batch.rows]
+    valued = Reserves(
+        tariff.lives(batch), partial(tariff.steps, batch.rows, batch.years), tariff.rule(batch), ends
+    )
+
+    @cache
+    def worth(name: LegName) -> Vector | None:
+        return None if (leg := tariff.leg(batch, name)) is None else valued.of(valued.as_paid(leg))
+
+    rows, ahead = batch.rows[:, None], np.arange(batch.years)
+    return surrender.take(rows).values(worth, pick(tariff.start, rows) + ahead, ahead == ends[:, None])

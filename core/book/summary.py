@@ -1,25 +1,30 @@
-"""Sums over a chunk that add up over chunks, in one process or in many."""
+"""A chunk's results, and sums over it that add up over chunks, in one process or in many."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from datetime import date
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from thiele.core.book.book import ABSENT, CHOICES, DEFAULTS, Book, Labels
-from thiele.core.book.distinct import distinct
+from thiele.core.book.book import Book
+from thiele.core.book.faults import Faults
+from thiele.core.book.grouping import group_totals
+from thiele.core.book.labels import Labels, combinations
+from thiele.core.book.on_basis import Readings
 from thiele.core.book.plan import Plan
-from thiele.core.book.run_off import run_off
-from thiele.core.book.stress import stresses
-from thiele.core.book.valuation import Valued, Valuer
+from thiele.core.book.run_off import RunOff, run_off
+from thiele.core.book.stress import stressed
+from thiele.core.book.valuation import BookValuation
 from thiele.core.classical.groups.grouping import GroupTotals
 from thiele.core.errors import Notice
 from thiele.core.valuation.valuation import PremiumSource
-from thiele.core.vectors import Vector
+from thiele.core.vectors import ABSENT, Figure, Indices, Vector, extended, pick
 
 _MOST_NOTICES_OF_A_KIND = 3
+
+RECKONED = ("age", "second_life_age", "entry_year", "duration")
+"""The columns to total by that a row's dates may give."""
 
 GroupKey = tuple[Hashable, ...]
 
@@ -27,81 +32,103 @@ GroupKey = tuple[Hashable, ...]
 @dataclass(slots=True)
 class Summary:
     totals: Vector
-    """The count, and then a sum for each of `total_names`."""
+    """The count of rows, a sum for each of `total_names`, and then each scenario's reserves."""
+    stresses: Vector
+    """By scenario and reserve: the change, its part due to mortality, and how many policies it counts."""
     groups: dict[GroupKey, Vector] = field(default_factory=dict)
-    stresses: Vector | None = None
-    run_off: Vector | None = None
+    run_off: RunOff = field(default_factory=dict)
     group_totals: GroupTotals = field(default_factory=GroupTotals)
     notices: list[Notice] = field(default_factory=list)
     premium_sources: Counter[PremiumSource] = field(default_factory=Counter)
+    two_lives: bool = False
+    group_figures: int | None = None
+    """How many of `totals` each group has too, if not all."""
 
     @classmethod
     def empty(cls, plan: Plan) -> Self:
-        return cls(np.zeros(1 + len(total_names(plan))))
+        stresses = np.zeros((len(plan.scenarios), len(plan.reserves), 3))
+        return cls(np.zeros(1 + len(total_names(plan)) + len(plan.scenario_figures)), stresses)
 
     @property
     def count(self) -> int:
         return int(self.totals[0])
 
     def add(self, other: "Summary") -> None:
-        self.totals = self.totals + other.totals
+        self.totals, self.stresses = self.totals + other.totals, self.stresses + other.stresses
         for key, totals in other.groups.items():
+            totals = totals[: self.group_figures].copy()
             self.groups[key] = self.groups[key] + totals if key in self.groups else totals
-        self.stresses = added(self.stresses, other.stresses)
-        self.run_off = added(self.run_off, other.run_off)
+        for name, sums in other.run_off.items():
+            self.run_off[name] = _added(self.run_off.get(name, ()), sums)
+        longest = max(map(len, self.run_off.values()), default=0)
+        self.run_off = {name: extended(sums, longest, 0.0) for name, sums in self.run_off.items()}
         self.group_totals.add(other.group_totals)
         self.notices = few_of_each([*self.notices, *other.notices])
         self.premium_sources += other.premium_sources
+        self.two_lives |= other.two_lives
+
+    def drop_scenarios_of_groups(self, plan: Plan) -> None:
+        if self.group_figures is None:
+            self.group_figures = 1 + len(total_names(plan))
+            self.groups = {key: totals[: self.group_figures].copy() for key, totals in self.groups.items()}
 
 
 def total_names(plan: Plan) -> list[str]:
-    return ["sum_insured", *plan.figures, *(_negative(method) for method in plan.reserves)]
+    negative = [
+        "negative_reserves" if method == "net" else f"negative_{method}_reserves" for method in plan.reserves
+    ]
+    payable = [f"{method}_premium_payable" for method in plan.reserves if method in ("net", "gross")]
+    return ["sum_insured", *plan.figures, *negative, "policies", *payable]
 
 
-def results_of(plan: Plan, valued: Valued) -> dict[str, Vector]:
-    """Each policy's figures as they are reported."""
-    return {
-        name: np.maximum(valued.figures[name], 0)
-        if plan.floor and name.endswith("_reserve")
-        else valued.figures[name]
-        for name in plan.figures
-    }
+def summarise(
+    plan: Plan, book: Book, faults: Faults, readings: Readings
+) -> tuple[Summary, dict[str, Vector]]:
+    """Values a chunk, and adds to its `faults`. The results are the sound rows', times their counts."""
+    readings.trim()
+    with np.errstate(all="ignore"):
+        if book.size:
+            valuation = BookValuation(plan, book, faults, readings)
+        summary, sound = Summary.empty(plan), faults.sound_rows()
+        size = book.size if isinstance(sound, slice) else len(sound)
+        if not size:
+            return summary, dict.fromkeys([*plan.figures, *plan.scenario_figures], np.empty(0))
+        count, floor = pick(book.policy_count, sound), valuation.floor
 
+        def counted(figure: Figure) -> Vector:
+            figure = pick(figure, sound)
+            return np.broadcast_to(figure if np.ndim(count) == 0 and count == 1 else figure * count, size)
 
-def summarise(valuer: Valuer, valued: Valued) -> Summary:
-    plan, book = valuer.plan, valued.book
-    negative = [np.minimum(valued.figures[f"{method}_reserve"], 0) for method in plan.reserves]
-    columns = [valued.figures["sum_insured"], *results_of(plan, valued).values(), *negative]
-    summary = Summary(np.array([book.size, *(column.sum() for column in columns)], dtype=np.float64))
-    summary.notices = few_of_each(valued.notices)
-    summary.premium_sources = _premium_sources(plan, book)
-    if plan.scenarios:
-        summary.stresses = stresses(valuer, valued)
-    if plan.run_off:
-        summary.run_off = run_off(valuer, valued)
-    if plan.grouping is not None:
-        summary.group_totals = plan.grouping.totals(
-            book, valued.figures["net_premium"], valued.figures["net_reserve"]
-        )
-    if plan.group_by and book.size:
-        labels = [_labels(plan, book, name) for name in plan.group_by]
-        kinds, examples = distinct([codes for codes, _ in labels], book.size)
-        sums = np.array([np.bincount(kinds, column, len(examples)) for column in (None, *columns)]).T
-        keys = zip(
-            *([values[code] for code in codes[examples].tolist()] for codes, values in labels), strict=True
-        )
-        summary.groups = dict(zip(keys, sums, strict=True))
-    return summary
+        figures = dict(valuation.figures)
+        if floor is not None:
+            figures |= {
+                f"{method}_reserve": np.maximum(each, floor) for method, each in valuation.reserves.items()
+            }
+        results = {name: counted(figures[name]) for name in plan.figures}
+        paying, premiums = valuation.paying(), valuation.premiums
+        columns = [np.broadcast_to(1.0, size), counted(book.sum_insured), *results.values()]
+        columns += [counted(np.minimum(values, 0)) for values in valuation.reserves.values()]
+        columns += [counted(1.0), counted(paying * premiums.net)]
+        columns += [counted(paying * premiums.charged)] if "gross" in plan.methods else []
 
-
-def added(first: Vector | None, second: Vector | None) -> Vector | None:
-    """The sum of two arrays, of which one may have fewer lines, or be missing."""
-    if first is None or second is None:
-        return second if first is None else first
-    longer, shorter = (first, second) if len(first) >= len(second) else (second, first)
-    total = longer.copy()
-    total[: len(shorter)] += shorter
-    return total
+        names = iter(plan.scenario_figures)
+        for scenario, sums in zip(plan.scenarios, summary.stresses, strict=True):
+            with scenario.named_in_errors():
+                for place, (method, stress) in enumerate(stressed(valuation, scenario).items()):
+                    sums[place] = [counted(figure).sum() for figure in stress]
+                    columns.append(counted(figures[f"{method}_reserve"] + stress.change))
+                    results[next(names)] = columns[-1]
+        summary.totals = np.array([column.sum() for column in columns], dtype=np.float64)
+        if plan.group_by:
+            summary.groups = _groups(valuation, columns, sound)
+        if plan.run_off:
+            summary.run_off = run_off(valuation)
+        if plan.grouping is not None:
+            summary.group_totals = group_totals(plan.grouping, valuation)
+        summary.notices = few_of_each(valuation.notices())
+    summary.premium_sources = _premium_sources(valuation, sound, size)
+    summary.two_lives = bool(np.any(pick(valuation.rows.second_lives.column(bool), sound)))
+    return summary, results
 
 
 def few_of_each(notices: Iterable[Notice]) -> list[Notice]:
@@ -112,30 +139,37 @@ def few_of_each(notices: Iterable[Notice]) -> list[Notice]:
     return [notice for kind in kinds.values() for notice in kind[:_MOST_NOTICES_OF_A_KIND]]
 
 
-def _premium_sources(plan: Plan, book: Book) -> Counter[PremiumSource]:
-    own = book.states("net_premium")
-    on_tariff = ~own & (book.states("premium_basis") | (plan.premium_basis is not None))
-    stated, priced = int(np.count_nonzero(own)), int(np.count_nonzero(on_tariff))
-    return Counter({"policy": stated, "premium_basis": priced, "basis": book.size - stated - priced})
+def _added(first: Any, second: Vector) -> Vector:
+    longest = max(len(first), len(second))
+    return extended(first, longest, 0.0) + extended(second, longest, 0.0)
 
 
-def _negative(method: str) -> str:
-    return "negative_reserves" if method == "net" else f"negative_{method}_reserves"
+def _groups(
+    valuation: BookValuation, columns: list[Vector], sound: Indices | slice
+) -> dict[GroupKey, Vector]:
+    rows, size = valuation.rows, len(columns[0])
+    reckoned = dict(
+        zip(RECKONED, (rows.age, rows.second_life_age, rows.entry_year, rows.now.time.year), strict=True)
+    )
+    labels: list[Labels[Any]] = []
+    for name in valuation.plan.group_by:
+        if name in rows.book.labels:
+            labels.append(rows.book.labels[name].take(sound))
+        else:
+            labels.append(
+                combinations([reckoned[name]], sound, size).map(
+                    lambda cell: None if cell[0] == ABSENT else cell[0]
+                )
+            )
+    keys = combinations(labels, slice(None), size)
+    kinds = np.broadcast_to(keys.codes, size)
+    return dict(zip(keys.values, np.array([np.bincount(kinds, column) for column in columns]).T, strict=True))
 
 
-def _labels(plan: Plan, book: Book, name: str) -> Labels:
-    """A field's values as a request would spell them, and null where the row has none."""
-    if name in book.labels:
-        return book.labels[name]
-    column = book[name]
-    if name in CHOICES:
-        return Labels(column, CHOICES[name])
-    kinds, examples = distinct([column + 0], book.size)
-    values = column[examples].tolist()
-    if name in ("basis", "premium_basis"):
-        names = [*plan.bases, None]
-        return Labels(kinds, [names[value] for value in values])
-    values = [None if value != value or value == ABSENT == DEFAULTS[name] else value for value in values]
-    if name.endswith("_date"):
-        values = [value and date.fromordinal(value).isoformat() for value in values]
-    return Labels(kinds, values)
+def _premium_sources(valuation: BookValuation, sound: Indices | slice, size: int) -> Counter[PremiumSource]:
+    own = ~np.isnan(valuation.rows.book.net_premium)
+    stated, priced = (
+        int(np.count_nonzero(np.broadcast_to(pick(rows, sound), size)))
+        for rows in (own, ~own & valuation.has_tariff)
+    )
+    return Counter({"policy": stated, "premium_basis": priced, "basis": size - stated - priced})

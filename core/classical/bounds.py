@@ -13,10 +13,12 @@ import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.contracts.policy import Policy
-from thiele.core.engine.passes import backward
-from thiele.core.engine.rates import Rates, rates_along
+from thiele.core.contracts.products import PRODUCTS
+from thiele.core.engine.passes import present_values
+from thiele.core.engine.rates import Rates
 from thiele.core.engine.within_year import force_of_mortality, moment
 from thiele.core.errors import InputError, Notice
+from thiele.core.valuation.along import rates_along
 from thiele.core.vectors import Vector
 
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
@@ -69,9 +71,9 @@ class _RisingAnnuity:
     def on(cls, force: Vector) -> Self:
         carry, years = np.exp(-force), np.arange(len(force))
         constant, rising = moment(0, force, "continuous"), moment(1, force, "continuous")
-        level = backward(constant, carry)
-        premium = float(backward(years * constant + rising, carry)[0] / level[0])
-        reserves = backward((years - premium) * constant + rising, carry)
+        level = present_values(constant, carry)
+        premium = float(present_values(years * constant + rising, carry)[0] / level[0])
+        reserves = present_values((years - premium) * constant + rising, carry)
         reserves[0] = 0.0
         return cls(force, level, premium, reserves)
 
@@ -95,7 +97,7 @@ def increasing_endowment(
     basis: Basis, age: int, term: int, sum_insured: float, initial_share: float, entry_year: int | None = None
 ) -> IncreasingEndowment:
     """W_t = t/n − δ/n·V_t, with V the rising annuity's reserve. So the gap keeps its digits as δn nears 0."""
-    rates = _rates(basis, Policy("endowment", age, term, entry_year=entry_year))
+    rates = _rates(basis, Policy(PRODUCTS["endowment"], age, term, entry_year=entry_year))
     delta = math.log1p(rates.interest[0])
     annuity = _RisingAnnuity.on(delta + force_of_mortality(rates.q[0]))
     year, time, peak = annuity.peak()

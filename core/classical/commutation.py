@@ -9,9 +9,11 @@ from thiele.core.basis.changes import NewTable
 from thiele.core.basis.mortality import Blend, Generational, Mortality, last_entry_age
 from thiele.core.basis.table import OLDEST_AGE, Table
 from thiele.core.contracts.policy import Policy
-from thiele.core.engine.passes import backward, survivorship
-from thiele.core.engine.rates import Rates, rates_along
+from thiele.core.contracts.products import PRODUCTS
+from thiele.core.engine.passes import present_values, survivorship
+from thiele.core.engine.rates import Rates
 from thiele.core.errors import FieldPath, InputError, Notice
+from thiele.core.valuation.along import rates_along
 from thiele.core.vectors import Vector
 
 RADIX = 100_000
@@ -55,15 +57,15 @@ class LifeTable:
 def life_table(basis: Basis, entry_age: int, entry_year: int | None = None) -> LifeTable:
     """Along the life that enters at this age: on its select rates, with policy years counted from there."""
     rates = _rates_for_life(basis, entry_age, entry_year)
-    q, carry, ones = rates.q[0], rates.carry[0], np.ones(rates.years)
+    q, carry, ones = rates.q[0], rates.carry.stay[0], np.ones(rates.years)
     discounted = RADIX * rates.discount[0] ** entry_age * survivorship(carry)[:-1]
     return LifeTable(
         min_age=entry_age,
         qx=q,
         lx=RADIX * survivorship(1 - q)[:-1],
-        curtate_expectancy=backward(1 - q, 1 - q)[:-1],
-        annuity=backward(ones, carry)[:-1],
-        insurance=backward(rates.discount * q, carry)[:-1],
+        curtate_expectancy=present_values(1 - q, 1 - q)[:-1],
+        annuity=present_values(ones, carry)[:-1],
+        insurance=present_values(rates.discount * q, carry)[:-1],
         discounted_survivors=discounted,
         discounted_deaths=discounted * rates.discount * q,
         notices=rates.notices,
@@ -83,7 +85,7 @@ def ultimate_life_table(basis: Basis, min_age: int | None = None, entry_year: in
 
 def _rates_for_life(basis: Basis, age: int, entry_year: int | None) -> Rates:
     try:
-        return rates_along(Policy("whole_life", age, entry_year=entry_year), basis)
+        return rates_along(Policy(PRODUCTS["whole_life"], age, entry_year=entry_year), basis)
     except InputError as error:
         raise InputError(_OWN_FIELDS.get(error.path, error.path), error.detail) from None
 

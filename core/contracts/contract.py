@@ -1,120 +1,112 @@
-"""A policy as cash flows."""
+"""A policy as legs of cash flows, each for an amount of 1. They are the same on every basis."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
-from thiele.core.basis.tariff import Expenses
-from thiele.core.contracts.policy import PAYING_AT_MATURITY, PAYING_ON_DEATH, Policy
+from thiele.core.contracts.policy import Policy
 from thiele.core.contracts.rating import first_years
-from thiele.core.engine.rates import Leg, Rates
-from thiele.core.engine.within_year import (
-    END_OF_YEAR_OF_DEATH,
+from thiele.core.engine.flows import (
+    END_OF_CONTRACT,
     MOMENT_OF_DEATH,
     START_OF_YEAR,
+    Leg,
     Timing,
     instalment_share,
 )
 from thiele.core.errors import InputError, Notice
 from thiele.core.vectors import Vector, extended
 
+SPREADING_YEARS = 5
 
-class Contract(NamedTuple):
-    benefits: Leg
-    """Less any stated extra premium, so that the premium pays for the rest."""
-    premiums: Leg
-    """A yearly premium of 1."""
-    premium_years: int
-    refunds: Leg | None
-    """Premiums returned on death, for a yearly premium of 1."""
-    costs: Leg | None
-    premium_costs: Leg | None
-    """The costs that go with a yearly gross premium of 1."""
-    notices: tuple[Notice, ...]
-
-
-def contract_of(
-    policy: Policy, rates: Rates, expenses: Expenses | None, paid_up_sum: float | None = None
-) -> Contract:
-    """The policy as issued or, given a `paid_up_sum`, as it stands from `policy.paid_up_at` on.
-
-    The rates give the contract's length, and the interest on a `fixed_term` benefit that waits for the end.
-    """
-    years = rates.years
-    paying_years = policy.premium_years(years)
-    sum_insured = policy.sum_insured
-    if paid_up_sum is not None:
-        paying_years, sum_insured = policy.paid_up_at or 0, paid_up_sum
-    paying = first_years(paying_years, years)
-    premium_timing = Timing(False, policy.paying_frequency)
-    multiples = _multiples(policy, years)
-    refunds = _refunds(policy, paying) if policy.return_of_premiums else None
-
-    costs = premium_costs = None
-    if expenses is not None:
-        later = expenses.renewal if paid_up_sum is None else expenses.once_paid_up
-        yearly = np.full(years, later.fixed(sum_insured))
-        if paying_years:
-            yearly[0] = expenses.first_year.fixed(sum_insured)
-        claims = _claims(policy, rates, multiples, refunds)
-        costs = Leg({START_OF_YEAR: yearly}).plus(claims, expenses.claim.fixed(sum_insured))
-        premium_costs = costs_on_premiums(expenses, premium_timing, paying)
-
-    benefits = _benefits(policy, rates, sum_insured * multiples, sum_insured * policy.maturity_benefit)
-    if policy.extra_premium is not None and paid_up_sum is None:
-        net, gross = extra_premiums(policy, years)
-        benefits = benefits.plus(Leg({premium_timing: -net}))
-        costs = Leg({premium_timing: net - gross}).plus(costs)
-        if expenses is not None:
-            costs = costs.plus(costs_on_premiums(expenses, premium_timing, gross))
-
-    return Contract(
-        benefits,
-        Leg({premium_timing: paying}),
-        paying_years,
-        refunds,
-        costs,
-        premium_costs,
-        _notices(policy, expenses, paying_years),
-    )
+LegName = Literal[
+    "benefits",
+    "premiums",
+    "refunds",
+    "refund_cover",
+    "extras",
+    "gross_extras",
+    "claims",
+    "years",
+    "issue",
+    "spreading_years",
+    "first_benefits",
+    "first_premiums",
+    "first_refunds",
+    "first_extras",
+    "first_gross_extras",
+]
+"""See `_LEGS`. A name with `first_` is that leg's first policy year alone."""
 
 
-def costs_on_premiums(expenses: Expenses, timing: Timing, premiums: Vector) -> Leg:
-    """For gross premiums by policy year: a share of each, due with it, and of their sum, due at issue."""
-    first = expenses.first_year
-    shares, at_issue = expenses.renewal.of_premium * premiums, np.zeros(len(premiums))
-    shares[0] = first.of_premium * premiums[0]
-    if first.of_premium_sum:
-        at_issue[0] = first.of_premium_sum * premiums[: first.premium_sum_years].sum()
-    return Leg.of((timing, shares), (START_OF_YEAR, at_issue))
+class Contract:
+    """Over so many `years`: its term, or as long as a lifelong policy can last on its table."""
 
+    __slots__ = ("is_dead", "multiples", "policy", "premium_years", "years")
 
-def extra_premiums(policy: Policy, years: int) -> tuple[Vector, Vector]:
-    """The stated extra premium by policy year, net and gross."""
-    extra = policy.extra_premium
-    if extra is None:
-        return np.zeros(years), np.zeros(years)
-    if policy.years is not None and len(extra.net) > policy.years:
-        raise InputError(
-            ("policy", "extra_premium"),
-            f"The extra outlasts the contract. Give at most {policy.years} years.",
-        )
-    return extended(extra.net, years, 0.0), extended(extra.gross, years, 0.0)
+    def __init__(self, policy: Policy, years: int, is_dead: bool = False) -> None:
+        """One that `is_dead` has only what still runs in that state."""
+        self.policy, self.years, self.is_dead = policy, years, is_dead
+        self.premium_years = policy.premium_years(years)
+        self.multiples = _multiples(policy, years)
+        """Of the sum, by policy year, after any lien."""
+        extra = policy.extra_premium
+        if extra is not None and policy.years is not None and len(extra.net) > years:
+            raise InputError(
+                ("policy", "extra_premium"), f"The extra outlasts the contract. Give at most {years} years."
+            )
+        if is_dead:
+            self._check_runs_on()
 
+    def leg(self, name: LegName) -> Leg | None:
+        """None where the policy has no such payments."""
+        leg = _LEGS[name](self)
+        if not self.is_dead or leg is None:
+            return leg
+        return Leg({}, float(leg.flows[END_OF_CONTRACT][-1])) if END_OF_CONTRACT in leg.flows else None
 
-def death_cover(policy: Policy, rates: Rates) -> tuple[Vector, Leg]:
-    """The death benefit by policy year, and the cash flows of a death benefit of 1 in every year."""
-    unit = _benefits(policy, rates, np.ones(rates.years), 0.0)
-    return policy.sum_insured * _multiples(policy, rates.years), unit
+    @property
+    def premium_timing(self) -> Timing:
+        return Timing(False, self.policy.paying_frequency)
 
+    def extras(self, gross: bool) -> Vector:
+        """The stated extra premium by policy year."""
+        extra = self.policy.extra_premium
+        return extended(() if extra is None else extra.gross if gross else extra.net, self.years, 0.0)
 
-def death_timing(policy: Policy) -> Timing:
-    return MOMENT_OF_DEATH if policy.death_timing == "moment_of_death" else END_OF_YEAR_OF_DEATH
+    def death_cover(self, multiples: Vector) -> Leg:
+        """The payments on death alone, with these multiples by policy year."""
+        flows = self.policy.product.benefits(self.policy, multiples).flows
+        return Leg({timing: amounts for timing, amounts in flows.items() if timing.on_death})
 
+    def notices(self) -> list[Notice]:
+        policy, notices = self.policy, []
+        if policy.paying_frequency != policy.premium_frequency:
+            detail = "This policy is bought with a single premium, so `premium_frequency` has no effect."
+            notices.append(Notice("single_premium", detail))
+        if policy.on_death == MOMENT_OF_DEATH and not (
+            policy.return_of_premiums or MOMENT_OF_DEATH in _benefits(self).flows
+        ):
+            detail = (
+                f"`{policy.product.name}` pays nothing at the time of death, so `death_timing` has no effect."
+            )
+            notices.append(Notice("no_effect", detail))
+        return notices
 
-def refundable_years(policy: Policy, years: int) -> Vector:
-    """1 in the years in which a death returns the premiums: for an annuity, those of the deferral."""
-    return first_years(policy.deferral if policy.product == "annuity" else None, years)
+    def _check_runs_on(self) -> None:
+        waiting = self.death_cover(self.multiples).flows.get(END_OF_CONTRACT)
+        if waiting is None:
+            raise InputError(
+                ("policy", "state"),
+                f"After the death, `{self.policy.product.name}` has nothing left to pay. Leave the policy out.",
+            )
+        if np.ptp(waiting):
+            raise InputError(
+                ("policy", "state"),
+                "The benefit depends on the year of death. Give that year's benefit as `sum_insured`, with "
+                "no pattern, lien or deferral.",
+            )
 
 
 def _multiples(policy: Policy, years: int) -> Vector:
@@ -130,60 +122,73 @@ def _multiples(policy: Policy, years: int) -> Vector:
     return multiples
 
 
-def _benefits(policy: Policy, rates: Rates, amounts: Vector, maturity: float) -> Leg:
-    product = policy.product
-    if product == "annuity":
-        return _annuity(policy, amounts)
-    final = float(maturity) if product in PAYING_AT_MATURITY else 0.0
-    if product == "fixed_term":
-        to_the_end = np.append(np.cumprod(rates.discount[:0:-1])[::-1], 1.0)
-        return Leg({END_OF_YEAR_OF_DEATH: amounts * to_the_end}, final)
-    return Leg({death_timing(policy): amounts} if product in PAYING_ON_DEATH else {}, final)
+def _benefits(contract: Contract) -> Leg:
+    """For a sum of 1."""
+    return contract.policy.product.benefits(contract.policy, contract.multiples)
 
 
-def _annuity(policy: Policy, amounts: Vector) -> Leg:
-    """In arrears, each year's first instalment moves to the start of the next year."""
-    timing = Timing(False, policy.annuity_frequency)
-    if policy.annuity_timing == "advance":
-        return Leg({timing: amounts})
-    instalments = instalment_share(policy.annuity_frequency) * amounts
-    final = 0.0 if policy.term is None else float(instalments[-1])
-    return Leg.of((timing, amounts), (START_OF_YEAR, -np.diff(instalments, prepend=0.0)), final=final)
+def _premiums(contract: Contract) -> Leg:
+    """A yearly premium of 1."""
+    return Leg({contract.premium_timing: first_years(contract.premium_years, contract.years)})
 
 
-def _refunds(policy: Policy, paying: Vector) -> Leg:
+def _refund_cover(contract: Contract) -> Leg | None:
+    """1 on a death that returns the premiums: for an annuity, one in the deferral."""
+    policy = contract.policy
+    if not policy.return_of_premiums:
+        return None
+    years = policy.deferral if policy.product.pays_income else None
+    return Leg({policy.on_death: first_years(years, contract.years)})
+
+
+def _refunds(contract: Contract) -> Leg | None:
     """The premiums of past years, and of the year of death the mean part paid, (m + 1)/2m. No interest."""
-    unpaid = (1 - instalment_share(policy.paying_frequency)) / 2
-    return Leg(
-        {death_timing(policy): (np.cumsum(paying) - unpaid * paying) * refundable_years(policy, len(paying))}
-    )
+    if (cover := _refund_cover(contract)) is None:
+        return None
+    paying = first_years(contract.premium_years, contract.years)
+    unpaid = (1 - instalment_share(contract.policy.paying_frequency)) / 2
+    return Leg({timing: (np.cumsum(paying) - unpaid * paying) * due for timing, due in cover.flows.items()})
 
 
-def _claims(policy: Policy, rates: Rates, multiples: Vector, refunds: Leg | None) -> Leg:
+def _extras(contract: Contract, gross: bool = False) -> Leg | None:
+    """The stated extra premium, in money."""
+    if contract.policy.extra_premium is None:
+        return None
+    return Leg({contract.premium_timing: contract.extras(gross)})
+
+
+def _claims(contract: Contract) -> Leg:
     """1 with each payment on death or at maturity."""
-    covered = multiples > 0 if policy.product in PAYING_ON_DEATH else np.zeros(len(multiples), dtype=bool)
-    claims = Leg({})
-    if policy.product != "annuity":
-        claims = _benefits(policy, rates, covered.astype(np.float64), float(policy.maturity_benefit > 0))
-    if refunds is None:
-        return claims
-    refund_only = refundable_years(policy, len(multiples)) * ~covered
-    return claims.plus(Leg({death_timing(policy): refund_only}))
+    policy = contract.policy
+    covered = ((contract.multiples > 0) & policy.product.covers_death).astype(np.float64)
+    flows = list(contract.death_cover(covered).flows.items())
+    if (cover := _refund_cover(contract)) is not None:
+        flows += [(timing, due * (1 - covered)) for timing, due in cover.flows.items()]
+    return Leg.of(*flows, final=float(policy.product.matures and policy.maturity_benefit > 0))
 
 
-def _notices(policy: Policy, expenses: Expenses | None, paying_years: int) -> tuple[Notice, ...]:
-    notices = []
-    if policy.paying_frequency != policy.premium_frequency:
-        detail = "This policy is bought with a single premium, so `premium_frequency` has no effect."
-        notices.append(Notice("single_premium", detail))
-    if policy.death_timing != "end_of_year" and not (
-        policy.product in ("endowment", "term", "whole_life") or policy.return_of_premiums
-    ):
-        detail = f"`{policy.product}` pays nothing at the time of death, so `death_timing` has no effect."
-        notices.append(Notice("no_effect", detail))
-    if expenses is not None and policy.product == "whole_life" and policy.premium_term is None:
-        charges = (expenses.first_year, expenses.zillmer)
-        if any(charge and charge.of_premium_sum and charge.premium_sum_years is None for charge in charges):
-            detail = f"The premium sum counts all {paying_years} years of the table. Set `premium_sum_years`."
-            notices.append(Notice("lifelong_premium_sum", detail))
-    return tuple(notices)
+def _at_start_of(length: int | None, contract: Contract) -> Leg:
+    return Leg({START_OF_YEAR: first_years(length, contract.years)})
+
+
+def _first_year_of(name: LegName) -> Callable[[Contract], Leg | None]:
+    return lambda contract: None if (leg := _LEGS[name](contract)) is None else leg.first_year()
+
+
+_LEGS: dict[LegName, Callable[[Contract], Leg | None]] = {
+    "benefits": _benefits,
+    "premiums": _premiums,
+    "refunds": _refunds,
+    "refund_cover": _refund_cover,
+    "extras": _extras,
+    "gross_extras": lambda contract: _extras(contract, gross=True),
+    "claims": _claims,
+    "years": lambda contract: _at_start_of(None, contract),
+    "issue": lambda contract: _at_start_of(1, contract),
+    "spreading_years": lambda contract: _at_start_of(min(SPREADING_YEARS, contract.premium_years), contract),
+    "first_benefits": _first_year_of("benefits"),
+    "first_premiums": _first_year_of("premiums"),
+    "first_refunds": _first_year_of("refunds"),
+    "first_extras": _first_year_of("extras"),
+    "first_gross_extras": _first_year_of("gross_extras"),
+}

@@ -1,68 +1,152 @@
-"""Ages and durations from dates. Every date is counted from the issue date, so none drifts."""
+"""Ages and durations from dates. Every date is counted from the issue date, so none drifts.
 
-import calendar
+A day is its number as `date.toordinal` counts, or `ABSENT`. All of this serves one policy or a column.
+"""
+
 from datetime import date
-from typing import Literal
+from typing import Literal, NamedTuple, Self
 
-from thiele.core.errors import FieldPath, InputError
+import numpy as np
+
+from thiele.core.errors import FieldPath, InputError, Refuse
+from thiele.core.vectors import ABSENT, Figure, any_of, choose
 
 AgeRule = Literal["nearest", "last", "next", "calendar_year"]
 
+# With room for the longest contract from the latest day of issue.
+_FIRST_YEAR, _END_YEAR = 1799, 2900
+_MONTHS = np.arange(f"{_FIRST_YEAR}-01", f"{_END_YEAR}-01", dtype="datetime64[M]")
+_FIRST_DAYS = _MONTHS.astype("datetime64[D]").astype(np.int32) + np.int32(date(1970, 1, 1).toordinal())
+_MONTH_OF_DAY = np.repeat(np.arange(len(_MONTHS) - 1, dtype=np.int16), np.diff(_FIRST_DAYS))
 
-def add_months(start: date, months: int) -> date:
+
+def day_number(day: date | None) -> int:
+    return ABSENT if day is None else day.toordinal()
+
+
+def add_months(start: Figure, months: Figure) -> Figure:
     """The same day so many months on, or that month's last day where it is shorter."""
-    year, month = divmod(start.year * 12 + start.month - 1 + months, 12)
-    return date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1]))
+    month = _month(start)
+    return _day_in(month + months, start - _first_day(month))
 
 
-def whole_months(start: date, end: date) -> int:
-    months = (end.year - start.year) * 12 + end.month - start.month
-    return months - (add_months(start, months) > end)
+def whole_months(start: Figure, end: Figure) -> Figure:
+    first, last = _month(start), _month(end)
+    return last - first - (_day_in(last, start - _first_day(first)) > end)
 
 
-def entry_age(birth_date: date, issue_date: date, rule: AgeRule) -> int:
+def entry_age(birth_date: Figure, issue_date: Figure, rule: AgeRule) -> Figure:
     """Under `nearest`, six months or more round up. `next` is always the age `last` plus one."""
     if rule == "calendar_year":
-        return issue_date.year - birth_date.year
+        return _year(issue_date) - _year(birth_date)
     return (whole_months(birth_date, issue_date) + {"last": 0, "nearest": 6, "next": 12}[rule]) // 12
 
 
 def stated_age(
-    age: int | None,
-    birth_date: date | None,
-    issue_date: date | None,
-    rule: AgeRule,
-    path: FieldPath = ("policy",),
-) -> int:
-    """The entry age of a life that gives it, or its birth date, or both."""
-    if birth_date is None:
-        if age is None:
-            raise InputError((*path, "age"), "Give the entry `age`, or `birth_date` with `issue_date`.")
+    age: Figure, birth_date: Figure, issue_date: Figure, rule: AgeRule, life: FieldPath, refuse: Refuse
+) -> Figure:
+    """The entry age of a `life` that gives it, or its birth date, or both."""
+    born = birth_date != ABSENT
+    refuse(
+        (birth_date == ABSENT) & (age == ABSENT),
+        lambda: InputError((*life, "age"), "Give the entry `age`, or `birth_date` with `issue_date`."),
+    )
+    if not any_of(born):
         return age
-    if issue_date is None:
-        raise InputError(
+    refuse(
+        born & (issue_date == ABSENT),
+        lambda: InputError(
             ("policy", "issue_date"), "A `birth_date` gives an age only with the `issue_date`. Add it."
-        )
-    if birth_date > issue_date:
-        raise InputError((*path, "birth_date"), f"This is after the issue on {issue_date}. Check both dates.")
+        ),
+    )
+    refuse(
+        born & (birth_date > issue_date),
+        lambda day: InputError(
+            (*life, "birth_date"), f"This is after the issue on {date.fromordinal(day)}. Check both dates."
+        ),
+        issue_date,
+    )
     reckoned = entry_age(birth_date, issue_date, rule)
-    if age not in (None, reckoned):
-        raise InputError(
-            (*path, "age"), f"By the rule `{rule}` the dates give {reckoned}. Give `age` or `birth_date`."
-        )
-    return reckoned
+    refuse(
+        born & (age != ABSENT) & (age != reckoned),
+        lambda years: InputError(
+            (*life, "age"), f"By the rule `{rule}` the dates give {years}. Give `age` or `birth_date`."
+        ),
+        reckoned,
+    )
+    return choose(born, reckoned, age)
 
 
-def stated_entry_year(entry_year: int | None, issue_date: date | None) -> int | None:
-    if issue_date is None:
+def stated_entry_year(entry_year: Figure, issue_date: Figure, refuse: Refuse) -> Figure:
+    if not any_of(issued := issue_date != ABSENT):
         return entry_year
-    if entry_year not in (None, issue_date.year):
-        raise InputError(("policy", "entry_year"), "This is not the year of `issue_date`. Leave it out.")
-    return issue_date.year
+    year = _year(issue_date)
+    refuse(
+        issued & (entry_year != ABSENT) & (entry_year != year),
+        lambda: InputError(("policy", "entry_year"), "This is not the year of `issue_date`. Leave it out."),
+    )
+    return choose(issued, year, entry_year)
 
 
-def policy_time(issue_date: date, day: date) -> tuple[int, float]:
-    """The policy year that the day falls in, and its share of it: actual days over that year's days."""
-    year = whole_months(issue_date, day) // 12
-    start, end = add_months(issue_date, 12 * year), add_months(issue_date, 12 * year + 12)
-    return year, (day - start).days / (end - start).days
+class PolicyTime(NamedTuple):
+    year: Figure
+    elapsed: Figure = 0.0
+    """s, the share of the policy year that has passed."""
+    months_begun: Figure = 0
+    """How many of the year's twelve monthly due dates are past. One that is due now is not."""
+
+    @classmethod
+    def on(cls, issue_date: Figure, day: int, refuse: Refuse) -> Self:
+        """s is actual days over the policy year's days."""
+        refuse(
+            issue_date > day,
+            lambda began: InputError(
+                ("date",),
+                f"This is before the contract began on {date.fromordinal(began)}. Give a later date.",
+            ),
+            issue_date,
+        )
+        year = whole_months(issue_date, day) // 12
+        start, end = add_months(issue_date, 12 * year), add_months(issue_date, 12 * year + 12)
+        months_begun = (whole_months(issue_date, day - 1) - 12 * year + 1) * (day > start)
+        return cls(year, (day - start) / (end - start), months_begun)
+
+    @classmethod
+    def after_months(cls, months: Figure) -> Self:
+        return cls(months // 12, months % 12 / 12, months % 12)
+
+    @property
+    def is_past_entry(self) -> Figure:
+        return (self.year > 0) | (self.elapsed > 0)
+
+    def instalments_past(self, frequency: Figure) -> Figure:
+        return -(-self.months_begun * frequency // 12)
+
+    def years_paid(self, instalments: Figure) -> Figure:
+        """Of a yearly premium in so many `instalments`, with 0 for continuous payment."""
+        share = self.instalments_past(instalments) / np.maximum(instalments, 1)
+        return self.year + choose(instalments == 0, self.elapsed, share)
+
+
+def unexpired_share(issue_date: int, day: int, frequency: int) -> float:
+    """Of the period that the last instalment paid for, the share still to run. 0 on a due date."""
+    step = 12 // frequency
+    months = whole_months(issue_date, day) // step * step
+    last, following = add_months(issue_date, months), add_months(issue_date, months + step)
+    return 0.0 if day == last else float((following - day) / (following - last))
+
+
+def _month(day: Figure) -> Figure:
+    return _MONTH_OF_DAY.take(day - _FIRST_DAYS[0], mode="clip")
+
+
+def _year(day: Figure) -> Figure:
+    return _month(day) // 12 + _FIRST_YEAR
+
+
+def _first_day(month: Figure) -> Figure:
+    return _FIRST_DAYS.take(month, mode="clip")
+
+
+def _day_in(month: Figure, days_after_first: Figure) -> Figure:
+    return np.minimum(_first_day(month) + days_after_first, _first_day(month + 1) - 1)

@@ -1,5 +1,6 @@
-"""A policy's terms. Errors point into `/policy`."""
+"""A policy's terms, and the rules that they must keep."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,19 +8,28 @@ import numpy as np
 
 from thiele.core.basis.mortality import Mortality
 from thiele.core.contracts.rating import ExtraPremium, Lien, Rating
-from thiele.core.engine.within_year import Frequency
+from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, MOMENT_OF_DEATH, Frequency, Leg, Timing
 from thiele.core.errors import InputError
 from thiele.core.vectors import Vector, extended
 
-Product = Literal["endowment", "term", "whole_life", "pure_endowment", "annuity", "fixed_term"]
 DeathTiming = Literal["end_of_year", "moment_of_death"]
 AnnuityTiming = Literal["advance", "arrears"]
 TwoLifeStatus = Literal["joint", "last_survivor"]
 
 LARGEST_AMOUNT = 1e15
 
-PAYING_ON_DEATH: frozenset[Product] = frozenset({"endowment", "term", "whole_life", "fixed_term"})
-PAYING_AT_MATURITY: frozenset[Product] = frozenset({"endowment", "pure_endowment", "fixed_term"})
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """What a kind of policy pays. Its traits decide which of a policy's fields it can use."""
+
+    name: str
+    benefits: Callable[["Policy", Vector], Leg]
+    """For a sum of 1, from its multiples by policy year."""
+    lifelong: Literal["never", "always", "without_term"] = "never"
+    covers_death: bool = False
+    matures: bool = False
+    pays_income: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +62,10 @@ class SecondLife:
     mortality: Mortality | None = None
 
 
+def until_last_death(second_life: SecondLife | None) -> bool:
+    return second_life is not None and second_life.status == "last_survivor"
+
+
 @dataclass(frozen=True, slots=True)
 class Policy:
     product: Product
@@ -78,27 +92,27 @@ class Policy:
 
     def __post_init__(self) -> None:
         product = self.product
-        if self.term is None and product not in ("whole_life", "annuity"):
+        if self.term is None and product.lifelong == "never":
             raise InputError(
                 ("policy", "term"),
-                f"`{product}` needs a term in years. For lifelong cover, use `whole_life`.",
+                f"`{product.name}` needs a term in years. For lifelong cover, use `whole_life`.",
             )
-        if self.term is not None and product == "whole_life":
+        if self.term is not None and product.lifelong == "always":
             raise InputError(
                 ("policy", "term"),
-                "`whole_life` has no term. Leave it out; to limit the premiums, give `premium_term`.",
+                f"`{product.name}` has no term. Leave it out; to limit the premiums, give `premium_term`.",
             )
-        if product != "annuity" and self.annuity_frequency != 1:
+        if not product.pays_income and self.annuity_frequency != 1:
             raise self._unused("annuity_frequency", "pays no annuity")
-        if product != "annuity" and self.annuity_timing != "advance":
+        if not product.pays_income and self.annuity_timing != "advance":
             raise self._unused("annuity_timing", "pays no annuity")
-        if product not in PAYING_AT_MATURITY and self.maturity_benefit not in (0, 1):
+        if not product.matures and self.maturity_benefit not in (0, 1):
             raise self._unused("maturity_benefit", "pays nothing at maturity")
-        if product == "pure_endowment" and self.benefit_pattern is not None:
+        if not (product.covers_death or product.pays_income) and self.benefit_pattern is not None:
             raise self._unused("benefit_pattern", "pays at maturity only")
-        if product not in PAYING_ON_DEATH and self.lien is not None:
+        if not product.covers_death and self.lien is not None:
             raise self._unused("lien", "has no death benefit")
-        if product not in PAYING_ON_DEATH and self.extra_premium is not None:
+        if not product.covers_death and self.extra_premium is not None:
             raise self._unused("extra_premium", "has no death benefit")
         if self.return_of_premiums and self.is_immediate_annuity:
             raise InputError(
@@ -112,18 +126,24 @@ class Policy:
         return None if self.term is None else self.deferral + self.term
 
     @property
+    def on_death(self) -> Timing:
+        return MOMENT_OF_DEATH if self.death_timing == "moment_of_death" else END_OF_YEAR_OF_DEATH
+
+    @property
     def is_immediate_annuity(self) -> bool:
-        return self.product == "annuity" and self.deferral == 0
+        return self.product.pays_income and self.deferral == 0
+
+    @property
+    def has_single_premium(self) -> bool:
+        return self.is_immediate_annuity if self.premium_term is None else self.premium_term == 1
 
     @property
     def paying_frequency(self) -> Frequency:
-        """In effect: a `premium_term` of 1 is a single premium, as is an immediate annuity's"""
-        single = self.is_immediate_annuity if self.premium_term is None else self.premium_term == 1
-        return 1 if single else self.premium_frequency
+        return 1 if self.has_single_premium else self.premium_frequency
 
     def premium_years(self, contract_years: int) -> int:
         if self.premium_term is None:
-            return max(self.deferral, 1) if self.product == "annuity" else contract_years
+            return max(self.deferral, 1) if self.product.pays_income else contract_years
         if self.premium_term > contract_years:
             raise InputError(
                 ("policy", "premium_term"),
@@ -132,4 +152,4 @@ class Policy:
         return self.premium_term
 
     def _unused(self, name: str, reason: str) -> InputError:
-        return InputError(("policy", name), f"`{self.product}` {reason}. Leave `{name}` out.")
+        return InputError(("policy", name), f"`{self.product.name}` {reason}. Leave `{name}` out.")

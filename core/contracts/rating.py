@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from thiele.core.basis.mortality import Lifetime
 from thiele.core.vectors import Vector, extended
 
 LienKind = Literal["linear", "level"]
@@ -70,13 +69,15 @@ class Rating:
 
     def rated(self, q: Vector) -> Vector:
         """q′ by policy year, from the q at the shifted age. Nothing is taken off, so a closing 1 stays."""
-        rated = q * (1 + self.extra_mortality_by_year(len(q)))
-        if self.extra_deaths is not None:
-            rated += self.extra_deaths.by_year(len(q))
-        return np.minimum(rated, 1.0)
+        deaths = self.extra_deaths.by_year(len(q)) if self.extra_deaths else None
+        return rated(q, self.extra_mortality_by_year(len(q)), deaths)
 
-    def applied_to(self, standard: Lifetime) -> Lifetime:
-        return standard._replace(q=self.rated(standard.q))
+
+def rated(q: Vector, extra_mortality: Vector, extra_deaths: Vector | None) -> Vector:
+    result = q * (1 + extra_mortality)
+    if extra_deaths is not None:
+        result += extra_deaths
+    return np.minimum(result, 1.0, out=result)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,49 +1,114 @@
-"""Thiele's recursion, the one that values everything."""
+"""The two passes over a policy's states. Backward gives values, and forward gives probabilities.
+
+Arrays have an axis for the state, then any number for policies, and last one for the steps of time.
+Nothing is divided, so certain death, high ages and high rates lose no digits.
+"""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from thiele.core.vectors import Vector
-
-# Up to about this many rows, Python's floats are quicker than a numpy call for each year.
-_FEW_ROWS = 12
+from thiele.core.vectors import Figure, Indices, Vector
 
 
-def backward(payments: Vector, carry: Vector, final: float | Vector = 0.0) -> Vector:
-    """V_t = a_t + c_t·V_{t+1} for t = n−1 … 0, from V_n = `final`.
+class Carry(NamedTuple):
+    """c[j,k] = v·p[j,k] of each step: the value in state j at its start of 1 in state k at its end."""
 
-    a_t is the value at t of year t's payments, and c_t = v_t·p_t. Years run along the last axis; rows, if
-    there are any, are valued each on its own. Nothing is divided, so q = 1 and high ages lose no digits.
+    stay: Vector
+    """c[j,j], by state."""
+    moves: tuple[tuple[int, int, Vector], ...] = ()
+    """The others that are not 0, as j, k and c[j,k]."""
+
+    def back(self, later: Vector) -> Vector:
+        """Σ_k c[j,k]·later[k], for each step on its own."""
+        total = self.stay * later
+        for here, there, share in self.moves:
+            total[here] += share * later[there]
+        return total
+
+    def onward(self, earlier: Vector) -> Vector:
+        """Σ_j earlier[j]·c[j,k], for each step on its own."""
+        return Carry(self.stay, tuple((k, j, share) for j, k, share in self.moves)).back(earlier)
+
+
+def backward(payments: Vector, carry: Carry, final: Figure = 0.0, ends: Indices | None = None) -> Vector:
+    """Thiele's recursion, V[j] = a[j] + Σ_k c[j,k]·V′[k], for t = 0 … n.
+
+    a is the value at the step's start of its payments, those on a move included. `final` is due after the
+    last step or, for policies of several lengths, after as many as each one's entry in `ends`.
     """
-    if payments.ndim == 1:
-        values = _unroll([*payments.tolist(), float(final)], carry.tolist())
-        return np.fromiter(values, np.float64, len(values))
-    if payments.ndim > 2:
-        *leading, years = payments.shape
-        return backward(payments.reshape(-1, years), carry.reshape(-1, years), final).reshape(*leading, -1)
-    if len(payments) == 1 and isinstance(final, float):
-        return backward(payments[0], carry[0], final)[None]
-    if len(payments) <= _FEW_ROWS and isinstance(final, float):
-        rows = zip(payments.tolist(), carry.tolist(), strict=True)
-        return np.array([_unroll([*row, final], factors) for row, factors in rows])
-    by_year = np.empty((payments.shape[1] + 1, len(payments)))
-    by_year[:-1], by_year[-1] = payments.T, final
-    _unroll(list(by_year), list(np.ascontiguousarray(carry.T)))
-    return np.ascontiguousarray(by_year.T)
+    steps = payments.shape[-1]
+    table = _table(payments.shape[:-1], steps)
+    table[..., :-1] = payments
+    if ends is None:
+        table[..., -1] = final
+    else:
+        table[:, np.arange(len(ends)), ends] += final
+    values, links = _unfolded(table, carry)
+    for t in range(steps - 1, -1, -1):
+        for here, there, share in links:
+            here[t] += share[t] * there[t + 1]
+    return _folded(table, values)
+
+
+def forward(carry: Carry, state: int = 0, times: Sequence[int] | None = None) -> Vector:
+    """Kolmogorov's recursion, E′[k] = Σ_j E[j]·c[j,k], for t = 0 … n and a policy that starts in `state`.
+
+    E is the value of 1 due in each state: without interest, the state's probability. With `times` it
+    starts at each of those in turn, along one more axis after the state's.
+    """
+    states, *policies, steps = carry.stay.shape
+    if times is None:
+        table = _table((states, *policies), steps)
+        table[state, ..., 0] = 1
+    else:
+        table = _table((states, len(times), *policies), steps)
+        table[state, range(len(times)), ..., times] = 1
+    reached, links = _unfolded(table, carry)
+    for t in range(steps):
+        for here, there, share in links:
+            there[t + 1] += here[t] * share[t]
+    return _folded(table, reached)
+
+
+def present_values(payments: Vector, carry: Vector) -> Vector:
+    """`backward` in one state."""
+    values: Vector = backward(payments[None], Carry(carry[None]))[0]
+    return values
 
 
 def survivorship(carry: Vector) -> Vector:
-    """E_t = Π_{s<t} c_s for t = 0 … n: the value at entry of 1 due at t on survival."""
-    result = np.empty((*carry.shape[:-1], carry.shape[-1] + 1))
-    result[..., 0] = 1
-    np.multiply.accumulate(carry, axis=-1, out=result[..., 1:])
-    return result
+    """`forward` in one state."""
+    reached: Vector = forward(Carry(carry[None]))[0]
+    return reached
 
 
-def _unroll(values: list[Any], carry: Sequence[Any]) -> list[Any]:
-    """Turns payments, with the final value after them, into values: in place, for floats or arrays."""
-    for year in range(len(carry) - 1, -1, -1):
-        values[year] += carry[year] * values[year + 1]
-    return values
+def _table(shape: tuple[int, ...], steps: int) -> Vector:
+    """Zeros, with the policies of each step side by side in memory."""
+    if len(shape) == 1:
+        return np.zeros((shape[0], steps + 1))
+    return np.zeros((steps + 1, *shape)).transpose(*range(1, len(shape) + 1), 0)
+
+
+def _unfolded(table: Vector, carry: Carry) -> tuple[list[Any], list[tuple[Any, Any, Any]]]:
+    """Lists by step: of floats for one policy, which are quicker than numpy, or of the table's own rows."""
+    states = table.tolist() if table.ndim == 2 else [list(_steps_first(state)) for state in table]
+    links = []
+    for here, state in enumerate(states):
+        links.append((state, state, _shares(carry.stay[here])))
+    for here, there, share in carry.moves:
+        links.append((states[here], states[there], _shares(share)))
+    return states, links
+
+
+def _shares(share: Vector) -> Any:
+    return share.tolist() if share.ndim == 1 else list(np.ascontiguousarray(_steps_first(share)))
+
+
+def _steps_first(array: Vector) -> Vector:
+    return array.transpose(-1, *range(array.ndim - 1))
+
+
+def _folded(table: Vector, states: list[Any]) -> Vector:
+    return np.array(states) if table.ndim == 2 else np.ascontiguousarray(table)

@@ -1,175 +1,138 @@
-"""A basis along one policy: the two vectors q and i, and what any cash flows are worth on them."""
-
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+"""Lives and interest along one policy or many, and what any cash flows are worth on them."""
 
 import numpy as np
 
-from thiele.core.basis.assumptions import death_rates, interest_rates
-from thiele.core.basis.basis import Basis
-from thiele.core.basis.changes import MortalityChange
-from thiele.core.basis.interest import UNUSUAL_RATE
-from thiele.core.basis.mortality import Life, Lifetime
-from thiele.core.contracts.policy import Policy
-from thiele.core.engine.passes import backward
-from thiele.core.engine.within_year import (
-    END_OF_YEAR_OF_DEATH,
-    START_OF_YEAR,
-    FractionalAges,
-    Timing,
-    factor,
-    joint_term,
-)
-from thiele.core.errors import InputError, Notice
-from thiele.core.vectors import Vector, extended
+from thiele.core.engine.flows import END_OF_CONTRACT, END_OF_YEAR_OF_DEATH, START_OF_YEAR, Leg, Timing
+from thiele.core.engine.passes import Carry, backward, forward
+from thiele.core.engine.states import ALL_ALIVE, Lives
+from thiele.core.engine.within_year import FractionalAges, Steps, factor, joint_term
+from thiele.core.errors import Notice
+from thiele.core.vectors import Figure, Indices, Vector
 
 
-class Leg(NamedTuple):
-    """Cash flows: amounts by policy year for each timing, and a `final` one on survival to the end."""
-
-    flows: Mapping[Timing, Vector]
-    final: float = 0.0
-
-    @classmethod
-    def of(cls, *flows: tuple[Timing, Vector], final: float = 0.0) -> Self:
-        merged: dict[Timing, Vector] = {}
-        for timing, amounts in flows:
-            merged[timing] = merged[timing] + amounts if timing in merged else amounts
-        return cls(merged, final)
-
-    def plus(self, other: "Leg | None", times: float = 1.0) -> "Leg":
-        if other is None:
-            return self
-        scaled = [(timing, times * amounts) for timing, amounts in other.flows.items()]
-        return Leg.of(*self.flows.items(), *scaled, final=self.final + times * other.final)
-
-
-@dataclass(frozen=True, slots=True)
 class Rates:
-    """q has a row for each status: one for a single or joint life, and three for a last survivor.
+    """Arrays are by state, policy and step, as in `passes`. One policy has no axis for itself.
 
-    Those are the first life, the second, and both jointly. `combined` takes the first two less the third.
+    The `lives` come with the q of whole years, and are kept with those of the steps. Policies of several
+    lengths have `ends`: the number of steps of each, after which its amounts are 0.
     """
 
-    q: Vector
-    interest: Vector
-    fractional_ages: FractionalAges = "udd"
-    lives: tuple[Vector, ...] = ()
-    """q of each insured life on its own."""
-    notices: tuple[Notice, ...] = ()
-    discount: Vector = field(init=False)
-    carry: Vector = field(init=False)
-    """v·p by status."""
+    __slots__ = (
+        "_factors",
+        "_reached",
+        "_weights",
+        "carry",
+        "ends",
+        "lives",
+        "notices",
+        "q",
+        "rule",
+        "steps",
+    )
 
-    def __post_init__(self) -> None:
-        discount = 1.0 / (1.0 + self.interest)
-        object.__setattr__(self, "discount", discount)
-        object.__setattr__(self, "carry", discount * (1.0 - self.q))
+    def __init__(
+        self,
+        lives: Lives,
+        steps: Steps,
+        rule: FractionalAges = "udd",
+        notices: tuple[Notice, ...] = (),
+        ends: Indices | None = None,
+    ) -> None:
+        if steps.late is not None:
+            lives = lives._replace(q=tuple(steps.late.dying(q, rule) for q in lives.q))
+        self.lives, self.steps, self.rule, self.notices, self.ends = lives, steps, rule, notices, ends
+        self.q = lives.ending()
+        """By state, the probability that the policy ends by death."""
+        self.carry = lives.carry(self.q, steps.discount)
+        self._factors: dict[Timing, Vector] = {}
+        self._reached: dict[int, Vector] = {}
+        self._weights: dict[tuple[Timing, int], Vector] = {}
 
     @property
     def years(self) -> int:
-        return int(self.interest.shape[-1])
+        return int(self.q.shape[-1])
 
     @property
-    def both_dying(self) -> Vector:
-        """q₁·q₂, of two lives."""
-        return self.lives[0] * self.lives[1]
+    def interest(self) -> Vector:
+        return self.steps.interest
+
+    @property
+    def discount(self) -> Vector:
+        return self.steps.discount
+
+    def factor(self, timing: Timing) -> Vector:
+        """By state, the value at each step's start of a yearly amount of 1 with this timing."""
+        if timing not in self._factors:
+            self._factors[timing] = self._factor(timing)
+        return self._factors[timing]
 
     def payments(self, leg: Leg, on_death: bool | None = None) -> Vector:
-        """a_t by status: the value at t of year t's flows, or of only those due on death or while alive."""
-        # One status is worked on as a plain vector, which numpy need not broadcast.
-        q = self.q[0] if len(self.q) == 1 else self.q
-        total = np.zeros(q.shape)
+        """a_t: the value at its start of each step's flows, or of only those due on death or in force."""
+        total = None
         for timing, amounts in leg.flows.items():
-            if on_death is not None and timing.on_death != on_death:
-                continue
-            if timing == START_OF_YEAR:
-                total += amounts
-            elif timing == END_OF_YEAR_OF_DEATH:
-                total += amounts * self.discount * q
-            else:
-                total += amounts * factor(timing, self.fractional_ages, q, self.interest)
-                if len(self.lives) > 1:
-                    joint = total.reshape(self.q.shape)[-1]
-                    joint += (
-                        amounts * self.both_dying * joint_term(timing, self.fractional_ages, self.interest)
-                    )
-        return total if q is self.q else total[None]
+            if on_death is None or timing.on_death == on_death:
+                due = amounts * self.factor(timing)
+                total = due if total is None else total + due
+        return np.zeros(self.q.shape) if total is None else total
 
     def values(self, leg: Leg) -> Vector:
-        """The value of the flows from t on, for t = 0 … n, by status."""
-        return backward(self.payments(leg), self.carry, leg.final)
+        """By the backward pass: the value of the flows from t on, for t = 0 … n."""
+        return backward(self.payments(leg), self.carry, leg.final, self.ends)
+
+    def step(self, leg: Leg, later: Vector) -> Vector:
+        """Each step of that pass on its own, from values at its end that may be those of another basis."""
+        return self.payments(leg) + self.carry.back(later)
+
+    def reached(self, state: int = ALL_ALIVE) -> Vector:
+        """By the forward pass: the value at the start of 1 due in each state at t = 0 … n."""
+        if state not in self._reached:
+            self._reached[state] = forward(self.carry, state)
+        return self._reached[state]
+
+    def value(self, leg: Leg, state: int = ALL_ALIVE) -> Figure:
+        """At the start alone, for which one forward pass serves every leg. Amounts may stop early."""
+        reached, total = self.reached(state), 0.0
+        for timing, amounts in leg.flows.items():
+            if (timing, state) not in self._weights:
+                self._weights[timing, state] = over_states(reached[..., :-1] * self.factor(timing))
+            weights = self._weights[timing, state][..., : amounts.shape[-1]]
+            total = total + np.einsum("...t,...t->...", amounts, weights)
+        if np.any(leg.final):
+            last = reached[..., -1] if self.ends is None else reached[:, np.arange(len(self.ends)), self.ends]
+            total = total + leg.final * over_states(last)
+        return total
+
+    def settled(self, leg: Leg) -> Leg:
+        """The same flows, with what waits in the state `dead` paid at the end of the year of death."""
+        if END_OF_CONTRACT not in leg.flows:
+            return leg
+        others = [flow for flow in leg.flows.items() if flow[0] != END_OF_CONTRACT]
+        waiting = leg.flows[END_OF_CONTRACT] * self.when_dead()
+        return Leg.of(*others, (END_OF_YEAR_OF_DEATH, waiting), final=leg.final)
+
+    def when_dead(self) -> Vector:
+        """The value, in the state `dead` at each step's end, of 1 due at the end of the contract."""
+        certain = np.broadcast_to(self.discount, self.q.shape[1:])[None]
+        values: Vector = backward(np.zeros(certain.shape), Carry(certain), 1.0, self.ends)[0, ..., 1:]
+        return values
+
+    def _factor(self, timing: Timing) -> Vector:
+        steps, lives = self.steps, self.lives
+        if timing == START_OF_YEAR:
+            due = np.ones(self.q.shape)
+            if steps.late is not None:
+                due[..., steps.late.steps] = steps.late.months_begun == 0
+            return due
+        if timing == END_OF_YEAR_OF_DEATH:
+            return self.q * steps.discount
+        if timing == END_OF_CONTRACT:
+            return self.factor(END_OF_YEAR_OF_DEATH) * self.when_dead()
+        by_status = factor(timing, self.rule, lives.statuses(), steps)
+        if len(lives.q) > 1:
+            by_status[-1] += lives.q[0] * lives.q[1] * joint_term(timing, self.rule, steps)
+        return lives.in_states(by_status)
 
 
-def statuses(lives: tuple[Vector, ...], last_survivor: bool) -> Vector:
-    """q by status, from that of each life."""
-    if len(lives) == 1:
-        return lives[0][None]
-    joint = 1 - (1 - lives[0]) * (1 - lives[1])
-    return np.array([*lives, joint] if last_survivor else [joint])
-
-
-def combined(by_status: Vector) -> Vector:
-    """The policy's figure while all its lives are alive."""
-    result: Vector = by_status[0] if len(by_status) == 1 else by_status[0] + by_status[1] - by_status[2]
-    return result
-
-
-def rates_along(
-    policy: Policy, basis: Basis, valuation_duration: int = 0, from_year: int = 0, horizon: int = 0
-) -> Rates:
-    """The policy's rates on the basis, its rating included. Years before `from_year` may be left at 0.
-
-    A lifelong contract runs to the table's end, or on with q = 1 to a later `horizon`, so that bases with
-    different last ages can be compared year by year.
-    """
-    lifetimes = _lifetimes(policy, basis, valuation_duration, from_year)
-    survivor = policy.second_life is not None and policy.second_life.status == "last_survivor"
-    available = (max if survivor else min)([len(life.q) for life in lifetimes])
-    years = _contract_years(policy, available, horizon)
-
-    lives = tuple([life.q[:years] if len(life.q) >= years else extended(life.q, years) for life in lifetimes])
-    interest = interest_rates(basis, years, valuation_duration)
-    notices = [notice for life in lifetimes for year, notice in life.notices if year < years]
-    if (highest := max(interest.tolist())) > UNUSUAL_RATE:
-        detail = f"The interest reaches {highest * 100:.4g} % a year. Rates are decimals: 0.03 is 3 %."
-        notices.append(Notice("high_interest", detail))
-    return Rates(statuses(lives, survivor), interest, basis.fractional_ages, lives, tuple(notices))
-
-
-def _lifetimes(policy: Policy, basis: Basis, valuation_duration: int, from_year: int) -> list[Lifetime]:
-    rating, second = policy.rating, policy.second_life
-    life = Life(policy.age, policy.entry_year, "first", from_year)
-    if rating is not None and rating.age_shift:
-        life = life._replace(age=policy.age + rating.age_shift, path=("policy", "rating", "age_shift"))
-    first = death_rates(basis, life, valuation_duration)
-    if rating is not None:
-        first = rating.applied_to(first)
-    if second is not None:
-        other = Life(second.age, policy.entry_year, "second", from_year, ("policy", "second_life", "age"))
-        return [first, death_rates(basis, other, valuation_duration, second.mortality)]
-    for change in basis.changes:
-        if isinstance(change, MortalityChange) and change.life == "second":
-            raise InputError(
-                (*change.path, "life"), "The policy has no second life. Give one, or leave this change out."
-            )
-    return [first]
-
-
-def _contract_years(policy: Policy, available: int, horizon: int) -> int:
-    if policy.deferral >= available:
-        raise InputError(
-            ("policy", "deferral"),
-            f"The table ends within {available} years of entry. Give a deferral of at most {available - 1}.",
-        )
-    years = policy.years
-    if years is None:
-        return max(available, horizon)
-    if years > available:
-        raise InputError(
-            ("policy", "term"),
-            f"The contract runs for {years} years, but the table ends after {available}. "
-            f"Give a term of at most {available - policy.deferral}, a lifelong product, or a longer table.",
-        )
-    return years
+def over_states(by_state: Vector) -> Vector:
+    total: Vector = by_state[0] if len(by_state) == 1 else by_state.sum(axis=0)
+    return total

@@ -1,13 +1,13 @@
-"""Payments within a year, as factors on the year's amount. Each is a value at the start of the year."""
+"""Payments within a step of time, as factors on the year's amount. Each is a value at the step's start."""
 
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from thiele.core.vectors import Vector
+from thiele.core.engine.flows import Frequency, Timing
+from thiele.core.vectors import Indices, Vector, stretches_of
 
 FractionalAges = Literal["udd", "constant_force", "woolhouse"]
-Frequency = Literal[1, 2, 4, 12, "continuous"]
 
 # Stands for the infinite force of q = 1: every factor below reaches its limit, and none is NaN.
 _CERTAIN_DEATH = 1e18
@@ -15,56 +15,131 @@ _CERTAIN_DEATH = 1e18
 _MANY_RATES = 5000
 
 
-class Timing(NamedTuple):
-    """While alive: `frequency` equal instalments in advance. On death: at the year's end (1) or at once."""
+class LateStart(NamedTuple):
+    """Steps that begin within their policy year, and run to its end. The arrays have one column."""
 
-    on_death: bool
-    frequency: Frequency
+    elapsed: Vector
+    """s, the share of the year that has passed."""
+    months_begun: Vector
+    """How many of the year's twelve monthly due dates are past."""
+    steps: slice = slice(1)
+    """Which steps begin so."""
+
+    def dying(self, q: Vector, rule: FractionalAges) -> Vector:
+        """From the whole years' q: (1 − s)·q/(1 − s·q), or 1 − p^(1−s) under a constant force."""
+        result, whole, left = q.copy(), q[..., self.steps], 1 - self.elapsed
+        if rule == "constant_force":
+            result[..., self.steps] = -np.expm1(-left * force_of_mortality(whole))
+        else:
+            result[..., self.steps] = np.minimum(left * whole / (1 - self.elapsed * whole), 1)
+        return result
+
+    def died(self, q: Vector, rule: FractionalAges) -> Vector:
+        """The probability of death before the step begins: s·q, or 1 − p^s."""
+        if rule == "constant_force":
+            return -np.expm1(-self.elapsed * force_of_mortality(q))
+        return self.elapsed * q
+
+    def moment(self, power: int, force: Vector, frequency: Frequency) -> Vector:
+        """The calendar says which instalments are past. The others are valued at the times j/m."""
+        if frequency == "continuous":
+            return (1 - self.elapsed) * moment(power, force, frequency)
+        total = np.zeros(force.shape)
+        for number in range(frequency):
+            time = np.maximum(number / frequency - self.elapsed, 0) / (1 - self.elapsed)
+            total += (number * 12 // frequency >= self.months_begun) * time**power * np.exp(-time * force)
+        return total / frequency
 
 
-START_OF_YEAR = Timing(False, 1)
-END_OF_YEAR_OF_DEATH = Timing(True, 1)
-MOMENT_OF_DEATH = Timing(True, "continuous")
+class Steps:
+    """Policy years with their rates of `interest`, of which some may have a `late` start."""
+
+    __slots__ = ("_certain", "discount", "interest", "late")
+
+    def __init__(self, interest: Vector, late: LateStart | None = None) -> None:
+        self.interest, self.late = interest, late
+        self.discount = 1.0 / (1.0 + interest)
+        if late is not None:
+            self.discount[..., late.steps] **= 1 - late.elapsed
+        self._certain: dict[tuple[int, Timing, bool], Vector] = {}
+
+    def force(self) -> Vector:
+        """δ times the step's length."""
+        force = np.log1p(self.interest)
+        if self.late is not None:
+            force[..., self.late.steps] *= 1 - self.late.elapsed
+        return force
+
+    def moment(self, power: int, timing: Timing, force: Vector) -> Vector:
+        """`moment` over the payments that are still due in each step, with its length as the unit of time."""
+        result = moment(power, force, timing.frequency)
+        if self.late is not None and not timing.on_death:
+            late = self.late.steps
+            result[..., late] = self.late.moment(power, force[..., late], timing.frequency)
+        return result
+
+    def certain(self, power: int, timing: Timing, discounted: bool = True) -> Vector:
+        """`moment` at the force of interest, or at none."""
+        key = power, timing, discounted
+        if key not in self._certain:
+            self._certain[key] = self.moment(power, timing, self.force() * discounted)
+        return self._certain[key]
 
 
-def instalment_share(frequency: Frequency) -> float:
-    """1/m, and 0 for continuous payment."""
-    return 0.0 if frequency == "continuous" else 1 / frequency
+class SharedSteps(Steps):
+    """The first `count` steps of many policies, each on one of a few `paths` that are worked out once."""
+
+    __slots__ = ("_count", "_lines", "_paths")
+
+    def __init__(self, paths: Steps, lines: Indices, count: int) -> None:
+        self._paths, self._lines, self._count = paths, lines, count
+        self.late = late = paths.late
+        if late is not None:
+            self.late = LateStart(late.elapsed[lines], late.months_begun[lines], late.steps)
+        self.discount = stretches_of(paths.discount, lines, count)
+
+    def force(self) -> Vector:
+        return stretches_of(self._paths.force(), self._lines, self._count)
+
+    def certain(self, power: int, timing: Timing, discounted: bool = True) -> Vector:
+        return stretches_of(self._paths.certain(power, timing, discounted), self._lines, self._count)
 
 
-def factor(timing: Timing, rule: FractionalAges, q: Vector, interest: Vector) -> Vector:
-    """The value of 1 for the year, paid with this timing. With M_k = `moment` and δ = ln(1 + i):
+def factor(timing: Timing, rule: FractionalAges, q: Vector, steps: Steps) -> Vector:
+    """The value of 1 a year in instalments, or of 1 at the moment of death. With M_k = `moment`:
 
-    rule            while alive                 at the moment of death
-    udd             M_0(δ) − q·M_1(δ)           q·M_0(δ)
-    constant_force  M_0(δ + μ)                  μ·M_0(δ + μ)
-    woolhouse       1 − (m−1)/2m·(1 − v·p)      as udd
+    rule            while alive                     at the moment of death
+    udd             M_0(δ) − q·M_1(δ)               q·M_0(δ)
+    constant_force  M_0(δ + μ)                      μ·M_0(δ + μ)
+    woolhouse       M_0(0) − M_1(0)·(1 − v·p)       as udd
+
+    In a whole year, M_0(0) is 1 and M_1(0) is (m − 1)/2m.
     """
-    on_death, frequency = timing
-    if frequency == 1:
-        return q / (1 + interest) if on_death else np.ones(q.shape)
-    if rule == "woolhouse" and not on_death:
-        return 1 - (1 - instalment_share(frequency)) / 2 * (1 - (1 - q) / (1 + interest))
-    delta = np.log1p(interest)
+    if rule == "woolhouse" and not timing.on_death:
+        due, late = (steps.certain(power, timing, discounted=False) for power in range(2))
+        return due - late * (1 - steps.discount * (1 - q))
     if rule == "constant_force":
         force = force_of_mortality(q)
-        annuity = moment(0, delta + force, frequency)
-        return force * annuity if on_death else annuity
-    certain = moment(0, delta, frequency)
-    return q * certain if on_death else certain - q * moment(1, delta, frequency)
+        annuity = steps.moment(0, timing, steps.force() + force)
+        return force * annuity if timing.on_death else annuity
+    certain = steps.certain(0, timing)
+    return q * certain if timing.on_death else certain - q * steps.certain(1, timing)
 
 
-def joint_term(timing: Timing, rule: FractionalAges, interest: Vector, derivative: int = 0) -> Vector | float:
+def joint_term(timing: Timing, rule: FractionalAges, steps: Steps, derivative: int = 0) -> Vector | float:
     """What a joint life's `factor` has more for each unit of q₁·q₂, or a derivative of that by δ.
 
     Two lives with uniform deaths both survive to s with the probability 1 − s·q − s·(1 − s)·q₁·q₂. That adds
     M_2 − M_1 while alive, and M_0 − 2·M_1 at the moment of death.
     """
-    on_death, frequency = timing
-    if frequency == 1 or rule == "constant_force" or (rule == "woolhouse" and not on_death):
+    if timing.frequency == 1 or rule == "constant_force" or (rule == "woolhouse" and not timing.on_death):
         return 0.0
-    m0, m1, m2 = (moment(derivative + power, np.log1p(interest), frequency) for power in range(3))
-    return (m0 - 2 * m1 if on_death else m2 - m1) * (-1.0 if derivative % 2 else 1.0)
+    first = steps.certain(derivative + 1, timing)
+    if timing.on_death:
+        term = steps.certain(derivative, timing) - 2 * first
+    else:
+        term = steps.certain(derivative + 2, timing) - first
+    return -term if derivative % 2 else term
 
 
 def force_of_mortality(q: Vector) -> Vector:

@@ -13,7 +13,9 @@ from thiele.core.errors import InputError, Notice
 from thiele.core.roots import root
 from thiele.core.sensitivity.course import NEGLIGIBLE
 from thiele.core.sensitivity.ledgers import Kind
-from thiele.core.valuation.present_values import Premiums, Projection, at_entry
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import Premiums
+from thiele.core.valuation.reserves import gross_flows, net_flows
 from thiele.core.valuation.valuation import Valuation
 
 _HIGHEST_RATE, _HIGHEST_MULTIPLE = 0.99, 1000.0
@@ -46,13 +48,14 @@ def break_even(valuation: Valuation, kind: Kind, premium: float) -> BreakEven:
 
     def shortfall(change: Change) -> float:
         """The reserve at entry, as a share of the values that make it up."""
-        valued = Projection.of(policy, issued.basis.changed(change))
-        if kind == "gross":
-            flows = valued.gross_flows(Premiums(premium, premium))
-        else:
-            flows = valued.net_flows(valued.premiums() if policy.return_of_premiums else Premiums(premium))
-        size = at_entry(valued.benefits) + premium * at_entry(valued.annuity)
-        return at_entry(valued.rates.values(flows)) / (size or 1.0)
+        valued = PresentValues.of(policy, issued.basis.changed(change))
+        premiums = Premiums(premium, premium)
+        if kind == "net" and policy.return_of_premiums:
+            premiums = valued.premiums()
+        flows = (gross_flows if kind == "gross" else net_flows)(valued.flows, premiums)
+        value = valued.pricing().value
+        size = value({"benefits": policy.sum_insured, "premiums": premium})
+        return float(value(flows.balance) / (size or 1.0))
 
     rate = _nearest_root(lambda rate: shortfall(NewInterest(rate)), float(issued.rates.interest[0]), _RATES)
     multiple = _nearest_root(lambda factor: shortfall(RateChange("q_multiple", factor)), 1.0, _MULTIPLES)

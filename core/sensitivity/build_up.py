@@ -1,15 +1,15 @@
 """How the net premium builds up on its tariff (Riebesell, sections 2 and 5)."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.engine.passes import survivorship
-from thiele.core.engine.rates import Rates, combined
+from thiele.core.engine.rates import Rates, over_states
+from thiele.core.engine.states import Lives
+from thiele.core.engine.within_year import Steps
 from thiele.core.errors import InputError
-from thiele.core.valuation.present_values import Projection
-from thiele.core.valuation.reserves import reserve
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.reserves import net_flows
 from thiele.core.vectors import Vector
 
 
@@ -23,31 +23,30 @@ class BuildUp(NamedTuple):
     """V_t·D_{x+t}/(N_x − N_{x+t}) for t = 1 … n: the level part of the premiums so far that built up V_t."""
 
 
-def build_up(pricing: Projection) -> BuildUp | None:
+def build_up(tariff: PresentValues) -> BuildUp | None:
     """Of the premium that the tariff gives, whatever premium the policy states. None if it gives none."""
-    pricing = replace(pricing, policy=replace(pricing.policy, net_premium=None, gross_premium=None))
     try:
-        premiums = pricing.premiums()
+        premiums = tariff.pricing().premiums()
     except InputError:
         return None
-    rates = pricing.rates
-    surviving = survivorship(rates.carry)
-    saved = combined(surviving * reserve("net", pricing, pricing, premiums))[1:]
-    paid = combined(np.cumsum(surviving[:, :-1] * rates.payments(pricing.contract.premiums), axis=-1))
+    rates, reached = tariff.rates, tariff.rates.reached()
+    saved = over_states(reached * tariff.values(net_flows(tariff.flows, premiums).balance))[1:]
+    paid = np.cumsum(over_states(reached[:, :-1] * rates.payments(tariff.leg({"premiums": 1.0}))))
     return BuildUp(
-        _without_deaths(pricing, np.zeros(rates.years)),
-        _without_deaths(pricing, rates.interest),
+        _without_deaths(tariff, np.zeros(rates.years)),
+        _without_deaths(tariff, rates.interest),
         premiums.net,
         saved / paid,
     )
 
 
-def _without_deaths(pricing: Projection, interest: Vector) -> float | None:
+def _without_deaths(tariff: PresentValues, interest: Vector) -> float | None:
     """A lifelong contract keeps the table's closing 1, or it would never end."""
-    q = np.zeros((1, len(interest)))
-    q[0, -1] = pricing.policy.term is None
+    q = np.zeros(len(interest))
+    q[-1] = tariff.policy.term is None
     try:
-        rates = Rates(q, interest, pricing.rates.fractional_ages)
-        return Projection.of(pricing.policy, pricing.basis, rates).premiums().net
+        return float(
+            tariff.on(Rates(Lives((q,)), Steps(interest), tariff.rates.rule)).pricing().premiums().net
+        )
     except InputError:
         return None

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thiele.core.basis.changes import Change
+from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH
 from thiele.core.engine.rates import Rates
-from thiele.core.engine.within_year import END_OF_YEAR_OF_DEATH
 from thiele.core.sensitivity.course import NEGLIGIBLE, Course
 from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Ledger
-from thiele.core.valuation.present_values import Projection
+from thiele.core.valuation.present_values import PresentValues
 from thiele.core.vectors import Vector
 
 Rule = Literal[
@@ -72,12 +72,12 @@ class Finding(NamedTuple):
 class Reference:
     """The old basis, with what can be checked before any scenario is known."""
 
-    valued: Projection
+    valued: PresentValues
     premium: float
     reserve: Vector
     tolerance: float
     is_classical: bool
-    """Endowment or whole life on one status and one rate, with a level sum and yearly premiums throughout."""
+    """Endowment or whole life in one state and one rate, with a level sum and yearly premiums throughout."""
     reserve_rises: bool
     old_age: int
     """The first policy year in which few of the entrants are left."""
@@ -149,17 +149,16 @@ def amount(value: float) -> str:
     return f"{value:,.2f}" if abs(value) >= 100 else f"{value + 0.0:.4g}"
 
 
-def _is_classical(valued: Projection) -> bool:
-    policy, rates, benefits = valued.policy, valued.rates, valued.contract.benefits
-    on_death = benefits.flows.get(END_OF_YEAR_OF_DEATH)
+def _is_classical(valued: PresentValues) -> bool:
+    policy, rates, multiples = valued.policy, valued.rates, valued.contract.multiples
     return (
-        policy.product in ("endowment", "whole_life")
-        and on_death is not None
-        and is_level(on_death)
-        and on_death[0] > 0
-        and (policy.product == "whole_life" or benefits.final == on_death[0])
+        policy.product.name in ("endowment", "whole_life")
+        and policy.on_death == END_OF_YEAR_OF_DEATH
+        and is_level(multiples)
+        and multiples[0] > 0
+        and (policy.term is None or policy.maturity_benefit == multiples[0])
         and policy.premium_frequency == 1
-        and valued.contract.premium_years == rates.years > 1
+        and valued.flows.paying * valued.contract.premium_years == rates.years > 1
         and not policy.return_of_premiums
         and policy.extra_premium is None
         and len(rates.q) == 1

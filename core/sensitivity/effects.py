@@ -1,16 +1,15 @@
 """What each scenario of a group does to one kind of premium and reserve, exactly and to first order."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.engine.rates import combined
+from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.sensitivity.course import Course, courses_of
 from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Ledger, premium_of
 from thiele.core.sensitivity.study import Study
-from thiele.core.valuation.present_values import LEAST_MARGIN, Premiums
+from thiele.core.valuation.pricing import LEAST_MARGIN, Premiums
 from thiele.core.vectors import Vector
 
 
@@ -44,7 +43,7 @@ class Effect(NamedTuple):
 def effects_of(
     study: Study,
     locked: Ledger,
-    premiums: Sequence[Premiums],
+    premiums: Premiums,
     explained: Explanation,
     start: int,
     repriced: bool,
@@ -56,8 +55,8 @@ def effects_of(
     # Adding 0 turns the −0 of an idle year into 0.
     explained = Explanation._make(np.add(figures, 0.0, order="C") for figures in explained)
     columns = zip(
-        [premium_of(locked.kind, new) for new in premiums],
-        [None] * len(premiums) if repriced else _neutral_premiums(locked, explained, study.today),
+        premium_of(locked.kind, premiums).tolist(),
+        [None] * len(premiums.net) if repriced else _neutral_premiums(locked, explained, study.today),
         explained.premium_change_by_year.sum(axis=-1).tolist(),
         map(Explanation._make, zip(*explained, strict=True)),
         _by_duration(explained),
@@ -80,9 +79,9 @@ def _by_duration(explained: Explanation) -> Vector:
 def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> list[float | None]:
     """P + ΔV_t/ä′_t, with ä′ net of the costs on premiums. The premiums to be returned stay the old ones."""
     valued, income = locked.valued, locked.valued.annuity
-    if locked.kind == "gross" and valued.contract.premium_costs is not None:
-        income = income - valued.rates.values(valued.contract.premium_costs)
-    pairs = zip(explained.change[:, today].tolist(), combined(income)[:, today].tolist(), strict=True)
+    if locked.kind == "gross":
+        income = income - valued.values(valued.flows.premium_costs())
+    pairs = zip(explained.change[:, today].tolist(), income[ALL_ALIVE, :, today].tolist(), strict=True)
     return [
         locked.premium + change / to_come if to_come > LEAST_MARGIN else None for change, to_come in pairs
     ]

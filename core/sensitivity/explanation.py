@@ -5,19 +5,19 @@ Then v′·c_t = F(q′, i′) − F(q, i), of which F(q, i′) − F(q, i) is d
 With yearly payments this is his c_t = (q′ − q)(S_t − V_{t+1}) − (i′ − i)(V_t + P_t). The reserve with the
 old premium changes by Σ_{s≥t} E′_s/E′_t·v′·c_s, and the new premium makes up for this at entry.
 
-Many new bases are explained at once: their figures have an axis for the scenario after that for the status.
+Many new bases are explained at once: their figures have an axis for the scenario after that for the state.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from thiele.core.engine.flows import END_OF_CONTRACT
 from thiele.core.engine.passes import backward
-from thiele.core.engine.rates import Leg, Rates, combined
-from thiele.core.sensitivity.ledgers import Ledger, premium_of, weights
-from thiele.core.valuation.present_values import Premiums
+from thiele.core.engine.rates import Rates, over_states
+from thiele.core.engine.states import ALL_ALIVE
+from thiele.core.sensitivity.ledgers import Ledger, premium_of
+from thiele.core.valuation.pricing import Premiums
 from thiele.core.vectors import Vector
 
 
@@ -33,7 +33,7 @@ class Explanation(NamedTuple):
     critical: Vector
     """By cause."""
     remainder: Vector
-    """R_t, with ΔV_t·(1 + i′) + R_t = p′·ΔV_{t+1} for each status."""
+    """R_t, with ΔV_t·(1 + i′) + R_t = p′·ΔV_{t+1} in each state."""
     locked_change_by_year: Vector
     """For each time, by cause."""
     premium_change_by_year: Vector
@@ -43,39 +43,37 @@ class Explanation(NamedTuple):
 def explain(
     old: Ledger,
     locked: Ledger,
-    premiums: Sequence[Premiums],
-    counted: NDArray[np.bool_],
+    premiums: Premiums,
+    reached: Vector,
     repriced: bool,
     gross: Explanation | None,
 ) -> Explanation:
     """`locked` has the new bases and the old premium. `gross` explains the premium that death returns.
 
-    `counted` is `years_from` times that begin with 0.
+    `reached` is the forward pass on the new bases, from each of some times that begin with 0.
     """
-    rates, refunds = locked.valued.rates, locked.valued.refunds
-    causes = _causes(old, locked)
-    locked_change = combined(backward(causes, np.broadcast_to(rates.carry[:, :, None], causes.shape)))
-    by_year = combined(weights(rates.carry, counted)[:, :, :, None] * causes[:, :, None])
+    rates, causes = locked.valued.rates, _causes(old, locked)
+    locked_change = backward(causes, rates.carry)[ALL_ALIVE].swapaxes(0, 1)
+    by_year = over_states(reached[:, :, None, :, :-1] * causes[:, None]).transpose(2, 0, 1, 3)
 
-    rise = np.array([[premium_of(old.kind, new)] for new in premiums]) - old.premium
-    income = combined(locked.income_values)
-    reserve = combined(locked.values) - rise * income
-    extra_income = rise * combined(rates.payments(locked.income))
+    rise = premium_of(old.kind, premiums)[:, None] - old.premium
+    income = locked.income_values[ALL_ALIVE]
+    reserve = locked.values[ALL_ALIVE] - rise * income
+    extra_income = rise * rates.payments(locked.income)[ALL_ALIVE]
     to_make_up = by_year[:, 0]
-    if locked.refunds_gross_premiums:
-        assert gross is not None and refunds is not None and locked.valued.contract.refunds is not None
-        gross_rise = np.array([[new.charged] for new in premiums]) - old.premiums.charged
-        reserve += gross_rise * combined(refunds)
-        extra_income -= gross_rise * combined(rates.payments(locked.valued.contract.refunds))
-        to_make_up = to_make_up + gross.premium_change_by_year * combined(refunds)[:, :1, None]
+    if gross is not None and (returned := locked.gross_refunds()):
+        gross_rise, refunds = premiums.charged[:, None] - old.premiums.charged, returned[1][ALL_ALIVE]
+        reserve += gross_rise * refunds
+        extra_income -= gross_rise * rates.payments(returned[0])[ALL_ALIVE]
+        to_make_up = to_make_up + gross.premium_change_by_year * refunds[:, :1, None]
     if repriced:
-        reserve[:, 0] = combined(old.values)[0]  # Both are 0 by the premium's definition, but for rounding.
+        reserve[:, 0] = old.values[ALL_ALIVE, 0]  # Both are 0 by the premium's definition, but for rounding.
 
-    critical = combined(causes) / rates.discount[:, None]
+    critical = (causes[ALL_ALIVE] / rates.discount).swapaxes(0, 1)
     return Explanation(
         reserve,
-        reserve - combined(old.values),
-        combined(locked.values),
+        reserve - old.values[ALL_ALIVE],
+        locked.values[ALL_ALIVE],
         locked_change,
         critical,
         extra_income / rates.discount - critical[:, 0] - critical[:, 1],
@@ -85,19 +83,17 @@ def explain(
 
 
 def _causes(old: Ledger, locked: Ledger) -> Vector:
-    """v′·c_t by status, scenario and cause."""
+    """v′·c_t by state, cause and scenario."""
     before, after = old.valued.rates, locked.valued.rates
-    flows, later = old.flows(), old.values[:, None, 1:]
-
-    def step(rates: Rates, leg: Leg = flows) -> Vector:
-        return rates.payments(leg) + rates.carry * later
-
-    old_q, rule = before.q[:, None], before.fractional_ages
-    start, end = step(Rates(old_q, before.interest, rule, before.lives)), step(after)
-    between = step(Rates(np.broadcast_to(old_q, after.q.shape), after.interest, rule, before.lives))
-    causes = np.stack([end - between, between - start], axis=2)
-    if locked.valued.contract is not old.valued.contract:
-        # The amounts themselves may have moved: a `fixed_term` benefit with the interest, or else a lifelong
-        # premium sum, on which costs are charged, with the table's length.
-        causes[:, :, int(old.valued.policy.product == "fixed_term")] += step(after, locked.flows()) - end
+    flows, later = before.settled(old.flows), old.values[:, None, 1:]
+    old_lives = before.lives._replace(
+        q=tuple(np.broadcast_to(q, after.discount.shape) for q in before.lives.q)
+    )
+    start, end = before.step(flows, later[:, 0])[:, None], after.step(flows, later)
+    between = Rates(old_lives, after.steps, after.rule).step(flows, later)
+    causes = np.stack([end - between, between - start], axis=1)
+    if (waits := END_OF_CONTRACT in old.flows.flows) or locked.valued.flows != old.valued.flows:
+        # The amounts themselves may have moved: a benefit that waits for the end with the interest, or else
+        # a lifelong premium sum, on which costs are charged, with the table's length.
+        causes[:, int(waits)] += after.step(after.settled(locked.flows), later) - end
     return causes

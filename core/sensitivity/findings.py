@@ -36,7 +36,7 @@ def findings_of(case: Comparison) -> list[Finding]:
 
 
 def _critical_function(case: Comparison) -> Finding | None:
-    """From ΔV_t·(1 + i′) + R_t = p′·ΔV_{t+1} alone, so for any contract on one status."""
+    """From ΔV_t·(1 + i′) + R_t = p′·ΔV_{t+1} alone, so for any contract with one state."""
     remainder, rounding = case.explanation.remainder[case.first :], _ROUNDING * case.old.tolerance
     if case.repriced and abs(remainder[0]) > case.old.tolerance:
         return _one_change_of_sign(case, rounding)

@@ -4,11 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.engine.within_year import END_OF_YEAR_OF_DEATH
 from thiele.core.sensitivity.ledgers import Ledger
-from thiele.core.sensitivity.slopes import Slopes, slopes_of
-from thiele.core.valuation.present_values import Projection
-from thiele.core.vectors import Vector
+from thiele.core.sensitivity.slopes import Derivatives, Slopes
 
 
 class Gradients(NamedTuple):
@@ -20,21 +17,18 @@ class Gradients(NamedTuple):
 
 
 def gradients_of(
-    ledger: Ledger, issued: Projection, times: tuple[int, ...], repriced: bool, gross: Gradients | None
+    ledger: Ledger, derivatives: Derivatives, repriced: bool, gross: Gradients | None
 ) -> Gradients:
-    """`times` begins with 0. `gross` has the gradients of the gross premium, for a return of premiums."""
-    valued, rates = ledger.valued, ledger.valued.rates
-    reserve = locked = slopes_of(ledger.flows(), ledger.values, rates, times, _waiting(ledger, issued))
-    if ledger.refunds_gross_premiums:
-        assert gross is not None and valued.contract.refunds is not None and valued.refunds is not None
-        refunds = slopes_of(valued.contract.refunds, valued.refunds, rates, times)
-        reserve = _moved(reserve, gross.premium, refunds, 1)
+    """The times begin with 0. `gross` has the gradients of the gross premium, for a return of premiums."""
+    reserve = locked = derivatives.of(ledger.flows, ledger.values)
+    if gross is not None and (refunds := ledger.gross_refunds()):
+        reserve = _moved(reserve, gross.premium, derivatives.of(*refunds), 1)
 
     value = np.array([ledger.premium])
     if not repriced:
         constant = Slopes(value, np.zeros(1), np.zeros(1), np.zeros_like(locked.by_year[:1]))
         return Gradients(constant, reserve, locked)
-    income = slopes_of(ledger.income, ledger.income_values, rates, times)
+    income = derivatives.of(ledger.income, ledger.income_values)
     first = reserve.first[:1] / income.value[0]
     second = (reserve.second[:1] - 2 * first * income.first[0]) / income.value[0]
     premium = Slopes(value, first, second, reserve.by_year[:1] / income.value[0])
@@ -50,15 +44,3 @@ def _moved(reserve: Slopes, premium: Slopes, per_premium: Slopes, sign: int) -> 
         reserve.second + premium.second * unit + 2 * premium.first * unit_slope,
         reserve.by_year + premium.by_year * unit[:, None, None],
     )
-
-
-def _waiting(ledger: Ledger, issued: Projection) -> Vector | None:
-    """A `fixed_term` benefit waits for the end, and so do the costs of paying it. Refunds do not."""
-    contract = ledger.valued.contract
-    if issued.policy.product != "fixed_term":
-        return None
-    benefits = contract.benefits.flows[END_OF_YEAR_OF_DEATH]
-    if ledger.kind == "net" or contract.costs is None:
-        return benefits
-    covered = issued.contract.benefits.flows[END_OF_YEAR_OF_DEATH] > 0
-    return benefits + contract.costs.flows.get(END_OF_YEAR_OF_DEATH, 0.0) * covered

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from thiele.core.engine.within_year import END_OF_YEAR_OF_DEATH
 from thiele.core.sensitivity.comparison import Q_ROUNDING, Comparison, Conclusion, Finding, amount
 
 _SOURCE = "Riebesell 1948, sections 2 and 4"
@@ -68,7 +67,7 @@ def _by_rising_reserve(case: Comparison, sign: int) -> tuple[Conclusion, ...]:
 
 def _berger(case: Comparison, rate: float, new_rate: float, last: int) -> Finding:
     """V′ − V < (S − V)(1 − E/E′) and V′ − V < (S − V′)(E′/E − 1), where E′/E = (v′/v)^t."""
-    sum_insured = case.old.valued.contract.benefits.flows[END_OF_YEAR_OF_DEATH][0]
+    sum_insured = case.old.valued.policy.sum_insured * case.old.valued.contract.multiples[0]
     gain = ((1 + rate) / (1 + new_rate)) ** np.arange(last + 1)
     excess = gain - 1
     from_old = (sum_insured - case.old.reserve[: last + 1]) * excess / gain

@@ -39,9 +39,10 @@ def mortality_findings(case: Comparison, by_remainder: Conclusion | None) -> lis
     """`by_remainder` is what the sign of the remainder has shown."""
     old = case.old.valued
     extra = case.rates.q[0] - old.rates.q[0]
-    test = extra * old.annuity[0, 1:]
+    annuity = old.annuity[0]
+    test = extra * annuity[1:]
     steps = test[1:] - test[:-1]
-    rounding = Q_ROUNDING * float(old.annuity[0, 0])
+    rounding = Q_ROUNDING * float(annuity[0])
     level_years = first_true(np.abs(steps) > rounding) + 1
     open_years = min(case.last_alive, first_true(old.rates.q[0] == 1))
     is_lifelong = old.policy.term is None

@@ -5,7 +5,7 @@ its own premiums or a premium basis, one made paid-up, and any under a scenario 
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,7 +13,9 @@ import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.scenarios import STANDARD_CHANGES, Scenario
-from thiele.core.engine.rates import Rates, rates_along
+from thiele.core.engine.passes import forward
+from thiele.core.engine.rates import Rates
+from thiele.core.engine.within_year import Steps
 from thiele.core.errors import InputError, Notice
 from thiele.core.sensitivity.comparison import Comparison, Finding, first_true, same
 from thiele.core.sensitivity.effects import Effect, effects_of
@@ -21,7 +23,10 @@ from thiele.core.sensitivity.explanation import Explanation, explain
 from thiele.core.sensitivity.findings import findings_of
 from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.study import Study
-from thiele.core.valuation.present_values import Premiums, Projection
+from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import Premiums
+from thiele.core.vectors import Figure, pick
 
 
 class Outcome(NamedTuple):
@@ -47,8 +52,7 @@ def outcomes_of(study: Study, scenarios: Sequence[Scenario]) -> list[Outcome]:
     groups: dict[Hashable, list[_Trial]] = defaultdict(list)
     for scenario in scenarios:
         trial = _trial(study, scenario)
-        waiting_interest = trial.rates.interest.tobytes() if study.policy.product == "fixed_term" else None
-        groups[trial.own_years, trial.start, waiting_interest].append(trial)
+        groups[trial.own_years, trial.start].append(trial)
     by_name = {outcome.name: outcome for group in groups.values() for outcome in _outcomes(study, group)}
     return [by_name[scenario.name] for scenario in scenarios]
 
@@ -87,23 +91,24 @@ def _trial(study: Study, scenario: Scenario) -> _Trial:
 
 def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
     first = trials[0]
+    q = tuple(np.array([trial.rates.lives.q for trial in trials]).swapaxes(0, 1))
+    steps = Steps(np.array([trial.rates.interest for trial in trials]))
+    rates = Rates(first.rates.lives._replace(q=q), steps, first.rates.rule)
     with first.scenario.named_in_errors():
-        contracts, old = study.contracts(first.rates, first.own_years), study.baseline(first.rates.years)
-    q = np.array([trial.rates.q for trial in trials]).swapaxes(0, 1)
-    lives = tuple(np.array([trial.rates.lives for trial in trials]).swapaxes(0, 1))
-    rates = Rates(q, np.array([trial.rates.interest for trial in trials]), study.basis.fractional_ages, lives)
-    valued = [Projection.of_contract(study.policy, study.basis, rates, contract) for contract in contracts]
-    locked = study.ledgers(valued, priced_here=False)
-    premiums = [study.valuation.premiums] * len(trials)
+        valued, old = study.valued_on(rates, first.own_years), study.baseline(rates.years)
+    locked, reached = study.ledgers(valued), forward(rates.carry, times=study.times)
+    premiums = study.valuation.premiums
     if study.is_priced_here and not first.start:
-        premiums = [_new_premiums(valued[0], row, trial) for row, trial in enumerate(trials)]
+        premiums = _new_premiums(valued, trials)
+    each = np.zeros(len(trials))
+    premiums = Premiums(premiums.net + each, premiums.charged + each, premiums.has_gross)
 
     effects: dict[Kind, list[Effect]] = {}
     explained: dict[Kind, Explanation] = {}
     for kind in study.kinds:
         repriced = study.reprices(kind) and not first.start
         stages = [
-            explain(before[kind], after[kind], premiums, old.counted, repriced, explained.get("gross"))
+            explain(before[kind], after[kind], premiums, reached, repriced, explained.get("gross"))
             for before, after in zip(old.stages, locked, strict=True)
         ]
         explained[kind] = _spliced(study, stages)
@@ -132,13 +137,12 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
     return outcomes
 
 
-def _new_premiums(valued: Projection, row: int, trial: _Trial) -> Premiums:
-    refunds = None if valued.refunds is None else valued.refunds[:, row]
-    values = valued.benefits[:, row], valued.annuity[:, row], refunds
-    try:
-        return Projection(valued.policy, trial.basis, trial.rates, valued.contract, *values).premiums()
-    except InputError as error:
-        raise trial.scenario.named_in(error) from None
+def _new_premiums(valued: PresentValues, trials: list[_Trial]) -> Premiums:
+    def refuse(where: Figure, error: Callable[..., InputError], *figures: Figure) -> None:
+        for row in np.flatnonzero(where)[:1]:
+            raise trials[row].scenario.named_in(error(*(pick(figure, row) for figure in figures)))
+
+    return valued.premiums(valued.pricing()._replace(refuse=refuse))
 
 
 def _spliced(study: Study, stages: list[Explanation]) -> Explanation:

@@ -9,17 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.engine.passes import backward
-from thiele.core.engine.rates import Leg, Rates, combined
-from thiele.core.engine.within_year import (
-    START_OF_YEAR,
-    Timing,
-    force_of_mortality,
-    instalment_share,
-    joint_term,
-    moment,
-)
-from thiele.core.sensitivity.ledgers import weights, years_from
+from thiele.core.engine.flows import END_OF_CONTRACT, START_OF_YEAR, Leg, Timing
+from thiele.core.engine.passes import Carry, backward, forward
+from thiele.core.engine.rates import Rates, over_states
+from thiele.core.engine.states import ALL_ALIVE
+from thiele.core.engine.within_year import force_of_mortality, joint_term
 from thiele.core.vectors import Vector
 
 
@@ -33,82 +27,87 @@ class Slopes(NamedTuple):
     """For each time, a row by each year's interest, and one by each year's q for each life."""
 
 
-def slopes_of(
-    leg: Leg, values: Vector, rates: Rates, times: tuple[int, ...], waiting: Vector | None = None
-) -> Slopes:
-    """`waiting` is the part of the death benefits that is a sum due at the end, discounted to the year's end.
+class Derivatives:
+    """On one policy's rates, at some times, while all lives are alive."""
 
-    It depends on the interest of all later years. A q of 1 is at its limit, and its derivative counts as 0.
-    """
-    v, carry, later = rates.discount, rates.carry, values[:, 1:]
-    by_q, by_force, by_force_twice = np.zeros((3, *carry.shape))
+    def __init__(self, rates: Rates, times: tuple[int, ...]) -> None:
+        self.rates, self.times = rates, list(times)
+        self._reached = forward(rates.carry, times=times)[..., :-1]
+        self._carries = [
+            (self._carry_if(life, 1.0), self._carry_if(life, 0.0)) for life in range(len(rates.lives.q))
+        ]
+
+    def of(self, leg: Leg, values: Vector) -> Slopes:
+        """A q of 1 is at its limit, and its derivative counts as 0."""
+        rates, later = self.rates, values[:, 1:]
+        v, carry, reached = rates.discount, rates.carry, self._reached
+        by_force, by_force_twice, *by_life = _payment_slopes(rates.settled(leg), rates)
+        carried = carry.back(later)
+        first = v * (by_force - carried)
+        second = v * v * (by_force_twice - by_force + 2 * carried)
+
+        by_year = [over_states(reached * first[:, None])]
+        if END_OF_CONTRACT in leg.flows:
+            # What waits for the end depends on the interest of all later years.
+            claims, wait = leg.flows[END_OF_CONTRACT] * rates.factor(END_OF_CONTRACT), _sum_after(v)
+            first = first - claims * wait
+            second += claims * (wait * (wait + 2 * v) + _sum_after(v * v))
+            weighted = over_states(reached * claims[:, None])
+            by_year[0] -= v * (np.cumsum(weighted, axis=-1) - weighted)
+        for q, paid, (dead, alive) in zip(rates.lives.q, by_life, self._carries, strict=True):
+            by_q = (paid + dead.back(later) - alive.back(later)) * (q < 1)
+            by_year.append(over_states(reached * by_q[:, None]))
+        first = backward(first, carry)
+        second = backward(second - 2 * v * carry.back(first[:, 1:]), carry)
+        at_times = (figures[ALL_ALIVE, self.times] for figures in (values, first, second))
+        return Slopes._make([*at_times, np.stack(by_year, axis=1)])
+
+    def _carry_if(self, life: int, q: float) -> Carry:
+        """The carry is linear in each life's q, so those at 1 and at 0 give its derivative."""
+        lives = self.rates.lives.with_life(life, np.full(self.rates.years, q))
+        return lives.carry(lives.ending(), self.rates.discount)
+
+
+def _payment_slopes(leg: Leg, rates: Rates) -> list[Vector]:
+    """The derivatives of a_t by state: the first two by the force of interest δ, and one by each life's q."""
+    lives, q = rates.lives, rates.lives.statuses()
+    by_q, by_force, by_force_twice = totals = np.zeros((3, *q.shape))
     by_both_dying = np.zeros(rates.years)
     for timing, amounts in leg.flows.items():
         if timing != START_OF_YEAR:
-            for total, slope in zip(
-                (by_q, by_force, by_force_twice), _factor_slopes(timing, rates), strict=True
-            ):
+            for total, slope in zip(totals, _factor_slopes(timing, q, rates), strict=True):
                 total += amounts * slope
-            if len(rates.lives) > 1:
-                term = [
-                    amounts * joint_term(timing, rates.fractional_ages, rates.interest, k) for k in range(3)
-                ]
+            if len(lives.q) > 1:
+                term = [amounts * joint_term(timing, rates.rule, rates.steps, order) for order in range(3)]
                 by_both_dying += term[0]
-                by_force[-1] += rates.both_dying * term[1]
-                by_force_twice[-1] += rates.both_dying * term[2]
-    by_q = (by_q - v * later) * (rates.q < 1)
-    first = by_interest = v * (by_force - carry * later)
-    second = v * v * (by_force_twice - by_force + 2 * carry * later)
-
-    reach = weights(carry, years_from(times, rates.years))
-    interest_by_year = reach * by_interest[:, None]
-    if waiting is not None:
-        claims, wait = waiting * rates.q * v, _sum_after(v)
-        first = first - claims * wait
-        second += claims * (wait * (wait + 2 * v) + _sum_after(v * v))
-        weighted = reach * claims[:, None]
-        interest_by_year -= v * (np.cumsum(weighted, axis=-1) - weighted)
-    first = backward(first, carry)
-    second = backward(second - 2 * v * carry * first[:, 1:], carry)
-
-    by_life = _by_life(reach * by_q[:, None], reach[-1] * by_both_dying, rates)
-    by_year = np.stack([combined(interest_by_year), *by_life], axis=1)
-    at_times = list(times)
-    return Slopes(combined(values)[at_times], combined(first)[at_times], combined(second)[at_times], by_year)
+                by_force[-1] += lives.q[0] * lives.q[1] * term[1]
+                by_force_twice[-1] += lives.q[0] * lives.q[1] * term[2]
+    by_life = [by_q]
+    if len(lives.q) > 1:
+        # The joint status has q = 1 − p₁·p₂, and within the year it depends on q₁·q₂ as well.
+        by_life = [by_q * (np.arange(len(q)) == life)[:, None] for life in range(2)]
+        for slopes, other in zip(by_life, lives.q[::-1], strict=True):
+            slopes[-1] = by_q[-1] * (1 - other) + by_both_dying * other
+    return [lives.in_states(by_status) for by_status in (by_force, by_force_twice, *by_life)]
 
 
-def _factor_slopes(timing: Timing, rates: Rates) -> tuple[Vector, Vector, Vector]:
-    """The derivatives of `within_year.factor`: by q, and the first two by the force of interest δ."""
-    on_death, frequency = timing
-    q, v, rule = rates.q, rates.discount, rates.fractional_ages
-    if frequency == 1:
+def _factor_slopes(timing: Timing, q: Vector, rates: Rates) -> tuple[Vector, Vector, Vector]:
+    """The derivatives of `Rates.factor` for a status: by its q, and the first two by δ."""
+    v, steps = rates.discount, rates.steps
+    if timing.frequency == 1:
         return v, -q * v, q * v
-    if rule == "woolhouse" and not on_death:
-        late = (1 - instalment_share(frequency)) / 2
-        return -late * v, -late * rates.carry, late * rates.carry
-    delta = np.log1p(rates.interest)
-    if rule == "constant_force":
+    if rates.rule == "woolhouse" and not timing.on_death:
+        late = steps.certain(1, timing, discounted=False) * v
+        return -late, -late * (1 - q), late * (1 - q)
+    if rates.rule == "constant_force":
         force = force_of_mortality(q)
         force_by_q = np.divide(1, 1 - q, out=np.zeros(q.shape), where=q < 1)
-        m0, m1, m2 = (moment(power, delta + force, frequency) for power in range(3))
-        if on_death:
+        m0, m1, m2 = (steps.moment(power, timing, steps.force() + force) for power in range(3))
+        if timing.on_death:
             return (m0 - force * m1) * force_by_q, -force * m1, force * m2
         return -m1 * force_by_q, -m1, m2
-    m0, m1, m2, m3 = (moment(power, delta, frequency) for power in range(4))
-    return (m0, -q * m1, q * m2) if on_death else (-m1, q * m2 - m1, m2 - q * m3)
-
-
-def _by_life(by_status: Vector, by_both_dying: Vector, rates: Rates) -> list[Vector]:
-    """The joint status has q = 1 − p₁·p₂, and within the year it depends on q₁·q₂ as well."""
-    if len(rates.lives) == 1:
-        return [by_status[0]]
-    through_joint = [
-        by_status[-1] * (1 - other) + by_both_dying * other * (own < 1)
-        for own, other in (rates.lives, rates.lives[::-1])
-    ]
-    if len(by_status) == 1:
-        return through_joint
-    return [alone - joint for alone, joint in zip(by_status, through_joint, strict=False)]
+    m0, m1, m2, m3 = (steps.certain(power, timing) for power in range(4))
+    return (m0, -q * m1, q * m2) if timing.on_death else (-m1, q * m2 - m1, m2 - q * m3)
 
 
 def _sum_after(values: Vector) -> Vector:

@@ -1,23 +1,22 @@
 """One policy on its old basis: what all the scenarios of a request share, and its gradients."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from thiele.core.basis.basis import Basis
 from thiele.core.contracts.contract import Contract
-from thiele.core.engine.rates import Rates, rates_along
+from thiele.core.engine.rates import Rates
 from thiele.core.errors import InputError
 from thiele.core.sensitivity.comparison import Reference
 from thiele.core.sensitivity.course import NEGLIGIBLE
 from thiele.core.sensitivity.gradients import Gradients, gradients_of
-from thiele.core.sensitivity.ledgers import Kind, Ledger, years_from
-from thiele.core.sensitivity.slopes import Slopes
-from thiele.core.valuation.present_values import Projection
-from thiele.core.valuation.valuation import Valuation, made_paid_up
+from thiele.core.sensitivity.ledgers import Kind, Ledger
+from thiele.core.sensitivity.slopes import Derivatives, Slopes
+from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.cash_flows import Terms
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.valuation import Valuation
 from thiele.core.vectors import Vector
 
 Stages = list[dict[Kind, Ledger]]
@@ -28,7 +27,6 @@ class Baseline(NamedTuple):
     """The old basis over so many years. A lifelong policy goes on past its table's end with q = 1."""
 
     stages: Stages
-    counted: NDArray[np.bool_]
     reference: Reference
 
 
@@ -45,9 +43,9 @@ class Study:
         self.times = (0, *self._checked([self.today] if durations is None else durations))
         # Gross comes first, as a net reserve may have to provide for returning gross premiums.
         self.kinds: tuple[Kind, ...] = ("net",) if valuation.premiums.gross is None else ("gross", "net")
-        self.is_priced_here = valuation.pricing is issued and self.policy.paid_up_at is None
+        self.is_priced_here = valuation.tariff is issued and self.policy.paid_up_at is None
 
-        baseline = self._baseline([issued] if self.policy.paid_up_at is None else [issued, valuation.current])
+        baseline = self._baseline(issued)
         self._baselines = {self.years: baseline}
         self.tolerances = {kind: NEGLIGIBLE * ledger.size() for kind, ledger in baseline.stages[0].items()}
         self._gradients = self._gradients_of(baseline.stages)
@@ -69,26 +67,34 @@ class Study:
     def first_order(self, kind: Kind, bases: Rates) -> list[Vector]:
         """The gradients times the changes of i and q: for each of `Gradients`, a row for each basis."""
         old = self.valuation.issued.rates
-        moves = np.stack([bases.interest, *bases.lives], axis=1)[..., : self.years]
-        moves -= [old.interest, *old.lives]
+        moves = np.stack([bases.interest, *bases.lives.q], axis=1)[..., : self.years]
+        moves -= [old.interest, *old.lives.q]
         return [np.einsum("sry,try->st", moves, slopes.by_year) for slopes in self._gradients[kind]]
 
     def baseline(self, horizon: int) -> Baseline:
         if horizon not in self._baselines:
             start = self.valuation.start
             rates = rates_along(self.policy, self.basis, self.valuation_duration, start, horizon)
-            self._baselines[horizon] = self._baseline(self._projections(rates, self.years))
+            self._baselines[horizon] = self._baseline(self.valued_on(rates, self.years))
         return self._baselines[horizon]
 
-    def contracts(self, rates: Rates, own_years: int) -> list[Contract]:
-        """One for each stage, on rates whose table ends after `own_years`."""
-        if rates.years == own_years == self.years and self.policy.product != "fixed_term":
-            return [stage["net"].valued.contract for stage in self.baseline(self.years).stages]
-        return [projection.contract for projection in self._projections(rates, own_years)]
+    def valued_on(self, rates: Rates, own_years: int) -> PresentValues:
+        """On rates whose table ends after `own_years`.
 
-    def ledgers(self, stages: Sequence[Projection], priced_here: bool) -> Stages:
+        Years that are added only to compare two tables must not lengthen the premium sum.
+        """
+        issued, policy = self.valuation.issued, self.policy
+        if rates.years == own_years == self.years:
+            return issued.on(rates)
+        contract = Contract(policy, rates.years)
+        own = Contract(policy, max(policy.premium_term or 0, own_years))
+        flows = issued.flows._replace(terms=Terms.of(own, issued.flows.loadings))
+        return PresentValues(contract, self.basis, rates, flows)
+
+    def ledgers(self, issued: PresentValues, priced_here: bool = False) -> Stages:
         """With the old premiums."""
-        premiums = self.valuation.premiums
+        premiums, paid_up = self.valuation.premiums, self.valuation.paid_up
+        stages = [issued] if paid_up is None else [issued, issued.made_paid_up(paid_up)]
         return [
             {kind: Ledger.of(kind, stage, premiums, priced_here) for kind in self.kinds} for stage in stages
         ]
@@ -108,26 +114,16 @@ class Study:
                 )
         return durations
 
-    def _projections(self, rates: Rates, own_years: int) -> list[Projection]:
-        basis, paid_up_sum = self.basis, self.valuation.paid_up_sum
-        if own_years < rates.years:
-            basis = _with_premium_sum_of(basis, max(self.policy.premium_term or 0, own_years))
-        issued = Projection.of(self.policy, basis, rates)
-        return [issued] if paid_up_sum is None else [issued, made_paid_up(issued, paid_up_sum)]
-
-    def _baseline(self, projections: Sequence[Projection]) -> Baseline:
-        stages = self.ledgers(projections, self.is_priced_here)
-        return Baseline(
-            stages, years_from(self.times, projections[0].rates.years), Reference.of(stages[-1]["net"])
-        )
+    def _baseline(self, issued: PresentValues) -> Baseline:
+        stages = self.ledgers(issued, self.is_priced_here)
+        return Baseline(stages, Reference.of(stages[-1]["net"]))
 
     def _gradients_of(self, stages: Stages) -> dict[Kind, Gradients]:
         found: dict[Kind, Gradients] = {}
+        derivatives = Derivatives(self.valuation.issued.rates, self.times)
         for kind in self.kinds:
             issued, *paid_up = [
-                gradients_of(
-                    stage[kind], self.valuation.issued, self.times, self.reprices(kind), found.get("gross")
-                )
+                gradients_of(stage[kind], derivatives, self.reprices(kind), found.get("gross"))
                 for stage in stages
             ]
             if paid_up:
@@ -135,12 +131,3 @@ class Study:
                 issued = Gradients(issued.premium, locked, locked)
             found[kind] = issued
         return found
-
-
-def _with_premium_sum_of(basis: Basis, years: int) -> Basis:
-    """Years that are added only to compare two tables must not lengthen the premium sum."""
-    if basis.expenses is None:
-        return basis
-    charge = basis.expenses.first_year
-    charge = replace(charge, premium_sum_years=min(years, charge.premium_sum_years or years))
-    return replace(basis, expenses=replace(basis.expenses, first_year=charge))

@@ -8,8 +8,8 @@ from thiele.core.basis.mortality import Life
 from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.underwriting.case import Case
 from thiele.core.underwriting.entry_ages import by_entry_age
-from thiele.core.underwriting.variants import Variants
-from thiele.core.valuation.present_values import Projection
+from thiele.core.underwriting.variants import net_premiums
+from thiele.core.valuation.present_values import PresentValues
 
 # Premiums can fall with age up to about 30. Few ratings are worth more than 15 years.
 _END_OF_YOUTH = 30
@@ -47,16 +47,16 @@ def age_rate_up(case: Case) -> AgeRateUp:
     return AgeRateUp(ages[nearest] - age, premiums[nearest], falls_short)
 
 
-def _premiums(template: Projection, ages: range) -> tuple[list[int], list[float]]:
+def _premiums(template: PresentValues, ages: range) -> tuple[list[int], list[float]]:
     """Those of the ages at which the contract fits the table, and their standard net premiums."""
     q, lengths = by_entry_age(template.basis, template.policy.entry_year, ages, template.rates.years)
-    premiums = Variants(template.rates, q).net_premiums(template.contract).tolist()
+    premiums = net_premiums(template, q).tolist()
     needed = _years_needed(template)
     fitting = [length >= needed for length in lengths]
     return list(compress(ages, fitting)), list(compress(premiums, fitting))
 
 
-def _years_needed(template: Projection) -> int:
+def _years_needed(template: PresentValues) -> int:
     """Of the first life's table. A second life who can see the contract out makes up for a short one."""
     policy, second = template.policy, template.policy.second_life
     needed = policy.years or max(policy.deferral + 1, policy.premium_term or 1)

@@ -9,13 +9,16 @@ import numpy as np
 from thiele.core.basis.assumptions import death_rates
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.mortality import Life, Lifetime
-from thiele.core.contracts.policy import PAYING_ON_DEATH, Policy
+from thiele.core.contracts.policy import Policy
 from thiele.core.contracts.rating import Rating
-from thiele.core.engine.passes import survivorship
-from thiele.core.engine.rates import Leg, Rates, combined, rates_along
+from thiele.core.engine.rates import over_states
 from thiele.core.errors import FieldPath, InputError
 from thiele.core.underwriting.variants import with_first_life
-from thiele.core.valuation.present_values import Premiums, Projection
+from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.cash_flows import CashFlows
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import Premiums
+from thiele.core.valuation.reserves import ReserveFlows, gross_flows, net_flows
 from thiele.core.vectors import Vector, extended
 
 _SET_BY_THE_OFFER = ("rating", "lien", "extra_premium", "net_premium", "gross_premium", "paid_up_at")
@@ -31,27 +34,27 @@ class Lives(NamedTuple):
 class Case(NamedTuple):
     rating: Rating
     lives: Lives
-    standard: Projection
-    rated: Projection
+    standard: PresentValues
+    rated: PresentValues
     premiums: Premiums
     """Those of the standard life."""
     rated_premiums: Premiums
     reserves: Vector
-    """The standard net reserves, by status."""
+    """The standard net reserves, by state."""
     losses: Vector
-    """By status, what each year costs at its start if the rated life pays and reserves as a standard one.
+    """By state, what each year costs at its start if the rated life pays and reserves as a standard one.
 
     With yearly payments that is v·(q′ − q)·(S_t − V_{t+1}).
     """
     survival: Vector
-    """E′_t by status, for each policy year."""
+    """E′_t by state, for each policy year."""
 
     @classmethod
     def of(cls, policy: Policy, basis: Basis, rating: Rating) -> Self:
-        standard = standard_projection(policy, basis)
+        standard = standard_life(policy, basis)
         rated, lives = rated_life(standard, rating)
-        premiums, survival = standard.premiums(), survivorship(rated.rates.carry)[:, :-1]
-        reserves, losses = _reserves_and_losses(standard, rated, lambda life: life.net_flows(premiums))
+        premiums, survival = standard.premiums(), rated.rates.reached()[:, :-1]
+        reserves, losses = _reserves_and_losses(standard, rated, net_flows, premiums)
         return cls(rating, lives, standard, rated, premiums, rated.premiums(), reserves, losses, survival)
 
     @property
@@ -60,29 +63,28 @@ class Case(NamedTuple):
 
     def gross_losses(self) -> Vector:
         """As `losses`, with the gross premium and the gross reserves."""
-        premiums = self.premiums
-        return _reserves_and_losses(self.standard, self.rated, lambda life: life.gross_flows(premiums))[1]
+        return _reserves_and_losses(self.standard, self.rated, gross_flows, self.premiums)[1]
 
     def at_entry(self, payments: Vector) -> Vector:
-        """Each year's payments, given by status at the year's start, valued at entry."""
-        return combined(self.survival * payments)
+        """Each year's payments, given by state at the year's start, valued at entry."""
+        return over_states(self.survival * payments)
 
     def total_at_entry(self, payments: Vector) -> float:
-        return float(combined(np.vecdot(self.survival, payments)))
+        return float(np.vdot(self.survival, payments))
 
     def per_policy(self, payments: Vector) -> Vector:
         """Each year's payments for one policy in force: for a last survivor, the mean over who is alive."""
         if len(payments) == 1:
-            return combined(payments)
-        in_force = combined(self.survival)
+            return over_states(payments)
+        in_force = over_states(self.survival)
         return np.divide(self.at_entry(payments), in_force, out=np.zeros(self.years), where=in_force > 0)
 
 
-def standard_projection(policy: Policy, basis: Basis) -> Projection:
-    if policy.product not in PAYING_ON_DEATH:
+def standard_life(policy: Policy, basis: Basis) -> PresentValues:
+    if not policy.product.covers_death:
         raise InputError(
             ("policy", "product"),
-            f"`{policy.product}` has no death benefit, so there is no extra risk to pay for. "
+            f"`{policy.product.name}` has no death benefit, so there is no extra risk to pay for. "
             "For its price on a rated life, send the policy with its `rating` to /v1/premium.",
         )
     for name in _SET_BY_THE_OFFER:
@@ -92,10 +94,10 @@ def standard_projection(policy: Policy, basis: Basis) -> Projection:
                 f"Give the policy as a standard life would get it at entry, without `{name}`."
                 + (" A quote takes `rating` beside `policy`." if name == "rating" else ""),
             )
-    return Projection.of(policy, basis)
+    return PresentValues.of(policy, basis)
 
 
-def rated_life(standard: Projection, rating: Rating) -> tuple[Projection, Lives]:
+def rated_life(standard: PresentValues, rating: Rating) -> tuple[PresentValues, Lives]:
     """The standard policy on the rated life's rates, and those rates for life."""
     policy, basis, rates = standard.policy, standard.basis, standard.rates
     life = death_rates(basis, Life(policy.age, policy.entry_year))
@@ -104,18 +106,13 @@ def rated_life(standard: Projection, rating: Rating) -> tuple[Projection, Lives]
         rates = with_first_life(
             rates, q[: rates.years] if len(q) >= rates.years else extended(q, rates.years)
         )
-        return Projection.of_contract(policy, basis, rates, standard.contract), Lives(life, q)
+        return standard.on(rates), Lives(life, q)
     try:
         shifted = death_rates(basis, Life(policy.age + rating.age_shift, policy.entry_year))
-        rated = Projection.of(policy, basis, rates_along(replace(policy, rating=rating), basis))
+        rated = PresentValues.of(policy, basis, rates_along(replace(policy, rating=rating), basis))
     except InputError as error:
         raise InputError(("rating", "age_shift"), f"At the shifted age: {error.detail}") from None
     return rated, Lives(life, rating.rated(shifted.q))
-
-
-def yearly_losses(rates: Rates, flows: Leg, reserves: Vector) -> Vector:
-    """a′_t + v·p′·V_{t+1} − V_t: by how much the reserves V miss Thiele's recursion on these rates."""
-    return rates.payments(flows) + rates.carry * reserves[..., 1:] - reserves[..., :-1]
 
 
 def within_contract(years: int, policy: Policy, path: FieldPath) -> int:
@@ -125,11 +122,20 @@ def within_contract(years: int, policy: Policy, path: FieldPath) -> int:
 
 
 def _reserves_and_losses(
-    standard: Projection, rated: Projection, flows_of: Callable[[Projection], Leg]
+    standard: PresentValues,
+    rated: PresentValues,
+    flows_of: Callable[[CashFlows, Premiums], ReserveFlows],
+    premiums: Premiums,
 ) -> tuple[Vector, Vector]:
-    flows, years = flows_of(standard), rated.rates.years
-    reserves = standard.rates.values(flows)
-    if standard.rates.years != years:
-        # An age shift moves the end of lifelong cover. Past the table's end, the standard reserve is 0.
-        flows, reserves = flows_of(rated), np.pad(reserves, ((0, 0), (0, years)))[:, : years + 1]
-    return reserves, yearly_losses(rated.rates, flows, reserves)
+    """a′_t + v·p′·V_{t+1} − V_t: by how much the standard reserves miss the recursion on the rated life."""
+    mix, years = flows_of(standard.flows, premiums).balance, rated.rates.years
+    reserves, flows = standard.values(mix), standard.leg(mix)
+    if standard.rates.years == years:
+        # V_t by the same step, so that a year without a rating loses exactly nothing.
+        return reserves, rated.rates.step(flows, reserves[:, 1:]) - standard.rates.step(
+            flows, reserves[:, 1:]
+        )
+    # An age shift moves the end of lifelong cover. Past the table's end, the standard reserve is 0.
+    flows = rated.leg(flows_of(rated.flows, premiums).balance)
+    reserves = np.pad(reserves, ((0, 0), (0, years)))[:, : years + 1]
+    return reserves, rated.rates.step(flows, reserves[:, 1:]) - reserves[:, :-1]

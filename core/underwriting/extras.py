@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.basis.tariff import Expenses
-from thiele.core.contracts.contract import costs_on_premiums
 from thiele.core.contracts.rating import first_years
-from thiele.core.engine.rates import Leg
-from thiele.core.engine.within_year import Timing
+from thiele.core.engine.flows import Leg
 from thiele.core.underwriting.case import Case
-from thiele.core.valuation.present_values import LEAST_MARGIN, Projection, at_entry
+from thiele.core.valuation.cash_flows import Loadings
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import LEAST_MARGIN
 from thiele.core.vectors import Vector
 
 
@@ -61,18 +61,14 @@ def gross_extras(case: Case, expenses: Expenses, years: int) -> GrossExtras:
     return GrossExtras(loss, single, _paying_for(loss, level_yield), level_yield, varying)
 
 
-def is_part_of_premium(projection: Projection, years: int) -> bool:
+def is_part_of_premium(valued: PresentValues, years: int) -> bool:
     """An extra for the premium term makes one level premium with it, and is returned where that is."""
-    return min(years, projection.rates.years) == projection.contract.premium_years
+    return min(years, valued.rates.years) == valued.contract.premium_years
 
 
-def extra_flows(projection: Projection, years: int | None) -> Leg:
+def extra_flows(valued: PresentValues, years: int | None) -> Leg:
     """An extra of 1 a year, at the frequency of the premium."""
-    return Leg({_timing(projection): first_years(years, projection.rates.years)})
-
-
-def _timing(projection: Projection) -> Timing:
-    return Timing(False, projection.policy.paying_frequency)
+    return Leg({valued.contract.premium_timing: first_years(years, valued.rates.years)})
 
 
 def _collected(case: Case) -> Vector:
@@ -83,13 +79,16 @@ def _collected(case: Case) -> Vector:
 
 
 def _level_yield(case: Case, years: int, expenses: Expenses | None, returned: bool = True) -> float:
-    rated, timing = case.rated, _timing(case.rated)
-    flows = extra_flows(rated, years)
+    rated, extra = case.rated, extra_flows(case.rated, years)
+    value = case.total_at_entry(rated.rates.payments(extra))
     if expenses is not None:
-        flows = flows.plus(costs_on_premiums(expenses, timing, flows.flows[timing]), -1.0)
-    value = case.total_at_entry(rated.rates.payments(flows))
-    if returned and rated.refunds is not None and is_part_of_premium(rated, years):
-        value -= at_entry(rated.refunds)
+        loadings = Loadings.of(expenses)
+        premium_sum = loadings.first_year.counted_years(min(years, case.years))
+        costs = loadings.on_premiums("premiums", "first_premiums", premium_sum)
+        first_year = case.total_at_entry(rated.rates.payments(extra.first_year()))
+        value -= costs["premiums"] * value + costs["first_premiums"] * first_year + costs["issue"]
+    if returned and is_part_of_premium(rated, years):
+        value -= rated.at_entry("refunds") or 0.0
     return value
 
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.contracts.contract import death_cover
 from thiele.core.contracts.rating import HIGHEST_EXTRA_MORTALITY, Lien, Rating
-from thiele.core.engine.rates import Leg, Rates, combined
+from thiele.core.engine.flows import Leg
+from thiele.core.engine.rates import Rates
 from thiele.core.roots import root
-from thiele.core.underwriting.case import yearly_losses
 from thiele.core.underwriting.extras import extra_flows, is_part_of_premium
-from thiele.core.underwriting.variants import Variants, with_first_life
-from thiele.core.valuation.present_values import Projection, at_entry
+from thiele.core.underwriting.variants import net_premiums, with_first_life
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.reserves import net_flows
 from thiele.core.vectors import Vector
 
 # The search runs a hair past the highest rating, so that rounding cannot hide that one.
@@ -27,7 +27,9 @@ class LevelExtra(NamedTuple):
     years: int
 
 
-def implied_ratings(standard: Projection, offer: Lien | LevelExtra, grading_years: int | None) -> list[float]:
+def implied_ratings(
+    standard: PresentValues, offer: Lien | LevelExtra, grading_years: int | None
+) -> list[float]:
     """The two smallest α₀, up to the highest rating, at which the offer leaves neither gain nor loss.
 
     There can be none, or more than one: a heavier rating also lets a lien withhold more.
@@ -37,16 +39,17 @@ def implied_ratings(standard: Projection, offer: Lien | LevelExtra, grading_year
         paid = _withheld(standard, offer)
     else:
         paid = Leg({}).plus(extra_flows(standard, offer.years), offer.value)
-    if at_entry(rates.values(paid)) == 0:
+    if rates.value(paid) == 0:
         return [0.0]
-    flows, q = standard.net_flows(premiums).plus(paid, -1.0), rates.lives[0]
+    flows, q = standard.leg(net_flows(standard.flows, premiums).balance).plus(paid, -1.0), rates.lives.q[0]
     extra_q = q * Rating(1.0, grading_years=grading_years).extra_mortality_by_year(rates.years)
 
     def shortfall(ratings: Vector) -> Vector:
-        variants = Variants(rates, np.minimum(q + ratings[:, None] * extra_q, 1))
+        variants = np.minimum(q + ratings[:, None] * extra_q, 1)
         if isinstance(offer, LevelExtra) and is_part_of_premium(standard, offer.years):
-            return np.minimum(variants.net_premiums(standard.contract), 1e200) - premiums.net - offer.value
-        return variants.value(flows)
+            return np.minimum(net_premiums(standard, variants), 1e200) - float(premiums.net + offer.value)
+        values: Vector = with_first_life(rates, variants).value(flows)
+        return values
 
     if shortfall(np.zeros(1))[0] >= 0:
         return [0.0]  # The offer is lost in the premium's rounding.
@@ -54,22 +57,21 @@ def implied_ratings(standard: Projection, offer: Lien | LevelExtra, grading_year
     return [min(rating, float(HIGHEST_EXTRA_MORTALITY)) for rating in found]
 
 
-def pattern_paid_for(standard: Projection, lien: Lien) -> list[float | None]:
+def pattern_paid_for(standard: PresentValues, lien: Lien) -> list[float | None]:
     """In each of the lien's years, the α_t at which that year pays for itself with the standard reserves.
 
     With yearly payments, α_t = λ_t·S_t / ((1 − λ_t)·S_t − V_{t+1}). It is None where what is left of the
     benefit is so near the reserve, or below it, that not even certain death would use the lien up.
     """
     rates = standard.rates
-    flows = standard.net_flows(standard.premiums())
-    reserves = rates.values(flows)
-    flows = flows.plus(_withheld(standard, lien), -1.0)
+    mix = net_flows(standard.flows, standard.premiums()).balance
+    later, full = standard.values(mix)[:, 1:], rates.settled(standard.leg(mix))
+    held, flows = rates.step(full, later), full.plus(rates.settled(_withheld(standard, lien)), -1.0)
     pattern: list[float | None] = []
-    survival = np.ones((len(rates.q), 1))
-    for year, q in enumerate(rates.lives[0][: lien.years].tolist()):
+    survival = np.eye(len(rates.q), 1)
+    for year, q in enumerate(rates.lives.q[0][: lien.years].tolist()):
         now = slice(year, year + 1)
-        due = Leg({timing: amounts[now] for timing, amounts in flows.flows.items()})
-        loss = partial(_loss_in, rates, now, due, reserves[:, year : year + 2], survival)
+        loss = partial(_loss_in, rates, now, flows.during(now), held[:, now], later[:, now], survival)
         rated_q = q
         if loss(q) >= 0:
             pattern.append(0.0)
@@ -79,19 +81,22 @@ def pattern_paid_for(standard: Projection, lien: Lien) -> list[float | None]:
         else:
             pattern.append(None)
         if len(survival) > 1:
-            survival = survival * with_first_life(rates, np.array([rated_q]), now).carry
+            survival = with_first_life(rates, np.array([rated_q]), now).carry.onward(survival)
     return pattern
 
 
-def _withheld(standard: Projection, lien: Lien) -> Leg:
-    benefits, unit = death_cover(standard.policy, standard.rates)
-    withheld = benefits * lien.by_year(len(benefits))
-    return Leg({timing: withheld * amounts for timing, amounts in unit.flows.items()})
+def _withheld(standard: PresentValues, lien: Lien) -> Leg:
+    contract = standard.contract
+    return contract.death_cover(
+        standard.policy.sum_insured * contract.multiples * lien.by_year(contract.years)
+    )
 
 
-def _loss_in(rates: Rates, year: slice, due: Leg, reserves: Vector, survival: Vector, q: float) -> float:
+def _loss_in(
+    rates: Rates, year: slice, due: Leg, held: Vector, later: Vector, survival: Vector, q: float
+) -> float:
     rated = with_first_life(rates, np.array([q]), year)
-    return float(combined(survival * yearly_losses(rated, due, reserves))[0])
+    return float(np.vdot(survival, rated.step(due, later) - held))
 
 
 def _zeros(function: Callable[[Vector], Vector], grid: Vector, zooms: int) -> Iterator[float]:

@@ -8,8 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from thiele.core.contracts.rating import Lien, Rating, running_off
-from thiele.core.engine.passes import survivorship
-from thiele.core.valuation.present_values import Projection
+from thiele.core.valuation.present_values import PresentValues
 from thiele.core.vectors import Vector
 
 
@@ -29,12 +28,12 @@ class Paper(NamedTuple):
     """Σ C·α_t·(n − t)/n."""
 
     @classmethod
-    def of(cls, standard: Projection, rating: Rating) -> Self | None:
+    def of(cls, standard: PresentValues, rating: Rating) -> Self | None:
         """None unless the policy is a plain endowment on one life, and the rating a multiple of q."""
         policy, rates, years = standard.policy, standard.rates, standard.rates.years
         if not (
             rating.is_multiple
-            and policy.product == "endowment"
+            and policy.product.name == "endowment"
             and policy.maturity_benefit == 1
             and standard.contract.premium_years == years
             and not (policy.deferral or policy.return_of_premiums or policy.second_life)
@@ -42,7 +41,7 @@ class Paper(NamedTuple):
         ):
             return None
         alpha, at_risk, q = rating.extra_mortality_by_year(years), running_off(years, years), rates.q[0]
-        discounted_q, survivors = rates.discount * q, survivorship(rates.carry[0])[:-1]
+        discounted_q, survivors = rates.discount * q, rates.reached()[0, :-1]
         cost = float((survivors * discounted_q) @ (alpha * at_risk))
         return cls(policy.sum_insured, rating, alpha, q, discounted_q, survivors, at_risk, cost)
 

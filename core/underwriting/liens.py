@@ -8,10 +8,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from thiele.core.basis.table import OLDEST_AGE
-from thiele.core.contracts.contract import death_cover
 from thiele.core.contracts.rating import Lien, LienKind
 from thiele.core.underwriting.case import Case
-from thiele.core.valuation.present_values import Projection
+from thiele.core.valuation.present_values import PresentValues
 from thiele.core.vectors import Vector
 
 _ROUNDING = 1e-13
@@ -52,7 +51,7 @@ class Cover(NamedTuple):
 
     benefits: Vector
     claims: Vector
-    """By status, the value of a benefit of 1 at the start of its year."""
+    """By state, the value of a benefit of 1 at the start of its year."""
     price: Vector
     """The same for one policy in force."""
     savings: dict[LienKind, list[float]]
@@ -114,7 +113,8 @@ def _share(loss: float, saving: float) -> float | None:
     return loss / saving if saving > _ROUNDING * loss else None
 
 
-def death_benefits(projection: Projection) -> tuple[Vector, Vector]:
+def death_benefits(valued: PresentValues) -> tuple[Vector, Vector]:
     """`Cover.benefits` and `Cover.claims`, on any basis."""
-    benefits, unit = death_cover(projection.policy, projection.rates)
-    return benefits, projection.rates.payments(unit)
+    contract = valued.contract
+    claims = valued.rates.payments(contract.death_cover(np.ones(contract.years)))
+    return valued.policy.sum_insured * contract.multiples, claims

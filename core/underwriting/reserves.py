@@ -5,13 +5,15 @@ from typing import NamedTuple
 from thiele.core.basis.basis import Basis
 from thiele.core.contracts.rating import Lien
 from thiele.core.engine.passes import backward
-from thiele.core.engine.rates import combined
+from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import Notice
 from thiele.core.underwriting.case import rated_life
 from thiele.core.underwriting.extras import extra_flows, is_part_of_premium
 from thiele.core.underwriting.liens import death_benefits
 from thiele.core.underwriting.quote import Quote
-from thiele.core.valuation.present_values import Premiums, Projection
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import Premiums
+from thiele.core.valuation.reserves import net_flows
 from thiele.core.vectors import Vector
 
 
@@ -29,7 +31,7 @@ def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
     case, standard, rated = quote.case, quote.case.standard, quote.case.rated
     on_tariff = basis is standard.basis
     if not on_tariff:
-        standard = Projection.of(standard.policy, basis)
+        standard = PresentValues.of(standard.policy, basis)
         rated, _ = rated_life(standard, case.rating)
     unpaid = _reserve(rated, case.premiums)
 
@@ -37,13 +39,13 @@ def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
         with_extra = _reserve(rated, case.rated_premiums)
     else:
         extras = rated.rates.values(extra_flows(rated, quote.extra_premium_years))
-        with_extra = unpaid - quote.extras.level * combined(extras)
+        with_extra = unpaid - quote.extras.level * extras[ALL_ALIVE]
 
     with_lien = None
     if (offer := quote.lien) is not None and offer.value is not None and offer.benefits is not None:
         benefits, claims = (quote.cover.benefits, quote.cover.claims) if on_tariff else death_benefits(rated)
         withheld = benefits * Lien(offer.value, offer.years).by_year(len(benefits))
-        with_lien = unpaid - combined(backward(claims * withheld, rated.rates.carry))
+        with_lien = unpaid - backward(claims * withheld, rated.rates.carry)[ALL_ALIVE]
 
     reserves = OfferReserves(
         _reserve(standard, case.premiums), with_extra, with_lien, standard.notices + rated.notices
@@ -56,5 +58,6 @@ def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
     return reserves
 
 
-def _reserve(projection: Projection, premiums: Premiums) -> Vector:
-    return combined(projection.outgo(premiums) - premiums.net * projection.annuity)
+def _reserve(valued: PresentValues, premiums: Premiums) -> Vector:
+    values: Vector = valued.values(net_flows(valued.flows, premiums).balance)[ALL_ALIVE]
+    return values

@@ -1,46 +1,39 @@
 """One policy on many mortalities of its first life at once."""
 
+import math
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 
-from thiele.core.contracts.contract import Contract
-from thiele.core.engine.passes import survivorship
-from thiele.core.engine.rates import Leg, Rates, combined, statuses
-from thiele.core.valuation.present_values import LEAST_MARGIN
-from thiele.core.vectors import Vector
+from thiele.core.contracts.contract import LegName
+from thiele.core.engine.rates import Rates
+from thiele.core.engine.within_year import Steps
+from thiele.core.errors import InputError
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import Pricing
+from thiele.core.vectors import Figure, Vector
 
 
-class Variants:
-    """`q` has a row of the first life's rates for each variant. The rest is as in `rates`."""
-
-    def __init__(self, rates: Rates, q: Vector) -> None:
-        self._rates = with_first_life(rates, q)
-        self._survival = survivorship(self._rates.carry)
-
-    def value(self, leg: Leg | None) -> Vector:
-        """At entry, for each variant."""
-        if leg is None:
-            return np.zeros(self._survival.shape[1])
-        by_status = np.vecdot(self._survival[..., :-1], self._rates.payments(leg))
-        return combined(by_status + leg.final * self._survival[..., -1] if leg.final else by_status)
-
-    def net_premiums(self, contract: Contract) -> Vector:
-        """As `Projection.premiums`, and infinite where no premium is enough."""
-        benefits, annuity = self.value(contract.benefits), self.value(contract.premiums)
-        if contract.refunds is None:
-            return _quotient(benefits, annuity)
-        refunds = self.value(contract.refunds)
-        outgo = benefits + self.value(contract.costs)
-        charged = _quotient(outgo, annuity - refunds - self.value(contract.premium_costs))
-        return _quotient(benefits + np.where(refunds > 0, charged, 0) * refunds, annuity)
+def with_first_life(rates: Rates, q: Vector, years: slice | None = None) -> Rates:
+    """The rates of these `years` with another q for the first life, or with a row of q for each variant."""
+    if years is None:
+        return Rates(rates.lives.with_life(0, q), rates.steps, rates.rule)
+    return Rates(rates.lives.during(years).with_life(0, q), Steps(rates.interest[years]), rates.rule)
 
 
-def with_first_life(rates: Rates, q: Vector, years: slice = slice(None)) -> Rates:
-    """The rates of these `years` with another q for the first life. The statuses stay on the first axis."""
-    lives = (q,) if len(rates.lives) == 1 else (q, np.broadcast_to(rates.lives[1][years], q.shape))
-    return Rates(statuses(lives, len(rates.q) > 1), rates.interest[years], rates.fractional_ages, lives)
+def net_premiums(valued: PresentValues, q: Vector) -> Vector:
+    """For each row of `q`, and infinite where no premium is enough."""
+    rates, lacking = with_first_life(valued.rates, q), np.zeros(len(q), dtype=np.bool_)
 
+    @cache
+    def at_entry(name: LegName) -> Figure:
+        return None if (leg := valued.unit(name)) is None else rates.value(leg)
 
-def _quotient(outgo: Vector, income: Vector) -> Vector:
-    if income.min() > LEAST_MARGIN:
-        return outgo / income
-    return np.where(income > LEAST_MARGIN, outgo / np.maximum(income, LEAST_MARGIN), np.inf)
+    def refuse(where: Figure, error: Callable[..., InputError], *figures: Figure) -> None:
+        np.logical_or(lacking, where, out=lacking)
+
+    # The gross premium matters only where death returns it.
+    gross = math.nan if valued.policy.return_of_premiums else 0.0
+    premiums = Pricing(valued.flows, at_entry, valued.basis.path, refuse).premiums(own_gross=gross)
+    return np.where(lacking, np.inf, premiums.net)

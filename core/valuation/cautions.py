@@ -1,22 +1,22 @@
-"""Warnings about one policy's request: input that has no effect, or that is probably not what was meant."""
+"""Warnings about a policy and its bases: input that has no effect, or that is probably not what was meant."""
 
-import math
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.changes import NewTable
 from thiele.core.basis.interest import Curve
 from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.errors import InputError, Notice
-from thiele.core.valuation.valuation import Valuation
+from thiele.core.contracts.contract import Contract
+from thiele.core.contracts.policy import Policy, SecondLife
+from thiele.core.errors import Notice
+from thiele.core.vectors import Figure, any_of
 
 # A stored premium has been rounded. Past this share, it is another tariff's.
 _SAME_PREMIUM = 1e-3
 
 
-def tariff_notices(valuation: Valuation) -> Iterator[Notice]:
-    policy, basis = valuation.issued.policy, valuation.issued.basis
-    tariff = (valuation.pricing or valuation.issued).basis
-    for name in ("surrender", "billing"):
+def tariff_notices(policy: Policy, basis: Basis, tariff: Basis) -> Iterator[Notice]:
+    for name in ("surrender", "billing") if tariff is not basis else ():
         if getattr(basis, name) and not getattr(tariff, name):
             yield Notice(
                 "no_effect", f"`{name}` is read from the premium basis, which has none. Move it there."
@@ -29,40 +29,63 @@ def tariff_notices(valuation: Valuation) -> Iterator[Notice]:
         )
 
 
-def method_notices(valuation: Valuation, methods: Collection[ReserveMethod]) -> Iterator[Notice]:
+def method_notices(
+    methods: Collection[ReserveMethod], has_costs: Figure, has_zillmer: Figure, premium_years: Figure
+) -> Iterator[Notice]:
     """For reserves that were asked for, but come out as the net reserve or nearly so."""
-    pricing = valuation.pricing or valuation.issued
-    if "gross" in methods and valuation.issued.basis.expenses is None:
+    if "gross" in methods and any_of(has_costs == 0):
         yield Notice("no_expenses", "The basis has no `expenses`, so the gross reserve provides for none.")
-    if "zillmer" in methods and not (pricing.basis.expenses and pricing.basis.expenses.zillmer):
+    if "zillmer" in methods and any_of(has_zillmer == 0):
         detail = "The premium basis has no `expenses.zillmer`, so the Zillmer reserve is the net reserve."
         yield Notice("no_zillmer_costs", detail)
-    if "fpt" in methods and pricing.contract.premium_years == 1:
+    if "fpt" in methods and any_of(premium_years == 1):
         detail = "There are no renewal premiums, so the full-preliminary-term reserve is the net reserve."
         yield Notice("no_renewal_premiums", detail)
 
 
-def surrender_notices(valuation: Valuation) -> Iterator[Notice]:
-    pricing = valuation.required_pricing("A surrender value")
-    terms, own = pricing.basis.surrender, pricing.policy.net_premium
-    if terms is not None and terms.reserve != "gross":
-        yield from method_notices(valuation, [terms.reserve])
-    if pricing is valuation.issued and own is not None:
-        try:
-            priced = replace(pricing, policy=replace(pricing.policy, net_premium=None)).premiums().net
-        except InputError:
-            priced = math.inf
-        if not math.isclose(own, priced, rel_tol=_SAME_PREMIUM):
-            yield Notice(
-                "no_premium_basis",
-                "Surrender and paid-up values are on `basis`, but the policy has another premium. "
-                "Give its tariff as `premium_basis`.",
-            )
+def own_premium_notices(own: Figure, priced: Figure) -> Iterator[Notice]:
+    """For surrender values on a `basis` whose own net premium is `priced`."""
+    if any_of(
+        (abs(own - priced) > _SAME_PREMIUM * abs(own)) & (abs(own - priced) > _SAME_PREMIUM * abs(priced))
+    ):
+        yield Notice(
+            "no_premium_basis",
+            "Surrender and paid-up values are on `basis`, but the policy has another premium. "
+            "Give its tariff as `premium_basis`.",
+        )
 
 
-def duration_notices(valuation: Valuation, valuation_duration: int) -> Iterator[Notice]:
-    interest = valuation.issued.basis.interest
-    if valuation_duration and isinstance(interest, Curve) and interest.origin is None:
+def premium_sum_notices(contract: Contract, basis: Basis) -> list[Notice]:
+    policy, expenses = contract.policy, basis.expenses
+    lifelong = policy.product.lifelong == "always" and policy.premium_term is None
+    if not (lifelong and expenses is not None and expenses.has_open_premium_sum):
+        return []
+    detail = (
+        f"The premium sum counts all {contract.premium_years} years of the table. Set `premium_sum_years`."
+    )
+    return [Notice("lifelong_premium_sum", detail)]
+
+
+def second_life_notices(
+    life: SecondLife | None, basis: Basis, premium_basis: Basis | None, own_premium: bool
+) -> list[Notice]:
+    """A basis that values a policy priced elsewhere may bring a new table, which an own table stands in for."""
+    if life is None or life.mortality is None:
+        return []
+    new_tables = [change for change in basis.changes if isinstance(change, NewTable)]
+    if any(change.life != "first" for change in new_tables):
+        return []
+    if not new_tables and (not own_premium if premium_basis is None else premium_basis.has_table_of(basis)):
+        return []
+    detail = (
+        "The second life keeps its own `mortality`, so the table that `basis` values on reaches the first "
+        "life only. To replace both, add a `table` change with `life` `second`."
+    )
+    return [Notice("second_life_keeps_table", detail)]
+
+
+def duration_notices(basis: Basis, valuation_duration: int) -> Iterator[Notice]:
+    if valuation_duration and isinstance(basis.interest, Curve) and basis.interest.origin is None:
         detail = (
             "The curve counts from entry. If it begins at the valuation, give it the `origin` `valuation`."
         )

@@ -2,17 +2,24 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import NamedTuple, Self
+
+import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.contracts.contract import extra_premiums
-from thiele.core.contracts.dates import add_months
+from thiele.core.contracts.contract import Contract
+from thiele.core.contracts.dates import PolicyTime, add_months, unexpired_share
 from thiele.core.contracts.policy import Policy
-from thiele.core.engine.rates import Leg, combined
-from thiele.core.engine.within_year import instalment_share
-from thiele.core.errors import InputError
-from thiele.core.valuation.mid_year import PolicyTime, unexpired_share, values_at
+from thiele.core.contracts.state import State, engine_state
+from thiele.core.engine.flows import Leg, instalment_share
+from thiele.core.engine.rates import Rates
+from thiele.core.engine.states import ALL_ALIVE, Lives
+from thiele.core.errors import InputError, refuse_one
+from thiele.core.valuation.cash_flows import total
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.reserves import rounding_at_entry
 from thiele.core.valuation.valuation import Valuation, value_policy
 from thiele.core.vectors import Vector
 
@@ -31,43 +38,69 @@ class Interpolations(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class PolicyValue:
     valuation: Valuation
-    issue_date: date
-    day: date
+    valued: PresentValues
+    """What runs on that day, on the valuation basis."""
+    issue_date: int
+    day: int
     time: PolicyTime
+    state: int
+    is_dead: bool
 
     @classmethod
     def on(
-        cls, day: date, issue_date: date, policy: Policy, basis: Basis, premium_basis: Basis | None
+        cls,
+        day: date,
+        issue_date: date,
+        policy: Policy,
+        basis: Basis,
+        premium_basis: Basis | None = None,
+        state: State = "active",
     ) -> Self:
-        if day < issue_date:
-            raise InputError(
-                ("date",), f"This is before the contract began on {issue_date}. Give a later date."
-            )
-        time = PolicyTime.on(issue_date, day)
+        issue, today, place = issue_date.toordinal(), day.toordinal(), engine_state(state, policy.second_life)
+        time = PolicyTime(*(figure.item() for figure in PolicyTime.on(issue, today, refuse_one)))
         try:
             valuation = value_policy(policy, basis, premium_basis, time.year, elapsed=time.elapsed)
         except InputError as error:
             if error.path != ("valuation_duration",):
                 raise
-            raise _after_the_end(issue_date, policy.years) from None
-        if time.year + time.elapsed > valuation.issued.rates.years:
-            raise _after_the_end(issue_date, policy.years)
-        return cls(valuation, issue_date, day, time)
+            raise after_the_end(issue, policy.years) from None
+        valued = valuation.in_year(time.year)
+        dead = state == "dead"
+        return cls(valuation, _after_death(valued) if dead else valued, issue, today, time, place, dead)
 
-    def reserve(self, method: ReserveMethod = "net") -> Vector:
-        """By status: exact and prospective, before any payment due that day."""
-        if not self.time.elapsed:
-            return self.valuation.reserve(method)[:, self.time.year]
-        flows = self.valuation.flows_in(self.time.year, method)
-        return values_at(self.valuation.issued.rates, flows, self.time)[:, 0]
+    def reserves(self, method: ReserveMethod = "net") -> Vector:
+        """By state: exact and prospective, before any payment due that day."""
+        valuation = self.valuation
+        values: Vector = total(valuation.mix_in(self.time.year, method), partial(self.valued.at, self.time))
+        noise = 0.0 if self.time.is_past_entry else rounding_at_entry(valuation.pricing, valuation.premiums)
+        if abs(values[ALL_ALIVE]) < noise:
+            values[ALL_ALIVE] = 0.0
+        return values
+
+    def reserve(self, method: ReserveMethod = "net") -> float:
+        """In the policy's own state."""
+        return float(self.reserves(method)[self.state])
+
+    def cash_values(self) -> tuple[float, float]:
+        """The surrender value, and the sum if premiums stop on that day."""
+        tariff = self.valuation.long_tariff()
+        if self.is_dead:
+            tariff = _after_death(tariff)
+        surrender, paid_up_sum = self.valuation.cash_values(
+            tariff,
+            lambda name: None if (now := tariff.at(self.time, name)) is None else now[self.state],
+            self.time,
+        )
+        return float(surrender), self.valued.flows.sum_insured if self.is_dead else float(paid_up_sum)
 
     def interpolations(self) -> Interpolations | None:
         """Of the net reserve. There are none on the contract's last day."""
-        rates, (year, elapsed, _) = self.valuation.issued.rates, self.time
-        if year == rates.years:
+        year, elapsed, _ = self.time
+        if year == self.valued.rates.years:
             return None
-        flows = self.valuation.flows_in(year)
-        before, after = combined(rates.values(flows))[year : year + 2].tolist()
+        mix = self.valuation.mix_in(year)
+        flows = self.valued.leg(mix)
+        before, after = self.valued.values(mix)[self.state, year : year + 2].tolist()
         linear = (1 - elapsed) * before + elapsed * after
         instalments = sum(
             float(amounts[year]) * instalment_share(timing.frequency)
@@ -78,37 +111,37 @@ class PolicyValue:
 
     def unearned(self, yearly_premium: float, gross: bool = False) -> float:
         """The part of the last instalment, with any stated extra, that pays for days still to come."""
-        current = self.valuation.current
-        extras = extra_premiums(current.policy, current.rates.years)[gross]
-        if current.policy.paid_up_at is not None:
-            extras[current.policy.paid_up_at :] = 0
-        due = Leg(dict.fromkeys(current.contract.premiums.flows, extras))
-        return self._paid_ahead(due.plus(current.contract.premiums, yearly_premium))
+        return self._paid_ahead(self.valued.leg(self.valued.flows.premiums(yearly_premium, gross)))
 
     def next_premium_date(self) -> date | None:
         """The first due date from the day on, if any."""
-        current = self.valuation.current
-        frequency = current.policy.paying_frequency
-        if frequency == "continuous":
+        policy = self.valued.policy
+        if (frequency := policy.paying_frequency) == "continuous" or self.is_dead:
             return None
         number = self.time.year * frequency + self.time.instalments_past(frequency)
-        if number >= current.contract.premium_years * frequency:
+        years = self.valued.contract.premium_years if policy.paid_up_at is None else policy.paid_up_at
+        if number >= years * frequency:
             return None
-        return add_months(self.issue_date, number * 12 // frequency)
+        return date.fromordinal(add_months(self.issue_date, number * 12 // frequency))
 
     def _paid_ahead(self, leg: Leg) -> float:
-        total = 0.0
-        for (on_death, frequency), amounts in leg.flows.items():
+        ahead = 0.0
+        for (on_death, frequency, _), amounts in leg.flows.items():
             if self.time.elapsed and not on_death and frequency != "continuous":
                 share = unexpired_share(self.issue_date, self.day, frequency)
-                total += float(amounts[self.time.year]) / frequency * share
-        return total
+                ahead += float(amounts[self.time.year]) / frequency * share
+        return ahead
 
 
-def _after_the_end(issue_date: date, years: int | None) -> InputError:
-    end = (
-        "the table's last age"
-        if years is None
-        else f"the contract ended on {add_months(issue_date, 12 * years)}"
-    )
+def after_the_end(issue_date: int, years: int | None) -> InputError:
+    end = "the table's last age"
+    if years is not None:
+        end = f"the contract ended on {date.fromordinal(add_months(issue_date, 12 * years))}"
     return InputError(("date",), f"This is after {end}. Give an earlier date.")
+
+
+def _after_death(valued: PresentValues) -> PresentValues:
+    rates = Rates(Lives((np.zeros(valued.rates.years),)), valued.rates.steps)
+    return PresentValues(
+        Contract(valued.policy, rates.years, is_dead=True), valued.basis, rates, valued.flows
+    )

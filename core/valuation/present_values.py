@@ -1,128 +1,104 @@
-"""A policy's cash flows on one basis, and the premiums that balance them there."""
+"""One policy on one basis: what each of its legs is worth, in each state and at each anniversary."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+import math
+
+import numpy as np
 
 from thiele.core.basis.basis import Basis
-from thiele.core.contracts.contract import Contract, contract_of
+from thiele.core.contracts.contract import Contract, LegName
+from thiele.core.contracts.dates import PolicyTime
 from thiele.core.contracts.policy import Policy
-from thiele.core.engine.rates import Leg, Rates, combined, rates_along
-from thiele.core.errors import InputError, Notice
-from thiele.core.vectors import Vector
-
-# A premium that must pay its own costs and refunds with less than this share left is noise, not a price.
-LEAST_MARGIN = 1e-9
-
-
-class Premiums(NamedTuple):
-    """Yearly premiums. There is no gross premium without expenses, unless the policy states one."""
-
-    net: float
-    gross: float | None = None
-
-    @property
-    def charged(self) -> float:
-        """What the policyholder pays, and so what a return of premiums returns."""
-        return self.net if self.gross is None else self.gross
+from thiele.core.engine.flows import Leg
+from thiele.core.engine.rates import Rates
+from thiele.core.engine.within_year import LateStart, Steps
+from thiele.core.errors import Notice
+from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.cash_flows import CashFlows, Loadings, Mix, PaidUp, Terms, total
+from thiele.core.valuation.cautions import premium_sum_notices
+from thiele.core.valuation.pricing import Premiums, Pricing
+from thiele.core.vectors import Figure, Vector
 
 
-@dataclass(frozen=True, slots=True)
-class Projection:
-    """Values run over t = 0 … n, with a row for each status."""
+class PresentValues:
+    """Values are by state, for t = 0 … n. The `rates` may be those of many variants of the basis."""
 
-    policy: Policy
-    basis: Basis
-    rates: Rates
-    contract: Contract
-    benefits: Vector
-    annuity: Vector
-    """The value of a yearly premium of 1."""
-    refunds: Vector | None
+    __slots__ = ("_legs", "_values", "basis", "contract", "flows", "policy", "rates")
+
+    def __init__(
+        self, contract: Contract, basis: Basis, rates: Rates, flows: CashFlows | None = None
+    ) -> None:
+        self.contract, self.policy, self.basis, self.rates = contract, contract.policy, basis, rates
+        if flows is None:
+            loadings = Loadings.of(basis.expenses)
+            flows = CashFlows.of(Terms.of(contract, loadings), loadings)
+        self.flows = flows
+        self._legs: dict[LegName, Leg | None] = {}
+        self._values: dict[LegName, Vector | None] = {}
 
     @classmethod
-    def of(
-        cls, policy: Policy, basis: Basis, rates: Rates | None = None, paid_up_sum: float | None = None
-    ) -> Self:
+    def of(cls, policy: Policy, basis: Basis, rates: Rates | None = None) -> "PresentValues":
         rates = rates or rates_along(policy, basis)
-        return cls.of_contract(policy, basis, rates, contract_of(policy, rates, basis.expenses, paid_up_sum))
+        return cls(Contract(policy, rates.years), basis, rates)
 
-    @classmethod
-    def of_contract(cls, policy: Policy, basis: Basis, rates: Rates, contract: Contract) -> Self:
-        refunds = None if contract.refunds is None else rates.values(contract.refunds)
-        return cls(
-            policy,
-            basis,
-            rates,
-            contract,
-            rates.values(contract.benefits),
-            rates.values(contract.premiums),
-            refunds,
-        )
+    def on(self, rates: Rates) -> "PresentValues":
+        """The same cash flows on other rates for the same years."""
+        other = PresentValues(self.contract, self.basis, rates, self.flows)
+        other._legs = self._legs
+        return other
+
+    def made_paid_up(self, paid_up: PaidUp) -> "PresentValues":
+        flows = CashFlows.of(self.flows.terms, self.flows.loadings, paid_up)
+        stopped = PresentValues(self.contract, self.basis, self.rates, flows)
+        stopped._legs, stopped._values = self._legs, self._values
+        return stopped
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return self.rates.notices + self.contract.notices
-
-    def premiums(self) -> Premiums:
-        """The policy's own premiums, else those of the equivalence principle.
-
-        G = (benefits + costs) / (ä − refunds − premium costs), and P = (benefits + G·refunds) / ä.
-        """
-        policy, contract = self.policy, self.contract
-        benefits, annuity = at_entry(self.benefits), at_entry(self.annuity)
-        refunds = 0.0 if self.refunds is None else at_entry(self.refunds)
-        net, gross = policy.net_premium, policy.gross_premium
-        if gross is None and contract.costs is not None and contract.premium_costs is not None:
-            costs = at_entry(self.rates.values(contract.costs))
-            premium_costs = at_entry(self.rates.values(contract.premium_costs))
-            gross = (benefits + costs) / self._left_of(annuity, refunds, premium_costs)
-        if net is None and gross is None:
-            net = benefits / self._left_of(annuity, refunds)
-        elif net is None:
-            net = (benefits + (gross or 0.0) * refunds) / self._left_of(annuity)
-        return Premiums(net, gross)
-
-    def premium_annuity(self) -> float:
-        """ä at entry."""
-        return self._left_of(at_entry(self.annuity))
-
-    def outgo(self, premiums: Premiums) -> Vector:
-        """The value of the benefits, with any return of premiums."""
-        return self.benefits if self.refunds is None else self.benefits + premiums.charged * self.refunds
-
-    def net_flows(self, premiums: Premiums) -> Leg:
-        """Benefits less net premiums: the cash flows whose value is the net reserve."""
         contract = self.contract
-        return contract.benefits.plus(contract.refunds, premiums.charged).plus(
-            contract.premiums, -premiums.net
-        )
+        return (*self.rates.notices, *contract.notices(), *premium_sum_notices(contract, self.basis))
 
-    def gross_flows(self, premiums: Premiums) -> Leg:
-        """Benefits and costs less gross premiums: the cash flows whose value is the gross reserve."""
-        contract, gross = self.contract, premiums.charged
-        outgo = contract.benefits.plus(contract.refunds, gross).plus(contract.costs)
-        return outgo.plus(contract.premium_costs, gross).plus(contract.premiums, -gross)
+    @property
+    def annuity(self) -> Vector:
+        """The value of a yearly premium of 1."""
+        return self.values({"premiums": self.flows.paying})
 
-    def _left_of(self, annuity: float, refunds: float = 0.0, costs: float = 0.0) -> float:
-        if annuity <= LEAST_MARGIN:
-            raise InputError(
-                ("policy", "premium_frequency"),
-                "On this basis the life dies at once, so no premium is ever paid. Give yearly premiums.",
-            )
-        if annuity - refunds <= LEAST_MARGIN * annuity:
-            raise InputError(
-                ("policy", "return_of_premiums"),
-                "At this interest the premiums returned are worth as much as those paid, so no premium is "
-                "enough. Give a higher interest or a shorter term.",
-            )
-        if annuity - refunds - costs <= LEAST_MARGIN * annuity:
-            raise InputError(
-                (*self.basis.path, "expenses"),
-                f"The expenses charged on premiums take {costs / (annuity - refunds):.0%} of them, so no "
-                "premium is enough. Shares are decimals: 0.04 is 4 %.",
-            )
-        return annuity - refunds - costs
+    def unit(self, name: LegName) -> Leg | None:
+        if name not in self._legs:
+            self._legs[name] = self.contract.leg(name)
+        return self._legs[name]
 
+    def of_leg(self, name: LegName) -> Vector | None:
+        if name not in self._values:
+            leg = self.unit(name)
+            self._values[name] = None if leg is None else self.rates.values(leg)
+        return self._values[name]
 
-def at_entry(by_status: Vector) -> float:
-    return by_status.item(0) if len(by_status) == 1 else float(combined(by_status)[0])
+    def at_entry(self, name: LegName) -> Figure | None:
+        values = self.of_leg(name)
+        return None if values is None else values.item(0) if values.ndim == 2 else values[0, ..., 0]
+
+    def values(self, mix: Mix) -> Vector:
+        values: Vector = total(mix, self.of_leg)
+        return values if isinstance(values, np.ndarray) else 0 * self.values({"benefits": 1.0})
+
+    def leg(self, mix: Mix) -> Leg:
+        legs = ((self.unit(name), times) for name, times in mix.items() if times)
+        return Leg.sum((leg, times) for leg, times in legs if leg is not None)
+
+    def at(self, time: PolicyTime, name: LegName) -> Vector | None:
+        """By state. Between anniversaries, the rest of the policy year is one more, shorter, step."""
+        leg, values, rates = self.unit(name), self.of_leg(name), self.rates
+        if leg is None or values is None or not time.elapsed:
+            return None if values is None else values[:, time.year]
+        year, late = slice(time.year, time.year + 1), LateStart(*np.array(time[1:])[:, None])
+        rest = Rates(rates.lives.during(year), Steps(rates.interest[year], late), rates.rule)
+        return rest.step(rates.settled(leg).during(year), values[:, time.year + 1, None])[:, 0]
+
+    def pricing(self, unknown: bool = False) -> Pricing:
+        return Pricing(self.flows, self.at_entry, self.basis.path, unknown=unknown)
+
+    def premiums(self, pricing: Pricing | None = None) -> Premiums:
+        """The policy's own, else those of this basis."""
+        net, gross = self.policy.net_premium, self.policy.gross_premium
+        pricing = pricing or self.pricing()
+        return pricing.premiums(math.nan if net is None else net, math.nan if gross is None else gross)

@@ -5,12 +5,13 @@ the continuous annuity certain. So it is smooth and monotone there: its moments 
 exact to rounding, and the time at which it changes sign from a formula.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from thiele.core.engine.passes import survivorship
-from thiele.core.engine.rates import Leg, Rates, combined
+from thiele.core.engine.flows import Leg
+from thiele.core.engine.passes import forward, survivorship
+from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.within_year import NODES, WEIGHTS, force_of_mortality, moment
 from thiele.core.vectors import Vector
 
@@ -31,19 +32,21 @@ def risk_of(rates: Rates, flows: Leg) -> Risk:
     With yearly payments, year t's is v^(2t+2)·ₜp·p·q·(S_t − V_{t+1})². Woolhouse's rule says nothing about
     the time of death, so its risk is that of `udd`.
     """
-    if rates.fractional_ages == "woolhouse":
-        rates = replace(rates, fractional_ages="udd")
+    if rates.rule == "woolhouse":
+        rates = Rates(rates.lives, rates.steps, "udd")
+    flows, in_states = rates.settled(flows), rates.lives.in_states
     losses = _Losses.of(rates, flows)
-    alive = survivorship(1 - rates.q)
-    in_force = np.maximum(combined(alive), 0)
-    expected = combined(alive * rates.values(flows))
+    alive = forward(rates.lives.carry(rates.q, 1.0))
+    in_force = over_states(alive)
+    expected = over_states(alive * rates.values(flows))
     reserves = np.divide(expected, in_force, out=np.zeros(len(expected)), where=in_force > 0)
     to_entry = survivorship(rates.discount)
 
     on_survival = losses.on_survival + rates.discount * reserves[1:] - reserves[:-1]
     times, masses = _times_of_death(rates)
     on_death = losses.on_death(times) - reserves[:-1, None, None]
-    spread = combined(alive[:, :-1] * (masses * on_death**2).sum(axis=(2, 3))) + in_force[1:] * on_survival**2
+    spread = over_states(alive[:, :-1] * in_states((masses * on_death**2).sum(axis=(2, 3))))
+    spread += in_force[1:] * on_survival**2
     variances = to_entry[:-1] ** 2 * np.maximum(spread, 0)
 
     paid = np.append(0.0, np.cumsum(to_entry[:-1] * losses.on_survival))
@@ -51,7 +54,7 @@ def risk_of(rates: Rates, flows: Leg) -> Risk:
     noise = 1e-12 * max(np.abs(paid).max(), abs(flows.final) * to_entry[-1])
     first, last = losses.months_above(-paid[:-1] / to_entry[:-1], noise / to_entry[:-1])
     dying = (_dead_by(rates, last) - _dead_by(rates, first)).sum(axis=2)
-    probability = combined(alive[:, :-1] * dying).sum()
+    probability = (alive[:, :-1] * in_states(dying)).sum()
     probability += in_force[-1] * (paid[-1] + to_entry[-1] * flows.final > noise)
     deviation = float(np.sqrt(variances.sum()))
     return Risk(float(reserves[0]), deviation, float(np.clip(probability, 0, 1)), variances)
@@ -72,7 +75,7 @@ class _Losses:
     def of(cls, rates: Rates, flows: Leg) -> "_Losses":
         force = np.log1p(rates.interest)[:, None]
         level, slope, on_survival = np.zeros((rates.years, 12)), np.zeros(force.shape), np.zeros(force.shape)
-        for (on_death, frequency), by_year in flows.flows.items():
+        for (on_death, frequency, _), by_year in flows.flows.items():
             amounts = by_year[:, None]
             if on_death and frequency == 1:
                 level += amounts * np.exp(-force)
@@ -113,24 +116,24 @@ def _annuity_certain(force: Vector, times: Vector) -> Vector:
 
 def _dead_by(rates: Rates, times: Vector) -> Vector:
     """ᵤq by status, year and time."""
-    if rates.fractional_ages == "constant_force":
-        return -np.expm1(-force_of_mortality(rates.q[..., None]) * times)
-    dead = rates.q[..., None] * times
-    if len(rates.lives) > 1:
-        dead[-1] += rates.both_dying[:, None] * times * (1 - times)
+    if rates.rule == "constant_force":
+        return -np.expm1(-force_of_mortality(rates.lives.statuses()[..., None]) * times)
+    dead = rates.lives.statuses()[..., None] * times
+    if len(rates.lives.q) > 1:
+        dead[-1] += np.multiply(*rates.lives.q)[:, None] * times * (1 - times)
     return dead
 
 
 def _times_of_death(rates: Rates) -> tuple[Vector, Vector]:
     """Nodes of quadrature by status, year, month and node, and the probability that each stands for."""
-    q, starts = rates.q[..., None, None], _MONTH_ENDS[:-1, None]
-    if rates.fractional_ages == "constant_force":
+    q, starts = rates.lives.statuses()[..., None, None], _MONTH_ENDS[:-1, None]
+    if rates.rule == "constant_force":
         offsets = NODES / 12 * (q < 1)  # Under an infinite force, death comes at once.
         weights = WEIGHTS * np.exp(-force_of_mortality(q) * offsets)
         monthly = np.diff(_dead_by(rates, _MONTH_ENDS))[..., None]
         return starts + offsets, monthly * weights / weights.sum(axis=-1, keepdims=True)
     times = starts + NODES / 12
     density = q + np.zeros(times.shape)
-    if len(rates.lives) > 1:
-        density[-1] += rates.both_dying[:, None, None] * (1 - 2 * times)
+    if len(rates.lives.q) > 1:
+        density[-1] += np.multiply(*rates.lives.q)[:, None, None] * (1 - 2 * times)
     return times, density * WEIGHTS / 12

@@ -1,15 +1,16 @@
-"""A policy year by year: its reserves, and what each premium is used for."""
+"""A policy year by year: what each premium is used for, and the warnings that go with further columns."""
 
-from dataclasses import replace
+import math
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from thiele.core.basis.tariff import NO_CHARGE
-from thiele.core.engine.rates import combined, rates_along
-from thiele.core.valuation.mid_year import PolicyTime, values_at
-from thiele.core.valuation.present_values import Premiums, Projection
-from thiele.core.valuation.reserves import reserve
-from thiele.core.valuation.surrender import paid_up_sums, surrender_values
-from thiele.core.valuation.valuation import Valuation, made_paid_up
+from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.engine.states import ALL_ALIVE
+from thiele.core.errors import InputError, Notice
+from thiele.core.valuation.cautions import method_notices, own_premium_notices
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import Premiums
+from thiele.core.valuation.valuation import Valuation
 from thiele.core.vectors import Vector
 
 
@@ -24,56 +25,54 @@ class PremiumSplit(NamedTuple):
 
 def premium_split(valuation: Valuation, net_reserve: Vector) -> PremiumSplit:
     """Risk: v·q·(S_t − V_{t+1}). Savings: v·V_{t+1} − V_t, plus any annuity paid. Costs: gross less net."""
-    current, premiums, stop = valuation.current, valuation.premiums, valuation.issued.policy.paid_up_at
-    split = _split(current, premiums, net_reserve)
-    if stop is None:
+    split = _split(valuation.current, valuation.premiums, net_reserve)
+    if valuation.paid_up is None:
         return split
-    issued = _split(valuation.issued, premiums, reserve("net", valuation.issued, valuation.pricing, premiums))
-    for before, after in zip(issued, split, strict=True):
+    stop, reserve = valuation.paid_up.years, valuation._replace(paid_up=None).reserve()
+    for before, after in zip(_split(valuation.issued, valuation.premiums, reserve), split, strict=True):
         if before is not None and after is not None:
             after[:stop] = before[:stop]
     return split
 
 
-def cash_values(valuation: Valuation, time: PolicyTime | None = None) -> tuple[Vector, Vector]:
-    """Surrender values and paid-up sums on the premium basis: for t = 0 … n, or at one `time`."""
-    pricing, premiums = valuation.required_pricing("A surrender value"), valuation.premiums
-    years = valuation.issued.rates.years
-    if pricing.rates.years < years:
-        # A lifelong policy can outlive the table on which it was priced. That table then has q = 1.
-        policy, basis = pricing.policy, pricing.basis
-        pricing = Projection.of(policy, basis, rates_along(policy, basis, horizon=years))
-    surrender = surrender_values(pricing, premiums, time)
-    sums = paid_up_sums(pricing, premiums, surrender, time)
-    stop, paid_up_sum = pricing.policy.paid_up_at, valuation.paid_up_sum
-    if stop is not None and paid_up_sum is not None and (time is None or time.year >= stop):
-        # The deductions were taken when the premiums stopped, and the cost of a claim is the insurer's own.
-        basis = pricing.basis
-        if basis.expenses is not None:
-            basis = replace(basis, expenses=replace(basis.expenses, claim=NO_CHARGE))
-        flows = made_paid_up(replace(pricing, basis=basis), paid_up_sum).gross_flows(premiums)
-        since = slice(stop if time is None else 0, None)
-        surrender[since] = combined(values_at(pricing.rates, flows, time))[since]
-        sums[since] = paid_up_sum
-    if not pricing.contract.benefits.final and (time is None or time.year == years):
-        sums[years if time is None else 0] = 0  # The cover has expired.
-    return surrender[: years + 1], sums[: years + 1]
+def reserve_notices(valuation: Valuation, methods: Collection[ReserveMethod]) -> Iterator[Notice]:
+    priced, has_costs = valuation.pricing.flows, valuation.issued.flows.loadings.stated
+    return method_notices(methods, has_costs, priced.loadings.has_zillmer, priced.terms.premium_years)
 
 
-def _split(valued: Projection, premiums: Premiums, net_reserve: Vector) -> PremiumSplit:
-    rates, contract = valued.rates, valued.contract
-    outgo = contract.benefits.plus(contract.refunds, premiums.charged)
-    later = net_reserve[:, 1:]
+def surrender_notices(valuation: Valuation) -> Iterator[Notice]:
+    tariff, policy = valuation.tariff, valuation.issued.policy
+    terms = tariff.basis.surrender if tariff else None
+    if terms is not None and terms.reserve != "gross":
+        yield from reserve_notices(valuation, [terms.reserve])
+    if tariff is valuation.issued and policy.net_premium is not None:
+        try:
+            gross = math.nan if policy.gross_premium is None else policy.gross_premium
+            priced = valuation.pricing.premiums(own_gross=gross).net
+        except InputError:
+            priced = -1.0
+        yield from own_premium_notices(policy.net_premium, priced)
+
+
+def _split(valued: PresentValues, premiums: Premiums, net_reserve: Vector) -> PremiumSplit:
+    """While all lives are alive. The risk premium also pays for the step up to another state's reserve."""
+    rates, flows = valued.rates, valued.flows
+    benefits = rates.settled(valued.leg(flows.benefits(premiums.charged)))
+    later = net_reserve[ALL_ALIVE, 1:]
     saved = rates.discount * later
-    at_risk = 0.0 - combined(later)
-    for timing, amounts in outgo.flows.items():
+    at_risk = 0.0 - later
+    for timing, amounts in benefits.flows.items():
         if timing.on_death:
             at_risk += amounts
-    risk = rates.payments(outgo, on_death=True) - rates.q * saved
-    savings = saved - net_reserve[:, :-1]
-    if valued.policy.product == "annuity":
-        savings += rates.payments(outgo, on_death=False)
+    risk = rates.payments(benefits, on_death=True)[ALL_ALIVE] - rates.q[ALL_ALIVE] * saved
+    for here, there, share in rates.carry.moves:
+        if here == ALL_ALIVE:
+            risk += share * (net_reserve[there, 1:] - later)
+    savings = saved - net_reserve[ALL_ALIVE, :-1]
+    if valued.policy.product.pays_income:
+        savings += rates.payments(benefits, on_death=False)[ALL_ALIVE]
     costs = None
-    if premiums.gross is not None:
-        costs = (premiums.gross - premiums.net) * combined(rates.payments(contract.premiums))
-    return PremiumSplit(at_risk, combined(risk), combined(savings), costs)
+    if premiums.has_gross:
+        loading = valued.leg({"premiums": flows.paying * (premiums.charged - premiums.net)})
+        costs = rates.payments(loading)[ALL_ALIVE]
+    return PremiumSplit(at_risk, risk, savings, costs)

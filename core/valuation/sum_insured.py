@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from thiele.core.basis.basis import Basis
 from thiele.core.contracts.policy import LARGEST_AMOUNT, Policy
-from thiele.core.engine.rates import rates_along
 from thiele.core.errors import InputError
-from thiele.core.valuation.present_values import Projection
+from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.present_values import PresentValues
 
 
 def bought_policy(policy: Policy, basis: Basis) -> Policy:
@@ -27,8 +27,8 @@ def bought_policy(policy: Policy, basis: Basis) -> Policy:
     unpriced, rates = replace(policy, net_premium=None, gross_premium=None), rates_along(policy, basis)
 
     def premium_for(sum_insured: float) -> float:
-        premiums = Projection.of(replace(unpriced, sum_insured=sum_insured), basis, rates).premiums()
-        return premiums.net if kind == "net" else premiums.charged
+        premiums = PresentValues.of(replace(unpriced, sum_insured=sum_insured), basis, rates).premiums()
+        return float(premiums.net if kind == "net" else premiums.charged)
 
     least, most = premium_for(0.0), premium_for(LARGEST_AMOUNT)
     if premium <= least:

@@ -1,105 +1,133 @@
-"""Surrender values and paid-up sums, on the premium basis: at every anniversary, or at one `time`."""
+"""Surrender values and paid-up sums, on the premium basis. For one policy, or for a book's columns."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from thiele.core.basis.tariff import SurrenderTerms
-from thiele.core.contracts.contract import contract_of, death_timing, refundable_years
-from thiele.core.contracts.rating import first_years
-from thiele.core.engine.rates import Leg, combined
-from thiele.core.engine.within_year import START_OF_YEAR
-from thiele.core.valuation.mid_year import PolicyTime, values_at
-from thiele.core.valuation.present_values import Premiums, Projection, at_entry
-from thiele.core.valuation.reserves import reserve_flows, zillmer_amount
-from thiele.core.vectors import Vector, extended
-
-SPREADING_YEARS = 5
+from thiele.core.basis.tariff import NO_CHARGE, SurrenderTerms
+from thiele.core.contracts.dates import PolicyTime
+from thiele.core.errors import InputError, among
+from thiele.core.valuation.cash_flows import CashFlows, Mix, PaidUp, Worth, mixed, total
+from thiele.core.valuation.pricing import Premiums, Pricing
+from thiele.core.valuation.reserves import gross_flows, net_flows, reserve_flows
+from thiele.core.vectors import Figure, Vector, any_of, choose, extended, pick
 
 
-def surrender_values(pricing: Projection, premiums: Premiums, time: PolicyTime | None = None) -> Vector:
+class Surrender(NamedTuple):
     """The chosen reserve less the deductions, and not below 0 or the five-year floor.
 
-    At the end of the contract it is the maturity benefit.
+    At the end of the contract it is the maturity benefit. A paid-up policy has had its deductions, and gets
+    its gross reserve without the costs of a claim, which are the insurer's own.
     """
-    terms, rates = pricing.basis.surrender or SurrenderTerms(), pricing.rates
-    years = _durations(pricing, time)
 
-    def deduction(by_duration: tuple[float, ...]) -> Vector:
-        return extended(by_duration, rates.years + 1)[years]
+    reserve: Mix
+    floor: Mix
+    sum_insured: Figure
+    paying: Figure
+    deductions: Vector
+    """Of the reserve, of the sum and in money: by tariff and duration, the last repeating."""
+    tariff: Figure
 
-    chosen = combined(values_at(rates, reserve_flows(terms.reserve, pricing, pricing, premiums), time))
-    values = chosen * (1 - deduction(terms.of_reserve))
-    values -= pricing.policy.sum_insured * deduction(terms.of_sum) + deduction(terms.amount)
-    if terms.five_year_floor:
-        values = np.maximum(values, combined(values_at(rates, _five_year_flows(pricing, premiums), time)))
-    values[years == rates.years] = pricing.contract.benefits.final
-    # What is left of a reserve of 0 is rounding.
-    return np.where(values > 1e-13 * pricing.policy.sum_insured, values, 0.0)
+    @classmethod
+    def of(
+        cls,
+        pricing: Pricing,
+        premiums: Premiums,
+        tariffs: Sequence[SurrenderTerms | None],
+        tariff: Figure = 0,
+        paid_up: PaidUp | None = None,
+    ) -> Self:
+        """`tariff` is each policy's place in `tariffs`."""
+        flows, terms = pricing.flows, [each or SurrenderTerms() for each in tariffs]
+        paying = 1.0 if paid_up is None else 1.0 - paid_up.stopped
+        parts = []
+        for method in dict.fromkeys(each.reserve for each in terms):
+            chosen = paying * np.array([each.reserve == method for each in terms])[tariff]
+            concerned = pricing._replace(refuse=among(chosen > 0, pricing.refuse))
+            parts.append((reserve_flows(method, flows, concerned, premiums).balance, chosen))
+        if paid_up is not None:
+            flows = CashFlows.of(flows.terms, flows.loadings._replace(claim=NO_CHARGE), paid_up)
+            parts.append((gross_flows(flows, premiums).balance, 1.0 - paying))
+        floored = paying * np.array([each.five_year_floor for each in terms])[tariff]
+        floor = _five_year_flows(pricing, premiums, floored) if any_of(floored) else {}
+        lists = [(each.of_reserve, each.of_sum, each.amount) for each in terms]
+        longest = max(len(by_duration) for three in lists for by_duration in three)
+        deductions = np.array([[extended(by_duration, longest) for by_duration in three] for three in lists])
+        return cls(mixed(*parts), floor, flows.sum_insured, paying, deductions.swapaxes(0, 1), tariff)
+
+    def values(self, worth: Worth, year: Figure, at_the_end: Figure) -> Figure:
+        last = self.deductions.shape[-1] - 1
+        of_reserve, of_sum, amount = (
+            table[self.tariff, np.minimum(year, last)] * self.paying for table in self.deductions
+        )
+        values = total(self.reserve, worth) * (1 - of_reserve) - (self.sum_insured * of_sum + amount)
+        if self.floor:
+            values = np.maximum(values, total(self.floor, worth))
+        values = np.where(at_the_end, total({"benefits": self.sum_insured}, worth), values)
+        # What is left of a reserve of 0 is rounding.
+        return np.where(values > 1e-13 * self.sum_insured, values, 0.0)
+
+    def take(self, rows: Figure) -> "Surrender":
+        reserve, floor = ({name: pick(times, rows) for name, times in mix.items()} for mix in self[:2])
+        sum_insured, paying, tariff = (
+            pick(own, rows) for own in (self.sum_insured, self.paying, self.tariff)
+        )
+        return Surrender(reserve, floor, sum_insured, paying, self.deductions, tariff)
 
 
 def paid_up_sums(
-    pricing: Projection, premiums: Premiums, surrender: Vector, time: PolicyTime | None = None
-) -> Vector:
-    """The sum that the surrender value buys, once it has met the costs and refunds that stay.
+    flows: CashFlows, premiums: Premiums, worth: Worth, time: PolicyTime, surrender: Figure
+) -> Figure:
+    """The sum that the `surrender` value buys, once it has met the costs and refunds that stay.
 
     Where no more premiums are due, the policy keeps its full sum.
     """
-    policy, rates, expenses = replace(pricing.policy, paid_up_at=0), pricing.rates, pricing.basis.expenses
+    terms, yearly, claim = flows.terms, flows.loadings.paid_up, flows.loadings.claim
+    years_paid = time.years_paid(terms.instalments)
+    price = total({"benefits": 1.0, "years": yearly.of_sum, "claims": claim.of_sum}, worth)
+    staying: Mix = {
+        "years": yearly.amount,
+        "claims": claim.amount,
+        "refund_cover": premiums.charged * years_paid,
+    }
+    available = np.maximum(surrender - total(staying, worth), 0)
+    sums = np.where(price > 0, available / np.where(price > 0, price, 1.0), 0.0)
+    return np.where(years_paid < terms.premium_years, sums, terms.sum_insured)
 
-    def worth(leg: Leg | None) -> Vector:
-        return combined(values_at(rates, leg or Leg({}), time))
 
-    shares_only = expenses and replace(
-        expenses,
-        claim=replace(expenses.claim, amount=0.0),
-        paid_up=replace(expenses.once_paid_up, amount=0.0),
+def check_paid_up(pricing: Pricing, stops: Figure, duration: Figure, premium_years: Figure) -> None:
+    """For the policies whose premium `stops` at this `duration`, of so many on the basis that values."""
+    pricing.require_tariff(stops, "The paid-up sum")
+    years = np.minimum(premium_years, pricing.flows.terms.premium_years)
+    pricing.refuse(stops & (duration >= years), _ends_anyway, years)
+
+
+def _ends_anyway(years: int) -> InputError:
+    return InputError(
+        ("policy", "paid_up_at"),
+        f"The premiums end after {years} years anyway. Give an earlier duration, or leave it out.",
     )
-    unit = contract_of(policy, rates, shares_only, paid_up_sum=1.0)
-    price = worth(unit.benefits.plus(unit.costs))
-    available = surrender - worth(contract_of(policy, rates, expenses, paid_up_sum=0.0).costs)
-    years_paid = _durations(pricing, time) + _share_paid(pricing, time)
-    if policy.return_of_premiums:
-        cover = worth(Leg({death_timing(policy): refundable_years(policy, rates.years)}))
-        available -= premiums.charged * years_paid * cover
-    sums = np.divide(np.maximum(available, 0), price, out=np.zeros(len(price)), where=price > 0)
-    return np.where(years_paid < pricing.contract.premium_years, sums, policy.sum_insured)
 
 
-def _durations(pricing: Projection, time: PolicyTime | None) -> NDArray[np.int64]:
-    return np.arange(pricing.rates.years + 1) if time is None else np.array([time.year])
-
-
-def _share_paid(pricing: Projection, time: PolicyTime | None) -> float:
-    """Of the current year's premium."""
-    frequency = pricing.policy.paying_frequency
-    if time is None:
-        return 0.0
-    return time.elapsed if frequency == "continuous" else time.instalments_past(frequency) / frequency
-
-
-def _five_year_flows(pricing: Projection, premiums: Premiums) -> Leg:
+def _five_year_flows(pricing: Pricing, premiums: Premiums, floored: Figure) -> Mix:
     """The flows of the reserve that charges the acquisition costs Z evenly in the first five premium years.
 
     Its value is V_t − Z·ä_t/ä_0 + Z·ä5_t/ä5_0, where ä values the premiums and ä5 those five years.
     """
-    rates, costs = pricing.rates, _acquisition_costs(pricing, premiums)
-    early = Leg(
-        {START_OF_YEAR: first_years(min(SPREADING_YEARS, pricing.contract.premium_years), rates.years)}
-    )
-    repaid = pricing.net_flows(premiums).plus(pricing.contract.premiums, -costs / pricing.premium_annuity())
-    return repaid.plus(early, costs / at_entry(rates.values(early)))
+    costs = floored * _acquisition_costs(pricing, premiums)
+    repaid: Mix = {
+        "premiums": -pricing.spread(costs),
+        "spreading_years": costs / pricing.value({"spreading_years": 1.0}),
+    }
+    return mixed((net_flows(pricing.flows, premiums).balance, floored), (repaid, 1.0))
 
 
-def _acquisition_costs(pricing: Projection, premiums: Premiums) -> float:
+def _acquisition_costs(pricing: Pricing, premiums: Premiums) -> Figure:
     """The Zillmer amount where there is one, else what the first year costs more than a renewal year."""
-    expenses, sum_insured = pricing.basis.expenses, pricing.policy.sum_insured
-    if expenses is None or expenses.zillmer is not None:
-        return zillmer_amount(pricing, premiums)
-    first, later = expenses.first_year, expenses.renewal
-    shares = (first.of_premium - later.of_premium) * at_entry(
-        pricing.rates.payments(pricing.contract.premiums)
-    )
-    shares += first.per_yearly_premium(pricing.contract.premium_years)
-    return max(first.fixed(sum_insured) - later.fixed(sum_insured) + shares * premiums.charged, 0.0)
+    loadings, terms = pricing.flows.loadings, pricing.flows.terms
+    first, later = loadings.first_year, loadings.renewal
+    shares = pricing.value({"first_premiums": first.of_premium - later.of_premium})
+    shares = shares + first.per_yearly_premium(terms.premium_years)
+    more = first.fixed(terms.sum_insured) - later.fixed(terms.sum_insured) + shares * premiums.charged
+    return choose(loadings.has_zillmer, pricing.zillmer_amount(premiums), np.maximum(more, 0.0))

@@ -1,65 +1,114 @@
 """A policy's reserves: premiums from its tariff, values on the valuation basis."""
 
-from dataclasses import replace
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.contracts.dates import PolicyTime
 from thiele.core.contracts.policy import Policy
-from thiele.core.engine.rates import Leg, rates_along
+from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import InputError, Notice
-from thiele.core.valuation.mid_year import rates_seen_from
-from thiele.core.valuation.present_values import Premiums, Projection
-from thiele.core.valuation.reserves import reserve, reserve_flows
-from thiele.core.valuation.surrender import paid_up_sums, surrender_values
+from thiele.core.valuation.along import rates_along, rates_seen_from
+from thiele.core.valuation.cash_flows import Mix, PaidUp, Worth
+from thiele.core.valuation.cautions import second_life_notices
+from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.pricing import Premiums, Pricing
+from thiele.core.valuation.reserves import (
+    check_returned_premium,
+    check_tariff,
+    on_the_tariff,
+    reserve_flows,
+    rounding_at_entry,
+)
+from thiele.core.valuation.surrender import Surrender, check_paid_up, paid_up_sums
 from thiele.core.vectors import Vector
 
 PremiumSource = Literal["policy", "premium_basis", "basis"]
 
 
 class Valuation(NamedTuple):
-    issued: Projection
+    issued: PresentValues
     """The policy as it was issued, on the valuation basis."""
-    current: Projection
-    """The same, or for a policy made paid-up its flows from `paid_up_at` on."""
-    pricing: Projection | None
-    """The policy as issued, on the premium basis. None where no basis knows the years since entry."""
+    tariff: PresentValues | None
+    """The same on the premium basis. None where no basis knows the years since entry."""
+    pricing: Pricing
     premiums: Premiums
-    premium_source: PremiumSource
     start: int
     """The first duration at which the values hold."""
-    paid_up_sum: float | None = None
+    paid_up: PaidUp | None = None
+
+    @property
+    def current(self) -> PresentValues:
+        """As `issued`, or for a policy made paid-up its flows from `paid_up_at` on."""
+        return self.issued if self.paid_up is None else self.issued.made_paid_up(self.paid_up)
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        if self.pricing is None or self.pricing is self.issued:
-            return self.issued.notices
-        return self.issued.notices + self.pricing.notices
+        issued, tariff = self.issued, self.tariff
+        notices = issued.notices if tariff is None or tariff is issued else issued.notices + tariff.notices
+        if issued.policy.second_life is None:
+            return notices
+        premium_basis = None if tariff is None or tariff is issued else tariff.basis
+        own_premium = issued.policy.net_premium is not None
+        return (
+            *notices,
+            *second_life_notices(issued.policy.second_life, issued.basis, premium_basis, own_premium),
+        )
 
-    @property
-    def gross_premium_source(self) -> PremiumSource:
-        if self.issued.policy.gross_premium is not None:
+    def source_of(self, own_premium: float | None) -> PremiumSource:
+        if own_premium is not None:
             return "policy"
-        return "basis" if self.pricing is self.issued else "premium_basis"
+        return "basis" if self.tariff is self.issued else "premium_basis"
 
     def reserve(self, method: ReserveMethod = "net") -> Vector:
-        """V_t for t = 0 … n, by status. Up to `paid_up_at` it is that of the policy as issued."""
-        values = reserve(method, self.issued, self.pricing, self.premiums)
-        if (stop := self.issued.policy.paid_up_at) is not None:
-            values[:, stop:] = self.current.rates.values(self.flows_in(stop, method))[:, stop:]
+        """V_t for t = 0 … n, by state. Up to `paid_up_at` it is that of the policy as issued."""
+        values = self.issued.values(self.mix_in(-1, method))
+        if abs(values.item(0)) < rounding_at_entry(self.pricing, self.premiums):
+            values[ALL_ALIVE, 0] = 0.0
+        if self.paid_up is not None:
+            stop = self.paid_up.years
+            values[:, stop:] = self.issued.values(self.mix_in(stop, method))[:, stop:]
         return values
 
-    def flows_in(self, year: int, method: ReserveMethod = "net") -> Leg:
-        """The cash flows whose value is the reserve during that policy year."""
-        stop = self.issued.policy.paid_up_at
-        if stop is None or year < stop:
-            return reserve_flows(method, self.issued, self.pricing, self.premiums)
-        return reserve_flows("gross" if method == "gross" else "net", self.current, None, self.premiums)
+    def in_year(self, year: int) -> PresentValues:
+        return self.issued if self.paid_up is None or year < self.paid_up.years else self.current
 
-    def required_pricing(self, purpose: str) -> Projection:
-        if self.pricing is None:
-            raise _needs_tariff(purpose)
-        return self.pricing
+    def mix_in(self, year: int, method: ReserveMethod = "net") -> Mix:
+        """The cash flows whose value is the reserve during that policy year."""
+        return reserve_flows(method, self.in_year(year).flows, self.pricing, self.premiums).balance
+
+    def long_tariff(self) -> PresentValues:
+        """A lifelong policy can outlive the table on which it was priced. That table then has q = 1."""
+        self.pricing.require_tariff(True, "A surrender value")
+        tariff, years = self.tariff, self.issued.rates.years
+        assert tariff is not None
+        if tariff.rates.years >= years:
+            return tariff
+        return PresentValues.of(
+            tariff.policy, tariff.basis, rates_along(tariff.policy, tariff.basis, horizon=years)
+        )
+
+    def cash_values(self, tariff: PresentValues, worth: Worth, time: PolicyTime) -> tuple[Vector, Vector]:
+        """Surrender values and paid-up sums, where `worth` is that of the `tariff` at each `time`."""
+        paid_up = self.paid_up and self.paid_up._replace(stopped=time.year >= self.paid_up.years)
+        rule = Surrender.of(self.pricing, self.premiums, [tariff.basis.surrender], paid_up=paid_up)
+        surrender = rule.values(worth, time.year, time.year == tariff.rates.years)
+        sums = paid_up_sums(tariff.flows, self.premiums, worth, time, surrender)
+        if paid_up is not None:
+            sums = np.where(paid_up.stopped, paid_up.sum_insured, sums)
+        expired = (time.year == self.issued.rates.years) & (not tariff.leg({"benefits": 1.0}).final)
+        return surrender, np.where(expired, 0.0, sums)
+
+    def cash_value_schedule(self) -> tuple[Vector, Vector]:
+        """For t = 0 … n, while all lives are alive."""
+        tariff, count = self.long_tariff(), self.issued.rates.years + 1
+        return self.cash_values(
+            tariff,
+            lambda name: None if (values := tariff.of_leg(name)) is None else values[ALL_ALIVE, :count],
+            PolicyTime(np.arange(count)),
+        )
 
 
 def value_policy(
@@ -81,75 +130,34 @@ def value_policy(
         rates = rates_seen_from(policy, basis, start, elapsed, horizon)
     else:
         rates = rates_along(policy, basis, horizon=horizon)
-    if valuation_duration > rates.years:
-        raise InputError(
-            ("valuation_duration",),
-            f"The contract ends after {rates.years} years. Give a duration up to that.",
-        )
-    issued = Projection.of(policy, basis, rates)
-    pricing = None if forgets_past else issued
+    if valuation_duration + elapsed > rates.years:
+        raise past_the_end(rates.years)
+    issued = PresentValues.of(policy, basis, rates)
+    tariff = None if forgets_past else issued
     if premium_basis is not None:
-        pricing = _on_tariff(policy, premium_basis, past_entry)
-    if pricing is not None:
-        premiums = pricing.premiums()
-    elif policy.net_premium is not None:
-        premiums = Premiums(policy.net_premium, policy.gross_premium)
-    else:
-        raise _needs_tariff("The net premium", " or the policy's `net_premium`")
-    if (
-        policy.return_of_premiums
-        and premiums.gross is None
-        and basis.expenses is not None
-        and pricing is None
-    ):
-        raise _needs_tariff("The premium to return", " or the policy's `gross_premium`")
-
-    source: PremiumSource = "basis" if premium_basis is None else "premium_basis"
-    if policy.net_premium is not None:
-        source = "policy"
-    if policy.paid_up_at is None:
-        return Valuation(issued, issued, pricing, premiums, source, start)
-    paid_up_sum = _paid_up_sum(policy.paid_up_at, issued, pricing, premiums)
-    current = made_paid_up(issued, paid_up_sum)
-    return Valuation(issued, current, pricing, premiums, source, start, paid_up_sum)
+        tariff = _on_tariff(policy, premium_basis, past_entry)
+    pricing = (tariff or issued).pricing(unknown=tariff is None)
+    premiums = issued.premiums(pricing)
+    if tariff is None:
+        check_returned_premium(pricing, premiums, policy.return_of_premiums, basis.expenses is not None)
+    valuation = Valuation(issued, tariff, pricing, premiums, start)
+    if (stop := policy.paid_up_at) is None:
+        return valuation
+    check_paid_up(pricing, True, stop, issued.contract.premium_years)
+    return valuation._replace(paid_up=PaidUp(True, stop, float(valuation.cash_value_schedule()[1][stop])))
 
 
-def made_paid_up(issued: Projection, paid_up_sum: float) -> Projection:
-    """The policy from `paid_up_at` on. One that is left with no sum has lapsed: nothing more is due."""
-    policy, basis = issued.policy, issued.basis
-    if not paid_up_sum:
-        policy, basis = replace(policy, return_of_premiums=False), replace(basis, expenses=None)
-    return Projection.of(policy, basis, issued.rates, paid_up_sum)
+def past_the_end(years: int) -> InputError:
+    return InputError(
+        ("valuation_duration",), f"The contract ends after {years} years. Give a duration up to that."
+    )
 
 
-def _on_tariff(policy: Policy, premium_basis: Basis, past_entry: bool) -> Projection:
-    if past_entry and premium_basis.counts_from_valuation:
-        raise InputError(
-            premium_basis.path,
-            "Premiums were set at entry, so their basis counts from there. Use the origin `entry`.",
-        )
+def _on_tariff(policy: Policy, premium_basis: Basis, past_entry: bool) -> PresentValues:
+    if past_entry:
+        check_tariff(premium_basis)
     try:
         rates = rates_along(policy, premium_basis)
     except InputError as error:
-        raise InputError(error.path, f"{error.detail} This is on the premium basis.") from None
-    return Projection.of(policy, premium_basis, rates)
-
-
-def _paid_up_sum(duration: int, issued: Projection, pricing: Projection | None, premiums: Premiums) -> float:
-    if pricing is None:
-        raise _needs_tariff("The paid-up sum")
-    paying_years = min(issued.contract.premium_years, pricing.contract.premium_years)
-    if duration >= paying_years:
-        raise InputError(
-            ("policy", "paid_up_at"),
-            f"The premiums end after {paying_years} years anyway. Give an earlier duration, or leave it out.",
-        )
-    return float(paid_up_sums(pricing, premiums, surrender_values(pricing, premiums))[duration])
-
-
-def _needs_tariff(subject: str, alternative: str = "") -> InputError:
-    return InputError(
-        ("premium_basis",),
-        f"{subject} depends on the years since entry, and the basis counts from the valuation point. "
-        f"Give a `premium_basis`{alternative}.",
-    )
+        raise on_the_tariff(error) from None
+    return PresentValues.of(policy, premium_basis, rates)

@@ -30,7 +30,9 @@ async def calculate_policy_value(body: PolicyValueRequest, library: CurrentLibra
     """The reserve on any day, exact and interpolated, with the unearned premium and the surrender value."""
     if body.policy.issue_date is None:
         raise InputError("/policy/issue_date", "A value on a date needs the policy's `issue_date`. Add it.")
-    value = PolicyValue.on(body.date, body.policy.issue_date, *body.resolve(library))
+    value = PolicyValue.on(
+        body.date, body.policy.issue_date, *body.resolve(library, in_any_state=True), body.policy.state
+    )
     return policy_value_answer(value, other_reserves(body.methods))
 
 
@@ -52,12 +54,12 @@ def calculate_policy_risk(body: PolicyRiskRequest, library: CurrentLibrary) -> P
             "/policy/paid_up_at", "The risk is that at issue, before premiums stop. Leave this out."
         )
     valuation = value_policy(*body.resolve(library))
-    rates = valuation.issued.rates
+    issued = valuation.issued
     answer: PolicyRiskAnswer = {
-        "net": loss(risk_of(rates, valuation.flows_in(0))),
+        "net": loss(risk_of(issued.rates, issued.leg(valuation.mix_in(0)))),
         "warnings": warnings_of(valuation.notices),
         "meta": valuation_meta(valuation),
     }
     if valuation.premiums.gross is not None:
-        answer["gross"] = loss(risk_of(rates, valuation.flows_in(0, "gross")))
+        answer["gross"] = loss(risk_of(issued.rates, issued.leg(valuation.mix_in(0, "gross"))))
     return answer

@@ -8,18 +8,16 @@ from typing_extensions import TypedDict
 
 from thiele.app.api.answers import Answer, Approximation, figure, warnings_of
 from thiele.app.api.policies.premium import PremiumAnswer, premium_answer
-from thiele.app.api.policies.reserves import FurtherReserves, Method
+from thiele.app.api.policies.reserves import FurtherReserves
 from thiele.app.api.requests import TariffRequest
 from thiele.app.inputs.base import Day, Model, with_example
 from thiele.app.inputs.basis import BasisSpec
 from thiele.app.inputs.policy import Policy
-from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.engine.rates import combined
+from thiele.core.basis.tariff import Method, ReserveMethod
 from thiele.core.errors import Notice
-from thiele.core.valuation.cautions import method_notices, surrender_notices
 from thiele.core.valuation.policy_value import PolicyValue
 from thiele.core.valuation.risk import Risk
-from thiele.core.valuation.schedule import cash_values
+from thiele.core.valuation.schedule import reserve_notices, surrender_notices
 
 _BASIS = {"mortality": "ch-1998-2003-male", "interest": 0.02}
 
@@ -67,8 +65,8 @@ class PolicyValueAnswer(PremiumAnswer, FurtherReserves):
 
 def policy_value_answer(value: PolicyValue, methods: Collection[ReserveMethod]) -> PolicyValueAnswer:
     valuation = value.valuation
-    by_status, forms, due = value.reserve(), value.interpolations(), value.next_premium_date()
-    net = float(combined(by_status))
+    by_state, forms, due = value.reserves(), value.interpolations(), value.next_premium_date()
+    net = float(by_state[value.state])
     answer: dict[str, Any] = {
         **premium_answer(valuation),
         "duration": value.time.year + value.time.elapsed,
@@ -77,19 +75,17 @@ def policy_value_answer(value: PolicyValue, methods: Collection[ReserveMethod]) 
         "unearned_premium": value.unearned(valuation.premiums.net),
         "next_premium_date": due.isoformat() if due else None,
         "surrender_value": None,
-        **{f"{method}_reserve": float(combined(value.reserve(method))) for method in methods},
+        **{f"{method}_reserve": value.reserve(method) for method in methods},
     }
     if valuation.premiums.gross is not None:
         answer["unearned_gross_premium"] = value.unearned(valuation.premiums.gross, gross=True)
-    if len(by_status) > 1:
-        answer["net_reserve_first_alone"], answer["net_reserve_second_alone"] = by_status[:2].tolist()
-    notices = list(method_notices(valuation, methods))
-    if valuation.pricing is None:
+    if len(by_state) > 1:
+        answer["net_reserve_first_alone"], answer["net_reserve_second_alone"] = by_state[1:].tolist()
+    notices = list(reserve_notices(valuation, methods))
+    if valuation.tariff is None:
         notices.append(Notice("no_premium_basis", "Surrender and paid-up values need a `premium_basis`."))
     else:
-        answer["surrender_value"], answer["paid_up_sum"] = (
-            only.item() for only in cash_values(valuation, value.time)
-        )
+        answer["surrender_value"], answer["paid_up_sum"] = value.cash_values()
         notices += surrender_notices(valuation)
     answer["warnings"] += warnings_of(notices)
     return cast(PolicyValueAnswer, answer)

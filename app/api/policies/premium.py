@@ -8,11 +8,9 @@ from typing_extensions import TypedDict
 from thiele.app.api.answers import Answer, Meta, meta_of, warnings_of
 from thiele.app.api.requests import ValuationRequest
 from thiele.app.inputs.base import with_example
-from thiele.core.engine.within_year import Frequency
+from thiele.core.engine.flows import Frequency
 from thiele.core.valuation.billing import bill
 from thiele.core.valuation.cautions import tariff_notices
-from thiele.core.valuation.present_values import at_entry
-from thiele.core.valuation.reserves import zillmer_premium
 from thiele.core.valuation.valuation import Valuation
 
 
@@ -60,22 +58,25 @@ class PremiumAnswer(Answer):
 
 
 def premium_answer(valuation: Valuation) -> PremiumAnswer:
-    policy, pricing, premiums = valuation.issued.policy, valuation.pricing, valuation.premiums
+    issued, tariff, pricing, premiums, *_ = valuation
+    policy, priced = issued.policy, tariff or issued
+    benefits = pricing.flows.benefits(premiums.charged)
+    benefits["extras"] = -1.0
     answer: PremiumAnswer = {
         "entry_age": policy.age,
         "net_premium": premiums.net,
         "net_instalment": _instalment(premiums.net, policy.paying_frequency),
-        "net_single_premium": at_entry(pricing.outgo(premiums)) if pricing else None,
-        "premium_annuity": at_entry(pricing.annuity) if pricing else None,
-        "warnings": warnings_of([*valuation.notices, *tariff_notices(valuation)]),
+        "net_single_premium": pricing.value(benefits) if tariff else None,
+        "premium_annuity": pricing.at_entry("premiums") if tariff else None,
+        "warnings": warnings_of([*valuation.notices, *tariff_notices(policy, issued.basis, priced.basis)]),
         "meta": valuation_meta(valuation),
     }
     if premiums.gross is not None:
         answer["gross_premium"] = premiums.gross
         answer["gross_instalment"] = _instalment(premiums.gross, policy.paying_frequency)
-    if pricing is not None and pricing.basis.expenses is not None:
-        answer["zillmer_premium"] = zillmer_premium(pricing, premiums)
-    if billed := bill(pricing or valuation.issued, premiums):
+    if tariff is not None and tariff.basis.expenses is not None:
+        answer["zillmer_premium"] = pricing.zillmer_premium(premiums)
+    if billed := bill(priced, premiums):
         answer["warnings"] += warnings_of(billed.notices)
         answer["billed"] = {
             "instalments_a_year": billed.instalments_a_year,
@@ -86,19 +87,18 @@ def premium_answer(valuation: Valuation) -> PremiumAnswer:
             "extra_premium": billed.extra_premium,
             "instalment_after_flat_extra": billed.instalment_after_flat_extra,
         }
-    if valuation.paid_up_sum is not None:
-        answer["paid_up_sum"] = valuation.paid_up_sum
+    if valuation.paid_up is not None:
+        answer["paid_up_sum"] = valuation.paid_up.sum_insured
     return answer
 
 
 def valuation_meta(valuation: Valuation) -> Meta:
+    issued, tariff = valuation.issued, valuation.tariff
     meta = meta_of(
-        valuation.issued.basis,
-        valuation.premium_source,
-        valuation.pricing.basis if valuation.pricing else None,
+        issued.basis, valuation.source_of(issued.policy.net_premium), tariff.basis if tariff else None
     )
     if valuation.premiums.gross is not None:
-        meta["gross_premium_source"] = valuation.gross_premium_source
+        meta["gross_premium_source"] = valuation.source_of(issued.policy.gross_premium)
     return meta
 
 

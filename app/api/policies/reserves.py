@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from itertools import zip_longest
-from typing import Annotated, Any, Literal, NotRequired
+from typing import Annotated, Any, NotRequired
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -11,14 +11,12 @@ from thiele.app.api.answers import numbers, rows, warnings_of
 from thiele.app.api.policies.premium import PremiumAnswer, premium_answer
 from thiele.app.api.requests import ValuationRequest
 from thiele.app.inputs.base import with_example
-from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.engine.rates import combined
-from thiele.core.valuation.cautions import method_notices, surrender_notices
-from thiele.core.valuation.schedule import PremiumSplit, cash_values, premium_split
+from thiele.core.basis.tariff import Method, ReserveMethod
+from thiele.core.engine.states import ALL_ALIVE
+from thiele.core.valuation.schedule import PremiumSplit, premium_split, reserve_notices, surrender_notices
 from thiele.core.valuation.valuation import Valuation
 from thiele.core.vectors import Vector
 
-Method = Literal["net", "gross", "zillmer", "fpt", "surrender"]
 _OTHER_RESERVES: tuple[ReserveMethod, ...] = ("gross", "zillmer", "fpt")
 
 
@@ -80,15 +78,15 @@ def reserves_answer(valuation: Valuation, methods: Collection[Method] = ()) -> R
         columns["cost_premium"] = split.cost_premium
     others = other_reserves(methods)
     for method in others:
-        columns[f"{method}_reserve"] = combined(valuation.reserve(method))
+        columns[f"{method}_reserve"] = valuation.reserve(method)[ALL_ALIVE]
     if len(reserve) > 1:
-        columns["net_reserve_first_alone"], columns["net_reserve_second_alone"] = reserve[:2]
-    notices = list(method_notices(valuation, others))
-    if "surrender" in methods or (valuation.pricing and valuation.pricing.basis.surrender):
-        columns["surrender_value"], columns["paid_up_sum"] = cash_values(valuation)
+        columns["net_reserve_first_alone"], columns["net_reserve_second_alone"] = reserve[1:]
+    notices = list(reserve_notices(valuation, others))
+    if "surrender" in methods or (valuation.tariff and valuation.tariff.basis.surrender):
+        columns["surrender_value"], columns["paid_up_sum"] = valuation.cash_value_schedule()
         notices += surrender_notices(valuation)
 
-    schedule = _net_rows(valuation.issued.policy.age, combined(reserve), split)
+    schedule = _net_rows(valuation.issued.policy.age, reserve[ALL_ALIVE], split)
     if columns:
         last_row: Any = dict.fromkeys(columns)
         for row, further in zip_longest(schedule, rows(columns)):

@@ -8,13 +8,16 @@ from typing_extensions import TypedDict
 
 from thiele.app.api.answers import Caveat, Conventions, meta_of, rows, warnings_of
 from thiele.app.api.portfolio.groups_answer import GroupMethodResults, group_methods_answer
+from thiele.app.books.rejected import RejectedRow
+from thiele.app.serving.limits import MAX_ANSWER_FIGURES
 from thiele.core.book.plan import Plan
-from thiele.core.book.refusals import TOO_LARGE
-from thiele.core.book.run_off import run_off_names
+from thiele.core.book.run_off import run_off_columns
 from thiele.core.book.summary import GroupKey, Summary, total_names
+from thiele.core.errors import Notice, too_large
 from thiele.core.valuation.valuation import PremiumSource
 
 if TYPE_CHECKING:
+    from thiele.app.books.results import JsonResults
     from thiele.app.books.tally import Tally
 
 
@@ -26,12 +29,21 @@ class _Reserves(TypedDict):
     net_reserve: Annotated[float, Field(description="Just before any payment that is due.")]
     gross_reserve: NotRequired[Annotated[float, _asked("The reserve with expenses")]]
     zillmer_reserve: NotRequired[Annotated[float, _asked("The Zillmer reserve")]]
+    fpt_reserve: NotRequired[Annotated[float, _asked("The full-preliminary-term reserve")]]
+
+
+class ScenarioReserves(_Reserves):
+    """Under one scenario. They add up to the book's, so a Solvency II shock lowers none."""
+
+
+_ByScenario = Annotated[dict[str, ScenarioReserves], Field(description="By the scenario's name.")]
 
 
 class _Figures(_Reserves):
     net_premium: Annotated[float, Field(description="Yearly and as issued, whether or not it is still due.")]
     gross_premium: NotRequired[Annotated[float, _asked("The premium with expenses")]]
     zillmer_premium: NotRequired[Annotated[float, _asked("The Zillmer premium")]]
+    surrender_value: NotRequired[Annotated[float, _asked("The surrender value")]]
 
 
 class BookTotals(_Figures):
@@ -43,10 +55,17 @@ class BookTotals(_Figures):
     ]
     negative_gross_reserves: NotRequired[Annotated[float, _asked("Likewise of the gross reserves")]]
     negative_zillmer_reserves: NotRequired[Annotated[float, _asked("Likewise of the Zillmer reserves")]]
+    negative_fpt_reserves: NotRequired[Annotated[float, _asked("Likewise of the preliminary-term reserves")]]
+    policies: Annotated[float, Field(description="The sum of `policy_count`.")]
+    net_premium_payable: Annotated[
+        float, Field(description="The yearly net premiums of the policies that have one still to pay.")
+    ]
+    gross_premium_payable: NotRequired[Annotated[float, _asked("Likewise the gross premiums")]]
 
 
 class PolicyResult(_Figures):
     id: Annotated[str | None, Field(description="The row's own, if it has one.")]
+    scenarios: NotRequired[_ByScenario]
 
 
 class BookGroup(TypedDict):
@@ -54,16 +73,9 @@ class BookGroup(TypedDict):
         dict[str, str | bool | int | float | None],
         Field(description="The value of each column of `group_by`."),
     ]
-    count: Annotated[int, Field(description="The group's policies.")]
+    count: Annotated[int, Field(description="The group's rows.")]
     totals: BookTotals
-
-
-class RejectedRow(TypedDict):
-    row: Annotated[int, Field(description="Its place among the policies, counted from 0.")]
-    line: Annotated[int | None, Field(description="Its line in a text file, or its row in a workbook.")]
-    id: Annotated[str | None, Field(description="The row's own, if it has one.")]
-    column: Annotated[str | None, Field(description="The field at fault, if it is one.")]
-    reason: Annotated[str, Field(description="The row's first fault, and the remedy.")]
+    scenarios: NotRequired[_ByScenario]
 
 
 class RejectedRows(TypedDict):
@@ -87,6 +99,7 @@ class BookScenario(_Reserves):
     change: BookChange
     gross_change: NotRequired[BookChange]
     zillmer_change: NotRequired[BookChange]
+    fpt_change: NotRequired[BookChange]
 
 
 class RunOffYear(_Reserves):
@@ -94,12 +107,28 @@ class RunOffYear(_Reserves):
 
     year: Annotated[int, Field(description="0 is the year that begins at the valuation point.")]
     policies: Annotated[float, Field(description="The expected number in force at its start.")]
-    premiums: Annotated[float, Field(description="Net premiums.")]
+    premiums: Annotated[float, Field(description="Net premiums, with any stated extras.")]
     benefits: Annotated[float, Field(description="On death and on survival.")]
     death_benefits: Annotated[float, Field(description="For the year's deaths, with any premiums returned.")]
     survival_benefits: Annotated[float, Field(description="Maturities and annuities.")]
     gross_premiums: NotRequired[Annotated[float, _asked("Gross premiums")]]
     expenses: NotRequired[Annotated[float, _asked("The basis's expenses")]]
+    interest: Annotated[
+        float, Field(description="On the net reserve: next reserve = this + premiums + interest − benefits.")
+    ]
+    gross_interest: NotRequired[Annotated[float, _asked("Likewise, with gross premiums and less expenses")]]
+    zillmer_premiums: NotRequired[Annotated[float, _asked("Zillmer premiums")]]
+    zillmer_interest: NotRequired[Annotated[float, _asked("The interest on that reserve")]]
+    fpt_premiums: NotRequired[Annotated[float, _asked("Preliminary-term premiums")]]
+    fpt_interest: NotRequired[Annotated[float, _asked("The interest on that reserve")]]
+    floor_change: NotRequired[
+        Annotated[
+            float, Field(description="With `floor_reserves`: the floor's part in the reserve's change.")
+        ]
+    ]
+    gross_floor_change: NotRequired[Annotated[float, _asked("Likewise for the gross reserve")]]
+    zillmer_floor_change: NotRequired[Annotated[float, _asked("Likewise for the Zillmer reserve")]]
+    fpt_floor_change: NotRequired[Annotated[float, _asked("Likewise for the preliminary-term reserve")]]
 
 
 class BookMeta(TypedDict):
@@ -124,7 +153,7 @@ class BookMeta(TypedDict):
 
 
 class PortfolioAnswer(TypedDict):
-    count: Annotated[int, Field(description="The policies that were valued.")]
+    count: Annotated[int, Field(description="The rows that were valued.")]
     totals: BookTotals
     rejected: RejectedRows
     groups: NotRequired[
@@ -141,12 +170,12 @@ class PortfolioAnswer(TypedDict):
 
 
 def portfolio_answer(
-    plan: Plan, tally: "Tally", input_fingerprint: str, results: list[Any] | None = None
+    plan: Plan, tally: "Tally", input_fingerprint: str, results: "JsonResults | None" = None
 ) -> PortfolioAnswer:
     summary, names, notices = tally.summary, total_names(plan), tally.notices()
-    if not np.isfinite(summary.totals).all():
-        raise TOO_LARGE
-    totals = dict(zip(names, summary.totals[1:].tolist(), strict=True))
+    if not (np.isfinite(summary.totals).all() and np.isfinite(summary.stresses).all()):
+        raise too_large()
+    totals = dict(zip(names, summary.totals[1:].tolist(), strict=False))
     answer: dict[str, Any] = {
         "count": summary.count,
         "totals": totals,
@@ -154,13 +183,11 @@ def portfolio_answer(
     }
     if plan.group_by:
         answer["groups"] = [
-            {
-                "key": dict(zip(plan.group_by, key, strict=True)),
-                "count": int(summary.groups[key][0]),
-                "totals": dict(zip(names, summary.groups[key][1:].tolist(), strict=True)),
-            }
+            _group(plan, key, summary.groups[key].tolist(), names)
             for key in sorted(summary.groups, key=_in_order)
         ]
+        if summary.group_figures is not None:
+            notices.append(_scenarios_left_out("groups", "Total by fewer columns"))
     if plan.scenarios:
         answer["scenarios"] = _scenarios(plan, summary, totals)
     if plan.run_off:
@@ -169,9 +196,37 @@ def portfolio_answer(
         answer["group_methods"], more = group_methods_answer(plan.grouping, summary.group_totals)
         notices += more
     if results is not None:
-        answer["results"] = results
+        answer["results"] = rows({"id": results.ids, **{name: results.column(name) for name in plan.figures}})
+        if len(results.ids) * len(plan.scenario_figures) > MAX_ANSWER_FIGURES:
+            notices.append(_scenarios_left_out("results", "Ask for the results as CSV or Parquet"))
+        elif plan.scenarios:
+            for result, *figures in zip(
+                answer["results"], *map(results.column, plan.scenario_figures), strict=True
+            ):
+                result["scenarios"] = _by_scenario(plan, figures)
     answer |= {"warnings": warnings_of(notices), "meta": _meta(plan, summary, input_fingerprint)}
     return cast(PortfolioAnswer, answer)
+
+
+def _group(plan: Plan, key: GroupKey, sums: list[float], names: list[str]) -> dict[str, Any]:
+    group: dict[str, Any] = {
+        "key": dict(zip(plan.group_by, key, strict=True)),
+        "count": int(sums[0]),
+        "totals": dict(zip(names, sums[1:], strict=False)),
+    }
+    if by_scenario := sums[1 + len(names) :]:
+        group["scenarios"] = _by_scenario(plan, by_scenario)
+    return group
+
+
+def _by_scenario(plan: Plan, figures: list[float]) -> dict[str, dict[str, float]]:
+    names, rest = [f"{method}_reserve" for method in plan.reserves], iter(figures)
+    return {scenario.name: dict(zip(names, rest, strict=False)) for scenario in plan.scenarios}
+
+
+def _scenarios_left_out(part: str, remedy: str) -> Notice:
+    detail = f"The scenarios of `{part}` would be more than {MAX_ANSWER_FIGURES:,} figures, and are left out."
+    return Notice("scenarios_left_out", f"{detail} {remedy}, or for fewer scenarios.")
 
 
 def _in_order(key: GroupKey) -> list[tuple[bool, bool, Any]]:
@@ -180,12 +235,7 @@ def _in_order(key: GroupKey) -> list[tuple[bool, bool, Any]]:
 
 def _scenarios(plan: Plan, summary: Summary, totals: dict[str, float]) -> list[dict[str, Any]]:
     answers = []
-    sums = (
-        np.zeros((len(plan.scenarios), len(plan.reserves), 3))
-        if summary.stresses is None
-        else summary.stresses
-    )
-    for scenario, by_method in zip(plan.scenarios, sums.tolist(), strict=True):
+    for scenario, by_method in zip(plan.scenarios, summary.stresses.tolist(), strict=True):
         answer: dict[str, Any] = {"name": scenario.name}
         for method, (change, mortality, policies) in zip(plan.reserves, by_method, strict=True):
             answer[f"{method}_reserve"] = totals[f"{method}_reserve"] + change
@@ -193,22 +243,19 @@ def _scenarios(plan: Plan, summary: Summary, totals: dict[str, float]) -> list[d
                 total=change + 0.0,
                 mortality=mortality + 0.0,
                 interest=change - mortality,
-                policies=int(policies),
+                policies=round(policies),
             )
         answers.append(answer)
     return answers
 
 
 def _run_off(plan: Plan, summary: Summary) -> list[RunOffYear]:
-    if summary.run_off is None:
-        return []
-    columns = dict(zip(run_off_names(plan), summary.run_off.T, strict=True))
-    benefits = columns["death_benefits"] + columns["survival_benefits"]
-    return rows({"year": range(len(benefits)), **columns, "benefits": benefits})
+    columns = run_off_columns(plan, summary.run_off)
+    return rows({"year": range(len(columns["policies"])), **columns})
 
 
 def _meta(plan: Plan, summary: Summary, input_fingerprint: str) -> dict[str, Any]:
-    meta = dict(meta_of(plan.basis or next(iter(plan.bases.values())), None, plan.premium_basis))
+    meta = dict(meta_of(plan.any_basis, None, plan.premium_basis))
     if plan.bases:
         meta["bases_fingerprints"] = {name: basis.fingerprint for name, basis in plan.bases.items()}
     sources = {source: count for source, count in sorted(summary.premium_sources.items()) if count}

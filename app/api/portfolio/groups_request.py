@@ -97,7 +97,6 @@ def resolve_grouping(
     methods: Sequence[GroupMethod],
     options: GroupOptions | None,
     bases: Mapping[str | None, Basis | None],
-    has_premium_basis: bool,
 ) -> Grouping | None:
     options = options or GroupOptions.model_validate({})
     used: dict[str, tuple[GroupMethod, bool]] = {
@@ -123,7 +122,6 @@ def resolve_grouping(
     return Grouping(
         tuple(dict.fromkeys(methods)),
         {name: basis for name, basis in bases.items() if basis is not None},
-        has_premium_basis,
         table or model,
         makeham_c if options.lidstone_ages == "z" else None,
     )

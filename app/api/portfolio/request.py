@@ -1,13 +1,15 @@
 """The requests of /v1/portfolio/valuation and /v1/portfolio/valuation/file."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from dataclasses import replace
+from typing import Annotated, Any, Literal
 
 from fastapi import UploadFile
 from pydantic import ConfigDict, Field, Json, SkipValidation, ValidatorFunctionWrapHandler, WrapValidator
 
 from thiele.app.api.portfolio.groups_request import GroupOptions, resolve_grouping
-from thiele.app.books.row import PolicyRow
-from thiele.app.inputs.base import Day, Identifier, Model, with_example
+from thiele.app.books.options import DateOrder, DecimalMarkName, ReadingOptions
+from thiele.app.books.row import COLUMNS, PolicyRow
+from thiele.app.inputs.base import Day, Identifier, Model, Names, by_shape, json_kind, shape, with_example
 from thiele.app.inputs.basis import BasisSpec, resolve_basis
 from thiele.app.inputs.scenarios import Scenarios, check_applied_changes, resolve_scenarios
 from thiele.app.serving.limits import (
@@ -20,21 +22,24 @@ from thiele.app.serving.limits import (
 )
 from thiele.app.serving.validation import escaped
 from thiele.core.basis.basis import Basis
-from thiele.core.book.plan import BookMethod, Plan
+from thiele.core.basis.tariff import Method
+from thiele.core.book.plan import Plan
 from thiele.core.classical.groups.grouping import GroupMethod
 from thiele.core.errors import InputError
 from thiele.tables.sheets.kinds import TooLargeError
-
-if TYPE_CHECKING:
-    from thiele.app.library.library import Library
-
-DecimalMarkName = Literal["point", "comma"]
-DateOrder = Literal["day_first", "month_first"]
 
 _EXAMPLE_BASIS = {"mortality": "ch-1998-2003-male", "interest": 0.025}
 _EXAMPLE_FILE = (
     "id;product;age;term;duration;sum_insured\n001;endowment;40;25;10;100'000\n002;term;35;20;5;250'000\n"
 )
+
+_Floor = Annotated[
+    Annotated[bool, shape("flag")] | Annotated[Literal["surrender_value"], shape("text")],
+    by_shape(
+        lambda given: "flag" if isinstance(given, bool) else json_kind(given),
+        "Give true, false or `surrender_value`.",
+    ),
+]
 
 
 class PortfolioOptions(Model):
@@ -48,10 +53,14 @@ class PortfolioOptions(Model):
     valuation_date: Day | None = Field(
         None, description="Values each policy on this day, from its `issue_date`."
     )
-    methods: list[BookMethod] = Field(
-        default_factory=list, max_length=10, description="Further reserves, each with its premium."
+    methods: list[Method] = Field(
+        default_factory=list,
+        max_length=10,
+        description="Further reserves, each with its premium, and `surrender` for surrender values.",
     )
-    floor_reserves: bool = Field(False, description="A policy's negative reserve counts as 0.")
+    floor_reserves: _Floor = Field(
+        False, description="No policy's reserve counts for less than 0 or, with `surrender_value`, than that."
+    )
     group_by: list[Identifier] = Field(
         default_factory=list,
         max_length=MAX_GROUP_COLUMNS,
@@ -70,7 +79,7 @@ class PortfolioOptions(Model):
         "fail", description="A bad row makes the request a 422, or is left out and listed in `rejected`."
     )
 
-    def plan(self, library: "Library") -> Plan:
+    def plan(self, library: Names) -> Plan:
         basis, tariff = (
             None if spec is None else resolve_basis(spec, library, pointer)
             for spec, pointer in ((self.basis, "/basis"), (self.premium_basis, "/premium_basis"))
@@ -95,8 +104,11 @@ class PortfolioOptions(Model):
             tuple(self.group_by),
             scenarios,
             self.run_off,
-            resolve_grouping(self.group_methods, self.group_options, grouped_on, tariff is not None),
+            resolve_grouping(self.group_methods, self.group_options, grouped_on),
         )
+
+    def reading(self, library: Names) -> ReadingOptions:
+        return ReadingOptions(library, tuple(self.bases), tuple(self.group_by))
 
 
 def _as_parsed(rows: Any, validate: ValidatorFunctionWrapHandler) -> Any:
@@ -122,7 +134,7 @@ class PortfolioRequest(PortfolioOptions):
         detail=True,
     )
 
-    policies: Annotated[list[PolicyRow], WrapValidator(_as_parsed)] = Field(
+    policies: Annotated[list[PolicyRow], WrapValidator(_as_parsed)] = Field(  # type: ignore[valid-type]
         json_schema_extra={"maxItems": MAX_PORTFOLIO_JSON_ROWS},
         description="The book. Send a larger one as a file.",
     )
@@ -137,12 +149,18 @@ class PortfolioFileRequest(PortfolioOptions):
 
     columns: dict[Identifier, Identifier] = Field(
         default_factory=dict,
-        max_length=len(PolicyRow.model_fields),
+        max_length=len(COLUMNS),
         description='For a field, the heading that it has in the file, such as `{"sum_insured": "VSumme"}`.',
     )
     decimal: DecimalMarkName | None = Field(None, description="The decimal mark, for numbers such as 1.234.")
     date_order: DateOrder | None = Field(None, description="For dates such as 01/02/2020.")
     sheet: Identifier | None = Field(None, description="The workbook's sheet that holds the book.")
+
+    def reading(self, library: Names) -> ReadingOptions:
+        options = super().reading(library)
+        return replace(
+            options, columns=self.columns, decimal=self.decimal, date_order=self.date_order, sheet=self.sheet
+        )
 
 
 class PortfolioForm(Model):

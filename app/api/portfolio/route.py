@@ -11,7 +11,7 @@ from fastapi import APIRouter, Form, Header, Response
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRow, portfolio_answer
+from thiele.app.api.portfolio.answer import PortfolioAnswer, portfolio_answer
 from thiele.app.api.portfolio.request import (
     PortfolioFileRequest,
     PortfolioForm,
@@ -19,8 +19,10 @@ from thiele.app.api.portfolio.request import (
     PortfolioRequest,
 )
 from thiele.app.api.routing import CurrentLibrary, JsonRoute, json_response, parse_json
+from thiele.app.books.rejected import RejectedRow, in_words
+from thiele.app.books.row import COLUMNS, SPELLINGS
 from thiele.app.serving.problems import PROBLEM_RESPONSES, Refusal
-from thiele.app.serving.validation import described, escaped, pointer_of
+from thiele.app.serving.validation import described, pointer_of
 from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
 from thiele.tables.sheets.kinds import TooLargeError
@@ -40,7 +42,7 @@ _ACCEPTED: dict[str, "FileFormat | None"] = {
 _ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The totals. By the Accept header, instead a file with every input row: its `id`, its "
-        "figures, `status`, `column` and `reason`. The headers below come with such a file.",
+        "figures, `status`, `column` and `reason`, and each scenario's reserves. The headers below come with such a file.",
         "content": {
             media_type: {"schema": {"type": "string", "format": "binary"}}
             for media_type in _MEDIA_TYPES.values()
@@ -65,12 +67,16 @@ def value_portfolio(body: PortfolioRequest, library: CurrentLibrary, accept: _Ac
     from thiele.app.books import json_rows
 
     def fault(row: RejectedRow) -> InputError:
-        column = "" if row["column"] in (None, "valuation_date") else f"/{escaped(str(row['column']))}"
-        return InputError(f"/policies/{row['row']}{column}", row["reason"])
+        column, given = row["column"], body.rows[row["row"]]
+        steps = [] if column is None or column == "valuation_date" else [column]
+        if column is not None and column not in given and column in SPELLINGS:
+            path = COLUMNS[SPELLINGS[column]].path
+            steps = list(path) if isinstance(given.get(path[0]), dict) else steps
+        return InputError(("policies", row["row"], *steps), row["reason"])
 
     plan = body.plan(library)
     with _too_large_as_413():
-        chunk = json_rows.chunk_of(body.rows, plan)
+        chunk = json_rows.chunk_of(body.rows, body.reading(library))
     return _answer(body, plan, [chunk], lambda: json_rows.fingerprint(body.rows), accept, fault)
 
 
@@ -81,12 +87,11 @@ def value_portfolio_file(
 ) -> Response:
     """The same for a file of up to 20 million policies and 2 GiB unpacked, read as spreadsheets save it."""
     from thiele.app.books.files import open_book
-    from thiele.app.books.tally import in_words
 
     with _too_large_as_413():
         options = parse_json(PortfolioFileRequest, form.request_json())
         plan = options.plan(library)
-        with open_book(form.file.file, options) as book:
+        with open_book(form.file.file, options.reading(library)) as book:
             return _answer(
                 options, plan, book, book.fingerprint, accept, lambda row: InputError("/file", in_words(row))
             )
@@ -127,14 +132,14 @@ def _answer(
         tally = value_book(plan, chunks, detail.write if detail else None)
         if tally.rejected_count and not skipping:
             raise _bad_rows(tally, fault)
-        return json_response(portfolio_answer(plan, tally, fingerprint(), detail.rows if detail else None))
+        return json_response(portfolio_answer(plan, tally, fingerprint(), detail))
 
-    asks_for_totals = plan.group_by or plan.scenarios or plan.run_off or plan.grouping
-    plan = replace(plan, group_by=(), scenarios=(), run_off=False, grouping=None)
+    asks_for_totals = plan.group_by or plan.run_off or plan.grouping
+    plan = replace(plan, group_by=(), run_off=False, grouping=None)
     with ExitStack() as until_answered:
         file = until_answered.enter_context(tempfile.TemporaryFile())
         with results_file(file, kind, plan) as write:
-            tally = value_book(plan, chunks, write, every_reason=skipping)
+            tally = value_book(plan, chunks, write)
         if tally.rejected_count and not skipping:
             raise _bad_rows(tally, fault)
         headers = {

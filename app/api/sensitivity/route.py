@@ -37,13 +37,13 @@ def _analysed(body: SensitivityRequest, library: Library) -> SensitivityAnswer:
     check_work(valuation, scenarios, body.break_even is not None)
     check_answer_size(valuation, scenarios, len(body.durations or ()))
     base = reserves_answer(valuation, body.methods)
-    base["warnings"] += warnings_of(duration_notices(valuation, body.valuation_duration))
+    base["warnings"] += warnings_of(duration_notices(valuation.issued.basis, body.valuation_duration))
     study = Study(valuation, body.valuation_duration, body.durations)
     outcomes, notices = (
         default_outcomes(study) if body.scenarios is None else (outcomes_of(study, scenarios), [])
     )
     notices += [notice for outcome in outcomes for notice in outcome.notices]
-    steps = valuation.pricing and build_up(valuation.pricing)
+    steps = valuation.tariff and build_up(valuation.tariff)
 
     answer: SensitivityAnswer = {
         "base": base,

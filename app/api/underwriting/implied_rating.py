@@ -17,7 +17,7 @@ from thiele.core.errors import InputError, Notice
 from thiele.core.underwriting import implied
 from thiele.core.underwriting.case import within_contract
 from thiele.core.underwriting.jecklin import Paper
-from thiele.core.valuation.present_values import Projection
+from thiele.core.valuation.present_values import PresentValues
 
 
 class LevelExtra(Model):
@@ -81,7 +81,7 @@ class ImpliedRatingAnswer(Answer):
 
 
 def implied_rating_answer(
-    standard: Projection, offer: rating.Lien | implied.LevelExtra, grading_years: int | None
+    standard: PresentValues, offer: rating.Lien | implied.LevelExtra, grading_years: int | None
 ) -> ImpliedRatingAnswer:
     ratings = implied.implied_ratings(standard, offer, grading_years)
     paper = Paper.of(standard, rating.Rating(1.0, grading_years=grading_years))

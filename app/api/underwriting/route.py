@@ -12,7 +12,7 @@ from thiele.app.api.underwriting.quote import QuoteAnswer, QuoteRequest
 from thiele.app.api.underwriting.shaping import quote_answer
 from thiele.app.inputs.basis import resolve_basis
 from thiele.app.inputs.policy import resolve_policy
-from thiele.core.underwriting.case import Case, standard_projection
+from thiele.core.underwriting.case import Case, standard_life
 from thiele.core.underwriting.entry_ages import plain_table
 from thiele.core.underwriting.quote import quote
 
@@ -35,5 +35,5 @@ async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> Quot
 @router.post("/substandard/implied-rating", summary="The rating behind an offer")
 def find_implied_rating(body: ImpliedRatingRequest, library: CurrentLibrary) -> ImpliedRatingAnswer:
     """The constant or graded extra mortality that a lien or an extra premium pays for."""
-    standard = standard_projection(resolve_policy(body.policy, library), resolve_basis(body.basis, library))
+    standard = standard_life(resolve_policy(body.policy, library), resolve_basis(body.basis, library))
     return implied_rating_answer(standard, body.offer(standard.policy), body.grading_years)

@@ -1,31 +1,18 @@
 """Which group methods are asked for, and the totals that they take from each chunk of a book."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
 from thiele.core.basis.basis import Basis
-from thiele.core.book.book import Book
 from thiele.core.classical.groups import attained_age, lidstone, t_method
-from thiele.core.classical.groups.cells import SPAN, Cells, LevelPolicies, Mask
+from thiele.core.classical.groups.cells import Cells, LevelPolicies
 from thiele.core.classical.groups.columns import AttainedColumns, EntryColumns
 from thiele.core.classical.groups.correction import Model
 from thiele.core.classical.groups.t_method import Correction
 from thiele.core.errors import InputError
-from thiele.core.vectors import Vector
 
 GroupMethod = Literal["t_method", "lidstone", "attained_age"]
-
-# A row that states any other column is valued singly, so a new feature cannot slip into a group.
-_LEVEL_COLUMNS = frozenset(
-    {
-        *("product", "age", "term", "duration", "sum_insured", "premium_term", "maturity_benefit"),
-        *("birth_date", "issue_date", "age_rule", "entry_year"),
-        *("basis", "premium_basis", "interest", "net_premium", "gross_premium"),
-    }
-)
 
 
 @dataclass(slots=True)
@@ -50,8 +37,7 @@ class GroupTotals:
 class Grouping:
     methods: tuple[GroupMethod, ...]
     bases: Mapping[str | None, Basis]
-    """Any of the request's own under None, and the named ones in the order of their codes."""
-    has_premium_basis: bool = False
+    """Any of the request's own under None, and the named ones."""
     correction: Correction | Model | None = None
     """For the t-method: a table, or the model to calibrate one with."""
     makeham_c: float | Literal["fitted"] | None = "fitted"
@@ -70,51 +56,14 @@ class Grouping:
                 self._columns[name] = InputError(error.path, error.detail)
         return self._columns[name]
 
-    def totals(self, book: Book, net_premium: Vector, net_reserve: Vector) -> GroupTotals:
-        """From sound rows with their ages and durations, and their exact figures."""
-        totals = GroupTotals(book.size, float(net_reserve.sum()), int(book.states("share").sum()))
-        level, policies = _level_rows(book), _as_level_policies(book, net_premium, net_reserve)
-        names = list(dict.fromkeys([None, *self.bases]))
-        for place in np.flatnonzero(np.bincount(book["basis"][level] + 1)).tolist():
-            name = names[place]
-            if isinstance(columns := self.columns(name), InputError):
-                totals.cells |= {(method, name): Cells.none() for method in self.methods}
-                continue
-            by_entry, by_age = columns
-            chosen = policies.where(level & (book["basis"] == place - 1) & self._at_its_rate(book, name))
-            if "t_method" in self.methods:
-                totals.cells["t_method", name] = t_method.cells_of(chosen, by_entry)
-            if "lidstone" in self.methods:
-                totals.cells["lidstone", name] = lidstone.cells_of(chosen, by_age)
-            if "attained_age" in self.methods:
-                totals.cells["attained_age", name] = attained_age.cells_of(chosen, by_age)
-        return totals
-
-    def _at_its_rate(self, book: Book, name: str | None) -> Mask:
-        """A row's own rate values its reserve, unless it has a premium basis for that rate to go to."""
-        usual = ~book.states("interest") | book.states("premium_basis") | self.has_premium_basis
-        rate = self.bases[name].interest
-        return usual | (book["interest"] == rate) if isinstance(rate, float) else usual
-
-
-def _level_rows(book: Book) -> Mask:
-    level = book.has("product", "endowment", "term", "whole_life", "pure_endowment")
-    for name in book.columns.keys() - _LEVEL_COLUMNS:
-        level &= ~book.states(name)
-    return level & (book["age"] + np.maximum(book["term"], book["duration"]) < SPAN)
-
-
-def _as_level_policies(book: Book, net_premium: Vector, net_reserve: Vector) -> LevelPolicies:
-    age, sums = book["age"].astype(np.intp), book["sum_insured"]
-    term = np.where(book.states("term"), book["term"], SPAN - 1)
-    return LevelPolicies(
-        age=age,
-        duration=book["duration"].astype(np.intp),
-        term=term,
-        premium_term=np.where(book.states("premium_term"), book["premium_term"], term),
-        sum_insured=sums,
-        death_benefit=sums * ~book.has("product", "pure_endowment"),
-        maturity_benefit=sums * book["maturity_benefit"] * book.has("product", "endowment", "pure_endowment"),
-        net_premium=net_premium,
-        net_reserve=net_reserve,
-    )
+    def cells(self, name: str | None, policies: LevelPolicies) -> dict[tuple[GroupMethod, str | None], Cells]:
+        """Each method's totals, of policies on the basis with this name."""
+        if isinstance(columns := self.columns(name), InputError):
+            return {(method, name): Cells.none() for method in self.methods}
+        by_entry, by_age = columns
+        readers: dict[GroupMethod, Callable[[], Cells]] = {
+            "t_method": lambda: t_method.cells_of(policies, by_entry),
+            "lidstone": lambda: lidstone.cells_of(policies, by_age),
+            "attained_age": lambda: attained_age.cells_of(policies, by_age),
+        }
+        return {(method, name): readers[method]() for method in self.methods}

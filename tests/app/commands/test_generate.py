@@ -12,7 +12,11 @@ import pytest
 from tests.made_up_rows import YEAR_END, YEAR_END_FILE, policy_of, sample_of, year_end_request
 from thiele.app.books.made_up import MadeUpBook, write_csv
 from thiele.app.cli import main
-from thiele.core.contracts.dates import entry_age, policy_time
+from thiele.core.contracts.dates import entry_age, whole_months
+
+
+def age_at(born, issued):
+    return entry_age(born.toordinal(), issued.toordinal(), "nearest")
 
 
 def generate(path, *arguments):
@@ -55,8 +59,11 @@ def test_a_seed_gives_the_same_policies_in_any_format_and_size(tmp_path):
 def test_the_dates_give_the_plain_books_ages_and_durations():
     plain, dated = (next(MadeUpBook(kind).batches(0, 3000)).to_pylist() for kind in ("plain", "dated"))
     for row, dates in zip(plain, dated, strict=True):
-        assert entry_age(dates["birth_date"], dates["issue_date"], "nearest") == row["age"]
-        assert policy_time(dates["issue_date"], date(2026, 12, 31))[0] == row["duration"]
+        assert age_at(dates["birth_date"], dates["issue_date"]) == row["age"]
+        assert (
+            whole_months(dates["issue_date"].toordinal(), date(2026, 12, 31).toordinal()) // 12
+            == row["duration"]
+        )
 
 
 @pytest.mark.parametrize("kind", ["office", "year_end"])
@@ -74,8 +81,8 @@ def test_the_year_end_is_the_office_with_dates_and_tariffs():
         tariff = max(name for name in YEAR_END["bases"] if name <= f"tariff_{issued.year}")
         assert dated.pop("premium_basis") == tariff
         assert row == dated | {
-            "age": entry_age(born, issued, "nearest"),
-            "second_life_age": second_born and entry_age(second_born, issued, "nearest"),
+            "age": age_at(born, issued),
+            "second_life_age": second_born and age_at(second_born, issued),
             "duration_months": 12 * (2026 - issued.year) + 12 - issued.month,
         }
 
@@ -96,14 +103,14 @@ def test_an_office_has_its_mix_and_only_states_that_its_contracts_can_be_in():
 
 
 def test_the_year_ends_policies_are_valued_on_the_example_without_a_warning(post):
-    book = table("year_end").drop_columns("state")
+    book = table("year_end")
     for row in book.take(sample_of(book, 20)).to_pylist():
         assert post("/v1/policy-value", **year_end_request(row))["warnings"] == []
 
 
 @pytest.mark.parametrize("mortality", ["mw1-1883-unisex", "cso-2001-male"])
 def test_the_offices_policies_are_valued_on_the_shortest_tables(post, mortality):
-    book, basis = table("office").drop_columns("state"), {"mortality": mortality, "interest": 0.03}
+    book, basis = table("office"), {"mortality": mortality, "interest": 0.03}
     for row in book.take(sample_of(book, 10)).to_pylist():
         years, months = divmod(row["duration_months"], 12)
         policy, day = policy_of(row) | {"issue_date": "1980-01-01"}, date(1980 + years, 1 + months, 1)

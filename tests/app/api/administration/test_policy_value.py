@@ -6,35 +6,9 @@ from datetime import date
 import pytest
 
 from tests.first_principles import Ledger, TwoLives, random_case
-from thiele.core.contracts.dates import add_months, entry_age, policy_time
 
 BASIS = {"mortality": "sult", "interest": 0.05}
 POLICY = {"product": "endowment", "age": 40, "term": 20, "sum_insured": 1000, "issue_date": "2020-02-29"}
-
-
-def test_dates_count_from_the_issue_date():
-    assert [add_months(date(2023, 1, 31), months) for months in (1, 2)] == [
-        date(2023, 2, 28),
-        date(2023, 3, 31),
-    ]
-    assert policy_time(date(2020, 2, 29), date(2021, 2, 28)) == (1, 0)
-    assert policy_time(date(2020, 2, 29), date(2024, 2, 28)) == (3, 365 / 366)
-
-
-@pytest.mark.parametrize(
-    ("born", "issued", "ages"),
-    [
-        ("1980-07-01", "2020-12-31", [40, 40, 41, 40]),
-        ("1980-07-01", "2021-01-01", [41, 40, 41, 41]),
-        ("1980-07-01", "2020-07-01", [40, 40, 41, 40]),
-        ("1980-07-01", "2020-06-30", [40, 39, 40, 40]),
-        ("1980-02-29", "2021-02-28", [41, 41, 42, 41]),
-        ("1980-08-31", "2021-02-28", [41, 40, 41, 41]),
-    ],
-)
-def test_the_four_age_rules(born, issued, ages):
-    dates = date.fromisoformat(born), date.fromisoformat(issued)
-    assert [entry_age(*dates, rule) for rule in ("nearest", "last", "next", "calendar_year")] == ages
 
 
 @pytest.mark.parametrize("seed", range(100))

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from tests.random_books import TABLES, random_request, single_request, sometimes
-from thiele.core.book import batches, curves, distinct, level, valuation
+from thiele.core.book import batches, distinct, interest, valuation
 from thiele.core.engine import within_year
 
 VALUATION = "/v1/portfolio/valuation"
@@ -65,13 +65,13 @@ def test_no_batch_waits_for_the_collector(post):
     gc.disable()
     try:
         post(VALUATION, **random_request(1) | {"run_off": True, "scenarios": ["interest_up"]})
-        assert not any(type(thing) is curves.Curves for thing in gc.get_objects())
+        assert not any(type(thing) is valuation.BookValuation for thing in gc.get_objects())
     finally:
         gc.enable()
 
 
 def level_request(seed):
-    """Only what the quicker way takes."""
+    """Level policies, most with a rating and a rate of their own."""
     request, rng = random_request(seed * 2), random.Random(seed)
     kept = {"id", "product", "age", "term", "duration", "sum_insured", "entry_year", "age_shift"}
     rows = [{name: row[name] for name in kept & row.keys()} for row in request["policies"]]
@@ -94,9 +94,6 @@ def level_request(seed):
 
 @pytest.mark.parametrize("seed", range(len(TABLES)))
 def test_level_books(client, monkeypatch, seed):
-    monkeypatch.delattr(valuation, "Curves")
-    monkeypatch.setattr(level, "_PART", 13)
-    monkeypatch.setattr(level, "_BLOCK", 5)
     monkeypatch.setattr(distinct, "_FEW_VALUES", 100 * (seed % 2))
     assert compare_rows(client, level_request(seed))[0] > 10
 
@@ -107,10 +104,11 @@ def test_results_do_not_depend_on_how_rows_are_batched(post, monkeypatch, seed, 
     request = random_request(seed, rows=40) | {"run_off": True, "scenarios": ["solvency2_catastrophe"]}
     request["policies"] *= 2
     whole = post(VALUATION, **request)
-    monkeypatch.setattr(batches, "_CELLS_IN_A_BATCH", 500)
-    monkeypatch.setattr(curves, "_BLOCK_WIDTH", 3)
+    monkeypatch.setattr(batches, "_CELLS", 200)
+    monkeypatch.setattr(batches, "_FEWEST_ALIKE", 3)
     if not sharing:
         monkeypatch.setattr(distinct, "_FEW_VALUES", 0)
+        monkeypatch.setattr(interest, "_MOST_SHARED_CELLS", 0)
     in_parts = post(VALUATION, **request)
     assert in_parts["rejected"] == whole["rejected"]
     for name in ("results", "run_off"):

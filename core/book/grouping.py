@@ -1,0 +1,78 @@
+"""The rows that the classical group methods cover, as those methods read them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from thiele.core.book.valuation import BookValuation
+from thiele.core.classical.groups.cells import SPAN, LevelPolicies
+from thiele.core.classical.groups.grouping import Grouping, GroupTotals
+from thiele.core.contracts.policy import Policy
+from thiele.core.contracts.rating import Rating
+from thiele.core.vectors import ABSENT, Figure, choose
+
+
+def group_totals(grouping: Grouping, valuation: BookValuation) -> GroupTotals:
+    rows, size = valuation.rows, valuation.faults.size
+    book, time, policies = rows.book, rows.now.time, rows.policies
+    sound = np.broadcast_to(valuation.faults.sound(), size)
+    sums, premium, reserve = (
+        figure * book.policy_count
+        for figure in (book.sum_insured, valuation.premiums.net, valuation.reserves["net"])
+    )
+    totals = GroupTotals(
+        int(sound.sum()), float(reserve[sound].sum()), int((sound & (time.elapsed > 0)).sum())
+    )
+
+    term = policies.column(lambda policy: policy.term or SPAN - 1)
+    unrated = rows.ratings.column(_is_standard) | (
+        rows.ratings.column(_is_multiple) & (book.extra_mortality == 0)
+    )
+    level = sound & policies.column(_is_level) & unrated & ~rows.second_lives.column(bool)
+    level &= (time.elapsed == 0) & (book.paid_up_at == ABSENT) & (sums > 0)
+    level &= rows.age + np.maximum(choose(term == SPAN - 1, 0, term), time.year) < SPAN
+    whole = (
+        rows.age,
+        time.year,
+        term,
+        policies.column(lambda policy: policy.premium_term or policy.term or SPAN - 1),
+    )
+    amounts = (
+        sums,
+        sums * policies.column(lambda policy: policy.product.covers_death),
+        sums * policies.column(lambda policy: policy.product.matures * policy.maturity_benefit),
+        premium,
+        reserve,
+    )
+    names = book.basis.merged()
+    for code, name in enumerate(names.values):
+        if (on_basis := level & (names.codes == code)).any():
+            # A row's own rate values its reserve, unless it has a premium basis for that rate to go to.
+            rate = valuation.basis.own_rate
+            interest = grouping.bases[name].interest
+            chosen = on_basis & (
+                (rate != rate) | (rate == interest if isinstance(interest, float) else False)
+            )
+            columns = [_column(figure, chosen).astype(np.intp) for figure in whole]
+            columns += [_column(figure, chosen) for figure in amounts]
+            totals.cells |= grouping.cells(name, LevelPolicies(*columns))
+    return totals
+
+
+def _column(figure: Figure, chosen: Figure) -> Figure:
+    return np.broadcast_to(figure, len(chosen))[chosen]
+
+
+def _is_level(policy: Policy) -> bool:
+    """A policy with any other term is valued singly, so a new feature cannot slip into a group."""
+    plain = Policy(policy.product, policy.age, policy.term, premium_term=policy.premium_term)
+    is_classical = policy.product.name in ("endowment", "term", "whole_life", "pure_endowment")
+    return is_classical and policy == replace(plain, maturity_benefit=policy.maturity_benefit)
+
+
+def _is_multiple(rating: Rating | None) -> bool:
+    return rating is None or rating.is_multiple
+
+
+def _is_standard(rating: Rating | None) -> bool:
+    return rating is None or (rating.is_multiple and not rating.extra_mortality)

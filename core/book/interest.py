@@ -1,0 +1,125 @@
+"""The interest of a book's rows on their bases. Each different path is read once, as for a single policy."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cache, partial
+from typing import Protocol
+
+import numpy as np
+
+from thiele.core.basis.assumptions import interest_rates, unchecked_interest_rates
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.interest import LOWEST_RATE, UNUSUAL_RATE, Curve, is_in_range
+from thiele.core.book.calendar import When
+from thiele.core.book.distinct import distinct, is_varied
+from thiele.core.book.faults import Faults
+from thiele.core.book.labels import Labels
+from thiele.core.engine.within_year import LateStart, SharedSteps, Steps
+from thiele.core.valuation.along import straddling_interest
+from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, column_of, pick
+
+# Paths times years. Past this, each batch works its own rows' interest out.
+_MOST_SHARED_CELLS = 400_000
+
+
+class StepsReader(Protocol):
+    def __call__(self, rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
+        """The first step begins where the rows are in their policy years, or `every_late` one does."""
+
+
+class BookInterest:
+    """A row's `own_rate` is 0, or stands in for its basis's rate, which must then be 0."""
+
+    def __init__(
+        self, bases: Labels[Basis], own_rate: Figure, now: When, forgets_past: Figure, where: Figure
+    ) -> None:
+        self._bases, self._own_rate, self._where = bases, own_rate, where
+        self._alike = bases.merged(_interest_key)
+        self._seen_from = choose(forgets_past, now.time.year, 0)
+        self._straddles = forgets_past if any_of(now.time.elapsed > 0) else False
+
+    def checked(
+        self, years: Figure, faults: Faults, blamed: Callable[..., Callable[..., float]]
+    ) -> Labels[float]:
+        """Each row's highest rate, where that may be unusual. A rate that is out of range refuses the row."""
+        longest, own_rate = int(np.max(years)), self._own_rate
+
+        def extremes(basis: Basis, seen_from: int) -> tuple[float, float]:
+            rates = unchecked_interest_rates(basis, longest, seen_from)
+            return rates.min(), rates.max()
+
+        def highest(basis: Basis, own_rate: float, years: int, seen_from: int) -> float:
+            basis = replace(basis, interest=own_rate) if own_rate else basis
+            return float(interest_rates(basis, years, seen_from).max())
+
+        found = faults.each(extremes, self._alike, self._seen_from, otherwise=(0.0, 0.0), where=self._where)
+        doubtful = (found.column(min) + np.minimum(own_rate, 0) < LOWEST_RATE) | (
+            found.column(max) + np.maximum(own_rate, 0) > UNUSUAL_RATE
+        )
+        if not any_of(doubtful := doubtful & self._where):
+            return Labels(0, [0.0])
+        figures = self._bases, own_rate, years, self._seen_from
+        return faults.each(blamed(highest), *figures, otherwise=0.0, where=doubtful)
+
+    def reader(self, when: When, width: int, faults: Faults) -> tuple[StepsReader, Figure | None]:
+        """For up to `width` years from that time on. Also each row's path, unless there are too many."""
+        (year, elapsed, months_begun), own_rate = when.time, self._own_rate
+        has_own, is_late = any_of(own_rate != 0), any_of(elapsed > 0)
+        varies = self._alike.column(
+            lambda basis: isinstance(basis.interest, Curve) or bool(basis.interest_changes)
+        )
+        figures = self._alike, self._seen_from, self._straddles, choose(varies, year, 0)
+        ahead = partial(_ahead, width, has_own)
+        lines = faults.each(ahead, *figures, otherwise=bytes(32 * width), where=self._where).merged()
+        table = np.frombuffer(b"".join(lines.values)).reshape(-1, 4, width)
+        is_level = not is_late and (table == table[..., :1]).all()
+
+        def steps(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
+            now, later, own_now, own_later = (
+                table[column_of(lines.codes, rows), :, :count].swapaxes(0, 1) * discounted
+            )
+            if has_own:
+                own = pick(own_rate, rows[:, None])
+                now, later = now + own_now * own, later + own_later * own
+            # Past a contract's end a rate may be anything, and must do no harm.
+            now, later = (np.where(is_in_range(rates), rates, 0.0) for rates in (now, later))
+            if not is_late:
+                return Steps(now)
+            share, months = (column_of(f, rows)[:, None] for f in (elapsed, months_begun))
+            if any_of(self._straddles):
+                now = straddling_interest(now, later, share * (np.arange(count) > 0))
+            return Steps(now, LateStart(share, months, slice(None if every_late else 1)))
+
+        def unshared(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
+            return steps(rows, 1 if is_level else count, every_late, discounted)
+
+        if is_varied(own_rate):
+            return unshared, None
+        paths, examples = distinct([lines.codes, own_rate, when.moments], faults.size)
+        if len(examples) * width > _MOST_SHARED_CELLS:
+            return unshared, None
+        of_paths = cache(partial(steps, examples, width))
+
+        def shared(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
+            return SharedSteps(of_paths(every_late, discounted), column_of(paths, rows), count)
+
+        return shared, paths
+
+
+def _interest_key(basis: Basis) -> Hashable:
+    return basis.interest, basis.interest_changes
+
+
+def _ahead(width: int, has_own: bool, basis: Basis, seen_from: int, straddles: bool, start: int) -> bytes:
+    """The rates as seen from the last anniversary and the next, then 1 where each takes a row's own rate."""
+
+    def views(basis: Basis) -> Vector:
+        origins = (seen_from, seen_from + straddles)
+        return np.array(
+            [unchecked_interest_rates(basis, start + width, origin)[start:] for origin in origins]
+        )
+
+    rates = views(basis)
+    takes_own = has_own and basis.interest == 0
+    own = np.rint(views(replace(basis, interest=1.0)) - rates) if takes_own else np.zeros(rates.shape)
+    return rates.tobytes() + own.tobytes()

@@ -1,0 +1,12 @@
+"""The sum on death, whenever that is."""
+
+from thiele.core.contracts.policy import Policy, Product
+from thiele.core.engine.flows import Leg
+from thiele.core.vectors import Vector
+
+
+def _benefits(policy: Policy, multiples: Vector) -> Leg:
+    return Leg({policy.on_death: multiples})
+
+
+PRODUCT = Product("whole_life", _benefits, lifelong="always", covers_death=True)

@@ -1,0 +1,65 @@
+"""Cash flows by policy year, and when in the year each is due."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from thiele.core.vectors import Figure, Vector
+
+Frequency = Literal[1, 2, 4, 12, "continuous"]
+
+
+class Timing(NamedTuple):
+    """In force: `frequency` equal instalments in advance. On death: at the year's end (1) or at once."""
+
+    on_death: bool
+    frequency: Frequency
+    waits: bool = False
+    """The death moves the policy to the state `dead`, in which the amount is due at the contract's end."""
+
+
+START_OF_YEAR = Timing(False, 1)
+END_OF_YEAR_OF_DEATH = Timing(True, 1)
+MOMENT_OF_DEATH = Timing(True, "continuous")
+END_OF_CONTRACT = Timing(True, 1, waits=True)
+
+
+def instalment_share(frequency: Frequency) -> float:
+    """1/m, and 0 for continuous payment."""
+    return 0.0 if frequency == "continuous" else 1 / frequency
+
+
+class Leg(NamedTuple):
+    """Cash flows: amounts by policy year for each timing, and a `final` one if in force at the end."""
+
+    flows: Mapping[Timing, Vector]
+    final: Figure = 0.0
+
+    @classmethod
+    def of(cls, *flows: tuple[Timing, Vector], final: Figure = 0.0) -> "Leg":
+        merged: dict[Timing, Vector] = {}
+        for timing, amounts in flows:
+            merged[timing] = merged[timing] + amounts if timing in merged else amounts
+        return cls(merged, final)
+
+    @classmethod
+    def sum(cls, parts: Iterable[tuple["Leg", float]]) -> "Leg":
+        """Of legs, each so many times."""
+        flows, final = [], 0.0
+        for leg, times in parts:
+            flows += [(timing, times * amounts) for timing, amounts in leg.flows.items()]
+            final += times * leg.final
+        return cls.of(*flows, final=final)
+
+    def plus(self, other: "Leg", times: float = 1.0) -> "Leg":
+        return Leg.sum([(self, 1.0), (other, times)])
+
+    def first_year(self) -> "Leg":
+        flows = {timing: np.zeros(len(amounts)) for timing, amounts in self.flows.items()}
+        for timing, amounts in flows.items():
+            amounts[0] = self.flows[timing][0]
+        return Leg(flows)
+
+    def during(self, years: slice) -> "Leg":
+        return Leg({timing: amounts[..., years] for timing, amounts in self.flows.items()})

@@ -1,0 +1,62 @@
+"""The states in which a policy is in force, and each step's probabilities of moving between them.
+
+One life has one such state, and so have two that are insured until the first death. Two that are insured
+until the last have three: both alive, the first alone, and the second alone. The lives are independent.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.engine.passes import Carry
+from thiele.core.vectors import Figure, Vector
+
+ALL_ALIVE, FIRST_ALONE, SECOND_ALONE = range(3)
+
+
+class Lives(NamedTuple):
+    q: tuple[Vector, ...]
+    """Of each life on its own, by step."""
+    until_last_death: bool = False
+
+    def ending(self) -> Vector:
+        """By state, the probability of the death that ends the policy."""
+        if not self.until_last_death:
+            return self.statuses()
+        first, second = self.q
+        return np.array([first * second, first, second])
+
+    def carry(self, ending: Vector, discount: Figure) -> Carry:
+        if not self.until_last_death:
+            return Carry(discount * (1.0 - ending))
+        first, second = self.q
+        first_lives, second_lives = discount * (1 - first), discount * (1 - second)
+        return Carry(
+            np.array([first_lives * (1 - second), first_lives, second_lives]),
+            ((ALL_ALIVE, FIRST_ALONE, first_lives * second), (ALL_ALIVE, SECOND_ALONE, second_lives * first)),
+        )
+
+    def statuses(self) -> Vector:
+        """q of the statuses that each end on a first death: those of each life, and last the joint one.
+
+        Within a year, a fractional-age rule speaks of these.
+        """
+        if len(self.q) == 1:
+            return self.q[0][None]
+        joint = 1 - (1 - self.q[0]) * (1 - self.q[1])
+        return np.array([*self.q, joint]) if self.until_last_death else joint[None]
+
+    def in_states(self, by_status: Vector) -> Vector:
+        """While both live, a last survivor is the two lives less the joint one."""
+        if not self.until_last_death:
+            return by_status
+        first, second, joint = by_status
+        return np.array([first + second - joint, first, second])
+
+    def with_life(self, index: int, q: Vector) -> "Lives":
+        """Another q for one life, which may have an axis of variants in front."""
+        lives = [q if n == index else np.broadcast_to(other, q.shape) for n, other in enumerate(self.q)]
+        return Lives(tuple(lives), self.until_last_death)
+
+    def during(self, years: slice) -> "Lives":
+        return Lives(tuple(q[..., years] for q in self.q), self.until_last_death)

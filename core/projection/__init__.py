@@ -1,0 +1,1 @@
+"""Expected cash flows by period: views of the forward pass."""

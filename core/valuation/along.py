@@ -1,0 +1,114 @@
+"""A basis along one policy: the rates of its lives, its interest, and so its length."""
+
+import numpy as np
+
+from thiele.core.basis.assumptions import death_rates, interest_rates
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.changes import Change, MortalityChange
+from thiele.core.basis.interest import UNUSUAL_RATE
+from thiele.core.basis.mortality import Life, Lifetime, Role
+from thiele.core.contracts.policy import Policy, until_last_death
+from thiele.core.engine.rates import Rates
+from thiele.core.engine.states import Lives
+from thiele.core.engine.within_year import Steps
+from thiele.core.errors import InputError, Notice
+from thiele.core.vectors import Figure, Vector, extended
+
+
+def rates_along(
+    policy: Policy, basis: Basis, valuation_duration: int = 0, from_year: int = 0, horizon: int = 0
+) -> Rates:
+    """The policy's rates on the basis, its rating included. Years before `from_year` may be left at 0.
+
+    A lifelong contract runs to the table's end, or on with q = 1 to a later `horizon`, so that bases with
+    different last ages can be compared year by year.
+    """
+    lifetimes = _lifetimes(policy, basis, valuation_duration, from_year)
+    survivor = until_last_death(policy.second_life)
+    available = (max if survivor else min)([len(life.q) for life in lifetimes])
+    years = contract_years(policy, available, horizon)
+
+    q = tuple([life.q[:years] if len(life.q) >= years else extended(life.q, years) for life in lifetimes])
+    interest = interest_rates(basis, years, valuation_duration)
+    notices = [notice for life in lifetimes for year, notice in life.notices if year < years]
+    notices += interest_notices(max(interest.tolist()))
+    return Rates(Lives(q, survivor), Steps(interest), basis.fractional_ages, tuple(notices))
+
+
+def rates_seen_from(policy: Policy, basis: Basis, year: int, elapsed: float, horizon: int = 0) -> Rates:
+    """The rates where the origin `valuation` is the time t + s, so that its years straddle the policy's."""
+    now = rates_along(policy, basis, year, year, horizon)
+    if not elapsed:
+        return now
+    later = rates_along(policy, basis, year + 1, year, now.years)
+    if later.years > now.years:
+        now = rates_along(policy, basis, year, year, later.years)
+    share = elapsed * (np.arange(now.years) > year)
+    q = tuple(straddling_q(*views, share) for views in zip(now.lives.q, later.lives.q, strict=True))
+    steps = Steps(straddling_interest(now.interest, later.interest, share))
+    return Rates(now.lives._replace(q=q), steps, now.rule, now.notices)
+
+
+def straddling_q(now: Vector, later: Vector, share: Figure) -> Vector:
+    """A later policy year spends 1 − s in the year that it would have from t, and s in the one from t + 1."""
+    mean: Vector = now + share * (later - now)
+    return mean
+
+
+def straddling_interest(now: Vector, later: Vector, share: Figure) -> Vector:
+    """Likewise, as the geometric mean of 1 + i."""
+    mean: Vector = now + (1 + now) * (((1 + later) / (1 + now)) ** share - 1)
+    return mean
+
+
+def insured_life(role: Role, age: int, age_shift: int, entry_year: int | None, from_year: int) -> Life:
+    if role == "second":
+        return Life(age, entry_year, role, from_year, ("policy", "second_life", "age"))
+    path = ("policy", "rating", "age_shift") if age_shift else ("policy", "age")
+    return Life(age + age_shift, entry_year, role, from_year, path)
+
+
+def contract_years(policy: Policy, available: int, horizon: int) -> int:
+    """On a table that has rates for so many years."""
+    if policy.deferral >= available:
+        raise InputError(
+            ("policy", "deferral"),
+            f"The table ends within {available} years of entry. Give a deferral of at most {available - 1}.",
+        )
+    years = policy.years
+    if years is None:
+        return max(available, horizon)
+    if years > available:
+        raise InputError(
+            ("policy", "term"),
+            f"The contract runs for {years} years, but the table ends after {available}. "
+            f"Give a term of at most {available - policy.deferral}, a lifelong product, or a longer table.",
+        )
+    return years
+
+
+def interest_notices(highest: float) -> list[Notice]:
+    if highest <= UNUSUAL_RATE:
+        return []
+    detail = f"The interest reaches {highest * 100:.4g} % a year. Rates are decimals: 0.03 is 3 %."
+    return [Notice("high_interest", detail)]
+
+
+def second_life_changes(changes: tuple[Change, ...]) -> list[Change]:
+    return [change for change in changes if isinstance(change, MortalityChange) and change.life == "second"]
+
+
+def _lifetimes(policy: Policy, basis: Basis, valuation_duration: int, from_year: int) -> list[Lifetime]:
+    rating, second = policy.rating, policy.second_life
+    life = insured_life("first", policy.age, rating.age_shift if rating else 0, policy.entry_year, from_year)
+    first = death_rates(basis, life, valuation_duration)
+    if rating is not None:
+        first = first._replace(q=rating.rated(first.q))
+    if second is not None:
+        other = insured_life("second", second.age, 0, policy.entry_year, from_year)
+        return [first, death_rates(basis, other, valuation_duration, second.mortality)]
+    if basis.changes and (unused := second_life_changes(basis.changes)):
+        raise InputError(
+            (*unused[0].path, "life"), "The policy has no second life. Give one, or leave this change out."
+        )
+    return [first]
