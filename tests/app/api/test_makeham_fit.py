@@ -11,40 +11,6 @@ def codes(answer):
 
 
 @pytest.mark.parametrize(
-    ("a", "b", "c"),
-    [(0.00022, 2.7e-6, 1.124), (0.0058, 0.000265, 1.10502), (0, 1e-4, 1.08), (-1e-5, 5e-5, 1.1)],
-)
-@pytest.mark.parametrize("ages", [(20, 100), (60, 65)])
-def test_a_law_is_recovered(post, a, b, c, ages):
-    answer = post(
-        ROUTE, mortality={"law": "makeham", "a": a, "b": b, "c": c}, from_age=ages[0], to_age=ages[1]
-    )
-
-    assert (answer["a"], answer["b"], answer["c"]) == (
-        approx(a, abs=1e-10),
-        approx(b, rel=1e-7),
-        approx(c, rel=1e-9),
-    )
-    assert (answer["s"], answer["g"]) == approx((math.exp(-a), math.exp(-b / math.log(c))))
-    assert abs(answer["misfit"]["largest"]) < 1e-10
-
-
-def test_no_nearby_law_fits_a_real_table_better(post):
-    answer = post(ROUTE, mortality="de-1901-10-male", from_age=25, to_age=85)
-
-    def squares(a, b, c):
-        return sum(
-            ((a + b * c ** row["age"] * (c - 1) / math.log(c)) / -math.log(1 - row["qx"]) - 1) ** 2
-            for row in answer["rows"]
-        )
-
-    best = {name: answer[name] for name in "abc"}
-    for name in "abc":
-        for step in (1 - 1e-5, 1 + 1e-5):
-            assert squares(**best | {name: best[name] * step}) > squares(**best)
-
-
-@pytest.mark.parametrize(
     ("table", "from_age"), [("ch-1968-73-male", 30), ("ch-1968-73-male", 70), ("jp-2010-female", 0)]
 )
 def test_the_law_serves_as_a_mortality_in_both_notations(post, table, from_age):
@@ -56,6 +22,8 @@ def test_the_law_serves_as_a_mortality_in_both_notations(post, table, from_age):
             "rows"
         ]
         assert [row["qx"] for row in values[: len(rows)]] == approx([row["fitted_qx"] for row in rows])
+    assert answer["mortality"] == {"law": "makeham"} | {name: answer[name] for name in "abc"}
+    assert [row["age"] for row in rows] == list(range(from_age, 96))
     assert [row["relative_error"] for row in rows] == approx(errors)
     assert answer["misfit"] == {
         "root_mean_square": approx(math.sqrt(sum(error**2 for error in errors) / len(errors))),

@@ -1,11 +1,7 @@
 """/v1/portfolio/t-method."""
 
-import gc
-
 import pytest
 
-from thiele.core.basis.basis import Basis
-from thiele.core.classical.groups.columns import EntryColumns
 from thiele.tables import catalogue
 
 ROUTE = "/v1/portfolio/t-method"
@@ -24,42 +20,18 @@ def group(mean_q, **fields):
     return {"duration": 10, "death_benefits": 1e6, "net_premiums": 4e4, "weighted_q": 1e6 * mean_q} | fields
 
 
-@pytest.mark.parametrize(
-    "basis",
-    [
-        MW,
-        {"mortality": "cso-2017-male", "interest": {"forward": [0.01, 0.02, -0.005, 0.04]}},
-        {"mortality": "sult", "interest": 0.0},
-    ],
-)
-@pytest.mark.parametrize("product", ["endowment", "term", "pure_endowment"])
-def test_one_policy_gets_its_exact_reserves(post, basis, product):
-    policy = {"product": product, "age": 45, "term": 20, "sum_insured": 1000}
-    exact = post("/v1/reserves", basis=basis, policy=policy)
+def test_each_group_gets_its_reserve_and_the_answer_their_total(post):
+    exact = post("/v1/reserves", basis=MW, policy={"product": "pure_endowment", "age": 45, "term": 20})
     totals = {
-        "death_benefits": 0 if product == "pure_endowment" else 1000,
+        "death_benefits": 0,
         "net_premiums": exact["net_premium"],
-        "weighted_q": 1000 * q(basis, 45),
-        "sum_insured": 1000,
-        "mean_age": 43,
+        "weighted_q": q(MW, 45),
+        "sum_insured": 1,
     }
-    answer = post(ROUTE, basis=basis, groups=[{"duration": t, **totals} for t in range(21)])
+    answer = post(ROUTE, basis=MW, groups=[{"duration": t, **totals} for t in range(21)])
     reserves = [row["net_reserve"] for row in exact["schedule"]]
-    assert [row["net_reserve"] for row in answer["groups"]] == pytest.approx(reserves, abs=1e-8)
-    assert [row["mean_age"] for row in answer["groups"]] == pytest.approx([45] * 21)
+    assert [row["net_reserve"] for row in answer["groups"]] == pytest.approx(reserves, abs=1e-11)
     assert answer["net_reserve"] == pytest.approx(sum(reserves))
-
-
-def test_the_factors_are_interpolated_between_whole_ages(post):
-    def accumulated(age):
-        reserve = 0
-        for year in range(10):
-            reserve = ((reserve + 4e4) * 1.035 - 1e6 * q(MW, age + year)) / (1 - q(MW, age + year))
-        return reserve
-
-    (row,) = post(ROUTE, basis=MW, groups=[group(0.65 * q(MW, 40) + 0.35 * q(MW, 41))])["groups"]
-    assert row["mean_age"] == pytest.approx(40.35)
-    assert row["net_reserve"] == pytest.approx(0.65 * accumulated(40) + 0.35 * accumulated(41))
 
 
 def test_a_correction_shifts_the_age_and_its_last_value_repeats(post):
@@ -142,15 +114,3 @@ def test_bases_without_one_past(refused, basis, words):
     error = refused(ROUTE, basis=basis, groups=[group(0.012)])
     assert error["pointer"].startswith("/basis")
     assert words in error["detail"]
-
-
-def test_the_columns_are_freed_without_the_garbage_collector():
-    """Left to it, a megabyte of them for each request made a worker's memory creep up."""
-    basis = Basis(catalogue.load_table("mw1-1883-unisex"), 0.035)
-    gc.collect()
-    gc.disable()
-    try:
-        EntryColumns.of(basis)
-        assert gc.collect() == 0
-    finally:
-        gc.enable()

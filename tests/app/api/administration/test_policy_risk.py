@@ -1,92 +1,20 @@
-"""The risk in one policy, against the loss written out for each time of death."""
-
-import math
+"""/v1/policy-risk."""
 
 import pytest
 
-from tests.first_principles import Ledger
 
-Q = [0.05, 0.1, 0.2, 0.3, 0.4]
-BASIS = {"mortality": {"min_age": 60, "qx": Q}, "interest": 0.1}
-POLICY = {"product": "endowment", "age": 60, "term": 5, "sum_insured": 1000}
+@pytest.mark.parametrize(("kind", "on_death", "on_survival"), [("net", 900, -100), ("gross", 930, -120)])
+def test_a_year_of_cover_has_two_outcomes(post, kind, on_death, on_survival):
+    expenses = {"first_year": {"amount": 30}, "claim": {"amount": 50}}
+    basis = {"mortality": {"min_age": 60, "qx": [0.2]}, "interest": 0, "expenses": expenses}
+    policy = {"product": "term", "age": 60, "term": 1, "sum_insured": 1000}
 
+    answer = post("/v1/policy-risk", basis=basis, policy=policy | {"net_premium": 100, "gross_premium": 150})
 
-def moments(outcomes):
-    mean = sum(chance * loss for chance, loss in outcomes)
-    deviation = math.sqrt(sum(chance * (loss - mean) ** 2 for chance, loss in outcomes))
-    return [mean, deviation, sum(chance for chance, loss in outcomes if loss > 0)]
-
-
-def figures(loss):
-    return [loss["expected_loss"], loss["standard_deviation"], loss["probability_of_loss"]]
-
-
-@pytest.mark.parametrize("status", [None, "joint", "last_survivor"])
-def test_yearly_payments(post, status):
-    policy = POLICY | {"net_premium": 200, "second_life": status and {"age": 60, "status": status}}
-    single = [Ledger(Q, []).alive(year) for year in range(6)]
-    alive = [{None: p, "joint": p * p, "last_survivor": 2 * p - p * p}[status] for p in single]
-    losses = [1000 / 1.1**years - sum(200 / 1.1**year for year in range(years)) for years in range(1, 6)]
-    outcomes = [(alive[year] - alive[year + 1], losses[year]) for year in range(5)] + [(alive[5], losses[4])]
-    assert figures(post("/v1/policy-risk", basis=BASIS, policy=policy)["net"]) == pytest.approx(
-        moments(outcomes)
-    )
-
-
-def test_hattendorffs_formula_by_year(post):
-    schedule = post("/v1/reserves", basis=BASIS, policy=POLICY)["schedule"]
-    alive = Ledger(Q, []).alive
-    expected = [1.1 ** (-2 * t - 2) * alive(t + 1) * Q[t] * schedule[t]["sum_at_risk"] ** 2 for t in range(5)]
-    assert post("/v1/policy-risk", basis=BASIS, policy=POLICY)["net"]["variance_by_year"] == pytest.approx(
-        expected
-    )
-
-
-def test_the_continuous_model_under_a_constant_force(post):
-    """P = μ, Var = μ/(μ + 2δ), and there is a loss on death before ln((μ + δ)/μ)/δ."""
-    force, delta = 0.2, 0.06
-    mortality = {"min_age": 0, "qx": [-math.expm1(-force)] * 200}
-    basis = {"mortality": mortality, "interest": math.expm1(delta), "fractional_ages": "constant_force"}
-    policy = {
-        "product": "whole_life",
-        "age": 0,
-        "premium_frequency": "continuous",
-        "death_timing": "moment_of_death",
+    deviation = 0.4 * (on_death - on_survival)
+    assert answer[kind] == {
+        "expected_loss": pytest.approx(0.2 * on_death + 0.8 * on_survival),
+        "standard_deviation": pytest.approx(deviation),
+        "probability_of_loss": pytest.approx(0.2),
+        "variance_by_year": pytest.approx([deviation**2]),
     }
-    expected = [0, math.sqrt(force / (force + 2 * delta)), 1 - (force / (force + delta)) ** (force / delta)]
-    assert figures(post("/v1/policy-risk", basis=basis, policy=policy)["net"]) == pytest.approx(
-        expected, abs=1e-12
-    )
-
-
-def test_quarterly_premiums_with_costs(post):
-    basis = BASIS | {"expenses": {"first_year": {"amount": 50}}}
-    policy = POLICY | {"product": "term", "premium_frequency": 4, "gross_premium": 300}
-    alive = Ledger(Q, []).alive
-
-    def income(count):
-        return sum(75 / 1.1 ** (number / 4) for number in range(count)) - 50
-
-    outcomes = [
-        (alive(n // 4) * Q[n // 4] / 4, 1000 / 1.1 ** (n // 4 + 1) - income(n + 1)) for n in range(20)
-    ]
-    expected = moments([*outcomes, (alive(5), -income(20))])
-    assert figures(post("/v1/policy-risk", basis=basis, policy=policy)["gross"]) == pytest.approx(expected)
-
-
-def test_a_certain_payment_has_no_risk(post):
-    policy = POLICY | {"product": "fixed_term", "premium_term": 1}
-    assert figures(post("/v1/policy-risk", basis=BASIS, policy=policy)["net"]) == pytest.approx(
-        [0, 0, 0], abs=1e-10
-    )
-
-
-def test_the_second_of_two_uniform_deaths(post):
-    """Both die within the year, so the later death comes at a time with the density 2u."""
-    basis = {"mortality": {"min_age": 60, "qx": [1]}, "interest": 0}
-    policy = {"product": "annuity", "age": 60, "annuity_frequency": "continuous"}
-    couple = policy | {"second_life": {"age": 60, "status": "last_survivor"}}
-    expected = [0, math.sqrt(1 / 2 - (2 / 3) ** 2), 1 - (2 / 3) ** 2]
-    assert figures(post("/v1/policy-risk", basis=basis, policy=couple)["net"]) == pytest.approx(
-        expected, abs=1e-12
-    )

@@ -2,31 +2,8 @@
 
 import pytest
 
-from tests.first_principles import Ledger
-from thiele.core.valuation.billing import rounded
-
-# LifeInsureR's example tariff. The figures marked so below are that package's output.
-TARIFF = {
-    "mortality": {
-        "blend": [
-            {"mortality": "at-2000-02-male", "weight": 0.7},
-            {"mortality": "at-2000-02-female", "weight": 0.3},
-        ]
-    },
-    "interest": 0.03,
-    "expenses": {
-        "first_year": {"of_premium": 0.02, "of_sum": 0.002, "of_premium_sum": 0.04},
-        "renewal": {"of_premium": 0.02, "of_sum": 0.002},
-        "zillmer": {"of_premium_sum": 0.025},
-        "paid_up": {"of_sum": 0.005},
-    },
-    "surrender": {"reserve": "zillmer", "deduction": {"of_reserve": 1 - 0.920740740741}},
-}
-POLICY = {"product": "endowment", "age": 35, "term": 30, "sum_insured": 100000}
-
-LEDGER = Ledger([0.01, 0.02, 0.03, 0.05, 0.08, 0.1, 0.15, 0.2], [0.04] * 8)
-PLAIN = {"mortality": {"min_age": 50, "qx": LEDGER.q}, "interest": 0.04}
-SHORT = {"product": "endowment", "age": 50, "term": 8, "premium_term": 7, "sum_insured": 1000}
+from tests.core.valuation.tariffs import LEDGER, PLAIN, POLICY, SHORT, TARIFF
+from tests.core.values import reserves, valuation_of
 
 
 def column(answer, name):
@@ -41,36 +18,14 @@ def test_lifeinsurers_figures(post):
     assert round(answer["schedule"][10]["paid_up_sum"], 2) == 33014.59
 
 
-def test_every_expense_from_first_principles(post):
-    expenses = {
-        "first_year": {"amount": 30, "of_sum": 0.01, "of_premium": 0.4, "of_premium_sum": 0.03},
-        "renewal": {"amount": 2, "of_sum": 0.001, "of_premium": 0.05},
-        "claim": {"amount": 5, "of_sum": 0.002},
-        "premium_sum_years": 5,
-    }
-    policy = SHORT | {"premium_frequency": 4, "death_timing": "moment_of_death"}
-    answer = post("/v1/reserves", basis=PLAIN | {"expenses": expenses}, policy=policy, methods=["gross"])
-    gross = answer["gross_premium"]
-
-    def owed(t):
-        yearly = sum(3 * LEDGER.living(year) for year in range(t, 8))
-        first = (37 + gross * (0.35 * LEDGER.annuity(0, 4) + 0.03 * 5)) * (t == 0)
-        return 1.007 * LEDGER.benefits(policy, t) + yearly + first - 0.95 * gross * LEDGER.premiums(policy, t)
-
-    assert column(answer, "gross_reserve") == pytest.approx(
-        [owed(t) / LEDGER.living(t) for t in range(9)], abs=1e-9
-    )
+def test_each_method_has_its_column_and_the_premiums_parts_add_up(post):
+    methods = ["gross", "zillmer", "fpt"]
+    answer = post("/v1/reserves", basis=TARIFF, policy=POLICY, methods=methods)
+    for method in ("net", *methods):
+        assert column(answer, f"{method}_reserve") == reserves(valuation_of(TARIFF, POLICY), method)
     row = answer["schedule"][3]
-    parts = row["risk_premium"] + row["savings_premium"] + row["cost_premium"]
-    assert parts == pytest.approx(gross * LEDGER.annuity(3, 4) / LEDGER.living(3))
-
-
-@pytest.mark.parametrize("frequency", [1, 12])
-def test_the_preliminary_term_reserve_is_that_of_a_policy_issued_a_year_later(post, frequency):
-    policy = SHORT | {"premium_frequency": frequency}
-    later = post("/v1/reserves", basis=PLAIN, policy=policy | {"age": 51, "term": 7, "premium_term": 6})
-    answer = post("/v1/reserves", basis=PLAIN, policy=policy, methods=["fpt"])
-    assert column(answer, "fpt_reserve") == pytest.approx([0, *column(later, "net_reserve")], abs=1e-10)
+    assert row["risk_premium"] + row["savings_premium"] == pytest.approx(answer["net_premium"])
+    assert row["cost_premium"] == pytest.approx(answer["gross_premium"] - answer["net_premium"])
 
 
 def test_a_reserve_without_its_costs_says_so(post):
@@ -79,40 +34,9 @@ def test_a_reserve_without_its_costs_says_so(post):
     assert column(answer, "zillmer_reserve") == pytest.approx(column(answer, "net_reserve"), abs=1e-10)
 
 
-def test_deductions_vary_by_year_and_stop_at_zero_and_at_maturity(post):
-    terms = {"deduction": {"of_reserve": [1, 0.5, 0.1], "amount": [0, 500, 7], "of_sum": 0.001}}
-    answer = post("/v1/reserves", basis=PLAIN | {"surrender": terms}, policy=SHORT)
-    expected = [0, 0, *(0.9 * reserve - 8 for reserve in column(answer, "net_reserve")[2:-1]), 1000]
-    assert column(answer, "surrender_value") == pytest.approx(expected)
-    assert column(answer, "paid_up_sum")[7:] == [1000, 1000]
-
-
 def test_expired_cover_has_no_paid_up_sum(post):
     answer = post("/v1/reserves", basis=PLAIN, policy=SHORT | {"product": "term"}, methods=["surrender"])
     assert column(answer, "paid_up_sum")[7:] == [1000, 0]
-
-
-def test_the_five_year_floor_is_the_fund_that_pays_the_costs_in_five_instalments(post):
-    terms = {"reserve": "zillmer", "deduction": {"amount": 1e6}, "five_year_floor": True}
-    answer = post(
-        "/v1/reserves",
-        basis=PLAIN | {"expenses": {"zillmer": {"amount": 40}}, "surrender": terms},
-        policy=SHORT,
-    )
-    instalment = 40 / sum(LEDGER.living(year) for year in range(5))
-    fund = 0.0
-    for year in range(7):
-        q = LEDGER.q[year]
-        fund = ((fund + answer["zillmer_premium"] - instalment * (year < 5)) * 1.04 - 1000 * q) / (1 - q)
-        assert answer["schedule"][year + 1]["surrender_value"] == pytest.approx(fund)
-
-
-def test_surrender_values_stay_on_the_tariff(post):
-    today = {"mortality": "sult", "interest": 0.01}
-    valued = post("/v1/reserves", basis=today, premium_basis=TARIFF, policy=POLICY)
-    assert column(valued, "surrender_value") == column(
-        post("/v1/reserves", basis=TARIFF, policy=POLICY), "surrender_value"
-    )
 
 
 def test_a_paid_up_policy_is_valued_as_such(post):
@@ -129,47 +53,12 @@ def test_a_paid_up_policy_is_valued_as_such(post):
     assert later["risk_premium"] + later["savings_premium"] == pytest.approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize("expenses", [None, {"first_year": {"amount": 50}}])
-def test_a_return_of_premiums_is_a_rising_death_benefit(post, expenses):
-    policy = SHORT | {"product": "pure_endowment", "return_of_premiums": True}
-    basis = PLAIN | {"expenses": expenses}
-    answer = post("/v1/reserves", basis=basis, policy=policy)
-    paid = answer.get("gross_premium", answer["net_premium"])
-    pattern = [paid * years / 1000 for years in range(1, 8)]
-    plain = post("/v1/reserves", basis=basis, policy=SHORT | {"benefit_pattern": pattern})
-    assert paid == pytest.approx(plain.get("gross_premium", plain["net_premium"]))
-    for name in ("net_reserve", "sum_at_risk"):
-        assert column(answer, name)[:-1] == pytest.approx(column(plain, name)[:-1], abs=1e-9)
-
-
-def test_a_paid_up_policy_keeps_its_refund_and_loses_no_value(post):
-    policy = SHORT | {"return_of_premiums": True}
-    issued = post("/v1/reserves", basis=PLAIN, policy=policy)
-    stopped = post("/v1/reserves", basis=PLAIN, policy=policy | {"paid_up_at": 4})
-    assert column(stopped, "net_reserve")[4] == pytest.approx(column(issued, "net_reserve")[4])
-
-
 def test_premiums_cannot_all_be_returned_without_interest(refused):
     policy = {"product": "whole_life", "age": 50, "return_of_premiums": True}
     assert (
         refused("/v1/premium", basis=PLAIN | {"interest": 0}, policy=policy)["pointer"]
         == "/policy/return_of_premiums"
     )
-
-
-@pytest.mark.parametrize(
-    ("amount", "step", "expected"),
-    [
-        (2526.5, 1, 2527),
-        (-2526.5, 1, -2527),
-        (1.005, 0.01, 1.01),
-        (10.025, 0.05, 10.05),
-        (10.02499, 0.05, 10),
-        (0.1 + 0.2, None, 0.1 + 0.2),
-    ],
-)
-def test_halves_round_away_from_zero(amount, step, expected):
-    assert rounded(amount, step) == expected
 
 
 @pytest.mark.parametrize(("frequency", "expected"), [(1, 2657.5), (2, 1381.9), (4, 704.25), (12, 239.2)])
