@@ -5,7 +5,10 @@ from random import Random
 
 import pytest
 
-from tests.app.api.underwriting.cases import EXPENSES, IMPLIED, QUOTE, column
+from tests.app.api.underwriting.cases import IMPLIED, QUOTE, column
+from tests.core.underwriting.cases import (
+    EXPENSES,
+)
 from thiele.app.api import routing
 
 

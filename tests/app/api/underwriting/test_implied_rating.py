@@ -1,40 +1,14 @@
-from random import Random
-
 import pytest
 from pytest import approx
 
-from tests.app.api.underwriting.cases import (
+from tests.app.api.underwriting.cases import IMPLIED, QUOTE, as_lien, codes, column
+from tests.core.underwriting.cases import (
     ENDOWMENT,
-    IMPLIED,
-    QUOTE,
     SWISS,
-    as_lien,
-    codes,
-    column,
     graded,
-    office_case,
 )
 
 LIMITED_PAY = {"product": "whole_life", "age": 45, "premium_term": 1}
-
-
-@pytest.mark.parametrize("seed", range(50))
-def test_a_quote_and_its_implied_rating_are_a_round_trip(post, seed):
-    random = Random(seed)
-    basis, policy = office_case(random)
-    request, grading = {"basis": basis, "policy": policy | {"deferral": 0}}, random.choice([None, 1, 6, 40])
-    alpha = random.uniform(0.05, 3)
-    terms = {"extra_premium_years": random.choice([None, 3]), "lien_years": 10}
-    answer = post(QUOTE, **request, rating=graded(grading, alpha), **terms)
-    if answer["single_extra"] < 1e-6:
-        assert answer["lien"]["value"] == approx(0, abs=1e-6)
-        return
-    offers = [{"level_extra": {name: answer["level_extra"][name] for name in ("value", "years")}}]
-    offers += [{"lien": as_lien(answer[name])} for name in ("lien", "level_lien") if answer[name]["feasible"]]
-
-    for offer in offers:
-        implied = post(IMPLIED, **request, grading_years=grading, **offer)
-        assert implied["extra_mortality"]["value"] == approx(alpha, rel=1e-7)
 
 
 @pytest.mark.parametrize("alpha", [0, 1e-5, 20])
@@ -80,21 +54,6 @@ def test_an_offer_that_pays_for_any_rating_has_no_solution(post, offer):
     answer = post(IMPLIED, basis=SWISS, policy=ENDOWMENT, **offer)
 
     assert (answer["feasible"], answer["extra_mortality"], codes(answer)) == (False, None, ["no_solution"])
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_the_pattern_is_the_rating_whose_yearly_benefit_is_the_lien(post, seed):
-    random = Random(seed)
-    basis, policy = office_case(random)
-    request = {"basis": basis, "policy": policy | {"premium_term": None, "deferral": 0}}
-    lien = {"value": random.uniform(0.02, 0.2), "years": 4, "kind": random.choice(["linear", "level"])}
-    pattern = column(post(IMPLIED, **request, lien=lien)["extra_mortality_by_year"])
-
-    standard = column(post(QUOTE, **request, rating={"extra_mortality": 0})["yearly_benefit"])
-    rated = column(post(QUOTE, **request, rating={"extra_mortality": pattern})["yearly_benefit"])
-
-    withheld = [lien["value"] * (1 if lien["kind"] == "level" else 1 - t / 4) for t in range(4)]
-    assert [1 - rated[t] / standard[t] for t in range(4)] == approx(withheld, rel=1e-6)
 
 
 def test_a_year_whose_benefit_is_below_the_reserve_has_no_rating(post):

@@ -1,65 +1,16 @@
 """Jecklin, "Die technische Behandlung der gestaffelten multiplikativen Übersterblichkeit"."""
 
+import math
+
 import pytest
 from pytest import approx
 
-from tests.app.api.underwriting.cases import (
+from tests.app.api.underwriting.cases import IMPLIED, QUOTE, approximation, column
+from tests.core.underwriting.cases import (
     ENDOWMENT,
-    IMPLIED,
-    QUOTE,
     SWISS,
-    approximation,
-    column,
     graded,
-    rebuilt_basis,
 )
-
-
-# Section I, per mille. The basis was rebuilt from the columns for m = 8, so only the others are evidence.
-# The paper misprints the 3.27 as 3.23.
-@pytest.mark.parametrize(
-    ("age", "term", "printed", "printed_linear"),
-    [
-        (30, 25, [4.12, 2.73, 1.37], [4.12, 2.75, 1.37]),
-        (30, 25, [4.12, 3.27, 2.46, 1.64, 0.82], [4.12, 3.30, 2.47, 1.65, 0.82]),
-        (
-            30,
-            25,
-            [4.12, 3.58, 3.07, 2.57, 2.06, 1.55, 1.04, 0.53],
-            [4.12, 3.61, 3.09, 2.58, 2.06, 1.55, 1.03, 0.52],
-        ),
-        (40, 20, [6.43, 4.41, 2.27], [6.43, 4.29, 2.14]),
-        (40, 20, [6.43, 5.29, 4.08, 2.80, 1.44], [6.43, 5.14, 3.86, 2.57, 1.29]),
-        (
-            40,
-            20,
-            [6.43, 5.78, 5.11, 4.38, 3.60, 2.76, 1.88, 0.96],
-            [6.43, 5.63, 4.82, 4.02, 3.22, 2.41, 1.61, 0.80],
-        ),
-    ],
-)
-def test_the_printed_varying_extras(post, reference, age, term, printed, printed_linear):
-    policy, years = ENDOWMENT | {"age": age, "term": term}, len(printed)
-    rows = post(QUOTE, basis=rebuilt_basis(reference), policy=policy, rating=graded(years))["varying_extra"]
-
-    assert [approximation(row, "jecklin") for row in rows[:years]] == approx(printed, abs=0.015)
-    assert [approximation(row, "jecklin_linear") for row in rows[:years]] == approx(
-        printed_linear, abs=0.0051
-    )
-    assert column(rows[years:]) == [0] * (term - years)
-
-
-@pytest.mark.parametrize(
-    ("grading", "paying", "select", "plain"),
-    [(5, 5, 3.88, 3.92), (5, 20, 1.27, 1.27), (8, 8, 3.72, 3.79), (8, 20, 1.86, 1.88)],
-)
-def test_the_printed_level_extras(post, reference, grading, paying, select, plain):
-    request = {"policy": ENDOWMENT | {"age": 40}, "rating": graded(grading), "extra_premium_years": paying}
-    extra = post(QUOTE, basis=rebuilt_basis(reference), **request)["level_extra"]
-
-    assert approximation(extra, "jecklin") == approx(plain, abs=0.015)
-    assert approximation(extra, "jecklin_select") == approx(select, abs=0.03)
-    assert approximation(extra, "jecklin_select") < approximation(extra, "jecklin")
 
 
 def test_each_formula_from_the_commutation_columns(post):
@@ -78,6 +29,12 @@ def test_each_formula_from_the_commutation_columns(post):
     assert approximation(answer["level_extra"], "jecklin") == approx(
         1000 * alpha * cost / (big_n[0] - big_n[k])
     )
+    alive = [math.prod((1 - q[s] * (1 + alpha * w[s])) / (1 - q[s]) for s in range(t)) for t in range(m)]
+    select = sum(c[t] * alive[t] * w[t] * (n - t) / n for t in range(m))
+    assert approximation(answer["level_extra"], "jecklin_select") == approx(
+        1000 * alpha * select / (big_n[0] - big_n[k])
+    )
+    assert approximation(answer["lien"], "simple") == alpha / (1 + alpha)
     saving = sum(c[t] * (1 + alpha * w[t]) * w[t] for t in range(m))
     assert approximation(answer["lien"], "jecklin") == approx(alpha * cost / saving)
     for t, (extra, benefit) in enumerate(zip(answer["varying_extra"], answer["yearly_benefit"], strict=True)):
@@ -85,6 +42,7 @@ def test_each_formula_from_the_commutation_columns(post):
         assert extra["value"] == approx(1000 * a * q[t] * (1 - v[t + 1]) / 1.03, abs=1e-11)
         assert approximation(extra, "jecklin") == approx(1000 * a * q[t] * (1 - v[t]))
         assert approximation(extra, "jecklin_linear_reserve") == approx(1000 * a * q[t] * (n - t) / n)
+        assert approximation(extra, "jecklin_linear") == approx(1000 * a * q[0])
         assert benefit["value"] == approx(1000 * (v[t + 1] + (1 - v[t + 1]) / (1 + a)))
         assert approximation(benefit, "jecklin") == approx(1000 * (t / n + (1 - t / n) / (1 + a)))
         if a > 1:
@@ -95,34 +53,6 @@ def test_each_formula_from_the_commutation_columns(post):
             assert all(
                 near["error"] == near["value"] - figure["value"] for near in figure["approximations"].values()
             )
-
-
-@pytest.mark.parametrize(("alpha", "years"), [(1.0, 1), (3.0, 1), (0.25, 4), (1.0, 10), (3.0, 15)])
-def test_the_papers_lien_is_the_simple_rule_for_one_year_and_for_its_special_length(post, alpha, years):
-    lien = post(QUOTE, basis=SWISS, policy=ENDOWMENT, rating=graded(years, alpha))["lien"]
-
-    assert approximation(lien, "jecklin") == approx(alpha / (1 + alpha), rel=1e-12)
-    assert approximation(lien, "simple") == alpha / (1 + alpha)
-
-
-def test_at_the_special_length_the_papers_benefit_and_rating_are_linear(post):
-    benefits = post(QUOTE, basis=SWISS, policy=ENDOWMENT, rating=graded(10))["yearly_benefit"]
-    pattern = post(IMPLIED, basis=SWISS, policy=ENDOWMENT, lien={"value": 0.5, "years": 10})
-
-    assert [approximation(row, "jecklin") for row in benefits[:10]] == approx(
-        [500 + 50 * t for t in range(10)]
-    )
-    hyperbola = [approximation(row, "jecklin") for row in pattern["extra_mortality_by_year"]]
-    assert hyperbola == approx([1 - t / 10 for t in range(10)])
-
-
-def test_a_lien_over_the_whole_term_goes_with_a_constant_rating(post):
-    lien = post(QUOTE, basis=SWISS, policy=ENDOWMENT, rating={"extra_mortality": 1.5})["lien"]
-    implied = post(IMPLIED, basis=SWISS, policy=ENDOWMENT, lien={"value": 0.6, "years": 20})
-
-    assert (lien["years"], approximation(lien, "jecklin")) == (20, approx(0.6))
-    assert approximation(implied["extra_mortality"], "jecklin") == approx(1.5)
-    assert [approximation(row, "jecklin") for row in implied["extra_mortality_by_year"]] == approx([1.5] * 20)
 
 
 def test_the_hyperbola(post):
@@ -147,13 +77,6 @@ def test_the_papers_formulas_invert_each_other(post):
     assert approximation(from_lien, "jecklin") == approx(1.25)
     assert approximation(from_lien, "simple") == approx(lien["value"] / (1 - lien["value"]))
     assert approximation(from_extra, "jecklin") == approx(1.25)
-
-
-def test_the_linear_extra_of_a_constant_rating_is_level(post):
-    rows = post(QUOTE, basis=SWISS, policy=ENDOWMENT, rating={"extra_mortality": 1.5})["varying_extra"]
-    q = post("/v1/tables/values", basis=SWISS, entry_age=45)["rows"][0]["qx"]
-
-    assert [approximation(row, "jecklin_linear") for row in rows] == approx([1000 * 1.5 * q] * 20)
 
 
 def test_the_papers_rating_of_a_lien_that_takes_the_whole_first_benefit(post):

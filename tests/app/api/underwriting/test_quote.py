@@ -1,22 +1,17 @@
-from random import Random
-
 import pytest
 from pytest import approx
 
-from tests.app.api.underwriting.cases import (
+from tests.app.api.underwriting.cases import QUOTE, codes, column
+from tests.core.underwriting.cases import (
     ENDOWMENT,
     EXPENSES,
-    QUOTE,
     SWISS,
-    any_rating,
-    codes,
-    column,
+    TERM,
+    WHOLE_LIFE,
+    bookable,
     graded,
-    office_case,
+    quoted,
 )
-
-TERM = ENDOWMENT | {"product": "term"}
-WHOLE_LIFE = {"product": "whole_life", "age": 45, "sum_insured": 1000}
 
 
 @pytest.fixture
@@ -130,25 +125,6 @@ def test_lifelong_cover_without_a_length_gets_a_level_lien_for_life_only(quote):
     assert answer["mixed_offer"]["lien"]["kind"] == "level"
 
 
-def test_a_lien_may_outlast_the_table_of_lifelong_cover(post, quote):
-    answer = quote({"table": "A"}, WHOLE_LIFE, lien_years=120)
-    booked = WHOLE_LIFE | {"rating": {"table": "A"}, "lien": {"value": answer["lien"]["value"], "years": 120}}
-
-    assert post("/v1/premium", basis=SWISS, policy=booked)["net_premium"] == approx(
-        answer["standard_premium"]
-    )
-
-
-def test_the_shortest_lien_on_lifelong_cover_may_outlast_the_table(quote):
-    basis = {"mortality": {"min_age": 45, "qx": [0.001] * 4 + [1]}, "interest": 0.03}
-    policy = WHOLE_LIFE | {"benefit_pattern": [1, 1, 1, 1, 0]}
-    answer = quote({"extra_mortality": 10}, policy, basis, lien_years=3)
-    years = answer["lien"]["shortest"]["years"]
-
-    assert years > len(answer["schedule"])
-    assert quote({"extra_mortality": 10}, policy, basis, lien_years=years)["lien"]["feasible"]
-
-
 def test_a_lien_that_is_too_short_shows_no_benefit_but_the_shortest_that_works(quote):
     answer = quote({"table": "H"}, lien_years=3)
     lien, shortest = answer["lien"], answer["lien"]["shortest"]
@@ -184,22 +160,6 @@ def test_a_yearly_benefit_is_never_negative(quote):
     assert [row["value"] > 0 for row in rows] == column(rows, "feasible")
 
 
-def test_the_fixed_liens_length_lies_between_two_whole_liens(quote):
-    fixed = quote(graded(5))["fixed_lien"]
-    shorter, longer = (quote(graded(5), lien_years=years)["lien"]["value"] for years in (5, 6))
-
-    assert 5 < fixed["years"] < 6
-    assert shorter > fixed["value"] > longer == approx(fixed["whole_years"]["value"])
-    assert fixed["benefits"][:7] == approx([1000 - 500 * max(1 - t / fixed["years"], 0) for t in range(7)])
-
-
-def test_a_fixed_lien_lasts_at_least_a_year(quote):
-    fixed = quote(graded(1))["fixed_lien"]
-
-    assert (fixed["years"], fixed["feasible"]) == (1, True)
-    assert fixed["whole_years"]["value"] < 0.5
-
-
 def test_the_mixed_offer_runs_from_the_lien_to_the_extra(quote):
     whole = quote(graded(5))
     extra, lien = whole["level_extra"]["value"], whole["lien"]["value"]
@@ -233,6 +193,55 @@ def test_the_totals_to_pay(quote):
     assert codes(answer) == ["flat_extra_outlasts_premiums"]
 
 
+def assert_lien(answer, offer):
+    shortest = offer.shortest and bookable(offer.shortest)
+    expected = bookable(offer) | {
+        "feasible": bool(offer.benefits),
+        "benefits": offer.benefits,
+        "shortest": shortest,
+    }
+    assert {name: answer[name] for name in expected} == expected
+
+
+@pytest.mark.parametrize("policy", [ENDOWMENT, TERM | {"premium_frequency": 12}])
+def test_the_answer_has_the_engines_figures(quote, policy):
+    given = graded(5), policy, SWISS | {"expenses": EXPENSES}
+    answer, offers = (each(*given, extra_premium_years=3, lien_years=9) for each in (quote, quoted))
+    case, extras, gross, older = offers.case, offers.extras, offers.gross, offers.age_rate_up
+
+    assert (answer["standard_premium"], answer["rated_premium"]) == (
+        case.premiums.net,
+        case.rated_premiums.net,
+    )
+    assert (answer["single_extra"], answer["level_extra"]["value"]) == (extras.single, extras.level)
+    assert column(answer["varying_extra"]) == extras.varying.tolist()
+    assert column(answer["yearly_benefit"]) == offers.yearly_benefits.values
+    assert answer["fixed_lien"] == offers.fixed_lien._asdict() | {
+        "feasible": True,
+        "whole_years": bookable(offers.fixed_lien.whole_years),
+    }
+    assert answer["age_rate_up_offer"] == {
+        "age": 45 + older.years,
+        "premium": older.premium,
+        "extra": older.premium - case.premiums.net,
+        "error": older.premium - case.rated_premiums.net,
+    }
+    expected = {
+        "standard_premium": case.premiums.gross,
+        "rated_premium": case.rated_premiums.gross,
+        "single_extra": gross.extras.single,
+        "level_extra": gross.extras.level,
+        "varying_extra": gross.extras.varying.tolist(),
+        "mixed_extra_premium": gross.mixed_extra_premium,
+        "age_rate_up_premium": gross.age_rate_up_premium,
+    }
+    assert {name: answer["gross"][name] for name in expected} == expected
+    assert_lien(answer["mixed_offer"]["lien"], offers.mixed.lien)
+    for found, priced in ((answer, offers), (answer["gross"], gross)):
+        assert_lien(found["lien"], priced.lien)
+        assert_lien(found["level_lien"], priced.level_lien)
+
+
 def test_a_standard_life_pays_nothing_extra(quote):
     answer = quote({"extra_mortality": 0}, basis=SWISS | {"expenses": EXPENSES})
 
@@ -254,77 +263,11 @@ def test_an_age_shift_is_its_own_rate_up(quote, policy, years):
     assert (answer["level_lien"]["value"] == 0) == (years < 0)
 
 
-def nearest_by_trial(client, basis, policy, target):
-    distances = {}
-    for years in range(45):
-        response = client.post(
-            "/v1/premium", json={"basis": basis, "policy": policy | {"age": policy["age"] + years}}
-        )
-        if response.is_success:
-            distances[years] = abs(response.json()["net_premium"] - target)
-    return min(distances, key=distances.get)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_the_age_rate_up_is_the_nearest_of_all_ages(client, quote, seed):
-    random = Random(seed)
-    basis, policy = office_case(random)
-    answer = quote(any_rating(random) | {"age_shift": 0}, policy, basis)
-
-    assert answer["age_rate_up"] == nearest_by_trial(client, basis, policy, answer["rated_premium"])
-
-
-def test_the_age_rate_up_looks_past_the_accidents_of_youth(client, quote):
-    policy = TERM | {"age": 17, "term": 3}
-    found = set()
-    for extra_mortality in (0.05, 0.1, 0.15, 0.2, 0.3):
-        answer = quote({"extra_mortality": extra_mortality}, policy)
-        assert answer["age_rate_up"] == nearest_by_trial(client, SWISS, policy, answer["rated_premium"])
-        found.add(answer["age_rate_up"])
-
-    assert min(found) < 6 and max(found) > 12
-
-
-@pytest.mark.parametrize("age", [20, 45])
-def test_the_age_rate_up_of_a_heavy_rating_lies_past_the_usual_ages(client, quote, age):
-    policy = TERM | {"age": age}
-    answer = quote({"extra_mortality": 20}, policy)
-
-    assert answer["age_rate_up"] == nearest_by_trial(client, SWISS, policy, answer["rated_premium"]) > 25
-    assert not answer["warnings"]
-
-
 def test_an_age_rate_up_that_the_table_cuts_short_is_flagged(quote):
     answer = quote({"table": "P"}, TERM | {"age": 65, "term": 35})
 
     assert answer["age_rate_up_offer"]["age"] == 67
     assert codes(answer) == ["age_rate_up_falls_short"]
-
-
-def test_a_rating_may_take_back_part_of_the_basiss_age_shift_below_age_zero(quote):
-    basis = SWISS | {"mortality": "sult", "changes": [{"kind": "age_shift", "by": 5}]}
-
-    assert quote({"age_shift": -3}, WHOLE_LIFE | {"age": 0}, basis)["age_rate_up"] == -3
-
-
-def test_the_age_rate_up_stays_on_the_table_and_follows_each_basis(quote):
-    policy = TERM | {"age": 1, "term": 2}
-
-    def rate_up(qx):
-        return quote({"table": "D"}, policy, {"mortality": {"min_age": 0, "qx": qx}, "interest": 0})[
-            "age_rate_up"
-        ]
-
-    assert rate_up([0.1, 0.1, 0.1, 0.2, 0.2, 0.3, 1]) == 2
-    assert rate_up([0.1, 0.1, 0.1, 0.1, 0.2, 0.2, 1]) == 3
-    assert rate_up([0.1, 0.1, 0.1, 1]) == 0
-
-
-def test_a_last_survivor_is_rated_up_past_the_end_of_the_first_lifes_table(quote):
-    second = {"age": 45, "status": "last_survivor", "mortality": {"min_age": 45, "qx": [0.1, 1] + [0.1] * 20}}
-    basis = {"mortality": {"min_age": 45, "qx": [0.1, 0.2, 0.4, 1]}, "interest": 0.03}
-
-    assert quote({"age_shift": 2}, TERM | {"second_life": second}, basis)["age_rate_up"] == 2
 
 
 def test_costs_that_take_a_whole_extra_leave_its_gross_amount_null(quote):

@@ -2,6 +2,10 @@
 
 import random
 
+from tests.core.values import reserves, scenarios_of, valuation_of
+from thiele.core.sensitivity.outcomes import outcomes_of
+from thiele.core.sensitivity.study import Study
+
 TABLES = ("sult", "ch-1968-73-male", "de-1901-10-male", "cso-2017-male", "at-2000-02-female")
 FREQUENCIES = (1, 1, 2, 12, "continuous")
 EXPENSES = {
@@ -87,9 +91,27 @@ def with_old_premiums(request, changes):
     return {"premium_basis": request["basis"]} | on_changed_basis(request, changes)
 
 
-def column(schedule, name):
-    return {row["t"]: row[name] for row in schedule}
-
-
 def scenario(*changes, name="changed"):
     return {"name": name, "changes": list(changes)}
+
+
+def valued(request):
+    return valuation_of(**{name: given for name, given in request.items() if name != "methods"})
+
+
+def studied(request, scenarios=(), durations=None):
+    """The study, and the outcome of each scenario."""
+    study = Study(valued(request), request.get("valuation_duration", 0), durations)
+    return study, outcomes_of(study, scenarios_of(list(scenarios)))
+
+
+def premium(valuation, kind):
+    return getattr(valuation.premiums, kind)
+
+
+def by_duration(values, start):
+    return dict(list(enumerate(values))[start:])
+
+
+def curve(valuation, kind):
+    return by_duration(reserves(valuation, kind), valuation.start)
