@@ -40,20 +40,25 @@ class Faults:
         The rows for which it raises an `InputError` are refused. They and all others get `otherwise`.
         """
         rows = self.sound_rows(where)
+        if not isinstance(rows, slice) and not len(rows):
+            return Labels(0, [otherwise])
         cases = combinations(figures, rows, self.size if isinstance(rows, slice) else len(rows))
         results: list[Any] = []
+        failed = False
         for case in cases.values:
             try:
                 results.append(function(*case))
             except InputError as error:
                 # A copy: the traceback would tie its frames' arrays into a cycle.
                 results.append(InputError(error.place, error.detail))
+                failed = True
         codes = cases.codes
         if not isinstance(rows, slice):
             codes = np.full(self.size, len(results))
             codes[rows] = cases.codes
-        if not isinstance(rows, slice) or not results:
             results.append(otherwise)
+        if not failed:
+            return Labels(codes, results)
         self.add(Labels(codes, results))
         return Labels(codes, [otherwise if isinstance(result, InputError) else result for result in results])
 

@@ -14,9 +14,9 @@ from thiele.core.book.faults import Faults
 from thiele.core.book.interest import BookInterest
 from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.lives import BookLives, Lifetimes
-from thiele.core.book.rows import HARMLESS_POLICY, Rows
+from thiele.core.book.rows import Rows
 from thiele.core.book.shapes import Shapes
-from thiele.core.contracts.policy import Policy
+from thiele.core.contracts.contract import Contract
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import contract_years, interest_notices
 from thiele.core.valuation.cash_flows import Loadings, Terms, extra_sum_of, instalments_of
@@ -57,7 +57,9 @@ class OnBasis:
         readings: Readings,
         is_tariff: bool = False,
         where: Figure = True,
+        like: "OnBasis | None" = None,
     ) -> None:
+        """The rows are `like` on another basis, and keep their contracts where those are as long."""
         self.rows, self.faults, self.readings, self.where = rows, faults, readings, where
         self.own_rate, self._is_tariff = own_rate, is_tariff
         self.bases = bases = at_own_rates(bases, own_rate, faults.size)
@@ -67,85 +69,75 @@ class OnBasis:
 
         read, numbered = self._blamed(readings.lifetimes.of), readings.lifetimes.numbered(bases)
         self.lives = BookLives(rows, bases, own_rate, forgets, where, faults, read, numbered)
-        self._stated_years = rows.policies.column(lambda policy: policy.years or FOREVER)
         self.years: Figure = 0
         for available in self.lives.available():
-            lengths = self._lengths(available, self.years)
-            self.years = lengths.column(lambda length: length[1])
+            self.years = contract_years(rows.deferral, rows.stated_years, available, self.years, self._refuse)
+        self.years = choose(faults.sound() & where, self.years, 1)
         self.interest = BookInterest(bases, own_rate, rows.now, forgets, where)
         self._highest = self.interest.checked(self.years, faults, self._blamed)
-        if not is_tariff:
-            self._refuse_past_the_end()
+        if not is_tariff and any_of(past := time.year + (time.elapsed > 0) > self.years):
+            faults.refuse(past & rows.is_dated, after_the_end, rows.book.issue_date, rows.stated_years)
+            faults.refuse(past, past_the_end, self.years)
 
-        harmless = readings.shapes.number(HARMLESS_POLICY, 1)
-        self.shapes = faults.each(
-            lambda key: readings.shapes.number(*key), lengths, otherwise=harmless, where=where
-        )
-        self.contracts = self.shapes.map(readings.shapes.contracts.__getitem__)
+        self.shapes: Figure = 0
+        other = where
+        if like is not None:
+            self.shapes, other = like.shapes, where & (self.years != like.years)
+        self.shapes = self._shapes(self.years, False, other)
         self.loadings = _loadings(bases)
         self.terms = self._terms()
 
     def shapes_for(self, horizon: Figure, is_dead: Figure) -> tuple[Figure, Figure]:
         """Each row's shape and its length, where lifelong contracts run on to a `horizon`."""
-        shapes, years = self.shapes.column(int), self.years
-        other = (is_dead | (horizon > years)) & self.where
-        if not any_of(other):
-            return shapes, years
-        years, number = np.maximum(years, horizon), self.readings.shapes.number
-        others = self.faults.each(number, self.rows.policies, years, is_dead, otherwise=0, where=other)
-        return choose(other, others.column(int), shapes), years
-
-    def has_terms_of(self, other: "OnBasis") -> bool:
-        return bool(np.all(self.years == other.years))
+        years = np.maximum(self.years, horizon)
+        return self._shapes(years, is_dead, (is_dead | (years > self.years)) & self.where), years
 
     def notices(self) -> list[Notice]:
         """Those of the sound rows."""
-        sound = self.faults.sound_rows(self.where)
-        size = self.faults.size if isinstance(sound, slice) else len(sound)
-        if not size:
+        faults, shapes = self.faults, self.readings.shapes
+        sound, contracts = faults.sound_rows(self.where), Labels(self.shapes, shapes.contracts)
+        if not isinstance(sound, slice) and not len(sound):
             return []
         notices = self.lives.notices(self.years, sound)
         notices += interest_notices(np.max(pick(self._highest.column(float), sound)))
-        contracts = [contract for (contract,) in combinations([self.contracts], sound, size).values]
-        notices += [notice for contract in contracts for notice in contract.notices()]
-        charged = self.bases.column(
-            lambda basis: basis.expenses is not None and basis.expenses.has_open_premium_sum
-        )
-        if any_of(charged):
-            lifelong = charged & (self._stated_years == FOREVER) & self.where
-            bases = self.bases.merged(
-                lambda basis: basis.expenses is not None and basis.expenses.has_open_premium_sum
-            )
-            found = self.faults.each(
-                premium_sum_notices, self.contracts, bases, otherwise=list[Notice](), where=lifelong
-            )
-            notices += [notice for each in found.values for notice in each]
-        return notices
+        noted = shapes.trait(_notice_count, self.shapes) > 0
+        found = [
+            *faults.each(
+                Contract.notices, contracts, otherwise=list[Notice](), where=noted & self.where
+            ).values
+        ]
+        charged = self.bases.merged(_has_open_premium_sum)
+        if any_of(
+            lifelong := charged.column(_has_open_premium_sum) & (self.rows.stated_years == 0) & self.where
+        ):
+            found += faults.each(
+                premium_sum_notices, contracts, charged, otherwise=list[Notice](), where=lifelong
+            ).values
+        return notices + [notice for each in found for notice in each]
 
-    def _lengths(self, available: Figure, horizon: Figure) -> Labels[tuple[Policy, int]]:
-        """Years of the table beyond a contract's term make no difference."""
-        years = self._blamed(lambda policy, *limits: (policy, contract_years(policy, *limits)))
-        limits = np.minimum(available, self._stated_years), horizon
-        return self.faults.each(
-            years, self.rows.policies, *limits, otherwise=(HARMLESS_POLICY, 1), where=self.where
+    def _shapes(self, years: Figure, is_dead: Figure, where: Figure) -> Figure:
+        """For the rows `where` so. The others keep theirs."""
+        if not any_of(where):
+            return self.shapes
+        return choose(
+            where,
+            self.readings.shapes.of(self.rows.policies, years, is_dead, self.faults, where),
+            self.shapes,
         )
-
-    def _refuse_past_the_end(self) -> None:
-        book, time = self.rows.book, self.rows.now.time
-        if any_of(past := time.year + (time.elapsed > 0) > self.years):
-            terms = self.rows.policies.map(lambda policy: policy.years).merged()
-            self.faults.refuse(past & self.rows.is_dated, after_the_end, book.issue_date, terms)
-            self.faults.refuse(past, past_the_end, self.years)
 
     def _terms(self) -> Terms:
-        extra_sum, contracts = 0.0, self.contracts
-        if any_of(extra := contracts.column(lambda contract: contract.policy.extra_premium is not None)):
-            counted = self.loadings.first_year.premium_sum_years
-            extra_sum = self.faults.each(extra_sum_of, contracts, counted, otherwise=0.0, where=extra).column(
-                float
-            )
-        premium_years = contracts.column(lambda contract: contract.premium_years)
-        return Terms(self.rows.book.sum_insured, premium_years, contracts.column(instalments_of), extra_sum)
+        shapes, extra_sum = self.readings.shapes, 0.0
+        if any_of(extra := shapes.trait(_has_extra, self.shapes) > 0):
+            figures = Labels(self.shapes, shapes.contracts), self.loadings.first_year.premium_sum_years
+            extra_sum = self.faults.each(extra_sum_of, *figures, otherwise=0.0, where=extra).column(float)
+        premium_years, instalments = (
+            shapes.trait(of, self.shapes) for of in (_premium_years, instalments_of)
+        )
+        return Terms(self.rows.book.sum_insured, premium_years, instalments, extra_sum)
+
+    def _refuse(self, where: Figure, error: Callable[..., InputError], *figures: Figure) -> None:
+        blamed = (lambda *own: on_the_tariff(error(*own))) if self._is_tariff else error
+        self.faults.refuse(where & self.where, blamed, *figures)
 
     def _blamed(self, function: Callable[..., _Result]) -> Callable[..., _Result]:
         def on_tariff(*figures: Any) -> _Result:
@@ -163,6 +155,22 @@ def at_own_rates(bases: Labels[Basis], own_rate: Figure, size: int) -> Labels[Ba
         return bases
     pairs = combinations([bases, has_own], slice(None), size)
     return pairs.map(lambda pair: replace(pair[0], interest=0.0) if pair[1] else pair[0])
+
+
+def _premium_years(contract: Contract) -> int:
+    return contract.premium_years
+
+
+def _has_extra(contract: Contract) -> bool:
+    return contract.policy.extra_premium is not None
+
+
+def _notice_count(contract: Contract) -> int:
+    return len(contract.notices())
+
+
+def _has_open_premium_sum(basis: Basis) -> bool:
+    return basis.expenses is not None and basis.expenses.has_open_premium_sum
 
 
 def _loadings(bases: Labels[Basis]) -> Loadings:

@@ -24,6 +24,9 @@ HARMLESS_POLICY = Policy(PRODUCTS["term"], 0, 1)
 class Rows(NamedTuple):
     book: Book
     policies: Labels[Policy]
+    deferral: Figure
+    stated_years: Figure
+    """0 for a lifelong contract."""
     ratings: Labels[Rating | None]
     second_lives: Labels[SecondLife | None]
     age: Figure
@@ -45,12 +48,17 @@ class Rows(NamedTuple):
             stated = book.second_life_age, book.second_life_birth_date
             second_age = entry_ages(book, *stated, ("policy", "second_life"), two, faults)
         policies = _sound(book.policies, HARMLESS_POLICY, faults)
+        lengths = (
+            policies.column(lambda policy: policy.deferral),
+            policies.column(lambda policy: policy.years or 0),
+        )
         states = book.state.map(lambda state: state or "active").merged()
         state = faults.each(engine_state, states, seconds, otherwise=0).column(int)
         now, is_dead = valuation_points(book, valuation_date, faults), states.column("dead".__eq__)
         return cls(
             book,
             policies,
+            *lengths,
             ratings,
             seconds,
             age,

@@ -1,16 +1,20 @@
 """The contracts of a book, each built once as for a single policy, with their amounts in one table."""
 
-from collections.abc import Iterable
+from array import array
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from thiele.core.book.faults import Faults
+from thiele.core.book.labels import Labels
+from thiele.core.book.rows import HARMLESS_POLICY
 from thiele.core.contracts.contract import Contract, LegName
 from thiele.core.contracts.policy import Policy
 from thiele.core.engine.flows import Timing
-from thiele.core.vectors import Indices, Vector
+from thiele.core.vectors import Figure, Indices, Vector
 
-_MOST_CONTRACTS, _MOST_LINES = 50_000, 15_000
+_MOST_CONTRACTS, _MOST_LINES = 60_000, 15_000
 
 
 class StoredLeg(NamedTuple):
@@ -25,41 +29,59 @@ class Shapes:
     """Those met so far, for all the chunks of a book. Equal amounts share a line, so the table stays small."""
 
     def __init__(self) -> None:
-        self.contracts: list[Contract] = []
-        self._numbers: dict[tuple[Policy, int, bool], int] = {}
+        self.contracts = [Contract(HARMLESS_POLICY, 1)]
+        self._policies: dict[int, Policy] = {}
+        self._numbers: dict[tuple[int, int, bool], int] = {}
+        self._traits: dict[Callable[[Contract], int], array[int]] = {}
         self._amounts: dict[bytes, int] = {b"": 0}
-        self._legs: dict[LegName, tuple[dict[Timing, list[int]], list[float]]] = {}
+        self._legs: dict[LegName, tuple[dict[Timing, array[int]], array[float]]] = {}
+        self._table = np.zeros((0, 0))
 
     @property
     def is_crowded(self) -> bool:
         return len(self.contracts) > _MOST_CONTRACTS or len(self._amounts) > _MOST_LINES
 
-    def number(self, policy: Policy, years: int, is_dead: bool = False) -> int:
-        if (number := self._numbers.get(key := (policy, years, is_dead))) is None:
-            self.contracts.append(Contract(*key))
-            number = self._numbers[key] = len(self._numbers)
-        return number
+    def of(
+        self, policies: Labels[Policy], years: Figure, is_dead: Figure, faults: Faults, where: Figure
+    ) -> Figure:
+        """Each row's place in `contracts`. A policy is known again by its identity."""
+        identities = policies.map(id)
+        self._policies.update(zip(identities.values, policies.values, strict=True))
+        return faults.each(self._number, identities, years, is_dead, otherwise=0, where=where).column(int)
+
+    def trait(self, of: Callable[[Contract], int], shapes: Figure) -> Figure:
+        known = self._traits.setdefault(of, array("h"))
+        known.extend(map(of, self.contracts[len(known) :]))
+        return np.array(known).take(shapes)
 
     def legs(self, names: Iterable[LegName]) -> dict[LegName, StoredLeg]:
         return {name: self._leg(name) for name in names}
 
     def table(self, reach: int) -> tuple[Vector, Indices]:
         """The amounts of the `legs` by line and policy year, and after how many years each line is all 0."""
-        lines = b"".join([amounts[: 8 * reach].ljust(8 * reach, b"\0") for amounts in self._amounts])
-        lengths = np.array([-(-len(amounts) // 8) for amounts in self._amounts])
-        return np.frombuffer(lines).reshape(-1, reach), lengths
+        if len(self._table) < len(self._amounts) or self._table.shape[1] < reach:
+            lines = b"".join([amounts[: 8 * reach].ljust(8 * reach, b"\0") for amounts in self._amounts])
+            self._table = np.frombuffer(lines).reshape(-1, reach)
+        return self._table, -(-np.fromiter(map(len, self._amounts), np.intp) // 8)
+
+    def _number(self, *key: Figure) -> int:
+        if (number := self._numbers.get(key)) is None:
+            self.contracts.append(Contract(self._policies[key[0]], *key[1:]))
+            number = self._numbers[key] = len(self.contracts) - 1
+        return number
 
     def _leg(self, name: LegName) -> StoredLeg:
-        lines, finals = self._legs.setdefault(name, ({}, []))
-        count = len(self.contracts)
+        lines, finals = self._legs.setdefault(name, ({}, array("d")))
+        first, count, known = len(finals), len(self.contracts), self._amounts
+        zeros = bytes(8 * (count - first))
+        finals.frombytes(zeros)
         for column in lines.values():
-            column += [0] * (count - len(column))
-        for number in range(len(finals), count):
-            leg = self.contracts[number].leg(name)
-            finals.append(leg.final if leg else 0.0)
-            for timing, amounts in leg.flows.items() if leg else ():
-                if timing not in lines:
-                    lines[timing] = [0] * count
-                key = amounts.tobytes().rstrip(b"\0")
-                lines[timing][number] = self._amounts.setdefault(key, len(self._amounts))
+            column.frombytes(zeros)
+        for number, contract in enumerate(self.contracts[first:], first):
+            if (leg := contract.leg(name)) is not None:
+                finals[number] = leg.final
+                for timing, amounts in leg.flows.items():
+                    if timing not in lines:
+                        lines[timing] = array("q", bytes(8 * count))
+                    lines[timing][number] = known.setdefault(amounts.tobytes().rstrip(b"\0"), len(known))
         return StoredLeg({timing: np.array(column) for timing, column in lines.items()}, np.array(finals))

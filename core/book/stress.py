@@ -32,8 +32,10 @@ class Stress(NamedTuple):
 def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod, Stress]:
     scenario, base, floor = scenario.from_valuation(), valuation.basis, valuation.floor
     trial = valuation.faults.trial()
-    changed = OnBasis(base.rows, base.bases.map(scenario.applied_to), base.own_rate, trial, base.readings)
-    flows = valuation.flows if changed.has_terms_of(base) else valuation.flows_on(changed)
+    changed = OnBasis(
+        base.rows, base.bases.map(scenario.applied_to), base.own_rate, trial, base.readings, like=base
+    )
+    flows = valuation.flows if changed.shapes is base.shapes else valuation.flows_on(changed)
     reserves = valuation.reserves_on(changed, flows)
     for values in reserves.values():
         trial.refuse(~np.isfinite(values), too_large)

@@ -1,7 +1,6 @@
 """One chunk of a book, valued: the steps of `value_policy`, on columns."""
 
 from collections.abc import Iterable
-from typing import get_args
 
 import numpy as np
 
@@ -150,13 +149,20 @@ class BookValuation:
                 check_tariff, tariffs, otherwise=None, where=self.has_tariff & rows.now.time.is_past_entry
             )
         known = self.has_tariff | ~basis.forgets_past
-        return OnBasis(rows, tariffs, rows.book.interest, faults, basis.readings, is_tariff=True, where=known)
+        return OnBasis(
+            rows, tariffs, rows.book.interest, faults, basis.readings, is_tariff=True, where=known, like=basis
+        )
 
     def _pricing(self) -> Pricing:
         tariff, plan = self.tariff, self.plan
         names = _NET_LEGS + _COST_LEGS * any_of(tariff.loadings.stated)
-        if plan.needs_surrender or "fpt" in plan.methods or any_of(self.rows.book.paid_up_at != ABSENT):
-            names = get_args(LegName)
+        methods = set(plan.methods)
+        if plan.needs_surrender or any_of(self.rows.book.paid_up_at != ABSENT):
+            terms = [basis.surrender for basis in tariff.bases.values if basis.surrender]
+            methods |= {each.reserve for each in terms}
+            names += ("first_premiums", "spreading_years") * any(each.five_year_floor for each in terms)
+        if "fpt" in methods:
+            names += ("first_premiums", "first_benefits", "first_refunds", "first_extras")
         at_entry = Batches(tariff, _ENTRY, names, in_own_state=False).values()
         flows, paths = CashFlows.of(tariff.terms, tariff.loadings), tariff.bases.map(lambda basis: basis.path)
         return Pricing(flows, at_entry, paths, self.faults.refuse, np.logical_not(tariff.where))
@@ -168,8 +174,10 @@ class BookValuation:
         check_paid_up(pricing, stops, duration, self.basis.terms.premium_years)
         stopped = stops & (duration <= self.rows.now.time.year)
         then = PolicyTime(choose(stopped & self.faults.sound(), duration, 0))
-        worth = Batches(self.tariff, When(then), get_args(LegName), in_own_state=False).values(stopped)
-        surrender = self._surrender_rule(None, stopped).values(worth, then.year, False)
+        rule = self._surrender_rule(None, stopped)
+        names: list[LegName] = [*legs_of([rule.reserve, rule.floor]), "years", "claims", "refund_cover"]
+        worth = Batches(self.tariff, When(then), names, in_own_state=False).values(stopped)
+        surrender = rule.values(worth, then.year, False)
         return PaidUp(stopped, duration, paid_up_sums(pricing.flows, self.premiums, worth, then, surrender))
 
     def _surrender_rule(self, paid_up: PaidUp | None, where: Figure = True) -> Surrender:

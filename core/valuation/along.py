@@ -11,8 +11,8 @@ from thiele.core.contracts.policy import Policy, until_last_death
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.states import Lives
 from thiele.core.engine.within_year import Steps
-from thiele.core.errors import InputError, Notice
-from thiele.core.vectors import Figure, Vector, extended
+from thiele.core.errors import InputError, Notice, Refuse, refuse_one
+from thiele.core.vectors import Figure, Vector, choose, extended
 
 
 def rates_along(
@@ -26,7 +26,7 @@ def rates_along(
     lifetimes = _lifetimes(policy, basis, valuation_duration, from_year)
     survivor = until_last_death(policy.second_life)
     available = (max if survivor else min)([len(life.q) for life in lifetimes])
-    years = contract_years(policy, available, horizon)
+    years = contract_years(policy.deferral, policy.years or 0, available, horizon, refuse_one)
 
     q = tuple([life.q[:years] if len(life.q) >= years else extended(life.q, years) for life in lifetimes])
     interest = interest_rates(basis, years, valuation_duration)
@@ -68,23 +68,28 @@ def insured_life(role: Role, age: int, age_shift: int, entry_year: int | None, f
     return Life(age + age_shift, entry_year, role, from_year, path)
 
 
-def contract_years(policy: Policy, available: int, horizon: int) -> int:
-    """On a table that has rates for so many years."""
-    if policy.deferral >= available:
-        raise InputError(
-            ("policy", "deferral"),
-            f"The table ends within {available} years of entry. Give a deferral of at most {available - 1}.",
-        )
-    years = policy.years
-    if years is None:
-        return max(available, horizon)
-    if years > available:
-        raise InputError(
-            ("policy", "term"),
-            f"The contract runs for {years} years, but the table ends after {available}. "
-            f"Give a term of at most {available - policy.deferral}, a lifelong product, or a longer table.",
-        )
-    return years
+def contract_years(
+    deferral: Figure, stated: Figure, available: Figure, horizon: Figure, refuse: Refuse
+) -> Figure:
+    """On a table that has rates for so many years. A lifelong contract has `stated` 0."""
+    refuse(deferral >= available, _deferred_too_long, available)
+    refuse(stated > available, _too_long, deferral, stated, available)
+    return choose(stated > 0, stated, choose(horizon > available, horizon, available))
+
+
+def _deferred_too_long(available: int) -> InputError:
+    return InputError(
+        ("policy", "deferral"),
+        f"The table ends within {available} years of entry. Give a deferral of at most {available - 1}.",
+    )
+
+
+def _too_long(deferral: int, years: int, available: int) -> InputError:
+    return InputError(
+        ("policy", "term"),
+        f"The contract runs for {years} years, but the table ends after {available}. "
+        f"Give a term of at most {available - deferral}, a lifelong product, or a longer table.",
+    )
 
 
 def interest_notices(highest: float) -> list[Notice]:

@@ -63,7 +63,7 @@ class PolicyValue:
         except InputError as error:
             if error.path != ("valuation_duration",):
                 raise
-            raise after_the_end(issue, policy.years) from None
+            raise after_the_end(issue, policy.years or 0) from None
         valued = valuation.in_year(time.year)
         dead = state == "dead"
         return cls(valuation, _after_death(valued) if dead else valued, issue, today, time, place, dead)
@@ -133,9 +133,10 @@ class PolicyValue:
         return ahead
 
 
-def after_the_end(issue_date: int, years: int | None) -> InputError:
+def after_the_end(issue_date: int, years: int) -> InputError:
+    """Of a contract for so many years, or 0 for life."""
     end = "the table's last age"
-    if years is not None:
+    if years:
         end = f"the contract ended on {date.fromordinal(add_months(issue_date, 12 * years))}"
     return InputError(("date",), f"This is after {end}. Give an earlier date.")
 
