@@ -89,7 +89,9 @@ class Batches:
         present = np.array([self._legs[name].lines[timing] > 0 for name, timing in flows])
         patterns, examples = distinct(present, present.shape[1])
         pattern = np.broadcast_to(patterns, present.shape[1]).take(self._shapes[rows])
-        chain = [pick(key, rows) for key in (self._kind, self._state, self.rules.codes, more)]
+        chain = [
+            pick(key, rows) for key in (self._kind, self._state, self.rules.codes, more, self.start == 0)
+        ]
         alike = np.broadcast_to(distinct([*chain, pattern], len(rows)).codes, len(rows))
         common = np.where(np.bincount(alike).take(alike) >= _FEWEST_ALIKE, pattern + 1, 0)
         classes = np.broadcast_to(distinct([*chain, common], len(rows)).codes, len(rows))

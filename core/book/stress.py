@@ -1,5 +1,7 @@
 """Scenarios over a book, with its premiums locked in."""
 
+from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,8 @@ from thiele.core.book.batches import Batches
 from thiele.core.book.on_basis import OnBasis
 from thiele.core.book.valuation import BookValuation, legs_of
 from thiele.core.contracts.contract import LegName
+from thiele.core.engine.flows import Timing
+from thiele.core.engine.passes import forward
 from thiele.core.engine.rates import Rates
 from thiele.core.errors import too_large
 from thiele.core.valuation.cash_flows import Worth, total
@@ -73,19 +77,23 @@ def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod
 
 
 def _mortality_parts(base: OnBasis, changed: OnBasis, names: list[LegName]) -> Worth:
-    """Riebesell's split for each leg, as in `explanation`: Σ E′_t·(F(q′, i′) − F(q, i′)), on the old V."""
+    """Riebesell's split for each leg, as in `explanation`: Σ E′_t·(F(q′, i′) − F(q, i′)), on the old V.
+
+    F is a_t + c·V_{t+1}. What the two carries c take on differently is carried forward on the old basis, and
+    there meets the payments whose value V is. So no leg needs a backward pass of its own.
+    """
     horizon, now = np.maximum(base.years, changed.years), base.rows.now
     old, new = (Batches(basis, now, names, horizon=horizon) for basis in (base, changed))
-    parts: dict[LegName, Vector] = {}
+    parts: dict[LegName, Vector] = defaultdict(partial(np.zeros, len(old.ends)))
     for batch in old.batches(old.sound_rows()):
         lives, rule, after = old.lives(batch), old.rule(batch), new.rates(batch)
         before = Rates(lives, old.steps(batch.rows, batch.years), rule, ends=after.ends)
-        between, reached = Rates(lives, after.steps, rule), after.reached(batch.state)[..., :-1]
+        between, reached = Rates(lives, after.steps, rule, ends=after.ends), after.reached(batch.state)
+        surplus = forward(before.carry, inflow=reached[..., 1:] - between.carry.onward(reached[..., :-1]))
+        weights: tuple[dict[Timing, Vector], ...] = {}, {}
         for name in names:
             if (leg := old.leg(batch, name)) is not None:
                 leg = before.settled(leg)
-                later = before.values(leg)[..., 1:]
-                causes = after.step(leg, later) - between.step(leg, later)
-                part = parts[name] if name in parts else parts.setdefault(name, np.zeros(len(old.ends)))
-                part[batch.rows] = np.einsum("srt,srt->r", reached, causes)
+                within = after.value(leg, batch.state) - between.weighed(leg, reached, weights[0])
+                parts[name][batch.rows] = within + before.weighed(leg, surplus, weights[1])
     return parts.get

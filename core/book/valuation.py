@@ -99,7 +99,7 @@ class BookValuation:
 
     def tariff_batches(self, surrender: Surrender, reach: int = 0) -> Batches:
         """A lifelong policy can outlive the table on which it was priced."""
-        names = legs_of([surrender.reserve, surrender.floor])
+        names: list[LegName] = [*legs_of([surrender.reserve, surrender.floor]), "benefits"]
         return Batches(self.tariff, self.rows.now, names, horizon=self.basis.years, reach=reach)
 
     def paying(self) -> Figure:
@@ -175,7 +175,13 @@ class BookValuation:
         stopped = stops & (duration <= self.rows.now.time.year)
         then = PolicyTime(choose(stopped & self.faults.sound(), duration, 0))
         rule = self._surrender_rule(None, stopped)
-        names: list[LegName] = [*legs_of([rule.reserve, rule.floor]), "years", "claims", "refund_cover"]
+        names: list[LegName] = [
+            *legs_of([rule.reserve, rule.floor]),
+            "benefits",
+            "years",
+            "claims",
+            "refund_cover",
+        ]
         worth = Batches(self.tariff, When(then), names, in_own_state=False).values(stopped)
         surrender = rule.values(worth, then.year, False)
         return PaidUp(stopped, duration, paid_up_sums(pricing.flows, self.premiums, worth, then, surrender))
@@ -205,4 +211,4 @@ class BookValuation:
 
 
 def legs_of(mixes: Iterable[Mix]) -> list[LegName]:
-    return list(dict.fromkeys(name for mix in mixes for name in mix))
+    return list(dict.fromkeys(name for mix in mixes for name, times in mix.items() if any_of(times != 0)))

@@ -52,14 +52,20 @@ def backward(payments: Vector, carry: Carry, final: Figure = 0.0, ends: Indices 
     return _folded(table, values)
 
 
-def forward(carry: Carry, state: int = 0, times: Sequence[int] | None = None) -> Vector:
+def forward(
+    carry: Carry, state: int = 0, times: Sequence[int] | None = None, inflow: Vector | None = None
+) -> Vector:
     """Kolmogorov's recursion, E′[k] = Σ_j E[j]·c[j,k], for t = 0 … n and a policy that starts in `state`.
 
     E is the value of 1 due in each state: without interest, the state's probability. With `times` it
-    starts at each of those in turn, along one more axis after the state's.
+    starts at each of those in turn, along one more axis after the state's. With an `inflow` it starts
+    empty, and that is added at the end of each step.
     """
     states, *policies, steps = carry.stay.shape
-    if times is None:
+    if inflow is not None:
+        table = _table((states, *policies), steps)
+        table[..., 1:] = inflow
+    elif times is None:
         table = _table((states, *policies), steps)
         table[state, ..., 0] = 1
     else:

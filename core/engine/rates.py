@@ -7,7 +7,7 @@ from thiele.core.engine.passes import Carry, backward, forward
 from thiele.core.engine.states import ALL_ALIVE, Lives
 from thiele.core.engine.within_year import FractionalAges, Steps, factor, joint_term
 from thiele.core.errors import Notice
-from thiele.core.vectors import Figure, Indices, Vector
+from thiele.core.vectors import Figure, Indices, Vector, any_of
 
 
 class Rates:
@@ -46,7 +46,7 @@ class Rates:
         self.carry = lives.carry(self.q, steps.discount)
         self._factors: dict[Timing, Vector] = {}
         self._reached: dict[int, Vector] = {}
-        self._weights: dict[tuple[Timing, int], Vector] = {}
+        self._weights: dict[int, dict[Timing, Vector]] = {}
 
     @property
     def years(self) -> int:
@@ -91,13 +91,18 @@ class Rates:
 
     def value(self, leg: Leg, state: int = ALL_ALIVE) -> Figure:
         """At the start alone, for which one forward pass serves every leg. Amounts may stop early."""
-        reached, total = self.reached(state), 0.0
+        if state not in self._weights:
+            self._weights[state] = {}
+        return self.weighed(leg, self.reached(state), self._weights[state])
+
+    def weighed(self, leg: Leg, reached: Vector, weights: dict[Timing, Vector]) -> Figure:
+        """Σ E_t·a_t, for any E that is `reached`. `weights` keeps what the next leg can use again."""
+        total = 0.0
         for timing, amounts in leg.flows.items():
-            if (timing, state) not in self._weights:
-                self._weights[timing, state] = over_states(reached[..., :-1] * self.factor(timing))
-            weights = self._weights[timing, state][..., : amounts.shape[-1]]
-            total = total + np.einsum("...t,...t->...", amounts, weights)
-        if np.any(leg.final):
+            if timing not in weights:
+                weights[timing] = over_states(reached[..., :-1] * self.factor(timing))
+            total = total + np.einsum("...t,...t->...", amounts, weights[timing][..., : amounts.shape[-1]])
+        if any_of(leg.final):
             last = reached[..., -1] if self.ends is None else reached[:, np.arange(len(self.ends)), self.ends]
             total = total + leg.final * over_states(last)
         return total

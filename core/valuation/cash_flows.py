@@ -29,7 +29,7 @@ def mixed(*parts: tuple[Mix, Figure]) -> Mix:
 def total(mix: Mix, worth: Worth) -> Figure:
     value = None
     for name, times in mix.items():
-        if (unit := worth(name)) is not None:
+        if any_of(times != 0) and (unit := worth(name)) is not None:
             value = times * unit if value is None else value + times * unit
     return 0.0 if value is None else value
 
