@@ -1,8 +1,10 @@
 """A book's rows from some time on, in batches for the engine: alike in kind, and nearly so in length."""
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,12 +18,14 @@ from thiele.core.engine.rates import Rates
 from thiele.core.engine.states import Lives
 from thiele.core.engine.within_year import FractionalAges
 from thiele.core.valuation.cash_flows import Worth
-from thiele.core.vectors import Figure, Indices, Vector, choose, pick, stretches_of
+from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, pick, stretches_of
 
 # Rows times years: enough to outweigh a call of numpy, and few enough to stay near the processor.
-_CELLS = 100_000
+_CELLS = 60_000
 # Contracts whose payments fall at the same times have batches of their own, if they are so many.
 _FEWEST_ALIKE = 600
+
+_Name = TypeVar("_Name")
 
 
 class Batch(NamedTuple):
@@ -63,19 +67,30 @@ class Batches:
         self.steps, self._paths = basis.interest.reader(when, width, basis.faults)
 
     def values(self, where: Figure = True) -> Worth:
-        """Of each leg at that time, for the sound rows `where` so. Rows that are alike are valued once."""
-        rows, sources = self._examples(self.sound_rows(where))
-        values: dict[LegName, Vector | None] = dict.fromkeys(self._legs)
-        for batch in self.batches(rows):
+        """Of each leg at that time, for the sound rows `where` so."""
+
+        def of_batch(batch: Batch) -> dict[LegName, Vector]:
             rates = self.rates(batch)
-            for name, column in values.items():
-                if (leg := self.leg(batch, name, whole=False)) is not None:
-                    if column is None:
-                        column = values[name] = np.zeros(len(self.ends))
-                    column[batch.rows] = rates.value(leg, batch.state)
-        if sources is not None:
-            values = {name: None if column is None else column[sources] for name, column in values.items()}
-        return values.__getitem__
+            return {
+                name: rates.value(leg, batch.state) for name, leg in self.legs(batch, whole=False).items()
+            }
+
+        values = self.by_row(of_batch, where)
+        return {name: values.get(name) for name in self._legs}.__getitem__
+
+    def by_row(
+        self,
+        figures_of: Callable[[Batch], dict[_Name, Vector]],
+        where: Figure = True,
+        other: "Batches | None" = None,
+    ) -> dict[_Name, Vector]:
+        """A column of each figure, 0 where it has none. Of rows alike here and in `other`, one is valued."""
+        rows, sources = self._examples(self.sound_rows(where), [self, other] if other else [self])
+        columns: dict[_Name, Vector] = defaultdict(partial(np.zeros, len(self.ends)))
+        for batch in self.batches(rows):
+            for name, figures in figures_of(batch).items():
+                columns[name][batch.rows] = figures
+        return {name: column if sources is None else column[sources] for name, column in columns.items()}
 
     def sound_rows(self, where: Figure = True) -> Indices:
         return np.arange(len(self.ends))[self.basis.faults.sound_rows(where & self.basis.where)]
@@ -115,41 +130,37 @@ class Batches:
         steps = self.steps(batch.rows, batch.years)
         return Rates(self.lives(batch), steps, self.rule(batch), ends=self.ends[batch.rows])
 
-    def leg(self, batch: Batch, name: LegName, whole: bool = True) -> Leg | None:
-        """None if nothing of it is still due. Unless it is `whole`, amounts stop after the last one due."""
-        stored, shapes, start = self._legs[name], self._shapes[batch.rows], pick(self.start, batch.rows)
-        flows = {}
-        for timing, by_shape in stored.lines.items():
-            if batch.timings is None or (name, timing) in batch.timings:
-                lines = by_shape.take(shapes)
-                if (count := int((self._lengths.take(lines) - start).max())) > 0:
-                    flows[timing] = stretches_of(self._amounts, lines, batch.years if whole else count, start)
-        final = stored.final.take(shapes)
-        return Leg(flows, final) if flows or final.any() else None
+    def legs(self, batch: Batch, whole: bool = True) -> dict[LegName, Leg]:
+        """Those of which something is still due. Unless they are `whole`, amounts stop after the last."""
+        shapes, start, legs = self._shapes[batch.rows], pick(self.start, batch.rows), {}
+        for name, stored in self._legs.items():
+            flows = {}
+            for timing, by_shape in stored.lines.items():
+                if batch.timings is None or (name, timing) in batch.timings:
+                    lines = by_shape.take(shapes)
+                    if (count := int((self._lengths.take(lines) - start).max())) > 0:
+                        flows[timing] = stretches_of(
+                            self._amounts, lines, batch.years if whole else count, start
+                        )
+            final = 0.0 if stored.final is None else stored.final.take(shapes)
+            if flows or any_of(final):
+                legs[name] = Leg(flows, final)
+        return legs
 
-    def _examples(self, rows: Indices) -> tuple[Indices, Indices | None]:
+    def _examples(self, rows: Indices, views: list["Batches"]) -> tuple[Indices, Indices | None]:
         """One of each kind among these rows, and for each row of the book the one that stands for it.
 
-        They are not sought where the paths of interest alone leave few rows alike.
+        They are not sought where ages, durations and paths of interest alone leave few rows alike.
         """
-        lives = self.basis.lives
-        if self._paths is None or is_varied(self.basis.rows.book.extra_mortality):
+        if any(view._paths is None for view in views) or is_varied(self.basis.rows.book.extra_mortality):
             return rows, None
-        if math.prod(int(np.ptp(key)) + 1 for key in (lives.keys()[0], self._paths, self.start)) > 4 * len(
-            rows
-        ):
+        spans = [int(np.ptp(key)) + 1 for key in (self.basis.lives.keys()[0], self._paths, self.start)]
+        if math.prod(spans) > 4 * len(rows):
             return rows, None
-        keys = [
-            self._kind,
-            self._state,
-            self.rules.codes,
-            self._paths,
-            self._shapes,
-            *lives.keys(),
-            self.start,
-        ]
+        keys = [self._kind, self._state, self.rules.codes, self._shapes]
+        keys += [key for view in views for key in (view._paths, *view.basis.lives.keys())]
         chosen = slice(None) if len(rows) == len(self.ends) else rows
-        kinds, examples = distinct([pick(key, chosen) for key in keys], len(rows))
+        kinds, examples = distinct([pick(key, chosen) for key in (*keys, self.start)], len(rows))
         sources = np.zeros(len(self.ends), dtype=np.intp)
         sources[chosen] = rows[examples][kinds]
         return rows[examples], sources

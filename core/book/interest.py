@@ -24,7 +24,10 @@ _MOST_SHARED_CELLS = 400_000
 
 class StepsReader(Protocol):
     def __call__(self, rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
-        """The first step begins where the rows are in their policy years, or `every_late` one does."""
+        """The first step begins where the rows are in their policy years, or `every_late` one does.
+
+        Steps that are all alike may come as one.
+        """
 
 
 class BookInterest:
@@ -61,8 +64,8 @@ class BookInterest:
         figures = self._bases, own_rate, years, self._seen_from
         return faults.each(blamed(highest), *figures, otherwise=0.0, where=doubtful)
 
-    def reader(self, when: When, width: int, faults: Faults) -> tuple[StepsReader, Figure | None]:
-        """For up to `width` years from that time on. Also each row's path, unless there are too many."""
+    def reader(self, when: When, width: int, faults: Faults) -> tuple[StepsReader, Figure]:
+        """For up to `width` years from that time on. Also each row's path, or None for too many."""
         (year, elapsed, months_begun), own_rate = when.time, self._own_rate
         has_own, is_late = any_of(own_rate != 0), any_of(elapsed > 0)
         varies = self._alike.column(
@@ -91,17 +94,21 @@ class BookInterest:
             return Steps(now, LateStart(share, months, slice(None if every_late else 1)))
 
         def unshared(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
-            return steps(rows, 1 if is_level else count, every_late, discounted)
+            return steps(rows, count if discounted and not is_level else 1, every_late, discounted)
 
         if is_varied(own_rate):
             return unshared, None
         paths, examples = distinct([lines.codes, own_rate, when.moments], faults.size)
         if len(examples) * width > _MOST_SHARED_CELLS:
             return unshared, None
-        of_paths = cache(partial(steps, examples, width))
+        of_paths = cache(lambda every_late, discounted: unshared(examples, width, every_late, discounted))
 
         def shared(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
-            return SharedSteps(of_paths(every_late, discounted), column_of(paths, rows), count)
+            return SharedSteps(
+                of_paths(every_late, discounted),
+                column_of(paths, rows),
+                count if discounted and not is_level else 1,
+            )
 
         return shared, paths
 

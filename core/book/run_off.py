@@ -1,7 +1,7 @@
 """The book's run-off: what is expected in each year from the valuation point on, with no lapses."""
 
 from collections import defaultdict
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from thiele.core.contracts.contract import LegName
 from thiele.core.projection.years import Projection, Reserves
 from thiele.core.valuation.cash_flows import Mix, mixed, total
 from thiele.core.valuation.surrender import Surrender
-from thiele.core.vectors import Figure, Vector, pick
+from thiele.core.vectors import Figure, Vector, column_of, pick
 
 RunOff = dict[str, Vector]
 """Sums by year, which add up over chunks."""
@@ -39,22 +39,14 @@ def run_off(valuation: BookValuation) -> RunOff:
     sums: RunOff = defaultdict(partial(np.zeros, counts[rows].max(initial=0)))
 
     def add(name: str, batch: Batch, times: Figure, by_year: Vector) -> None:
-        weights = np.broadcast_to(pick(times, batch.rows), len(batch.rows))
-        sums[name][: batch.years] += np.einsum("r,rt->t", weights, by_year)
+        sums[name][: batch.years] += np.einsum("r,rt->t", column_of(times, batch.rows), by_year)
 
     for batch in book.batches(rows, counts, 0 if tariff is None else tariff.rules.codes):
-        along = (
-            book.lives(batch),
-            partial(book.steps, batch.rows, batch.years),
-            book.rule(batch),
-            book.ends[batch.rows],
-        )
-        valued, projection = Reserves(*along), Projection(*along, batch.state)
+        valued = _reserves(book, batch)
+        projection = Projection(valued, batch.state)
         add("policies", batch, count, projection.in_force)
         values: dict[LegName, Vector] = {}
-        for name in names:
-            if (leg := book.leg(batch, name)) is None:
-                continue
+        for name, leg in book.legs(batch).items():
             leg = valued.as_paid(leg)
             values[name] = valued.of(leg)
             expected = projection.expected(values[name])
@@ -109,16 +101,16 @@ def _of(method: ReserveMethod, name: str) -> str:
     return name if method == "net" else f"{method}_{name}"
 
 
+def _reserves(book: Batches, batch: Batch) -> Reserves:
+    steps = partial(book.steps, batch.rows, batch.years)
+    return Reserves(book.lives(batch), steps, book.rule(batch), book.ends[batch.rows])
+
+
 def _surrender_values(tariff: Batches, surrender: Surrender, batch: Batch) -> Figure:
     """By state, at each year's start."""
-    batch, ends = batch._replace(timings=None), tariff.ends[batch.rows]
-    valued = Reserves(
-        tariff.lives(batch), partial(tariff.steps, batch.rows, batch.years), tariff.rule(batch), ends
-    )
-
-    @cache
-    def worth(name: LegName) -> Vector | None:
-        return None if (leg := tariff.leg(batch, name)) is None else valued.of(valued.as_paid(leg))
-
+    valued, legs = _reserves(tariff, batch), tariff.legs(batch._replace(timings=None))
+    values = {name: valued.of(valued.as_paid(leg)) for name, leg in legs.items()}
     rows, ahead = batch.rows[:, None], np.arange(batch.years)
-    return surrender.take(rows).values(worth, pick(tariff.start, rows) + ahead, ahead == ends[:, None])
+    return surrender.take(rows).values(
+        values.get, pick(tariff.start, rows) + ahead, ahead == valued.ends[:, None]
+    )

@@ -22,7 +22,7 @@ class StoredLeg(NamedTuple):
 
     lines: dict[Timing, Indices]
     """Of the table of amounts. Line 0 has none."""
-    final: Vector
+    final: Vector | None
 
 
 class Shapes:
@@ -84,4 +84,7 @@ class Shapes:
                     if timing not in lines:
                         lines[timing] = array("q", bytes(8 * count))
                     lines[timing][number] = known.setdefault(amounts.tobytes().rstrip(b"\0"), len(known))
-        return StoredLeg({timing: np.array(column) for timing, column in lines.items()}, np.array(finals))
+        final = np.array(finals)
+        return StoredLeg(
+            {timing: np.array(column) for timing, column in lines.items()}, final if final.any() else None
+        )

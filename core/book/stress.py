@@ -1,7 +1,5 @@
 """Scenarios over a book, with its premiums locked in."""
 
-from collections import defaultdict
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +7,13 @@ import numpy as np
 from thiele.core.basis.changes import MortalityChange
 from thiele.core.basis.scenarios import Scenario
 from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.book.batches import Batches
+from thiele.core.book.batches import Batch, Batches
+from thiele.core.book.faults import Faults
 from thiele.core.book.on_basis import OnBasis
 from thiele.core.book.valuation import BookValuation, legs_of
 from thiele.core.contracts.contract import LegName
 from thiele.core.engine.flows import Timing
 from thiele.core.engine.passes import forward
-from thiele.core.engine.rates import Rates
 from thiele.core.errors import too_large
 from thiele.core.valuation.cash_flows import Worth, total
 from thiele.core.vectors import Figure, Vector, any_of
@@ -40,17 +38,16 @@ def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod
         base.rows, base.bases.map(scenario.applied_to), base.own_rate, trial, base.readings, like=base
     )
     flows = valuation.flows if changed.shapes is base.shapes else valuation.flows_on(changed)
-    reserves = valuation.reserves_on(changed, flows)
-    for values in reserves.values():
-        trial.refuse(~np.isfinite(values), too_large)
-    for error in trial.reasons(np.flatnonzero(trial.since(valuation.faults))[:1]).values:
-        raise error
-
     of_mortality = [isinstance(change, MortalityChange) for change in scenario.changes]
     moves_q = any(of_mortality) or any_of(base.bases.column(lambda basis: basis.mortality_follows_interest))
-    by_mortality = None
+    _require_none(trial, valuation.faults)
+    worth = by_mortality = None
     if moves_q and not all(of_mortality):
-        by_mortality = _mortality_parts(base, changed, legs_of(each.balance for each in flows.values()))
+        worth, by_mortality = _explained(base, changed, legs_of(each.balance for each in flows.values()))
+    reserves = valuation.reserves_on(changed, flows, worth)
+    for values in reserves.values():
+        trial.refuse(~np.isfinite(values), too_large)
+    _require_none(trial, valuation.faults)
 
     least, stresses = _ROUNDING * base.rows.book.sum_insured, {}
     for method, new in reserves.items():
@@ -76,24 +73,34 @@ def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod
     return stresses
 
 
-def _mortality_parts(base: OnBasis, changed: OnBasis, names: list[LegName]) -> Worth:
-    """Riebesell's split for each leg, as in `explanation`: Σ E′_t·(F(q′, i′) − F(q, i′)), on the old V.
+def _require_none(trial: Faults, earlier: Faults) -> None:
+    for error in trial.reasons(np.flatnonzero(trial.since(earlier))[:1]).values:
+        raise error
 
-    F is a_t + c·V_{t+1}. What the two carries c take on differently is carried forward on the old basis, and
-    there meets the payments whose value V is. So no leg needs a backward pass of its own.
+
+def _explained(base: OnBasis, changed: OnBasis, names: list[LegName]) -> tuple[Worth, Worth]:
+    """Each leg's new value, and the part of its change that is due to mortality.
+
+    That is Riebesell's Σ E′_t·(F(q′, i′) − F(q, i′)), with F = a_t + c·V_{t+1} on the old V, as in
+    `explanation`. What the two carries c take on differently is carried forward on the old basis, and there
+    meets the payments whose value V is. So no leg needs a backward pass of its own.
     """
     horizon, now = np.maximum(base.years, changed.years), base.rows.now
     old, new = (Batches(basis, now, names, horizon=horizon) for basis in (base, changed))
-    parts: dict[LegName, Vector] = defaultdict(partial(np.zeros, len(old.ends)))
-    for batch in old.batches(old.sound_rows()):
-        lives, rule, after = old.lives(batch), old.rule(batch), new.rates(batch)
-        before = Rates(lives, old.steps(batch.rows, batch.years), rule, ends=after.ends)
-        between, reached = Rates(lives, after.steps, rule, ends=after.ends), after.reached(batch.state)
+
+    def of_batch(batch: Batch) -> dict[tuple[LegName, bool], Vector]:
+        before, after = old.rates(batch), new.rates(batch)
+        between, reached = before.on(after.steps), after.reached(batch.state)
         surplus = forward(before.carry, inflow=reached[..., 1:] - between.carry.onward(reached[..., :-1]))
         weights: tuple[dict[Timing, Vector], ...] = {}, {}
-        for name in names:
-            if (leg := old.leg(batch, name)) is not None:
-                leg = before.settled(leg)
-                within = after.value(leg, batch.state) - between.weighed(leg, reached, weights[0])
-                parts[name][batch.rows] = within + before.weighed(leg, surplus, weights[1])
-    return parts.get
+        waits, figures = any(timing.waits for _, timing in batch.timings or ()), {}
+        for name, leg in old.legs(batch, whole=waits).items():
+            figures[name, False] = value = after.value(leg, batch.state)
+            if (settled := before.settled(leg)) is not leg:
+                value = after.value(settled, batch.state)
+            within = value - between.weighed(settled, reached, weights[0])
+            figures[name, True] = within + before.weighed(settled, surplus, weights[1])
+        return figures
+
+    columns = old.by_row(of_batch, other=new)
+    return (lambda name: columns.get((name, False))), (lambda name: columns.get((name, True)))

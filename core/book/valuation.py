@@ -18,7 +18,7 @@ from thiele.core.contracts.contract import LegName
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.errors import Notice, among, too_large
 from thiele.core.valuation.billing import modal_factor
-from thiele.core.valuation.cash_flows import CashFlows, Mix, PaidUp, total
+from thiele.core.valuation.cash_flows import CashFlows, Mix, PaidUp, Worth, total
 from thiele.core.valuation.cautions import method_notices, own_premium_notices, second_life_notices
 from thiele.core.valuation.pricing import Pricing
 from thiele.core.valuation.reserves import (
@@ -86,10 +86,10 @@ class BookValuation:
         }
 
     def reserves_on(
-        self, basis: OnBasis, flows: dict[ReserveMethod, ReserveFlows]
+        self, basis: OnBasis, flows: dict[ReserveMethod, ReserveFlows], worth: Worth | None = None
     ) -> dict[ReserveMethod, Figure]:
         mixes = {method: each.balance for method, each in flows.items()}
-        worth = Batches(basis, self.rows.now, legs_of(mixes.values())).values()
+        worth = worth or Batches(basis, self.rows.now, legs_of(mixes.values())).values()
         reserves = {method: total(mix, worth) + np.zeros(self.faults.size) for method, mix in mixes.items()}
         if any_of(new := np.logical_not(self.rows.now.time.is_past_entry)):
             noise = new * rounding_at_entry(self.pricing, self.premiums)

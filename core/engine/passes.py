@@ -31,6 +31,14 @@ class Carry(NamedTuple):
         """Σ_j earlier[j]·c[j,k], for each step on its own."""
         return Carry(self.stay, tuple((k, j, share) for j, k, share in self.moves)).back(earlier)
 
+    def step_by_step(self) -> "Carry":
+        """The same, laid out in memory as a pass reads it, so that several passes do that only once."""
+        if self.stay.ndim == 2:
+            return self
+        stay = _table(self.stay.shape[:-1], self.stay.shape[-1] - 1)
+        stay[...] = self.stay
+        return Carry(stay, self.moves)
+
 
 def backward(payments: Vector, carry: Carry, final: Figure = 0.0, ends: Indices | None = None) -> Vector:
     """Thiele's recursion, V[j] = a[j] + Σ_k c[j,k]·V′[k], for t = 0 … n.
@@ -94,7 +102,7 @@ def _table(shape: tuple[int, ...], steps: int) -> Vector:
     """Zeros, with the policies of each step side by side in memory."""
     if len(shape) == 1:
         return np.zeros((shape[0], steps + 1))
-    return np.zeros((steps + 1, *shape)).transpose(*range(1, len(shape) + 1), 0)
+    return np.zeros((shape[0], steps + 1, *shape[1:])).transpose(0, *range(2, len(shape) + 1), 1)
 
 
 def _unfolded(table: Vector, carry: Carry) -> tuple[list[Any], list[tuple[Any, Any, Any]]]:

@@ -1,5 +1,7 @@
 """Lives and interest along one policy or many, and what any cash flows are worth on them."""
 
+from copy import copy
+
 import numpy as np
 
 from thiele.core.engine.flows import END_OF_CONTRACT, END_OF_YEAR_OF_DEATH, START_OF_YEAR, Leg, Timing
@@ -17,19 +19,6 @@ class Rates:
     lengths have `ends`: the number of steps of each, after which its amounts are 0.
     """
 
-    __slots__ = (
-        "_factors",
-        "_reached",
-        "_weights",
-        "carry",
-        "ends",
-        "lives",
-        "notices",
-        "q",
-        "rule",
-        "steps",
-    )
-
     def __init__(
         self,
         lives: Lives,
@@ -40,13 +29,23 @@ class Rates:
     ) -> None:
         if steps.late is not None:
             lives = lives._replace(q=tuple(steps.late.dying(q, rule) for q in lives.q))
-        self.lives, self.steps, self.rule, self.notices, self.ends = lives, steps, rule, notices, ends
+        self.lives, self.rule, self.notices, self.ends = lives, rule, notices, ends
         self.q = lives.ending()
         """By state, the probability that the policy ends by death."""
-        self.carry = lives.carry(self.q, steps.discount)
+        self._earning(steps)
+
+    def on(self, steps: Steps) -> "Rates":
+        """The same steps with other interest."""
+        other = copy(self)
+        other._earning(steps)
+        return other
+
+    def _earning(self, steps: Steps) -> None:
+        self.steps, self.carry = steps, self.lives.carry(self.q, steps.discount)
         self._factors: dict[Timing, Vector] = {}
         self._reached: dict[int, Vector] = {}
         self._weights: dict[int, dict[Timing, Vector]] = {}
+        self._for_passes: Carry | None = None
 
     @property
     def years(self) -> int:
@@ -77,7 +76,7 @@ class Rates:
 
     def values(self, leg: Leg) -> Vector:
         """By the backward pass: the value of the flows from t on, for t = 0 … n."""
-        return backward(self.payments(leg), self.carry, leg.final, self.ends)
+        return backward(self.payments(leg), self._laid_out(), leg.final, self.ends)
 
     def step(self, leg: Leg, later: Vector) -> Vector:
         """Each step of that pass on its own, from values at its end that may be those of another basis."""
@@ -86,7 +85,7 @@ class Rates:
     def reached(self, state: int = ALL_ALIVE) -> Vector:
         """By the forward pass: the value at the start of 1 due in each state at t = 0 … n."""
         if state not in self._reached:
-            self._reached[state] = forward(self.carry, state)
+            self._reached[state] = forward(self._laid_out(), state)
         return self._reached[state]
 
     def value(self, leg: Leg, state: int = ALL_ALIVE) -> Figure:
@@ -100,7 +99,9 @@ class Rates:
         total = 0.0
         for timing, amounts in leg.flows.items():
             if timing not in weights:
-                weights[timing] = over_states(reached[..., :-1] * self.factor(timing))
+                due = reached[..., :-1]
+                is_certain = timing == START_OF_YEAR and self.steps.late is None
+                weights[timing] = over_states(due if is_certain else due * self.factor(timing))
             total = total + np.einsum("...t,...t->...", amounts, weights[timing][..., : amounts.shape[-1]])
         if any_of(leg.final):
             last = reached[..., -1] if self.ends is None else reached[:, np.arange(len(self.ends)), self.ends]
@@ -120,6 +121,10 @@ class Rates:
         certain = np.broadcast_to(self.discount, self.q.shape[1:])[None]
         values: Vector = backward(np.zeros(certain.shape), Carry(certain), 1.0, self.ends)[0, ..., 1:]
         return values
+
+    def _laid_out(self) -> Carry:
+        self._for_passes = self._for_passes or self.carry.step_by_step()
+        return self._for_passes
 
     def _factor(self, timing: Timing) -> Vector:
         steps, lives = self.steps, self.lives

@@ -12,7 +12,7 @@ from thiele.core.engine.flows import START_OF_YEAR, Leg, Timing
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import Lives
 from thiele.core.engine.within_year import FractionalAges, Steps
-from thiele.core.vectors import Indices, Vector
+from thiele.core.vectors import Indices, Vector, any_of
 
 StepsOf = Callable[[bool, bool], Steps]
 """Gives the policies' steps: whether every one starts as late as the first, and whether with interest."""
@@ -22,37 +22,38 @@ class Reserves:
     """The values of cash flows at each year's start. The steps must outlast every policy's `ends`."""
 
     def __init__(self, lives: Lives, steps: StepsOf, rule: FractionalAges, ends: Indices) -> None:
-        self._whole = whole = Rates(lives, steps(False, True), rule, ends=ends)
-        self._rest = None if whole.steps.late is None else Rates(lives, steps(True, True), rule)
-        self._ends = ends
+        self.lives, self.steps, self.ends = lives, steps, ends
+        self.whole = Rates(lives, steps(False, True), rule, ends=ends)
+        self.rest = None if self.whole.steps.late is None else Rates(lives, steps(True, True), rule)
 
     def as_paid(self, leg: Leg) -> Leg:
         """The same flows, each as an amount of some policy year."""
-        leg = self._whole.settled(leg)
-        if not leg.final.any():
+        leg = self.whole.settled(leg)
+        if not any_of(leg.final):
             return Leg(leg.flows)
-        final = np.zeros(self._whole.q.shape[1:])
-        final[np.arange(len(final)), self._ends] = leg.final
+        final = np.zeros(self.whole.q.shape[1:])
+        final[np.arange(len(final)), self.ends] = leg.final
         return Leg.of(*leg.flows.items(), (START_OF_YEAR, final))
 
     def of(self, leg: Leg) -> Vector:
         """By state, of flows `as_paid`."""
-        values = self._whole.values(leg)
-        if self._rest is None:
+        values = self.whole.values(leg)
+        if self.rest is None:
             return values[..., :-1]
-        return self._rest.step(leg, values[..., 1:])
+        return self.rest.step(leg, values[..., 1:])
 
 
 class Projection:
     """What is expected of policies that are in `state` now, without interest."""
 
-    def __init__(self, lives: Lives, steps: StepsOf, rule: FractionalAges, ends: Indices, state: int) -> None:
-        self._whole = whole = Rates(lives, steps(False, False), rule)
+    def __init__(self, reserves: Reserves, state: int) -> None:
+        lives, rule, last = reserves.lives, reserves.whole.rule, reserves.ends[:, None]
+        self._whole = whole = reserves.whole.on(Steps(np.zeros(1)))
         self._at_anniversary = self.states = np.ascontiguousarray(whole.reached(state)[..., :-1])
         """The probability of each state at each year's start."""
-        self._rest, last = None, ends[:, None]
-        if (late := whole.steps.late) is not None:
-            self._rest, last = Rates(lives, steps(True, False), rule), last - (late.elapsed > 0)
+        self._rest = None
+        if reserves.rest is not None and (late := reserves.rest.steps.late) is not None:
+            self._rest, last = reserves.rest.on(reserves.steps(True, False)), last - (late.elapsed > 0)
             before = lives._replace(q=tuple(late.died(q, rule) for q in lives.q))
             self.states = before.carry(before.ending(), 1.0).onward(self._at_anniversary)
             self.states[..., 0] = self._at_anniversary[..., 0]
@@ -65,11 +66,19 @@ class Projection:
     def cash(self, timing: Timing, amounts: Vector) -> Vector:
         """The expected payments in each year. One that is due as a year begins belongs to it."""
         if timing not in self._weights:
-            whole = over_states(self._at_anniversary * self._whole.factor(timing))
-            rest = whole if self._rest is None else self.expected(self._rest.factor(timing))
-            self._weights[timing] = rest, None if self._rest is None else whole - rest
+            self._weights[timing] = self._weighed(timing)
         rest, start = self._weights[timing]
-        cash = amounts * rest
+        cash = np.multiply(amounts, rest, order="C")
         if start is not None:
-            cash[:, :-1] += (amounts * start)[:, 1:]
+            # No policy has a start in its first step, so all can move one place as a single run.
+            cash.ravel()[:-1] += (amounts * start).ravel()[1:]
         return cash
+
+    def _weighed(self, timing: Timing) -> tuple[Vector, Vector | None]:
+        whole = over_states(self._at_anniversary * self._whole.factor(timing))
+        if self._rest is None:
+            return whole, None
+        rest = self.expected(self._rest.factor(timing))
+        whole -= rest
+        whole[:, 0] = 0
+        return rest, whole

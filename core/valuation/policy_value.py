@@ -71,7 +71,8 @@ class PolicyValue:
     def reserves(self, method: ReserveMethod = "net") -> Vector:
         """By state: exact and prospective, before any payment due that day."""
         valuation = self.valuation
-        values: Vector = total(valuation.mix_in(self.time.year, method), partial(self.valued.at, self.time))
+        values = np.zeros(len(self.valued.rates.q))
+        values += total(valuation.mix_in(self.time.year, method), partial(self.valued.at, self.time))
         noise = 0.0 if self.time.is_past_entry else rounding_at_entry(valuation.pricing, valuation.premiums)
         if abs(values[ALL_ALIVE]) < noise:
             values[ALL_ALIVE] = 0.0
