@@ -39,21 +39,26 @@ class ParquetRows:
             self._with_json = {
                 index for name, index in self.headings.fields.items() if COLUMNS[name].takes_json
             }
-            for name in self._wanted:
-                is_nested = pa.types.is_nested(source.schema_arrow.field(name).type)
-                if is_nested and self._names.index(name) not in self._with_json:
+            nested = [
+                name for name in self._wanted if pa.types.is_nested(source.schema_arrow.field(name).type)
+            ]
+            for name in nested:
+                if self._names.index(name) not in self._with_json:
                     raise InputError(
                         "", f"The column {shown(name)} holds lists or records. Give plain values."
                     )
             groups = [about.row_group(group) for group in range(about.num_row_groups)]
-            if any(_nested_values(group, self._wanted) > _MOST_NESTED_VALUES for group in groups):
+            if any(_nested_values(group, nested) > _MOST_NESTED_VALUES for group in groups):
                 raise InputError("", "A row group holds too many values in lists. Write smaller row groups.")
             self._group_starts = [0, *accumulate(group.num_rows for group in groups)]
             self.size: int = self._group_starts[-1]
             self.unpacked_bytes: int = sum(group.total_byte_size for group in groups)
             # Texts stay in their dictionaries: a few bytes on disk can stand for gigabytes of them.
             self._source = parquet.ParquetFile(
-                file, metadata=about, read_dictionary=self._wanted, buffer_size=1 << 20
+                file,
+                metadata=about,
+                read_dictionary=[name for name in self._wanted if name not in nested],
+                buffer_size=1 << 20,
             )
 
     def read(self, stretch: range) -> Iterator[Rows]:
@@ -88,12 +93,11 @@ def count_rows(file: IO[bytes]) -> int:
         return int(parquet.read_metadata(file).num_rows)
 
 
-def _nested_values(group: Any, wanted: list[str]) -> int:
+def _nested_values(group: Any, columns: list[str]) -> int:
     """A few bytes on disk can stand for any number of them."""
+    parents = tuple(f"{name}." for name in columns)
     leaves = map(group.column, range(group.num_columns))
-    return sum(
-        leaf.num_values - group.num_rows for leaf in leaves if leaf.path_in_schema.partition(".")[0] in wanted
-    )
+    return sum(leaf.num_values - group.num_rows for leaf in leaves if leaf.path_in_schema.startswith(parents))
 
 
 def _as_json(column: pa.Array) -> pa.Array:

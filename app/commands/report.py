@@ -6,12 +6,23 @@ from typing import Any
 from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRows
 from thiele.app.books.rejected import in_words
 
+_LEFT_OUT_OF_RUN_OFF = (
+    *("death_benefits", "survival_benefits"),
+    *(
+        f"{method}_{name}"
+        for method in ("zillmer", "fpt")
+        for name in ("premiums", "interest", "floor_change")
+    ),
+)
+
 
 def report(answer: PortfolioAnswer) -> str:
-    counts = {"policies valued": answer["count"], "rows rejected": answer["rejected"]["count"]}
-    parts = [
-        _aligned([[_title(name), _cell(value)] for name, value in {**counts, **answer["totals"]}.items()], 1)
-    ]
+    totals = _counted(answer["totals"])
+    counts = {"policies valued": totals.pop("policies")}
+    if counts["policies valued"] != answer["count"]:
+        counts["rows valued"] = answer["count"]
+    counts["rows rejected"] = answer["rejected"]["count"]
+    parts = [_aligned([[_title(name), _cell(value)] for name, value in (counts | totals).items()], 1)]
     if groups := answer.get("groups"):
         rows = [
             {
@@ -19,8 +30,11 @@ def report(answer: PortfolioAnswer) -> str:
                     f"{name} ": "(none)" if value is None else str(value)
                     for name, value in group["key"].items()
                 },
-                "policies": group["count"],
-                **{name: value for name, value in group["totals"].items() if not name.startswith("negative")},
+                **{
+                    name: value
+                    for name, value in _counted(group["totals"]).items()
+                    if not (name.startswith("negative") or name.endswith("payable"))
+                },
             }
             for group in groups
         ]
@@ -33,7 +47,7 @@ def report(answer: PortfolioAnswer) -> str:
         parts.append(
             _table(
                 [
-                    {name: value for name, value in year.items() if "_benefits" not in name}
+                    {name: value for name, value in year.items() if name not in _LEFT_OUT_OF_RUN_OFF}
                     for year in run_off
                 ],
                 0,
@@ -50,6 +64,13 @@ def rejected_lines(rejected: RejectedRows) -> list[str]:
     lines = [_printable(f"  {in_words(row)}") for row in rejected["rows"]]
     unlisted = rejected["count"] - len(lines)
     return [*lines, f"  There are {unlisted:,} more."] if unlisted else lines
+
+
+def _counted(totals: Mapping[str, Any]) -> dict[str, Any]:
+    """With the policies first, and without decimals where they are a whole number."""
+    policies = totals["policies"]
+    others = {name: value for name, value in totals.items() if name != "policies"}
+    return {"policies": int(policies) if policies % 1 == 0 else policies, **others}
 
 
 def _scenario_row(scenario: Any) -> dict[str, Any]:

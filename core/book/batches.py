@@ -1,4 +1,7 @@
-"""A book's rows from some time on, in batches for the engine: alike in kind, and nearly so in length."""
+"""A book's rows from some time on, in batches for the engine: alike in kind, and nearly so in length.
+
+No batch depends on which shapes earlier chunks have brought, so no digit depends on who values a chunk.
+"""
 
 import math
 from collections import defaultdict
@@ -61,6 +64,7 @@ class Batches:
         self._kind, self._state = choose(is_dead, NO_LIFE, basis.lives.kind), rows.state * in_own_state
         self.rules = basis.bases.map(lambda each: each.fractional_ages).merged()
         self._legs = basis.readings.shapes.legs(names)
+        self._shape_count = len(basis.readings.shapes.contracts)
         width = max(int(np.max(self.years)), reach) + 1
         self._amounts, self._lengths = basis.readings.shapes.table(2 * width)
         self._read_lives = basis.lives.reader(self.start, when.time.elapsed, 2 * width)
@@ -101,7 +105,9 @@ class Batches:
             return
         counts = np.maximum((self.ends if counts is None else counts)[rows], 1)
         flows = [(name, timing) for name, leg in self._legs.items() for timing in leg.lines]
-        present = np.array([self._legs[name].lines[timing] > 0 for name, timing in flows])
+        present = np.zeros((len(flows), self._shape_count), dtype=np.bool_)
+        for has_flow, (name, timing) in zip(present, flows, strict=True):
+            has_flow[:] = self._legs[name].lines[timing]
         patterns, examples = distinct(present, present.shape[1])
         pattern = np.broadcast_to(patterns, present.shape[1]).take(self._shapes[rows])
         chain = [
@@ -110,7 +116,8 @@ class Batches:
         alike = np.broadcast_to(distinct([*chain, pattern], len(rows)).codes, len(rows))
         common = np.where(np.bincount(alike).take(alike) >= _FEWEST_ALIKE, pattern + 1, 0)
         classes = np.broadcast_to(distinct([*chain, common], len(rows)).codes, len(rows))
-        order = np.argsort(classes * 1024 - counts)
+        # Packed with its place into one number, a key sorts quickly and keeps equal rows in their order.
+        order = np.sort(((classes * np.intp(1024) - counts) << 32) + np.arange(len(rows))) & 0xFFFFFFFF
         for members in np.split(order, np.cumsum(np.bincount(classes))[:-1]):
             due = present[:, examples[np.flatnonzero(np.bincount(pattern[members]))]].any(axis=1)
             timings = {flow for flow, is_due in zip(flows, np.atleast_1d(due), strict=True) if is_due}
@@ -163,4 +170,4 @@ class Batches:
         kinds, examples = distinct([pick(key, chosen) for key in (*keys, self.start)], len(rows))
         sources = np.zeros(len(self.ends), dtype=np.intp)
         sources[chosen] = rows[examples][kinds]
-        return rows[examples], sources
+        return np.sort(rows[examples]), sources

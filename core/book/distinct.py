@@ -18,7 +18,7 @@ class Distinct(NamedTuple):
     codes: Figure
     """For each row, the number of its kind. Just 0 where all rows are alike."""
     examples: Indices
-    """For each kind, one of its rows."""
+    """For each kind, its last row."""
 
 
 def distinct(figures: Iterable[Figure], size: int) -> Distinct:
@@ -58,7 +58,9 @@ def _renumbered(key: Column, span: int, most: int) -> Distinct:
     np.not_equal(in_order[1:], in_order[:-1], out=is_new[1:])
     codes = np.empty(size, dtype=np.intp)
     codes[order] = np.cumsum(is_new) - 1
-    return Distinct(codes, order[is_new])
+    examples = np.empty(np.count_nonzero(is_new), dtype=np.intp)
+    examples[codes] = np.arange(size)
+    return Distinct(codes, examples)
 
 
 def _digits(column: Column) -> tuple[Column, int]:

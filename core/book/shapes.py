@@ -86,5 +86,6 @@ class Shapes:
                     lines[timing][number] = known.setdefault(amounts.tobytes().rstrip(b"\0"), len(known))
         final = np.array(finals)
         return StoredLeg(
-            {timing: np.array(column) for timing, column in lines.items()}, final if final.any() else None
+            {timing: np.array(lines[timing]) for timing in sorted(lines, key=str)},
+            final if final.any() else None,
         )

@@ -47,13 +47,13 @@ export function bookResults(caption) {
     const inMoney = (label, value) => ({ label, value, unit });
     const change = (label, value) => ({ label, value, unit: signed(unit) });
     totals.show([
-      { ...count("Policies valued", answer.count), note: "each by itself" },
+      { ...count("Policies valued", sums.policies), note: "each by itself" },
       {
         ...count("Rows rejected", answer.rejected.count),
         note: answer.rejected.count ? "in no total" : "all are valued",
       },
       inMoney("Sum insured", sums.sum_insured),
-      { ...inMoney("Net premium", sums.net_premium), note: "a year, as issued" },
+      { ...inMoney("Net premium", sums.net_premium_payable), note: "a year, still being paid" },
       { ...inMoney("Net reserve", sums.net_reserve), note: values.floor_reserves ? "each floored at 0" : "" },
       {
         ...inMoney("Negative reserves", sums.negative_reserves),
@@ -74,6 +74,7 @@ export function bookResults(caption) {
       series: [
         { label: "Net premiums", value: "premiums" },
         { label: "Benefits", value: "benefits" },
+        { label: "Interest", value: "interest" },
       ],
     });
     showGroups(answer.groups ?? [], inMoney);
@@ -124,9 +125,9 @@ export function bookResults(caption) {
       rows,
       columns: [
         ...Object.keys(rows[0]?.key ?? {}).map(keyed),
-        count("Policies", "count"),
+        count("Policies", (row) => row.totals.policies),
         inMoney("Sum insured", (row) => row.totals.sum_insured),
-        inMoney("Net premium", (row) => row.totals.net_premium),
+        inMoney("Net premium being paid", (row) => row.totals.net_premium_payable),
         inMoney("Net reserve", (row) => row.totals.net_reserve),
       ],
     });

@@ -48,8 +48,12 @@ def failure(capsys):
 
 @pytest.fixture(scope="module")
 def policies():
-    """With one bad row, and one id twice."""
-    rows = pa.Table.from_batches(MadeUpBook("mixed").batches(0, 1400)).to_pylist()
+    """Of every kind, with one bad row, and one id twice."""
+    books = (MadeUpBook("mixed").batches(0, 700), MadeUpBook("office").batches(700, 1400))
+    rows = pa.concat_tables(map(pa.Table.from_batches, books), promote_options="default").to_pylist()
+    rows[900] |= {"second_life_age": 40, "second_life_status": "joint", "state": None}
+    for row in rows:
+        row["second_life_mortality"] = "sult" if row["second_life_status"] else None
     rows[1234]["age"], rows[1300]["id"] = 150, rows[0]["id"]
     return pa.Table.from_pylist(rows)
 

@@ -76,7 +76,7 @@ def test_the_reserves_at_each_years_start(batch):
 
 def test_a_policy_is_in_force_while_its_lives_are_and_up_to_its_last_day(batch):
     for state in batch.states:
-        in_force = Projection(*batch.along, state).in_force
+        in_force = Projection(Reserves(*batch.along), state).in_force
         for policy, end, elapsed in batch.policies():
             ledger = batch.ledgers(policy)[state]
             alive = np.array([ledger.alive(year, elapsed) for year in range(YEARS)])
@@ -88,7 +88,7 @@ def test_a_policy_is_in_force_while_its_lives_are_and_up_to_its_last_day(batch):
 @pytest.mark.parametrize("dated", [0, 1])
 def test_who_of_two_lives_is_alive_at_each_years_start(rule, dated):
     batch = Batch("last_survivor", rule, dated)
-    projection, by_state = Projection(*batch.along, 0), batch.random.random((3, *RUNNING.shape))
+    projection, by_state = Projection(Reserves(*batch.along), 0), batch.random.random((3, *RUNNING.shape))
 
     for policy, _, elapsed in batch.policies():
         ledger = batch.ledgers(policy)[0]
@@ -103,7 +103,7 @@ def test_a_years_cash_is_the_rest_of_one_policy_year_and_the_start_of_the_next(b
     """A claim counts in the year of the death."""
     amounts = batch.amounts()
     for state in batch.states:
-        projection = Projection(*batch.along, state)
+        projection = Projection(Reserves(*batch.along), state)
         for timing in TIMINGS:
             cash = projection.cash(timing, amounts)
             for policy, end, elapsed in batch.policies():
@@ -119,7 +119,7 @@ def test_a_years_cash_is_the_rest_of_one_policy_year_and_the_start_of_the_next(b
 def test_a_maturity_falls_in_the_year_that_holds_its_day(batch):
     leg = Reserves(*batch.along).as_paid(Leg({}, np.full(len(ENDS), 100.0)))
 
-    cash = Projection(*batch.along, 0).cash(START_OF_YEAR, leg.flows[START_OF_YEAR])
+    cash = Projection(Reserves(*batch.along), 0).cash(START_OF_YEAR, leg.flows[START_OF_YEAR])
 
     for policy, end, elapsed in batch.policies():
         ledger, expected = batch.ledgers(policy)[0], np.zeros(YEARS)

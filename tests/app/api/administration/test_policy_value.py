@@ -83,3 +83,22 @@ def test_a_date_outside_the_contract(refused, day, words):
     error = refused("/v1/policy-value", basis=BASIS, policy=POLICY, date=day)
     assert error["pointer"] == "/date"
     assert words in error["detail"]
+
+
+def test_a_policy_is_valued_in_its_state(post, refused):
+    second = {"age": 45, "status": "last_survivor"}
+    request = {"basis": BASIS, "date": "2026-08-15"}
+    both = post("/v1/policy-value", **request, policy=POLICY | {"second_life": second})
+    for state, name in (
+        ("first_dead", "net_reserve_second_alone"),
+        ("second_dead", "net_reserve_first_alone"),
+    ):
+        answer = post("/v1/policy-value", **request, policy=POLICY | {"second_life": second, "state": state})
+        assert answer["net_reserve"] == answer["surrender_value"] == pytest.approx(both[name])
+
+    dead = POLICY | {"product": "fixed_term", "state": "dead"}
+    answer = post("/v1/policy-value", **request, policy=dead)
+    assert answer["net_reserve"] == pytest.approx(1000 / 1.05 ** (20 - answer["duration"]))
+    assert (answer["next_premium_date"], answer["unearned_premium"], answer["paid_up_sum"]) == (None, 0, 1000)
+    for route in ("/v1/premium", "/v1/reserves", "/v1/policy-risk", "/v1/sensitivity"):
+        assert refused(route, basis=BASIS, policy=dead)["pointer"] == "/policy/state"

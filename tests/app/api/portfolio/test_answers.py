@@ -138,17 +138,32 @@ def test_a_value_is_refused_in_the_words_of_the_single_policy(client, fault):
     ("fault", "column", "words"),
     [
         ({"premum_term": 5}, "premum_term", "Did you mean `premium_term`?"),
-        ({"second_life": {"age": 38}}, "second_life", "single lives"),
-        ({"rating": {"table": "D"}}, "rating", "flat columns"),
-        ({"lien": {"value": 0.5, "years": 5}}, "lien", "flat columns"),
-        ({"extra_mortality": [1, 0.5]}, "extra_mortality", "year by year"),
+        ({"second_life": {"age": 38}}, "second_life/status", "`second_life_status` is required"),
+        ({"second_life_status": "joint"}, "second_life_age", "Give the entry `age`"),
+        ({"second_life": {}}, "second_life/status", "is required"),
+        ({"rating": {"tabel": "D"}}, "rating", "Did you mean `table`?"),
+        ({"rating": "D"}, "rating", "must be an object"),
+        ({"rating": {"table": "D"}, "rating_table": "B"}, "rating_table", "twice"),
+        ({"lien": {"value": 0.5, "years": 26}}, "lien/years", "outlasts"),
+        ({"lien": 0.5, "lien_value": 0.5, "lien_years": 5}, "lien_value", "twice"),
+        ({"extra_mortality": [1, 50]}, "extra_mortality", "ambiguous"),
+        ({"extra_mortality": 1, "rating": {"extra_mortality": [1]}}, "extra_mortality", "twice"),
+        ({"benefit_pattern": [1], "benefit_step": 0.1}, "benefit_pattern", "twice"),
+        ({"policy_count": -1}, "policy_count", "greater than or equal to 0"),
+        ({"duration_months": 100}, "duration", "The months give 8 whole years"),
+        ({"duration": None, "duration_months": 301}, "duration", "ends after 25 years"),
+        ({"state": "first_dead"}, "state", "`last_survivor`"),
+        ({"state": "dead"}, "state", "nothing left to pay"),
+        ({"state": "disabled"}, "state", "no cover for disability"),
+        ({"state": "NY"}, "state", "It must be"),
+        ({"product": "fixed_term", "state": "dead", "benefit_step": 0.1}, "state", "year of death"),
         ({"extra_mortality": 150}, "extra_mortality", "give 1.5 for +150 %"),
         ({"rating_table": "150"}, "rating_table", "ambiguous"),
         ({"interest": 3}, "interest", "For 3 %, give 0.03"),
         ({"basis": "old"}, "basis", "not one of the request's `bases`"),
         ({"rating_table": "D", "extra_mortality": 1}, "rating_table", "not both"),
-        ({"grading_years": 5}, "grading_years", "length of `extra_mortality`"),
-        ({"lien": 0.5}, "lien_years", "needs its length"),
+        ({"grading_years": 5}, "grading_years", "length of one `extra_mortality`"),
+        ({"lien": 0.5}, "lien_years", "`lien_years` is required"),
         ({"lien": 0.5, "lien_years": 26}, "lien_years", "outlasts"),
         ({"benefit_step": 0.1, "benefit_growth": 0.1}, "benefit_step", "not both"),
         ({"benefit_step": -0.1}, "benefit_step", "falls below 0"),
@@ -183,7 +198,9 @@ def test_a_bad_row_is_refused_or_counted(post, refused, fault, column, words):
             {"valuation_date": "2026-12-31", "policies": [ROW | {"issue_date": "2020-01-01"}]},
             "/policies/0/duration",
         ),
-        ({"methods": ["fpt"]}, "/methods/0"),
+        ({"methods": ["modified"]}, "/methods/0"),
+        ({"floor_reserves": "zero"}, "/floor_reserves"),
+        ({"floor_reserves": 1}, "/floor_reserves"),
         ({"policies": ["endowment"]}, "/policies/0"),
         ({"policies": {}}, "/policies"),
     ],
@@ -287,3 +304,12 @@ def test_limits(client, monkeypatch, module, limit, options, status):
         for n in (2, 3)
     ]
     assert statuses == [200, status]
+
+
+def test_repeated_ids_are_found_among_those_put_away(monkeypatch):
+    monkeypatch.setattr(ids, "_MOST_IN_MEMORY", 150)
+    seen = ids.Seen()
+    for first in range(0, 900, 90):
+        seen.add(ids.hashes(pa.array([str(number) for number in range(first, first + 100)])))
+    again = pa.array([str(first + number) for first in range(90, 900, 90) for number in range(10)])
+    assert seen.repeats().tolist() == sorted(ids.hashes(again).tolist())

@@ -301,9 +301,55 @@ term,40,20,5,1000,4.0,FALSE,2,,
 
 
 def test_a_second_life_is_not_ignored(valued):
+    headings = "product,age,term,duration,sum_insured,second_life_age,second_life_status\n"
+    answer = valued(
+        f"{headings}term,45,20,10,250000,42,joint\n", basis={"mortality": "sult", "interest": 0.03}
+    )
+    assert answer["totals"]["net_reserve"] == pytest.approx(4361.675469, abs=5e-7)
+    assert answer["warnings"] == []
+
     answer = valued(f"{SHORT.strip()},Second age\n{GOOD.strip()},\n{GOOD.strip()},38\n", on_error="skip")
     assert answer["count"] == 1
-    assert "single lives" in answer["rejected"]["rows"][0]["reason"]
+    assert answer["rejected"]["rows"][0]["reason"] == "`second_life_status` is required. Add it."
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "column", "words"),
+    [
+        ("benefit_pattern", '"[1, 0.5"', "benefit_pattern", "is no JSON"),
+        ("benefit_pattern", "[" * 5000, "benefit_pattern", "too many lists"),
+        ("benefit_pattern", "level", "benefit_pattern", "as JSON, or in columns such as"),
+        ("benefit_pattern", "[-1]", "benefit_pattern", "greater than or equal to 0"),
+        ("Rating", "D", "rating", "columns such as `extra_mortality`"),
+        ("second_life", '"{""age"": 400, ""status"": ""joint""}"', "second_life.age", "less than or equal"),
+        ("rating.extra_mortality", "150", "rating_extra_mortality", "ambiguous"),
+        ("state", "lapsed", "state", "It must be"),
+    ],
+)
+def test_a_bad_nested_field_is_named(valued, heading, cell, column, words):
+    answer = valued(f"{SHORT.strip()},{heading}\n{GOOD.strip()},\n{GOOD.strip()},{cell}\n", on_error="skip")
+    (row,) = answer["rejected"]["rows"]
+    assert (answer["count"], row["column"]) == (1, column)
+    assert words in row["reason"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "group_by"),
+    [("State", "NY", []), ("state", "Ticino", ["state"]), ("rating", "AAA", ["rating"])],
+)
+def test_a_users_own_column_may_have_the_name_of_a_field(valued, post, heading, cell, group_by):
+    answer = valued(f"{SHORT.strip()},{heading}\n{GOOD.strip()},{cell}\n", group_by=group_by)
+    assert answer["totals"] == valued(SHORT + GOOD)["totals"]
+    assert [warning["code"] for warning in answer["warnings"]] == ["ignored_columns"] * (heading != "rating")
+    if group_by:
+        row = {"product": "whole_life", "age": 40, "duration": 1, heading: cell}
+        in_json = post(
+            "/v1/portfolio/valuation",
+            basis={"mortality": "sult", "interest": 0},
+            policies=[row],
+            group_by=group_by,
+        )
+        assert answer["groups"][0]["key"] == in_json["groups"][0]["key"] == {heading: cell}
 
 
 DATED = "product;term;sum_insured;birth_date;issue_date\nendowment;25;1000;{};{}\n"
@@ -395,7 +441,6 @@ def test_a_doubtful_date_rejects_its_row(refusal, birth, words):
     "totals",
     [
         {"group_by": ["product"]},
-        {"scenarios": ["interest_up"]},
         {"run_off": True},
         {"group_methods": ["lidstone"]},
     ],

@@ -113,7 +113,8 @@ def test_results_do_not_depend_on_how_rows_are_batched(post, monkeypatch, seed, 
     assert in_parts["rejected"] == whole["rejected"]
     for name in ("results", "run_off"):
         figures = [
-            [float(value) for row in answer[name] for value in row.values()] for answer in (in_parts, whole)
+            [float(value) for row in answer[name] for key, value in row.items() if key != "scenarios"]
+            for answer in (in_parts, whole)
         ]
         assert figures[0] == pytest.approx(figures[1], rel=1e-11, abs=1e-7)
     assert in_parts["scenarios"][0]["change"] == pytest.approx(whole["scenarios"][0]["change"], abs=1e-6)
