@@ -1,7 +1,6 @@
 """A basis's death rates for many entry ages at once."""
 
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +12,16 @@ from thiele.core.errors import InputError
 from thiele.core.vectors import Vector
 
 
-class ByEntryAge(NamedTuple):
-    q: Vector
-    """A row by policy year for each age. Past a life's closing 1 it means nothing."""
-    lengths: list[int]
-    """The years up to and with that 1, and 0 where the basis has no rates for the age."""
-
-
 def plain_table(basis: Basis) -> Table | None:
     """The table, if the basis has one and leaves it as it is. Any other basis is read age by age."""
     return basis.mortality if isinstance(basis.mortality, Table) and not basis.changes else None
 
 
-def by_entry_age(basis: Basis, entry_year: int | None, ages: range, years: int) -> ByEntryAge:
+def by_entry_age(basis: Basis, entry_year: int | None, ages: range, years: int) -> tuple[Vector, list[int]]:
+    """For each age a row of q, and its years up to and with the closing 1: 0 if the basis has no rates.
+
+    Past that 1 a row means nothing.
+    """
     if (table := plain_table(basis)) is not None:
         return _on_table(table, ages, years)
     q, lengths = np.ones((len(ages), years)), [0] * len(ages)
@@ -33,10 +29,10 @@ def by_entry_age(basis: Basis, entry_year: int | None, ages: range, years: int) 
         with suppress(InputError):
             rates = death_rates(basis, Life(age, entry_year)).q
             q[row, : len(rates)], lengths[row] = rates[:years], len(rates)
-    return ByEntryAge(q, lengths)
+    return q, lengths
 
 
-def _on_table(table: Table, ages: range, years: int) -> ByEntryAge:
+def _on_table(table: Table, ages: range, years: int) -> tuple[Vector, list[int]]:
     first, last, select = table.min_age, table.max_age, table.select
     by_age = np.ones(max(ages.stop, OLDEST_AGE) + years)
     by_age[first : last + 1] = table.qx
@@ -48,4 +44,4 @@ def _on_table(table: Table, ages: range, years: int) -> ByEntryAge:
             row, rates = age - ages.start, select.qx[age - select.min_age]
             q[row, : len(rates)] = rates[:years]
             lengths[row] = len(rates) if rates[-1] == 1 else max(end - age, len(rates) + 1)
-    return ByEntryAge(q, lengths)
+    return q, lengths

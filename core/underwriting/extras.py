@@ -11,6 +11,7 @@ from thiele.core.underwriting.case import Case
 from thiele.core.valuation.cash_flows import Loadings
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import LEAST_MARGIN
+from thiele.core.valuation.reserves import gross_flows
 from thiele.core.vectors import Vector
 
 
@@ -47,7 +48,7 @@ def net_extras(case: Case, years: int) -> NetExtras:
 
 
 def gross_extras(case: Case, expenses: Expenses, years: int) -> GrossExtras:
-    losses, first = case.gross_losses(), expenses.first_year
+    losses, first = case.reserves_and_losses(gross_flows)[1], expenses.first_year
     loss, level_yield = case.total_at_entry(losses), _level_yield(case, years, expenses)
     kept = _collected(case) * (1 - expenses.renewal.of_premium)
     kept[0] = 1.0
@@ -94,8 +95,6 @@ def _level_yield(case: Case, years: int, expenses: Expenses | None, returned: bo
 
 def _varying(case: Case, losses: Vector, kept: Vector) -> Vector | None:
     needed, collectable = case.per_policy(losses), kept > LEAST_MARGIN
-    if collectable.all():
-        return needed / kept
     if needed[~collectable].any():
         return None
     return np.divide(needed, kept, out=np.zeros(case.years), where=collectable)

@@ -12,6 +12,7 @@ from thiele.core.engine.flows import Leg
 from thiele.core.engine.rates import Rates
 from thiele.core.roots import root
 from thiele.core.underwriting.extras import extra_flows, is_part_of_premium
+from thiele.core.underwriting.liens import withheld
 from thiele.core.underwriting.variants import net_premiums, with_first_life
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.reserves import net_flows
@@ -36,7 +37,7 @@ def implied_ratings(
     """
     rates, premiums = standard.rates, standard.premiums()
     if isinstance(offer, Lien):
-        paid = _withheld(standard, offer)
+        paid = withheld(standard, offer)
     else:
         paid = Leg({}).plus(extra_flows(standard, offer.years), offer.value)
     if rates.value(paid) == 0:
@@ -66,7 +67,7 @@ def pattern_paid_for(standard: PresentValues, lien: Lien) -> list[float | None]:
     rates = standard.rates
     mix = net_flows(standard.flows, standard.premiums()).balance
     later, full = standard.values(mix)[:, 1:], rates.settled(standard.leg(mix))
-    held, flows = rates.step(full, later), full.plus(rates.settled(_withheld(standard, lien)), -1.0)
+    held, flows = rates.step(full, later), full.plus(rates.settled(withheld(standard, lien)), -1.0)
     pattern: list[float | None] = []
     survival = np.eye(len(rates.q), 1)
     for year, q in enumerate(rates.lives.q[0][: lien.years].tolist()):
@@ -85,13 +86,6 @@ def pattern_paid_for(standard: PresentValues, lien: Lien) -> list[float | None]:
     return pattern
 
 
-def _withheld(standard: PresentValues, lien: Lien) -> Leg:
-    contract = standard.contract
-    return contract.death_cover(
-        standard.policy.sum_insured * contract.multiples * lien.by_year(contract.years)
-    )
-
-
 def _loss_in(
     rates: Rates, year: slice, due: Leg, held: Vector, later: Vector, survival: Vector, q: float
 ) -> float:
@@ -105,9 +99,7 @@ def _zeros(function: Callable[[Vector], Vector], grid: Vector, zooms: int) -> It
     for index in range(1, len(grid)):
         before, here = values[index - 1 : index + 1]
         if (before < 0) != (here < 0):
-            yield root(
-                lambda x: float(function(np.array([x]))[0]), float(grid[index - 1]), float(grid[index])
-            )
+            yield root(lambda x: function(np.array([x])).item(), grid.item(index - 1), grid.item(index))
         elif zooms and index + 1 < len(grid) and _turns_near_zero(before, here, values[index + 1]):
             yield from _zeros(function, np.linspace(grid[index - 1], grid[index + 1], 17), zooms - 1)
 

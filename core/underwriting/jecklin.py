@@ -3,47 +3,42 @@
 C and N are the standard life's commutation columns, and (n − t)/n stands for the sum at risk 1 − V_t.
 """
 
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from thiele.core.contracts.rating import Lien, Rating, running_off
+from thiele.core.engine.rates import Rates
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.vectors import Vector
 
 
-class Paper(NamedTuple):
+class Paper:
     """The paper's columns for one policy and one run of extra mortality α_t."""
 
-    sum_insured: float
-    rating: Rating
-    alpha: Vector
-    q: Vector
-    discounted_q: Vector
-    survivors: Vector
-    """D, from 1 at entry."""
-    at_risk: Vector
-    """(n − t)/n."""
-    cost: float
-    """Σ C·α_t·(n − t)/n."""
+    def __init__(self, sum_insured: float, rates: Rates, rating: Rating) -> None:
+        self.sum_insured, self.rating, self.q = sum_insured, rating, rates.q[0]
+        self.alpha = rating.extra_mortality_by_year(rates.years)
+        self.discounted_q: Vector = rates.discount * self.q
+        self.survivors: Vector = rates.reached()[0, :-1]
+        """D, from 1 at entry."""
+        self.at_risk = running_off(rates.years, rates.years)
+        """(n − t)/n."""
+        self.cost = self._cost(self.survivors)
 
     @classmethod
     def of(cls, standard: PresentValues, rating: Rating) -> Self | None:
         """None unless the policy is a plain endowment on one life, and the rating a multiple of q."""
-        policy, rates, years = standard.policy, standard.rates, standard.rates.years
-        if not (
+        policy, years = standard.policy, standard.rates.years
+        applies = (
             rating.is_multiple
             and policy.product.name == "endowment"
             and policy.maturity_benefit == 1
             and standard.contract.premium_years == years
             and not (policy.deferral or policy.return_of_premiums or policy.second_life)
             and (policy.benefit_pattern is None or (policy.benefit_pattern.by_year(years) == 1).all())
-        ):
-            return None
-        alpha, at_risk, q = rating.extra_mortality_by_year(years), running_off(years, years), rates.q[0]
-        discounted_q, survivors = rates.discount * q, rates.reached()[0, :-1]
-        cost = float((survivors * discounted_q) @ (alpha * at_risk))
-        return cls(policy.sum_insured, rating, alpha, q, discounted_q, survivors, at_risk, cost)
+        )
+        return cls(policy.sum_insured, standard.rates, rating) if applies else None
 
     def varying_extra(self, reserves: Vector) -> dict[str, Vector]:
         """α_t·q_t·(1 − V_t); the same with a linear reserve; and α_t·q_0."""
@@ -57,8 +52,7 @@ class Paper(NamedTuple):
     def level_extra(self, years: int, rated_survivors: Vector) -> dict[str, float | None]:
         """Σ C·α_t·(n − t)/n ÷ (N_x − N_{x+k}). The select form has the rated survivors in C alone."""
         per_unit = self.sum_insured / float(self.survivors[:years].sum())
-        select = float((rated_survivors * self.discounted_q) @ (self.alpha * self.at_risk))
-        return {"jecklin": self.cost * per_unit, "jecklin_select": select * per_unit}
+        return {"jecklin": self.cost * per_unit, "jecklin_select": self._cost(rated_survivors) * per_unit}
 
     def lien(self, years: int) -> dict[str, float | None]:
         """Σ C·α_t·(n − t)/n ÷ Σ C·(1 + α_t)·w_t, and α₀/(1 + α₀)."""
@@ -96,6 +90,10 @@ class Paper(NamedTuple):
         applies = (margins > 1e-12) & (lien.kind == "linear")
         alpha = np.divide(withheld, margins, out=np.zeros(lien.years), where=applies)
         return [value if kept else None for value, kept in zip(alpha.tolist(), applies, strict=True)]
+
+    def _cost(self, survivors: Vector) -> float:
+        """Σ C·α_t·(n − t)/n."""
+        return float((survivors * self.discounted_q) @ (self.alpha * self.at_risk))
 
     def _withheld(self, years: int) -> Vector:
         return self.survivors * self.discounted_q * running_off(years, len(self.q))

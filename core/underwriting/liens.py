@@ -3,12 +3,13 @@
 import math
 from bisect import bisect_left
 from itertools import accumulate
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.contracts.rating import Lien, LienKind
+from thiele.core.engine.flows import Leg
 from thiele.core.underwriting.case import Case
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.vectors import Vector
@@ -40,31 +41,21 @@ class FixedLien(NamedTuple):
     """The next whole length, with the slightly smaller first year that makes it exact."""
 
 
-class YearlyBenefits(NamedTuple):
-    values: list[float]
-    """Never below 0."""
-    feasible: list[bool]
-
-
-class Cover(NamedTuple):
+class Cover:
     """The rated life's death cover. g_t = E′_t·v·q′_t·S_t is the value at entry of year t's."""
 
-    benefits: Vector
-    claims: Vector
-    """By state, the value of a benefit of 1 at the start of its year."""
-    price: Vector
-    """The same for one policy in force."""
-    savings: dict[LienKind, list[float]]
-    """What a lien of 1 saves, for each length m from 1: Σ_{t<m} g_t, or Σ_{t<m} g_t·(m − t)/m if linear."""
-
-    @classmethod
-    def of(cls, case: Case) -> Self:
-        benefits, claims = death_benefits(case.rated)
-        level = list(accumulate((np.maximum(case.at_entry(claims), 0.0) * benefits).tolist()))
-        if case.standard.policy.years is None:
+    def __init__(self, case: Case) -> None:
+        contract = case.rated.contract
+        claims = case.rated.rates.payments(contract.death_cover(np.ones(case.years)))
+        self.benefits = contract.policy.sum_insured * contract.multiples
+        self.price = case.per_policy(claims)
+        """For one policy in force, the value of a benefit of 1 at the start of its year."""
+        level = list(accumulate((np.maximum(case.at_entry(claims), 0.0) * self.benefits).tolist()))
+        if contract.policy.years is None:
             level += level[-1:] * (_LONGEST_LIEN - case.years)
         linear = [total / length for length, total in enumerate(accumulate(level), 1)]
-        return cls(benefits, claims, case.per_policy(claims), {"level": level, "linear": linear})
+        self.savings: dict[LienKind, list[float]] = {"level": level, "linear": linear}
+        """What a lien of 1 saves, for each length m from 1: Σ_{t<m} g_t, or Σ_{t<m} g_t·(m − t)/m."""
 
     def lien(self, loss: float, kind: LienKind, years: int) -> LienOffer:
         """λ = L ÷ Σ g_t·w_t. A rating that costs nothing needs no lien."""
@@ -90,15 +81,11 @@ class Cover(NamedTuple):
         benefits = self._left(value, length, "linear")
         return FixedLien(value, length, benefits, Lien(min(loss / linear, value), whole))
 
-    def yearly_benefits(self, losses: Vector) -> YearlyBenefits:
-        """The benefit at which each year pays for itself: V_{t+1} + (S_t − V_{t+1})·q/q′."""
-        if self.price.min() > _ROUNDING:
-            values = self.benefits - losses / self.price
-        else:
-            # In a year without claims, no benefit makes up for a loss.
-            unpaid = np.where(losses > _ROUNDING * self.benefits.max(), math.inf, 0.0)
-            values = self.benefits - np.divide(losses, self.price, out=unpaid, where=self.price > _ROUNDING)
-        return YearlyBenefits(np.maximum(values, 0.0).tolist(), (values >= 0.0).tolist())
+    def yearly_benefits(self, losses: Vector) -> Vector:
+        """V_{t+1} + (S_t − V_{t+1})·q/q′, at which each year pays for itself. Below 0, no benefit does."""
+        # In a year without claims, no benefit makes up for a loss.
+        unpaid = np.where(losses > _ROUNDING * self.benefits.max(), math.inf, 0.0)
+        return self.benefits - np.divide(losses, self.price, out=unpaid, where=self.price > _ROUNDING)
 
     def _left(self, value: float, length: float, kind: LienKind) -> list[float]:
         """The benefits under a lien, whose length need not be whole."""
@@ -113,8 +100,7 @@ def _share(loss: float, saving: float) -> float | None:
     return loss / saving if saving > _ROUNDING * loss else None
 
 
-def death_benefits(valued: PresentValues) -> tuple[Vector, Vector]:
-    """`Cover.benefits` and `Cover.claims`, on any basis."""
+def withheld(valued: PresentValues, lien: Lien) -> Leg:
+    """What the lien takes from the payments on death."""
     contract = valued.contract
-    claims = valued.rates.payments(contract.death_cover(np.ones(contract.years)))
-    return valued.policy.sum_insured * contract.multiples, claims
+    return contract.death_cover(valued.policy.sum_insured * contract.multiples * lien.by_year(contract.years))

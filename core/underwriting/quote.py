@@ -5,10 +5,10 @@ from typing import NamedTuple
 from thiele.core.basis.tariff import Expenses
 from thiele.core.contracts.rating import Rating
 from thiele.core.errors import InputError, Notice
-from thiele.core.underwriting.age_rate_up import AgeRateUp, age_rate_up
+from thiele.core.underwriting.age_rate_up import age_rate_up
 from thiele.core.underwriting.case import Case, rated_life, within_contract
-from thiele.core.underwriting.extras import GrossExtras, NetExtras, gross_extras, net_extras
-from thiele.core.underwriting.liens import Cover, FixedLien, LienOffer, YearlyBenefits
+from thiele.core.underwriting.extras import GrossExtras, gross_extras, net_extras
+from thiele.core.underwriting.liens import Cover, LienOffer
 from thiele.core.vectors import Vector
 
 # A table's closing matters to a life expectancy if more than this share of lives reaches it.
@@ -46,58 +46,49 @@ class GrossOffers(NamedTuple):
     age_rate_up_premium: float | None
 
 
-class Quote(NamedTuple):
-    case: Case
-    cover: Cover
-    extra_premium_years: int
-    extras: NetExtras
-    yearly_benefits: YearlyBenefits
-    lien: LienOffer | None
-    level_lien: LienOffer
-    simple_rule: SimpleRule | None
-    fixed_lien: FixedLien | None
-    mixed: MixedOffer
-    age_rate_up: AgeRateUp
-    life_expectancies: tuple[float, float]
-    """Complete, of the first life: standard and rated."""
-    gross: GrossOffers | None
-    notices: tuple[Notice, ...]
+class Quote:
+    def __init__(self, case: Case, terms: Terms) -> None:
+        self.case, self.cover = case, Cover(case)
+        self.extra_premium_years, lien_years = _lengths(case, terms)
+        self.extras = net_extras(case, self.extra_premium_years)
+        cover, loss, level_extra = self.cover, self.extras.single, self.extras.level
 
+        self.yearly_benefits = cover.yearly_benefits(case.per_policy(case.losses))
+        self.lien = None if lien_years is None else cover.lien(loss, "linear", lien_years)
+        self.level_lien = cover.lien(loss, "level", lien_years or case.years)
+        share, usual = _share(terms, level_extra), self.lien or self.level_lien
+        for_the_rest = cover.lien((1 - share) * loss, usual.kind, usual.years)
+        self.mixed = MixedOffer(share, share * level_extra, for_the_rest)
 
-def quote(case: Case, terms: Terms) -> Quote:
-    paying_years, lien_years = _lengths(case, terms)
-    cover, extras = Cover.of(case), net_extras(case, paying_years)
-    loss = extras.single
+        simple = _simple_lien(case)
+        self.simple_rule = self.lien and self._simple_rule(simple, self.lien)
+        self.fixed_lien = cover.fixed_lien(loss, simple) if simple and loss > 0 else None
+        self.age_rate_up = age_rate_up(case)
+        self.life_expectancies = _expectancy(case.life.q), _expectancy(case.rated_q)
+        """Complete, of the first life: standard and rated."""
+        expenses = case.standard.basis.expenses
+        self.gross = None if expenses is None else self._gross_offers(expenses)
+        self.notices = _notices(self)
 
-    lien = None if lien_years is None else cover.lien(loss, "linear", lien_years)
-    level_lien = cover.lien(loss, "level", lien_years or case.years)
-    share, usual = _share(terms, extras.level), lien or level_lien
-    mixed = MixedOffer(share, share * extras.level, cover.lien((1 - share) * loss, usual.kind, usual.years))
+    def _simple_rule(self, simple: float, exact: LienOffer) -> SimpleRule:
+        loss = self.extras.single - simple * self.cover.savings["linear"][exact.years - 1]
+        return SimpleRule(simple, None if exact.value is None else exact.value - simple, loss)
 
-    simple, simple_rule = _simple_lien(case), None
-    if lien is not None:
-        shortfall = None if lien.value is None else lien.value - simple
-        simple_rule = SimpleRule(simple, shortfall, loss - simple * cover.savings["linear"][lien.years - 1])
-
-    rate_up, gross = age_rate_up(case), None
-    if (expenses := case.standard.basis.expenses) is not None:
-        gross = _gross_offers(case, cover, expenses, paying_years, usual, (1 - share) * max(loss, 0), rate_up)
-    return Quote(
-        case,
-        cover,
-        paying_years,
-        extras,
-        cover.yearly_benefits(case.per_policy(case.losses)),
-        lien,
-        level_lien,
-        simple_rule,
-        cover.fixed_lien(loss, simple) if simple and loss > 0 else None,
-        mixed,
-        rate_up,
-        (_expectancy(case.lives.standard.q), _expectancy(case.lives.rated)),
-        gross,
-        _notices(case, extras, gross, rate_up),
-    )
+    def _gross_offers(self, expenses: Expenses) -> GrossOffers:
+        extras = gross_extras(self.case, expenses, self.extra_premium_years)
+        saved_by_lien = (1 - self.mixed.share) * max(self.extras.single, 0)
+        try:
+            older = rated_life(self.case.standard, Rating(age_shift=self.age_rate_up.years))
+            older_premium = older.premiums().gross
+        except InputError:
+            older_premium = None
+        return GrossOffers(
+            extras,
+            self.lien and self.cover.lien(extras.loss, "linear", self.lien.years),
+            self.cover.lien(extras.loss, "level", self.level_lien.years),
+            None if extras.level is None else extras.level - saved_by_lien / extras.level_yield,
+            older_premium,
+        )
 
 
 def _lengths(case: Case, terms: Terms) -> tuple[int, int | None]:
@@ -122,29 +113,6 @@ def _share(terms: Terms, level_extra: float) -> float:
     return terms.extra_premium / level_extra if terms.extra_premium else 0.0
 
 
-def _gross_offers(
-    case: Case,
-    cover: Cover,
-    expenses: Expenses,
-    paying_years: int,
-    usual: LienOffer,
-    saved_in_mixed_offer: float,
-    rate_up: AgeRateUp,
-) -> GrossOffers:
-    extras = gross_extras(case, expenses, paying_years)
-    try:
-        older_premium = rated_life(case.standard, Rating(age_shift=rate_up.years))[0].premiums().gross
-    except InputError:
-        older_premium = None
-    return GrossOffers(
-        extras,
-        cover.lien(extras.loss, "linear", usual.years) if usual.kind == "linear" else None,
-        cover.lien(extras.loss, "level", usual.years),
-        None if extras.level is None else extras.level - saved_in_mixed_offer / extras.level_yield,
-        older_premium,
-    )
-
-
 def _expectancy(q: Vector) -> float:
     return float((1.0 - q).cumprod().sum()) + 0.5
 
@@ -153,13 +121,12 @@ def _simple_lien(case: Case) -> float:
     """α₀/(1 + α₀). With extra deaths or an age shift, α₀ is the first year's q′/q − 1."""
     if case.rating.is_multiple:
         return case.rating.simple_lien
-    q, rated_q = float(case.lives.standard.q[0]), float(case.lives.rated[0])
+    q, rated_q = float(case.life.q[0]), float(case.rated_q[0])
     return 1 - q / rated_q if rated_q > q else 0.0
 
 
-def _notices(
-    case: Case, extras: NetExtras, gross: GrossOffers | None, rate_up: AgeRateUp
-) -> tuple[Notice, ...]:
+def _notices(quote: Quote) -> tuple[Notice, ...]:
+    case, extras, gross = quote.case, quote.extras, quote.gross
     notices = [*case.standard.notices, *case.rated.notices]
     if extras.single < 0:
         detail = "The rating makes this policy cheaper. The extras are below 0, and no lien is needed."
@@ -170,7 +137,7 @@ def _notices(
     elif gross is not None and any(extra is None for extra in gross.extras):
         detail = "The costs charged on premiums would take all of some extras. Their gross amounts are null."
         notices.append(Notice("costs_exceed_extra", detail))
-    if rate_up.falls_short:
+    if quote.age_rate_up.falls_short:
         detail = (
             "No age at which the contract fits the table has a premium as high as the rated one, "
             "so the age rate-up does not pay for the rating. Make another offer."
@@ -180,9 +147,8 @@ def _notices(
     if flat is not None and paying_years < min(flat.years or case.years, case.years):
         detail = f"The flat extra is charged as stated, and so outlasts the {paying_years} years of premiums."
         notices.append(Notice("flat_extra_outlasts_premiums", detail))
-    life = case.lives.standard
-    for year, notice in life.notices:
-        if notice.code == "table_closed" and (reaching := (1 - life.q[:year]).prod()) > _FEW_SURVIVORS:
+    for year, notice in case.life.notices:
+        if notice.code == "table_closed" and (reaching := (1 - case.life.q[:year]).prod()) > _FEW_SURVIVORS:
             detail = (
                 f"{reaching:.0%} of standard lives outlive the table, so the life expectancies are too short."
             )

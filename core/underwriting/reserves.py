@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 from thiele.core.basis.basis import Basis
 from thiele.core.contracts.rating import Lien
-from thiele.core.engine.passes import backward
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import Notice
 from thiele.core.underwriting.case import rated_life
 from thiele.core.underwriting.extras import extra_flows, is_part_of_premium
-from thiele.core.underwriting.liens import death_benefits
+from thiele.core.underwriting.liens import withheld
 from thiele.core.underwriting.quote import Quote
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
@@ -32,7 +31,7 @@ def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
     on_tariff = basis is standard.basis
     if not on_tariff:
         standard = PresentValues.of(standard.policy, basis)
-        rated, _ = rated_life(standard, case.rating)
+        rated = rated_life(standard, case.rating)
     unpaid = _reserve(rated, case.premiums)
 
     if is_part_of_premium(case.rated, quote.extra_premium_years):
@@ -43,9 +42,7 @@ def offer_reserves(quote: Quote, basis: Basis) -> OfferReserves:
 
     with_lien = None
     if (offer := quote.lien) is not None and offer.value is not None and offer.benefits is not None:
-        benefits, claims = (quote.cover.benefits, quote.cover.claims) if on_tariff else death_benefits(rated)
-        withheld = benefits * Lien(offer.value, offer.years).by_year(len(benefits))
-        with_lien = unpaid - backward(claims * withheld, rated.rates.carry)[ALL_ALIVE]
+        with_lien = unpaid - rated.rates.values(withheld(rated, Lien(offer.value, offer.years)))[ALL_ALIVE]
 
     reserves = OfferReserves(
         _reserve(standard, case.premiums), with_extra, with_lien, standard.notices + rated.notices

@@ -14,7 +14,7 @@ from thiele.app.inputs.basis import resolve_basis
 from thiele.app.inputs.policy import resolve_policy
 from thiele.core.underwriting.case import Case, standard_life
 from thiele.core.underwriting.entry_ages import plain_table
-from thiele.core.underwriting.quote import quote
+from thiele.core.underwriting.quote import Quote
 
 router = router_for("substandard")
 
@@ -26,7 +26,7 @@ async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> Quot
     tariff, rating = premium_basis or basis, body.resolved_rating()
 
     def answer() -> QuoteAnswer:
-        return quote_answer(quote(Case.of(policy, tariff, rating), body.terms()), basis)
+        return quote_answer(Quote(Case(policy, tariff, rating), body.terms()), basis)
 
     # The age rate-up reads the basis at many entry ages, which is quick only for a plain table.
     return answer() if plain_table(tariff) else await run_in_threadpool(answer)

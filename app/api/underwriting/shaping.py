@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from itertools import zip_longest
 
+import numpy as np
+
 from thiele.app.api.answers import Approximation, figure, meta_of, warnings_of
 from thiele.app.api.underwriting import quote as shapes
 from thiele.core.basis.basis import Basis
@@ -66,7 +68,8 @@ def _varying_extra(quote: Quote, paper: Paper | None) -> list[shapes.YearlyExtra
 
 
 def _yearly_benefit(quote: Quote, paper: Paper | None) -> list[shapes.YearlyBenefit]:
-    values, feasible = quote.yearly_benefits
+    exact = quote.yearly_benefits
+    values, feasible = np.maximum(exact, 0.0).tolist(), (exact >= 0).tolist()
     near = _by_year(values, paper.yearly_benefit() if paper else {})
     return [
         {"t": t, "value": value, "feasible": feasible[t], "approximations": near[t]}

@@ -2,7 +2,7 @@ import csv
 
 from tests.core.values import basis_of, policy_of, rating_of
 from thiele.core.underwriting.case import Case, standard_life
-from thiele.core.underwriting.quote import Terms, quote
+from thiele.core.underwriting.quote import Quote, Terms
 
 SWISS = {"mortality": "ch-1968-73-male", "interest": 0.03}
 ENDOWMENT = {"product": "endowment", "age": 45, "term": 20, "sum_insured": 1000}
@@ -17,7 +17,7 @@ WHOLE_LIFE = {"product": "whole_life", "age": 45, "sum_insured": 1000}
 
 
 def quoted(rating, policy=ENDOWMENT, basis=SWISS, **terms):
-    return quote(Case.of(policy_of(policy), basis_of(basis), rating_of(rating)), Terms(**terms))
+    return Quote(Case(policy_of(policy), basis_of(basis), rating_of(rating)), Terms(**terms))
 
 
 def standard(policy=ENDOWMENT, basis=SWISS):

@@ -27,9 +27,10 @@ def test_a_plain_table_read_at_once_is_the_table_read_age_by_age(seed):
     start = max(basis.mortality.min_age + random.randint(-4, 3), 0)
     ages, years = range(start, start + random.randint(1, 30)), random.randint(1, 20)
 
-    at_once, one_by_one = by_entry_age(basis, None, ages, years), by_entry_age(changed, None, ages, years)
+    q, lengths = by_entry_age(basis, None, ages, years)
+    q_age_by_age, lengths_age_by_age = by_entry_age(changed, None, ages, years)
 
     assert (plain_table(basis), plain_table(changed)) == (basis.mortality, None)
-    assert at_once.lengths == one_by_one.lengths
-    for row, length in enumerate(one_by_one.lengths):
-        assert at_once.q[row, :length].tolist() == one_by_one.q[row, :length].tolist()
+    assert lengths == lengths_age_by_age
+    for row, length in enumerate(lengths):
+        assert q[row, :length].tolist() == q_age_by_age[row, :length].tolist()

@@ -65,8 +65,8 @@ def test_from_first_principles(seed):
     assert loss() - quote.extras.single == nil
     assert loss([quote.extras.level] * paying) == nil
     assert loss(quote.extras.varying) == nil
-    if all(quote.yearly_benefits.feasible):
-        assert loss(benefits=quote.yearly_benefits.values) == nil
+    if all(quote.yearly_benefits >= 0):
+        assert loss(benefits=quote.yearly_benefits.tolist()) == nil
     if quote.extras.single <= 0:
         return
     for extras, lien in (
@@ -135,8 +135,8 @@ def test_a_booked_offer_gives_the_quotes_figures(seed):
     assert older.premiums.net == same(quote.age_rate_up.premium)
     assert gross is None or older.premiums.gross == same(gross.age_rate_up_premium)
 
-    if all(quote.yearly_benefits.feasible) and not policy["deferral"]:
-        pattern = [benefit / 1000 for benefit in quote.yearly_benefits.values]
+    if all(quote.yearly_benefits >= 0) and not policy["deferral"]:
+        pattern = [benefit / 1000 for benefit in quote.yearly_benefits.tolist()]
         assert book(benefit_pattern=pattern, **charged).premiums.net == same(premium)
 
     if extras.single <= 0:

@@ -40,8 +40,8 @@ def test_the_pattern_is_the_rating_whose_yearly_benefit_is_the_lien(seed):
     lien = Lien(random.uniform(0.02, 0.2), 4, random.choice(["linear", "level"]))
     pattern = pattern_paid_for(standard(policy, basis), lien)
 
-    full = quoted({"extra_mortality": 0}, policy, basis).yearly_benefits.values
-    rated = quoted({"extra_mortality": pattern}, policy, basis).yearly_benefits.values
+    full = quoted({"extra_mortality": 0}, policy, basis).yearly_benefits.tolist()
+    rated = quoted({"extra_mortality": pattern}, policy, basis).yearly_benefits.tolist()
 
     withheld = [lien.value * (1 if lien.kind == "level" else 1 - t / 4) for t in range(4)]
     assert [1 - rated[t] / full[t] for t in range(4)] == approx(withheld, rel=1e-6)

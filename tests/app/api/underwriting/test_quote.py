@@ -215,7 +215,7 @@ def test_the_answer_has_the_engines_figures(quote, policy):
     )
     assert (answer["single_extra"], answer["level_extra"]["value"]) == (extras.single, extras.level)
     assert column(answer["varying_extra"]) == extras.varying.tolist()
-    assert column(answer["yearly_benefit"]) == offers.yearly_benefits.values
+    assert column(answer["yearly_benefit"]) == offers.yearly_benefits.clip(0).tolist()
     assert answer["fixed_lien"] == offers.fixed_lien._asdict() | {
         "feasible": True,
         "whole_years": bookable(offers.fixed_lien.whole_years),
