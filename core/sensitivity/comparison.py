@@ -1,19 +1,16 @@
 """Two bases side by side, in the terms in which the classical rules state their hypotheses."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from thiele.core.basis.changes import Change
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH
 from thiele.core.engine.rates import Rates
-from thiele.core.sensitivity.course import NEGLIGIBLE, Course
-from thiele.core.sensitivity.explanation import Explanation
+from thiele.core.sensitivity.effects import Effect
 from thiele.core.sensitivity.ledgers import Ledger
 from thiele.core.valuation.present_values import PresentValues
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Mask, Vector
 
 Rule = Literal[
     "critical_function",
@@ -68,42 +65,33 @@ class Finding(NamedTuple):
     """The table that gives equal reserves, from the entry age."""
 
 
-@dataclass(frozen=True, slots=True)
 class Reference:
     """The old basis, with what can be checked before any scenario is known."""
 
-    valued: PresentValues
-    premium: float
-    reserve: Vector
-    tolerance: float
-    is_classical: bool
-    """Endowment or whole life in one state and one rate, with a level sum and yearly premiums throughout."""
-    reserve_rises: bool
-    old_age: int
-    """The first policy year in which few of the entrants are left."""
-
-    @classmethod
-    def of(cls, ledger: Ledger) -> Self:
-        valued, reserve = ledger.valued, ledger.values[0]
-        tolerance = NEGLIGIBLE * ledger.size()
-        rises = bool(reserve[-2] > tolerance and (np.diff(reserve[:-1]) >= 0).all())
-        old_age = first_true(np.cumprod(1 - valued.rates.q[0]) < _LAST_SURVIVORS)
-        return cls(valued, ledger.premium, reserve, tolerance, _is_classical(valued), rises, old_age)
+    def __init__(self, ledger: Ledger) -> None:
+        self.valued, self.rates, self.policy = ledger.valued, ledger.valued.rates, ledger.valued.policy
+        self.premium, self.tolerance = ledger.premium, ledger.tolerance()
+        self.reserve = reserve = ledger.values[0]
+        self.reserve_rises = bool(reserve[-2] > self.tolerance and (np.diff(reserve[:-1]) >= 0).all())
+        self.is_classical = _is_classical(ledger.valued)
+        self.old_age = first_true(np.cumprod(1 - self.rates.q[0]) < _LAST_SURVIVORS)
+        """The first policy year in which few of the entrants are left."""
 
 
 class Comparison(NamedTuple):
     old: Reference
+    new: Effect
+    """On the net premium and reserve."""
     rates: Rates
     changes: tuple[Change, ...]
-    premium: float
-    repriced: bool
-    explanation: Explanation
-    course: Course
     first: int
     """The first duration to speak of."""
-    last_alive: int
-    """The first policy year with q′ = 1, or the contract's length."""
     durations: tuple[int, ...]
+
+    @property
+    def last_alive(self) -> int:
+        """The first policy year with q′ = 1, or the contract's length."""
+        return first_true(self.rates.q[0] == 1)
 
     def concluded(self, sign: int, years: int) -> Conclusion | None:
         """What follows if sign·R_t turns only from + to − in the first `years` years, and ΔV_0 = 0.
@@ -114,9 +102,9 @@ class Comparison(NamedTuple):
         side, end, last_alive = side_of(sign), self.rates.years, self.last_alive
         if years == end and last_alive >= end - 1:
             return Conclusion(side, 1, end - 1) if end > 1 else None
-        if self.old.valued.policy.term is not None or years < min(self.old.old_age, last_alive):
+        if self.old.policy.term is not None or years < min(self.old.old_age, last_alive):
             return None
-        change = self.explanation.change[: min(years, last_alive) + 1]
+        change = self.new.explanation.change[: min(years, last_alive) + 1]
         last = last_true(sign * change > self.old.tolerance)
         return Conclusion(side, 1, last, looked_up=True) if last > 0 else None
 
@@ -125,13 +113,13 @@ def side_of(sign: float) -> Side:
     return "higher" if sign > 0 else "lower"
 
 
-def first_true(flags: NDArray[np.bool_]) -> int:
+def first_true(flags: Mask) -> int:
     """The index of the first, or the length if there is none."""
     index = flags.tobytes().find(1)
     return len(flags) if index < 0 else index
 
 
-def last_true(flags: NDArray[np.bool_]) -> int:
+def last_true(flags: Mask) -> int:
     """The index of the last, or −1."""
     return flags.tobytes().rfind(1)
 
@@ -150,6 +138,7 @@ def amount(value: float) -> str:
 
 
 def _is_classical(valued: PresentValues) -> bool:
+    """Endowment or whole life in one state and one rate, with a level sum and yearly premiums throughout."""
     policy, rates, multiples = valued.policy, valued.rates, valued.contract.multiples
     return (
         policy.product.name in ("endowment", "whole_life")

@@ -10,7 +10,6 @@ from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Ledger, premium_of
 from thiele.core.sensitivity.study import Study
 from thiele.core.valuation.pricing import LEAST_MARGIN, Premiums
-from thiele.core.vectors import Vector
 
 
 class FirstOrder(NamedTuple):
@@ -31,22 +30,12 @@ class Effect(NamedTuple):
     """For a premium that is kept: the one that, from now on, would leave today's reserve as it was."""
     premium_change_by_cause: list[float]
     explanation: Explanation
-    by_duration: Vector
-    """Reserve, change, locked reserve, locked change by cause, critical function and remainder, in rows.
-
-    No year follows the last row, so its last two are NaN.
-    """
     course: Course
     first_order: FirstOrder
 
 
 def effects_of(
-    study: Study,
-    locked: Ledger,
-    premiums: Premiums,
-    explained: Explanation,
-    start: int,
-    repriced: bool,
+    study: Study, locked: Ledger, premiums: Premiums, explained: Explanation, start: int, repriced: bool
 ) -> list[Effect]:
     """`locked` has the new bases and the old premium, and `premiums` the new ones."""
     by_premium, by_reserve, by_locked = study.first_order(locked.kind, locked.valued.rates)
@@ -59,21 +48,12 @@ def effects_of(
         [None] * len(premiums.net) if repriced else _neutral_premiums(locked, explained, study.today),
         explained.premium_change_by_year.sum(axis=-1).tolist(),
         map(Explanation._make, zip(*explained, strict=True)),
-        _by_duration(explained),
         courses_of(explained.change, start, study.tolerances[locked.kind]),
         map(FirstOrder, by_premium[:, 0].tolist(), by_reserve.tolist(), by_locked.tolist()),
         strict=True,
     )
     old = locked.premium
     return [Effect(new, new - old, repriced, *rest) for new, *rest in columns]
-
-
-def _by_duration(explained: Explanation) -> Vector:
-    table = np.full((7, *explained.reserve.shape), np.nan)
-    table[:3] = explained.reserve, explained.change, explained.locked
-    table[3:5] = explained.locked_change.swapaxes(0, 1)
-    table[5:, :, :-1] = explained.critical.sum(axis=1), explained.remainder
-    return np.ascontiguousarray(table.transpose(1, 2, 0))
 
 
 def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> list[float | None]:

@@ -20,12 +20,12 @@ _ROUNDING = 1 / 400
 
 
 def findings_of(case: Comparison) -> list[Finding]:
-    old, new = case.old.valued.rates, case.rates
+    old, new = case.old.rates, case.rates
     if len(new.q) > 1 or case.first == new.years:
         return []
     general = _critical_function(case)
     findings = [] if general is None else [general]
-    if case.repriced and case.old.is_classical and is_level(new.interest):
+    if case.new.repriced and case.old.is_classical and is_level(new.interest):
         same_interest, same_mortality = same(old.interest, new.interest), same(old.q, new.q)
         if same_mortality and not same_interest:
             findings += interest_findings(case)
@@ -37,15 +37,15 @@ def findings_of(case: Comparison) -> list[Finding]:
 
 def _critical_function(case: Comparison) -> Finding | None:
     """From ΔV_t·(1 + i′) + R_t = p′·ΔV_{t+1} alone, so for any contract with one state."""
-    remainder, rounding = case.explanation.remainder[case.first :], _ROUNDING * case.old.tolerance
-    if case.repriced and abs(remainder[0]) > case.old.tolerance:
+    remainder, rounding = case.new.explanation.remainder[case.first :], _ROUNDING * case.old.tolerance
+    if case.new.repriced and abs(remainder[0]) > case.old.tolerance:
         return _one_change_of_sign(case, rounding)
     least, most = float(remainder.min()), float(remainder.max())
     if max(most, -least) <= rounding:
         conclusion = Conclusion("equal", case.first, case.rates.years)
         statement = f"The remainder is 0 in every year, so the reserve is {conclusion}"
         return Finding("critical_function", statement, _SOURCE, (conclusion,))
-    if case.repriced or (least < -rounding and most > rounding):
+    if case.new.repriced or (least < -rounding and most > rounding):
         return None
 
     sign, peak = (1, least) if least < -rounding else (-1, most)
@@ -54,15 +54,15 @@ def _critical_function(case: Comparison) -> Finding | None:
         return None
     conclusion = Conclusion(side_of(sign), case.first, case.first + last)
     statement = (
-        f"The premium stays at {amount(case.premium)}, and from policy year {case.first} on the remainder is "
-        f"never {'positive' if sign > 0 else 'negative'} and reaches {amount(peak)}, "
+        f"The premium stays at {amount(case.new.premium)}, and from policy year {case.first} on the "
+        f"remainder is never {'positive' if sign > 0 else 'negative'} and reaches {amount(peak)}, "
         f"{conclusion.as_inference()}"
     )
     return Finding("critical_function", statement, _SOURCE, (conclusion,))
 
 
 def _one_change_of_sign(case: Comparison, rounding: float) -> Finding | None:
-    remainder = case.explanation.remainder
+    remainder = case.new.explanation.remainder
     opening = float(remainder[0])
     sign = 1 if opening > 0 else -1
     signed = sign * remainder

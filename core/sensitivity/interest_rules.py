@@ -10,8 +10,8 @@ _LEAST_CHANGE = 1e-9
 
 
 def interest_findings(case: Comparison) -> list[Finding]:
-    rate, new_rate = float(case.old.valued.rates.interest[0]), float(case.rates.interest[0])
-    if abs(case.premium - case.old.premium) <= case.old.tolerance:
+    rate, new_rate = float(case.old.rates.interest[0]), float(case.rates.interest[0])
+    if abs(case.new.premium_change) <= case.old.tolerance:
         return []
     findings = [_interest_as_mortality(case, rate, new_rate)]
     last_alive = min(case.last_alive, case.rates.years - 1)
@@ -22,7 +22,7 @@ def interest_findings(case: Comparison) -> list[Finding]:
 
 def mortality_as_interest(case: Comparison) -> list[Finding]:
     """The same rule read backwards: p′ = p·(1 − c) acts as v·(1 − c)."""
-    old_q, new_q = case.old.valued.rates.q[0], case.rates.q[0]
+    old_q, new_q = case.old.rates.q[0], case.rates.q[0]
     factor = float((1 - new_q[0]) / (1 - old_q[0])) if old_q[0] < 1 else 0.0
     if not factor or abs(factor - 1) < _LEAST_CHANGE:
         return []
@@ -54,7 +54,7 @@ def _interest_as_mortality(case: Comparison, rate: float, new_rate: float) -> Fi
     for conclusion in conclusions:
         statement += (
             f"; as the reserve rises with the duration, the premium {'rises' if sign > 0 else 'falls'}, from "
-            f"{amount(case.old.premium)} to {amount(case.premium)}, and the reserve is {conclusion}"
+            f"{amount(case.old.premium)} to {amount(case.new.premium)}, and the reserve is {conclusion}"
         )
     return Finding("interest_as_mortality", statement, _SOURCE, conclusions)
 
@@ -67,16 +67,16 @@ def _by_rising_reserve(case: Comparison, sign: int) -> tuple[Conclusion, ...]:
 
 def _berger(case: Comparison, rate: float, new_rate: float, last: int) -> Finding:
     """V′ − V < (S − V)(1 − E/E′) and V′ − V < (S − V′)(E′/E − 1), where E′/E = (v′/v)^t."""
-    sum_insured = case.old.valued.policy.sum_insured * case.old.valued.contract.multiples[0]
+    sum_insured = case.old.policy.sum_insured * case.old.valued.contract.multiples[0]
     gain = ((1 + rate) / (1 + new_rate)) ** np.arange(last + 1)
     excess = gain - 1
     from_old = (sum_insured - case.old.reserve[: last + 1]) * excess / gain
-    from_new = (sum_insured - case.explanation.reserve[: last + 1]) * excess
-    t = next((t for t in (*case.durations, case.course.largest_at) if 0 < t <= last), last)
+    from_new = (sum_insured - case.new.explanation.reserve[: last + 1]) * excess
+    t = next((t for t in (*case.durations, case.new.course.largest_at) if 0 < t <= last), last)
     statement = (
         f"With interest of {_percent(new_rate)} in place of {_percent(rate)}, the change in the reserve at "
         f"duration {t} must be below {amount(from_old[t])}, judged from the old reserve, and below "
-        f"{amount(from_new[t])}, judged from the new one; it is {amount(case.explanation.change[t])}"
+        f"{amount(from_new[t])}, judged from the new one; it is {amount(case.new.explanation.change[t])}"
     )
     return Finding(
         "berger", statement, "Berger 1939, in Riebesell 1948, section 7d", (), (from_old, from_new)

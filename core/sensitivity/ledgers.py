@@ -1,9 +1,9 @@
 """The net and the gross reserve in one form, so that one explanation and one gradient serve both."""
 
-from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal
 
 from thiele.core.engine.flows import Leg
+from thiele.core.sensitivity.course import NEGLIGIBLE
 from thiele.core.valuation.cash_flows import Mix, mixed
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
@@ -13,36 +13,24 @@ from thiele.core.vectors import Figure, Vector
 Kind = Literal["gross", "net"]
 
 
-@dataclass(frozen=True, slots=True)
 class Ledger:
     """A reserve and its premium. Values are by state, for t = 0 … n."""
 
-    kind: Kind
-    valued: PresentValues
-    premiums: Premiums
-    flows: Leg
-    values: Vector
-    income: Leg
-    """What 1 more of this premium brings in, after the refunds and costs that go with it."""
-    income_values: Vector
-
-    @classmethod
-    def of(cls, kind: Kind, valued: PresentValues, premiums: Premiums, priced_here: bool = False) -> Self:
+    def __init__(self, kind: Kind, valued: PresentValues, premiums: Premiums, priced_here: bool) -> None:
+        self.kind, self.valued, self.premiums = kind, valued, premiums
+        self.premium = float(premium_of(kind, premiums))
         flows = valued.flows
         income: Mix = {"premiums": flows.paying}
         if kind == "gross" or not premiums.has_gross:
             income = mixed((income, 1.0), (flows.refunds(), -1.0))
         if kind == "gross":
             income = mixed((income, 1.0), (flows.premium_costs(), -1.0))
+        self.income, self.income_values = valued.leg(income), valued.values(income)
+        """What 1 more of this premium brings in, after the refunds and costs that go with it."""
         mix = (gross_flows if kind == "gross" else net_flows)(flows, premiums).balance
-        values = valued.values(mix)
-        if priced_here and abs(values.item(0)) < rounding_at_entry(valued.pricing(), premiums):
-            values[0, 0] = 0.0
-        return cls(kind, valued, premiums, valued.leg(mix), values, valued.leg(income), valued.values(income))
-
-    @property
-    def premium(self) -> float:
-        return float(premium_of(self.kind, self.premiums))
+        self.flows, self.values = valued.leg(mix), valued.values(mix)
+        if priced_here and abs(self.values.item(0)) < rounding_at_entry(valued.pricing(), premiums):
+            self.values[0, 0] = 0.0
 
     def gross_refunds(self) -> tuple[Leg, Vector] | None:
         """Where death returns gross premiums, a net reserve moves with them: by this leg and its values."""
@@ -51,9 +39,9 @@ class Ledger:
         refunds = self.valued.flows.refunds()
         return self.valued.leg(refunds), self.valued.values(refunds)
 
-    def size(self) -> float:
-        """The largest of the values whose difference is the reserve, and so the scale of its rounding."""
-        return max(float(abs(self.values).max()), self.premium * float(self.valued.annuity.max()))
+    def tolerance(self) -> float:
+        """The reserve's rounding, whose scale is the largest of the values that it is the difference of."""
+        return NEGLIGIBLE * float(max(abs(self.values).max(), self.premium * self.valued.annuity.max()))
 
 
 def premium_of(kind: Kind, premiums: Premiums) -> Figure:

@@ -37,9 +37,9 @@ class _Trend(NamedTuple):
 
 def mortality_findings(case: Comparison, by_remainder: Conclusion | None) -> list[Finding]:
     """`by_remainder` is what the sign of the remainder has shown."""
-    old = case.old.valued
+    old = case.old
     extra = case.rates.q[0] - old.rates.q[0]
-    annuity = old.annuity[0]
+    annuity = old.valued.annuity[0]
     test = extra * annuity[1:]
     steps = test[1:] - test[:-1]
     rounding = Q_ROUNDING * float(annuity[0])
@@ -50,10 +50,10 @@ def mortality_findings(case: Comparison, by_remainder: Conclusion | None) -> lis
     findings = _confined(case, extra)
     if is_lifelong and level_years >= open_years > 1 and abs(test[0]) > rounding:
         findings.append(_equal_reserves(case, float(test[0]), open_years))
-    elif level_years < (case.old.old_age if is_lifelong else len(test)):
+    elif level_years < (old.old_age if is_lifelong else len(test)):
         sign = 1 if steps[level_years - 1] > 0 else -1
         years = first_true(sign * steps < -rounding) + 1
-        if case.course.direction != "equal" and (conclusion := case.concluded(sign, years)):
+        if case.new.course.direction != "equal" and (conclusion := case.concluded(sign, years)):
             trend = _Trend(sign, years, conclusion)
             findings.append(_monotone_test(case, test, trend))
             if is_lifelong:
@@ -68,7 +68,7 @@ def _confined(case: Comparison, extra: Vector) -> list[Finding]:
     changed = extra != 0
     first, end, years = first_true(changed), last_true(changed) + 1, case.rates.years
     leaves_later_years = end < years and case.rates.q[0, end] < 1 - _LEAST_SURVIVAL
-    if not (first or leaves_later_years) or abs(case.premium - case.old.premium) <= case.old.tolerance:
+    if not (first or leaves_later_years) or abs(case.new.premium_change) <= case.old.tolerance:
         return []
     sign = 1 if extra[first] > 0 else -1
     if (sign * extra).min() < 0:
@@ -76,39 +76,37 @@ def _confined(case: Comparison, extra: Vector) -> list[Finding]:
 
     before = (Conclusion(side_of(sign), 1, first),) if first else ()
     after = (Conclusion(side_of(-sign), end, years - 1),) if leaves_later_years else ()
-    age = case.old.valued.policy.age
+    conclusions, age = before + after, case.old.policy.age
     where = f"policy years {first} to {end - 1} (ages {age + first} to {age + end - 1})"
     if end == first + 1:
         where = f"policy year {first} (age {age + first})"
     cause = f"Mortality is {side_of(sign)} in {where} and unchanged in the others"
-    effect = " and ".join(map(str, before + after))
-    premium = f"the premium goes from {amount(case.old.premium)} to {amount(case.premium)}"
+    effect = " and ".join(map(str, conclusions))
+    premium = f"the premium goes from {amount(case.old.premium)} to {amount(case.new.premium)}"
     statement = f"{cause}, so {premium} and the reserve is {effect}"
-    findings = [Finding("theorem_i", statement, "Riebesell 1948, section 5, theorem I", before + after)]
+    findings = [Finding("theorem_i", statement, "Riebesell 1948, section 5, theorem I", conclusions)]
     if before and after:
         statement = (
             f"{cause}, so the change in the reserve changes sign between durations {first} and {end}: "
             f"the reserve is {effect}"
         )
-        findings.append(
-            Finding("moser", statement, "Moser 1914, in Riebesell 1948, section 7a", before + after)
-        )
+        findings.append(Finding("moser", statement, "Moser 1914, in Riebesell 1948, section 7a", conclusions))
     return findings
 
 
 def _equal_reserves(case: Comparison, k: float, open_years: int) -> Finding:
-    age, t = case.old.valued.policy.age, case.course.largest_at
+    age, t = case.old.policy.age, case.new.course.largest_at
     statement = (
         f"From age {age} to {age + open_years - 1} the new mortality is q + k/ä at the next age, with "
         f"k = {k:.6g}, which leaves whole-life reserves as they are; in yearly steps it cannot hold at age "
         f"{age + open_years}, where q reaches 1, so they differ by up to "
-        f"{amount(abs(case.explanation.change[t]))}, at duration {t}"
+        f"{amount(abs(case.new.explanation.change[t]))}, at duration {t}"
     )
     return Finding("equal_reserves", statement, "Riebesell 1948, section 6b", q=case.rates.q[0])
 
 
 def _monotone_test(case: Comparison, test: Vector, trend: _Trend) -> Finding:
-    policy = case.old.valued.policy
+    policy = case.old.policy
     annuity = "the life annuity at the next age" if policy.term is None else "the annuity for the years left"
     statement = (
         f"The change in q times {annuity} {'rises' if trend.sign > 0 else 'falls'}, without turning, from "
@@ -122,7 +120,7 @@ def _monotone_test(case: Comparison, test: Vector, trend: _Trend) -> Finding:
 
 def _proportional(case: Comparison, trend: _Trend, open_years: int) -> list[Finding]:
     """Δ(q·ä_{x+1}) = Δ²ä − i·Δä, so under q·(1 + k) the test's trend is that of k·(Δ²ä − i·Δä)."""
-    old, years = case.old.valued, min(trend.years, open_years)
+    old, years = case.old, min(trend.years, open_years)
     q, new_q = old.rates.q[0, :open_years], case.rates.q[0, :open_years]
     if years < 2 or not q[-1]:
         return []
@@ -139,7 +137,7 @@ def _proportional(case: Comparison, trend: _Trend, open_years: int) -> list[Find
 
 def _makeham(case: Comparison, shown: Conclusion) -> list[Finding]:
     """Friedli's rule fails at high ages in yearly steps: it is stated as far as the remainder proves it."""
-    basis, policy = case.old.valued.basis, case.old.valued.policy
+    basis, policy = case.old.valued.basis, case.old.policy
     law = new_law = basis.mortality.law if isinstance(basis.mortality, Table) else None
     if law is None or new_law is None or policy.rating or policy.second_life or shown.side == "equal":
         return []

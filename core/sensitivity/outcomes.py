@@ -11,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.basis.basis import Basis
 from thiele.core.basis.scenarios import STANDARD_CHANGES, Scenario
 from thiele.core.engine.passes import forward
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.within_year import Steps
 from thiele.core.errors import InputError, Notice
-from thiele.core.sensitivity.comparison import Comparison, Finding, first_true, same
+from thiele.core.sensitivity.comparison import Comparison, Finding, Reference, same
 from thiele.core.sensitivity.effects import Effect, effects_of
 from thiele.core.sensitivity.explanation import Explanation, explain
 from thiele.core.sensitivity.findings import findings_of
@@ -40,7 +39,6 @@ class Outcome(NamedTuple):
 
 class _Trial(NamedTuple):
     scenario: Scenario
-    basis: Basis
     start: int
     rates: Rates
     """For at least as many years as on the old basis."""
@@ -86,7 +84,7 @@ def _trial(study: Study, scenario: Scenario) -> _Trial:
             rates = rates_along(policy, basis, duration, start, study.years)
     except InputError as error:
         raise scenario.named_in(error) from None
-    return _Trial(scenario, basis, start, rates, own.years)
+    return _Trial(scenario, start, rates, own.years)
 
 
 def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
@@ -109,31 +107,20 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
         repriced = study.reprices(kind) and not first.start
         stages = [
             explain(before[kind], after[kind], premiums, reached, repriced, explained.get("gross"))
-            for before, after in zip(old.stages, locked, strict=True)
+            for before, after in zip(old, locked, strict=True)
         ]
         explained[kind] = _spliced(study, stages)
         effects[kind] = effects_of(study, locked[-1][kind], premiums, explained[kind], first.start, repriced)
 
     outcomes, since = [], max(first.start, study.policy.paid_up_at or 0)
     any_repriced = any(found[0].repriced for found in effects.values())
+    reference = Reference(old[-1]["net"])
     for row, trial in enumerate(trials):
-        scenario, _, start, new_rates, _ = trial
+        scenario = trial.scenario
         found = {kind: effects[kind][row] for kind in study.kinds}
-        net = found["net"]
-        comparison = Comparison(
-            old.reference,
-            new_rates,
-            scenario.changes,
-            net.premium,
-            net.repriced,
-            net.explanation,
-            net.course,
-            since,
-            first_true(new_rates.q[0] == 1),
-            study.times[1:],
-        )
-        notices = _notices(study, trial, old.reference.valued.rates, any_repriced)
-        outcomes.append(Outcome(scenario.name, start, found, findings_of(comparison), notices))
+        case = Comparison(reference, found["net"], trial.rates, scenario.changes, since, study.times[1:])
+        notices = _notices(study, trial, reference.rates, any_repriced)
+        outcomes.append(Outcome(scenario.name, trial.start, found, findings_of(case), notices))
     return outcomes
 
 

@@ -1,15 +1,12 @@
 """One policy on its old basis: what all the scenarios of a request share, and its gradients."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from thiele.core.contracts.contract import Contract
 from thiele.core.engine.rates import Rates
 from thiele.core.errors import InputError
-from thiele.core.sensitivity.comparison import Reference
-from thiele.core.sensitivity.course import NEGLIGIBLE
 from thiele.core.sensitivity.gradients import Gradients, gradients_of
 from thiele.core.sensitivity.ledgers import Kind, Ledger
 from thiele.core.sensitivity.slopes import Derivatives, Slopes
@@ -21,13 +18,6 @@ from thiele.core.vectors import Vector
 
 Stages = list[dict[Kind, Ledger]]
 """The ledgers of the policy as issued and, if it was made paid-up, those from then on."""
-
-
-class Baseline(NamedTuple):
-    """The old basis over so many years. A lifelong policy goes on past its table's end with q = 1."""
-
-    stages: Stages
-    reference: Reference
 
 
 class Study:
@@ -45,10 +35,10 @@ class Study:
         self.kinds: tuple[Kind, ...] = ("net",) if valuation.premiums.gross is None else ("gross", "net")
         self.is_priced_here = valuation.tariff is issued and self.policy.paid_up_at is None
 
-        baseline = self._baseline(issued)
-        self._baselines = {self.years: baseline}
-        self.tolerances = {kind: NEGLIGIBLE * ledger.size() for kind, ledger in baseline.stages[0].items()}
-        self._gradients = self._gradients_of(baseline.stages)
+        stages = self.ledgers(issued, self.is_priced_here)
+        self._baselines = {self.years: stages}
+        self.tolerances = {kind: ledger.tolerance() for kind, ledger in stages[0].items()}
+        self._gradients = self._gradients_of(stages)
 
     def reprices(self, kind: Kind) -> bool:
         """Whether this premium comes from the basis, and so moves with it."""
@@ -71,11 +61,12 @@ class Study:
         moves -= [old.interest, *old.lives.q]
         return [np.einsum("sry,try->st", moves, slopes.by_year) for slopes in self._gradients[kind]]
 
-    def baseline(self, horizon: int) -> Baseline:
+    def baseline(self, horizon: int) -> Stages:
+        """The old basis over so many years. A lifelong policy goes on past its table's end with q = 1."""
         if horizon not in self._baselines:
             start = self.valuation.start
             rates = rates_along(self.policy, self.basis, self.valuation_duration, start, horizon)
-            self._baselines[horizon] = self._baseline(self.valued_on(rates, self.years))
+            self._baselines[horizon] = self.ledgers(self.valued_on(rates, self.years), self.is_priced_here)
         return self._baselines[horizon]
 
     def valued_on(self, rates: Rates, own_years: int) -> PresentValues:
@@ -95,9 +86,7 @@ class Study:
         """With the old premiums."""
         premiums, paid_up = self.valuation.premiums, self.valuation.paid_up
         stages = [issued] if paid_up is None else [issued, issued.made_paid_up(paid_up)]
-        return [
-            {kind: Ledger.of(kind, stage, premiums, priced_here) for kind in self.kinds} for stage in stages
-        ]
+        return [{kind: Ledger(kind, stage, premiums, priced_here) for kind in self.kinds} for stage in stages]
 
     def spliced_by_time(self, issued: Vector, paid_up: Vector, axis: int = 0) -> Vector:
         """As in the base schedule, the figures before `paid_up_at` are those of the policy as issued."""
@@ -113,10 +102,6 @@ class Study:
                     "Give one of those.",
                 )
         return durations
-
-    def _baseline(self, issued: PresentValues) -> Baseline:
-        stages = self.ledgers(issued, self.is_priced_here)
-        return Baseline(stages, Reference.of(stages[-1]["net"]))
 
     def _gradients_of(self, stages: Stages) -> dict[Kind, Gradients]:
         found: dict[Kind, Gradients] = {}

@@ -1,6 +1,6 @@
 """A study's figures, put into the answer of /v1/sensitivity."""
 
-from itertools import count
+from itertools import zip_longest
 from typing import Any, cast
 
 import numpy as np
@@ -10,6 +10,7 @@ from thiele.app.api.sensitivity import answer
 from thiele.core.sensitivity.build_up import BuildUp
 from thiele.core.sensitivity.comparison import Finding
 from thiele.core.sensitivity.effects import Effect
+from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.outcomes import Outcome
 from thiele.core.sensitivity.slopes import Slopes
@@ -36,13 +37,13 @@ def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
         "findings": [
             _finding(finding, study.policy.age, effect["largest_change"]) for finding in outcome.findings
         ],
-        "schedule": _schedule(net.by_duration, "net", outcome.start),
+        "schedule": _schedule(net.explanation, "net", outcome.start),
     }
     if gross := outcome.effects.get("gross"):
         scenario["gross_premium"] = gross.premium
         scenario["gross"] = {
             **_effect(gross, study.times, outcome.start),
-            "schedule": _schedule(gross.by_duration, "gross", outcome.start),
+            "schedule": _schedule(gross.explanation, "gross", outcome.start),
         }
     return cast(
         answer.ScenarioAnswer, orjson.Fragment(orjson.dumps(scenario, option=orjson.OPT_SERIALIZE_NUMPY))
@@ -111,9 +112,11 @@ def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect
     }
 
 
-def _schedule(by_duration: Vector, kind: Kind, start: int) -> list[dict[str, Any]]:
-    """The last row has no year that follows: its NaNs are written as null."""
-    name, columns = f"{kind}_reserve", by_duration[start:].T.tolist()
+def _schedule(found: Explanation, kind: Kind, start: int) -> list[dict[str, Any]]:
+    """No year follows the last row, so its critical function and remainder are null."""
+    by_duration = (found.reserve, found.change, found.locked, *found.locked_change)
+    by_year = (found.critical[0] + found.critical[1], found.remainder)
+    name, columns = f"{kind}_reserve", [column[start:].tolist() for column in by_duration + by_year]
     return [
         {
             "t": t,
@@ -124,17 +127,17 @@ def _schedule(by_duration: Vector, kind: Kind, start: int) -> list[dict[str, Any
             "critical_function": critical,
             "remainder": remainder,
         }
-        for t, reserve, change, locked, mortality, interest, critical, remainder in zip(
-            count(start), *columns
+        for t, reserve, change, locked, mortality, interest, critical, remainder in zip_longest(
+            range(start, len(found.reserve)), *columns
         )
     ]
 
 
 def _at_duration(effect: Effect, index: int, t: int, by_year: Vector) -> answer.ChangeAtDuration:
-    _, change, _, mortality, interest, *_ = effect.by_duration[t].tolist()
+    mortality, interest = effect.explanation.locked_change[:, t].tolist()
     return {
         "t": t,
-        "reserve_change": change,
+        "reserve_change": effect.explanation.change.item(t),
         "reserve_change_first_order": effect.first_order.reserve[index],
         "locked_change": {"total": mortality + interest, "mortality": mortality, "interest": interest},
         "locked_change_first_order": effect.first_order.locked[index],
