@@ -65,10 +65,8 @@ def _interest_after(
             if isinstance(change, InterestShift):
                 rates[first:] += change.by
             else:
-                counts_from_entry = isinstance(change.interest, Curve) and change.interest.origin == "entry"
-                rates[first:] = yearly_rates(change.interest, years, 0 if counts_from_entry else first)[
-                    first:
-                ]
+                from_entry = isinstance(change.interest, Curve) and change.interest.origin == "entry"
+                rates[first:] = yearly_rates(change.interest, years, 0 if from_entry else first)[first:]
             last_change = change
     return rates, last_change
 

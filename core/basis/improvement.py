@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from thiele.core.errors import InputError
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Indices, Vector
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -61,7 +61,7 @@ class Scale:
         logs = np.log1p(-self.rates[np.minimum(age - self.min_age + elapsed, len(self.rates) - 1)])
         accrued = np.concatenate([np.zeros((years, 1)), logs.cumsum(axis=1)], axis=1)
 
-        def since_start(offset: "np.ndarray[tuple[int, ...], np.dtype[np.int64]] | int") -> Vector:
+        def since_start(offset: Indices | int) -> Vector:
             listed = np.minimum(offset, logs.shape[1])
             total: Vector = accrued[elapsed, listed] + (offset - listed) * logs[:, -1]
             return total

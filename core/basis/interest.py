@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from thiele.core.errors import InputError
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Mask, Vector, extended
 
 LOWEST_RATE = -0.10
 UNUSUAL_RATE = 0.2
@@ -50,7 +49,7 @@ def yearly_rates(interest: Interest, years: int, first_year: int = 0) -> Vector:
     return rates
 
 
-def is_in_range(rates: Vector) -> NDArray[np.bool_]:
+def is_in_range(rates: Vector) -> Mask:
     return (rates >= LOWEST_RATE - _ROUNDING) & (rates < 1)
 
 

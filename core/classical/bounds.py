@@ -6,8 +6,6 @@ death, and the force of mortality is constant within each year. Errors name `age
 """
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -27,55 +25,53 @@ _SERIES = [
 ]
 
 
-class Bounds(NamedTuple):
-    simple: float
-    """δn/8."""
-    sharp: float
-    """δn·φ(δn)."""
-    tightest: float
-    """δn·φ(nρ), with ρ = δ + μ at the time of the largest gap."""
-
-
-@dataclass(frozen=True, slots=True)
 class IncreasingEndowment:
-    """A level endowment of the initial sum, plus Gruner's for the rest. Vectors run over t = 0 … n."""
+    """A level endowment of an `initial` share of the sum, plus Gruner's for the rest. Vectors are by t.
 
-    level_premium: float
-    increasing_premium: float
-    death_benefit: Vector
-    level_reserve: Vector
-    increasing_reserve: Vector
-    straight_line: Vector
-    """The level part's reserve, plus t/n of the rest."""
-    gap: Vector
-    mortality_free_gap: Vector
-    largest_gap: float
-    time_of_largest_gap: float
-    bounds: Bounds
-    guaranteed: bool
-    notices: tuple[Notice, ...]
+    W_t = t/n − δ/n·V_t, with V the rising annuity's reserve. So the gap keeps its digits as δn nears 0.
+    """
+
+    def __init__(
+        self, basis: Basis, age: int, term: int, sum_insured: float, initial: float, entry_year: int | None
+    ) -> None:
+        rates = _rates(basis, Policy(PRODUCTS["endowment"], age, term, entry_year=entry_year))
+        delta = math.log1p(rates.interest[0])
+        annuity = _RisingAnnuity(delta + force_of_mortality(rates.q[0]))
+        level_sum, rising_sum = sum_insured * initial, sum_insured * (1 - initial)
+        line, to_gap = rising_sum * (np.arange(term + 1) / term), rising_sum * delta / term
+
+        self.level_premium = level_sum * (1 / float(annuity.level[0]) - delta)
+        self.increasing_premium = rising_sum / term - to_gap * annuity.premium
+        self.death_benefit = level_sum + line
+        self.gap = to_gap * annuity.reserves
+        self.mortality_free_gap = to_gap * _RisingAnnuity(np.full(term, delta)).reserves
+        self.level_reserve = level_sum * (1 - annuity.level / annuity.level[0])
+        self.increasing_reserve = line - self.gap
+        self.straight_line = self.level_reserve + line
+
+        year, self.time_of_largest_gap, peak = annuity.peak()
+        self.largest_gap = to_gap * peak
+        scale, doubts = rising_sum * delta * term, _doubts(rates, age, delta)
+        self.simple_bound, self.sharp_bound = scale / 8, scale * phi(delta * term)
+        """δn/8, and δn·φ(δn)."""
+        self.tightest_bound = scale * phi(float(annuity.force[year]) * term)
+        """δn·φ(nρ), with ρ = δ + μ at the time of the largest gap."""
+        self.guaranteed, self.notices = not doubts, rates.notices + doubts
 
 
-@dataclass(frozen=True, slots=True)
 class _RisingAnnuity:
     """The continuous annuity of τ a year at the time τ, bought by a level premium."""
 
-    force: Vector
-    """ρ = δ + μ by year."""
-    level: Vector
-    """ā_t, the value of 1 a year."""
-    premium: float
-    reserves: Vector
-
-    @classmethod
-    def on(cls, force: Vector) -> Self:
+    def __init__(self, force: Vector) -> None:
+        self.force = force
+        """ρ = δ + μ by year."""
         carry, years = np.exp(-force), np.arange(len(force))
         constant, rising = moment(0, force, "continuous"), moment(1, force, "continuous")
-        level = present_values(constant, carry)
-        premium = float(present_values(years * constant + rising, carry)[0] / level[0])
-        reserves = present_values((years - premium) * constant + rising, carry)
-        reserves[0] = 0.0
-        return cls(force, level, premium, reserves)
+        self.level = present_values(constant, carry)
+        """ā_t, the value of 1 a year."""
+        self.premium = float(present_values(years * constant + rising, carry)[0] / self.level[0])
+        self.reserves = present_values((years - self.premium) * constant + rising, carry)
+        self.reserves[0] = 0.0
 
     def peak(self) -> tuple[int, float, float]:
         """The year, time and value of the largest reserve.
@@ -91,36 +87,6 @@ class _RisingAnnuity:
         values += left**2 * moment(1, rest, "continuous") + np.exp(-rest) * later
         year = int(values.argmax())
         return year, float(ends[year] - left[year]), float(values[year])
-
-
-def increasing_endowment(
-    basis: Basis, age: int, term: int, sum_insured: float, initial_share: float, entry_year: int | None = None
-) -> IncreasingEndowment:
-    """W_t = t/n − δ/n·V_t, with V the rising annuity's reserve. So the gap keeps its digits as δn nears 0."""
-    rates = _rates(basis, Policy(PRODUCTS["endowment"], age, term, entry_year=entry_year))
-    delta = math.log1p(rates.interest[0])
-    annuity = _RisingAnnuity.on(delta + force_of_mortality(rates.q[0]))
-    year, time, peak = annuity.peak()
-
-    level_sum, rising_sum = sum_insured * initial_share, sum_insured * (1 - initial_share)
-    line, to_gap = rising_sum * (np.arange(term + 1) / term), rising_sum * delta / term
-    level_reserve, gap = level_sum * (1 - annuity.level / annuity.level[0]), to_gap * annuity.reserves
-    scale, doubts = rising_sum * delta * term, _doubts(rates, age, delta)
-    return IncreasingEndowment(
-        level_premium=level_sum * (1 / float(annuity.level[0]) - delta),
-        increasing_premium=rising_sum / term - to_gap * annuity.premium,
-        death_benefit=level_sum + line,
-        level_reserve=level_reserve,
-        increasing_reserve=line - gap,
-        straight_line=level_reserve + line,
-        gap=gap,
-        mortality_free_gap=to_gap * _RisingAnnuity.on(np.full(term, delta)).reserves,
-        largest_gap=to_gap * peak,
-        time_of_largest_gap=time,
-        bounds=Bounds(scale / 8, scale * phi(delta * term), scale * phi(float(annuity.force[year]) * term)),
-        guaranteed=not doubts,
-        notices=rates.notices + doubts,
-    )
 
 
 def phi(z: float) -> float:

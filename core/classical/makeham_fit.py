@@ -1,10 +1,8 @@
 """Makeham's law, fitted to a table. Errors name `from_age`, `to_age` and `entry_year`."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.mortality import last_entry_age
@@ -12,7 +10,7 @@ from thiele.core.basis.table import Makeham
 from thiele.core.classical.commutation import ultimate_life_table
 from thiele.core.errors import InputError, Notice
 from thiele.core.roots import root
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Mask, Vector, extended
 
 FEWEST_AGES = 3
 USUAL_AGES = (30, 90)
@@ -24,46 +22,33 @@ _LEAST_FORCE = 1e-12
 _POOR_FIT = 0.25
 
 
-@dataclass(frozen=True, slots=True)
 class TableFit:
-    law: Makeham
-    ages: range
-    q: Vector
-    fitted_q: Vector
-    relative_errors: dict[int, float]
-    """Of q, at each age that was fitted."""
-    worst_age: int
-    root_mean_square: float
-    notices: tuple[Notice, ...]
+    def __init__(
+        self, basis: Basis, from_age: int | None, to_age: int | None, entry_year: int | None
+    ) -> None:
+        ages, q, self.notices = _rates_between(basis, from_age, to_age, entry_year)
+        if (law := fit_makeham(ages.start, q)) is None:
+            raise InputError(
+                ("from_age",),
+                f"From age {ages.start} to {ages.stop - 1}, the table lacks {FEWEST_AGES} rates between 0 "
+                "and 1 that rise as Makeham's law does. Give a wider range of adult ages.",
+            )
+        self.law, self.ages, self.q = law, ages, q
+        self.fitted_q = law.death_rates(np.array(ages, dtype=np.float64))
+        errors = {ages[row]: float(self.fitted_q[row] / q[row] - 1) for row in np.flatnonzero(usable(q))}
+        self.relative_errors = errors
+        """Of q, at each age that was fitted."""
+        self.worst_age = age = max(errors, key=lambda age: abs(errors[age]))
+        self.root_mean_square = math.hypot(*errors.values()) / math.sqrt(len(errors))
+        if left_out := len(ages) - len(errors):
+            detail = f"{left_out} of the ages have a rate of 0 or 1, and were left out of the fit."
+            self.notices.append(Notice("ages_not_fitted", detail))
+        if abs(worst := errors[age]) > _POOR_FIT:
+            detail = f"At age {age} the law is {worst:+.0%} off the table. A narrower range may fit better."
+            self.notices.append(Notice("poor_fit", detail))
 
 
-def fit_table(
-    basis: Basis, from_age: int | None, to_age: int | None, entry_year: int | None = None
-) -> TableFit:
-    ages, q, notices = _rates_between(basis, from_age, to_age, entry_year)
-    law = fit_makeham(ages.start, q)
-    if law is None:
-        raise InputError(
-            ("from_age",),
-            f"From age {ages.start} to {ages.stop - 1}, the table lacks {FEWEST_AGES} rates between 0 and 1 "
-            "that rise as Makeham's law does. Give a wider range of adult ages.",
-        )
-    fitted = law.death_rates(np.array(ages, dtype=np.float64))
-    errors = {ages[row]: float(fitted[row] / q[row] - 1) for row in np.flatnonzero(usable(q))}
-    worst = max(errors, key=lambda age: abs(errors[age]))
-    if len(errors) < len(ages):
-        detail = f"{len(ages) - len(errors)} of the ages have a rate of 0 or 1, and were left out of the fit."
-        notices.append(Notice("ages_not_fitted", detail))
-    if abs(errors[worst]) > _POOR_FIT:
-        detail = (
-            f"At age {worst} the law is {errors[worst]:+.0%} off the table. A narrower range may fit better."
-        )
-        notices.append(Notice("poor_fit", detail))
-    typical = math.hypot(*errors.values()) / math.sqrt(len(errors))
-    return TableFit(law, ages, q, fitted, errors, worst, typical, tuple(notices))
-
-
-def usable(q: Vector) -> NDArray[np.bool_]:
+def usable(q: Vector) -> Mask:
     """A rate of 0 has no relative misfit, and a rate of 1 no finite force."""
     return (q > 1e-12) & (q < 1)
 

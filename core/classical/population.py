@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Self
 
 import numpy as np
 
@@ -53,20 +52,14 @@ class Population:
         return np.arange(first, self.end_age + 1, dtype=np.float64), people
 
 
-@dataclass(frozen=True, slots=True)
 class Expectancies:
     """A column of life expectancies that may stop at any age."""
 
-    population: Population
-    """Its annuities are e_x = Σ_{u≥x} l_u/l_x: the curtate expectancy plus 1, or the complete one plus ½."""
-    table: Table
-
-    @classmethod
-    def of(
-        cls, min_age: int, values: Sequence[float], kind: ExpectancyKind, path: FieldPath = ("values",)
-    ) -> Self:
+    def __init__(
+        self, min_age: int, values: Sequence[float], kind: ExpectancyKind, path: FieldPath = ("values",)
+    ) -> None:
         try:
-            table = Table.from_expectancies(min_age, values, kind)
+            self.table = Table.from_expectancies(min_age, values, kind)
         except InputError as error:
             raise InputError(path + error.path[1:], error.detail) from None
         years_begun = np.array(values, dtype=np.float64) + (0.5 if kind == "complete" else 1.0)
@@ -76,7 +69,8 @@ class Expectancies:
                 f"A {kind} expectancy of {values[-1]:g} implies a survival probability below 0 at age "
                 f"{min_age + len(values) - 1}. Check the value and its kind, or leave that age out.",
             )
-        return cls(Population(min_age, years_begun), table)
+        self.population = Population(min_age, years_begun)
+        """Its annuities are e_x = Σ_{u≥x} l_u/l_x: the curtate expectancy plus 1, or the complete plus ½."""
 
     def continued(self) -> Table:
         """The table to the oldest age, by the constant q = 1/e that keeps the column's last expectancy."""

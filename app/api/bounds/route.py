@@ -7,7 +7,7 @@ from thiele.app.api.bounds.schemas import (
 )
 from thiele.app.api.routing import CurrentLibrary, router_for
 from thiele.app.inputs.basis import resolve_basis
-from thiele.core.classical.bounds import increasing_endowment
+from thiele.core.classical.bounds import IncreasingEndowment
 
 router = router_for("sensitivity")
 
@@ -18,7 +18,7 @@ async def bound_increasing_endowment(
 ) -> IncreasingEndowmentAnswer:
     """The continuous reserve of an endowment with a rising death benefit, and its bounds on any table."""
     basis = resolve_basis(body.basis, library)
-    policy = increasing_endowment(
+    policy = IncreasingEndowment(
         basis, body.age, body.term, body.sum_insured, body.initial_share, body.entry_year
     )
     return increasing_endowment_answer(policy, body.age, basis)

@@ -117,12 +117,12 @@ def payg_answer(request: PaygRequest, library: Library) -> PaygAnswer:
 def _longevity(request: PaygRequest, library: Library) -> Mortality | Expectancies:
     mortality, published = request.mortality, request.life_expectancies
     if published is not None and mortality is None:
-        return Expectancies.of(
+        return Expectancies(
             published.min_age, published.values, published.kind, ("life_expectancies", "values")
         )
     if mortality is None or published is not None:
         raise InputError("/mortality", "Give either `mortality` or `life_expectancies`.")
     if isinstance(mortality, ExpectanciesTable):
         # As a table it would be closed at its last age, and lose the years that the last expectancy tells of.
-        return Expectancies.of(mortality.min_age, mortality.ex, mortality.kind, ("mortality", "ex"))
+        return Expectancies(mortality.min_age, mortality.ex, mortality.kind, ("mortality", "ex"))
     return resolve_mortality(mortality, library, "/mortality")

@@ -77,7 +77,7 @@ class TMethodAnswer(Answer):
 
 
 def t_method_answer(request: TMethodRequest, basis: Basis) -> TMethodAnswer:
-    columns, notices = EntryColumns.of(basis), []
+    columns, notices = EntryColumns(basis), []
     correction = request.correction.resolve() if request.correction else None
     groups: list[DurationReserve] = []
     for place, given in enumerate(request.groups):

@@ -16,7 +16,7 @@ from thiele.app.api.tables.listing import (
 )
 from thiele.app.inputs.basis import resolve_basis
 from thiele.app.serving.problems import Refusal
-from thiele.core.classical.commutation import life_table, ultimate_life_table
+from thiele.core.classical.commutation import LifeTable, ultimate_life_table
 from thiele.core.errors import InputError
 from thiele.tables.soa import UnreadableTableError
 
@@ -48,7 +48,7 @@ async def calculate_table_values(body: TableValuesRequest, library: CurrentLibra
     basis = resolve_basis(body.basis, library)
     if body.entry_age is None:
         return table_values_answer(ultimate_life_table(basis, entry_year=body.entry_year), basis)
-    return table_values_answer(life_table(basis, body.entry_age, body.entry_year), basis)
+    return table_values_answer(LifeTable(basis, body.entry_age, body.entry_year), basis)
 
 
 @router.get("/bases", summary="List the stored bases", response_model=BasisList)

@@ -5,13 +5,9 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from thiele.core.basis.table import OLDEST_AGE
-from thiele.core.vectors import Vector
-
-Whole = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from thiele.core.vectors import Indices, Mask, Vector
 
 SPAN = OLDEST_AGE + 3
 """More than any age or duration: the last is the end of the year that closes the longest table."""
@@ -21,11 +17,11 @@ SPAN = OLDEST_AGE + 3
 class LevelPolicies:
     """Standard lives on one basis, with level benefits from entry on, yearly premiums, and yearly claims."""
 
-    age: Whole
-    duration: Whole
-    term: Whole
+    age: Indices
+    duration: Indices
+    term: Indices
     """For lifelong cover, anything that reaches the table's end."""
-    premium_term: Whole
+    premium_term: Indices
     sum_insured: Vector
     death_benefit: Vector
     maturity_benefit: Vector
@@ -45,20 +41,15 @@ class LevelPolicies:
 class Cells:
     """Totals by group and age, for the pairs that occur. Their size does not grow with the book's."""
 
-    group: Whole
-    age: Whole
+    group: Indices
+    age: Indices
     totals: Mapping[str, Vector]
 
     @classmethod
-    def of(cls, policies: LevelPolicies, group: Whole, age: Whole, **amounts: Vector) -> Self:
+    def of(cls, policies: LevelPolicies, group: Indices, age: Indices, **amounts: Vector) -> Self:
         sums = policies.sum_insured
-        always = {
-            "count": np.ones(len(sums)),
-            "sums": sums,
-            "squares": sums**2,
-            "exact": policies.net_reserve,
-        }
-        return cls._added_up(group, age, always | amounts)
+        amounts |= {"count": np.ones(len(sums)), "sums": sums, "squares": sums**2}
+        return cls._added_up(group, age, amounts | {"exact": policies.net_reserve})
 
     @classmethod
     def none(cls) -> Self:
@@ -82,7 +73,7 @@ class Cells:
         return Cells(self.group[chosen], self.age[chosen], totals)
 
     @classmethod
-    def _added_up(cls, group: Whole, age: Whole, amounts: Mapping[str, Vector]) -> Self:
+    def _added_up(cls, group: Indices, age: Indices, amounts: Mapping[str, Vector]) -> Self:
         keys = group * SPAN + age
         found = np.flatnonzero(np.bincount(keys))
         totals = {

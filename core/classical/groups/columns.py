@@ -1,17 +1,13 @@
 """A basis as the group methods read it: by entry age and duration, and by attained age alone."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.table import OLDEST_AGE
-from thiele.core.classical.commutation import LifeTable, life_table, ultimate_life_table
-from thiele.core.classical.groups.cells import SPAN, LevelPolicies, Mask, Whole
+from thiele.core.classical.commutation import LifeTable, ultimate_life_table
+from thiele.core.classical.groups.cells import SPAN, LevelPolicies
 from thiele.core.errors import InputError, Notice
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Indices, Mask, Vector
 
 # Below this a column counts as 0, so that no quotient overflows.
 _LEAST_DIVISOR = 1e-100
@@ -20,26 +16,15 @@ _LEAST_DIVISOR = 1e-100
 _LEAST_SURVIVAL = 1e-5
 
 
-@dataclass(frozen=True, slots=True)
 class EntryColumns:
     """[x, t], along the life that enters at x: on its select rates, and on a curve from its entry.
 
+    `survival` is E = D_{x+t}/D_x and `deaths` is C_{x+t}/D_x. Their sums over the years before t are
+    `annuity` = (N_x − N_{x+t})/D_x and `insurance` = (M_x − M_{x+t})/D_x.
     The row of an age that the basis has no rates for is NaN.
     """
 
-    q: Vector
-    survival: Vector
-    """E = D_{x+t}/D_x."""
-    deaths: Vector
-    """C_{x+t}/D_x."""
-    annuity: Vector
-    """(N_x − N_{x+t})/D_x."""
-    insurance: Vector
-    """(M_x − M_{x+t})/D_x."""
-    notices: Mapping[int, tuple[Notice, ...]]
-
-    @classmethod
-    def of(cls, basis: Basis) -> Self:
+    def __init__(self, basis: Basis) -> None:
         if basis.counts_from_valuation:
             raise InputError(
                 basis.path,
@@ -53,8 +38,9 @@ class EntryColumns:
             q[age, :years] = table.qx
             survival[age, :years] = table.discounted_survivors / first
             deaths[age, :years] = table.discounted_deaths / first
-        notices = {age: table.notices for age, table in tables.items()}
-        return cls(q, survival, deaths, _sums_before(survival), _sums_before(deaths), notices)
+        self.q, self.survival, self.deaths = q, survival, deaths
+        self.annuity, self.insurance = _sums_before(survival), _sums_before(deaths)
+        self.notices = {age: table.notices for age, table in tables.items()}
 
     def notices_at(self, age: float) -> list[Notice]:
         """The basis's warnings for that entry age. No retrospective reserve depends on the table's end."""
@@ -68,7 +54,7 @@ class EntryColumns:
         """(M_x − M_{x+t})/D_{x+t} by entry age: likewise the cost of past cover of 1."""
         return _quotient(self.insurance[:, duration], self.survival[:, duration], _LEAST_SURVIVAL)
 
-    def can_reach(self, age: Whole, duration: Whole | int) -> Mask:
+    def can_reach(self, age: Indices, duration: Indices | int) -> Mask:
         return np.asarray(self.survival[age, duration] > _LEAST_SURVIVAL)
 
     def equivalence_premiums(self, policies: LevelPolicies) -> Vector:
@@ -78,19 +64,10 @@ class EntryColumns:
         return _quotient(benefits, self.annuity[age, policies.premium_term])
 
 
-@dataclass(frozen=True, slots=True)
 class AttainedColumns:
     """q, D, N and M of the ultimate table by age. The columns are 0 outside the table."""
 
-    q: Vector
-    d: Vector
-    n: Vector
-    m: Vector
-    follows: Mask
-    """[x, t]: whether the life that entered at x has this table's rates and interest from t on."""
-
-    @classmethod
-    def of(cls, basis: Basis, by_entry: EntryColumns) -> Self:
+    def __init__(self, basis: Basis, by_entry: EntryColumns) -> None:
         table = ultimate_life_table(basis)
         ages = slice(table.min_age, table.min_age + len(table.qx))
         q, (c, d, n, m) = np.ones(2 * SPAN), np.zeros((4, 2 * SPAN))
@@ -103,7 +80,9 @@ class AttainedColumns:
         same = np.isclose(discount, _quotient(c[attained] + d[attained + 1], d[attained]), rtol=1e-13, atol=0)
         same &= np.isclose(by_entry.q, q[attained], rtol=1e-13, atol=0)
         onward = np.logical_and.accumulate((same | ~alive)[:, ::-1], axis=1)[:, ::-1]
-        return cls(q, d, n, m, onward & alive)
+        self.q, self.d, self.n, self.m = q, d, n, m
+        self.follows: Mask = onward & alive
+        """[x, t]: whether the life that entered at x has this table's rates and interest from t on."""
 
     def covers(self, policies: LevelPolicies) -> Mask:
         return self.follows[policies.age, policies.duration]
@@ -114,7 +93,7 @@ def _life_tables(basis: Basis) -> dict[int, LifeTable]:
     tables, errors = {}, []
     for age in range(OLDEST_AGE + 1):
         try:
-            tables[age] = life_table(basis, age)
+            tables[age] = LifeTable(basis, age)
         except InputError as error:
             # A copy: the traceback would tie this frame and its callers' arrays into a cycle.
             errors.append(InputError(error.path, error.detail))

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thiele.core.classical.groups.cells import SPAN, Cells, Whole
+from thiele.core.classical.groups.cells import SPAN, Cells
 from thiele.core.classical.groups.columns import EntryColumns
 from thiele.core.classical.groups.interpolation import nearest_crossing
 from thiele.core.classical.groups.reserves import weighted_mean
 from thiele.core.classical.groups.t_method import AGES, Correction, Totals, age_weights
 from thiele.core.engine.passes import survivorship
 from thiele.core.errors import FieldPath, InputError, Notice
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Indices, Vector, extended
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class Model:
     lapses: tuple[Lapses, ...] = ()
     path: FieldPath = ()
 
-    def staying(self, columns: EntryColumns, ages: Whole) -> Vector:
+    def staying(self, columns: EntryColumns, ages: Indices) -> Vector:
         """[age, t]: the probability of neither death nor lapse in t years."""
         lapses = np.zeros((len(ages), SPAN - 1))
         for band in self.lapses:
@@ -45,7 +45,7 @@ class Calibration:
     correction: Correction
     duration: int
     """Of the year's business that it was made from."""
-    ages: Whole
+    ages: Indices
     in_force: Vector
     """[age, t]: the sums in force after t years, as shares of all those at entry."""
     notices: tuple[Notice, ...]
@@ -104,7 +104,7 @@ def calibrate(books: Sequence[tuple[Cells, EntryColumns]], model: Model) -> Cali
     return Calibration(correction, duration, ages, in_force / in_force[:, 0].sum(), tuple(notices))
 
 
-def _model_book(columns: EntryColumns, ages: Whole, sums: Vector, term: int, duration: int) -> _Part:
+def _model_book(columns: EntryColumns, ages: Indices, sums: Vector, term: int, duration: int) -> _Part:
     benefits = columns.insurance[ages, term] + columns.survival[ages, term]
     premiums = sums * benefits / columns.annuity[ages, term]
     weighted_q = float(sums @ columns.q[ages, 0])
@@ -118,7 +118,7 @@ def _first_year(group: Cells, columns: EntryColumns) -> _Part:
 
 
 def _reserve_age_by_age(
-    columns: EntryColumns, ages: Whole, premiums: Vector, death_benefits: Vector, duration: int
+    columns: EntryColumns, ages: Indices, premiums: Vector, death_benefits: Vector, duration: int
 ) -> float:
     """With each entry age on its own, the retrospective formula is exact."""
     paid = premiums @ columns.premium_factors(duration)[ages]

@@ -50,8 +50,8 @@ class Grouping:
         """Those of a basis, or the reason why no group method works on it."""
         if name not in self._columns:
             try:
-                by_entry = EntryColumns.of(self.bases[name])
-                self._columns[name] = by_entry, AttainedColumns.of(self.bases[name], by_entry)
+                by_entry = EntryColumns(self.bases[name])
+                self._columns[name] = by_entry, AttainedColumns(self.bases[name], by_entry)
             except InputError as error:
                 self._columns[name] = InputError(error.path, error.detail)
         return self._columns[name]

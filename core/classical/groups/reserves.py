@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from thiele.core.classical.groups.cells import Cells, Whole
+from thiele.core.classical.groups.cells import Cells
 from thiele.core.errors import Notice
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Indices, Vector
 
 Caution = Literal["small", "lopsided"]
 
@@ -67,13 +67,15 @@ def caution_notices(method: str, key_name: str, groups: Sequence[GroupReserve]) 
     notices = []
     for caution, reason in reasons.items():
         if keys := sorted({group.key for group in groups if group.caution == caution}):
-            named = ", ".join(map(str, keys[:_MOST_GROUPS_NAMED]))
-            if len(keys) > _MOST_GROUPS_NAMED:
-                named += f" and {len(keys) - _MOST_GROUPS_NAMED} more"
+            named = listed([str(key) for key in keys], _MOST_GROUPS_NAMED)
             detail = f"`{method}` has groups with {reason}, at {key_name} {named}. Check their `error`."
             notices.append(Notice(f"{caution}_group", detail))
     return notices
 
 
-def weighted_mean(values: Vector | Whole, weights: Vector) -> float:
+def listed(names: list[str], most: int) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def weighted_mean(values: Vector | Indices, weights: Vector) -> float:
     return float(values @ (weights / weights.sum()))

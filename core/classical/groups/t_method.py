@@ -12,7 +12,7 @@ import numpy as np
 from thiele.core.classical.groups.cells import SPAN, Cells, LevelPolicies
 from thiele.core.classical.groups.columns import EntryColumns
 from thiele.core.classical.groups.interpolation import at_age, crossings, nearest_crossing
-from thiele.core.classical.groups.reserves import GroupReserve, caution_for, weighted_mean
+from thiele.core.classical.groups.reserves import GroupReserve, caution_for, listed, weighted_mean
 from thiele.core.errors import InputError, Notice
 from thiele.core.vectors import Vector
 
@@ -121,9 +121,7 @@ class Totals:
             )
         if len(ages) == 1:
             return ages[0], ()
-        named = ", ".join(f"{age:.2f}" for age in ages[:_MOST_AGES_NAMED])
-        if len(ages) > _MOST_AGES_NAMED:
-            named += f" and {len(ages) - _MOST_AGES_NAMED} more"
+        named = listed([f"{age:.2f}" for age in ages], _MOST_AGES_NAMED)
         found = f"The table has the mean q of {mean_q:.6g} at ages {named}."
         if ages[-2] >= _CHILDHOOD or ages[-1] < _CHILDHOOD:
             raise InputError(

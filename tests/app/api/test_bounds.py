@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from tests.core.values import basis_of
-from thiele.core.classical.bounds import increasing_endowment
+from thiele.core.classical.bounds import IncreasingEndowment
 
 ROUTE = "/v1/bounds/increasing-endowment"
 PRINTED = {"basis": {"mortality": "ch-1939-44-male", "interest": 0.03}, "age": 30, "term": 35}
@@ -30,17 +30,17 @@ def test_the_printed_bounds(post):
 
 def test_the_answer_has_the_engines_figures(post):
     answer = post(ROUTE, **PRINTED, sum_insured=1000, initial_share=0.4)
-    policy = increasing_endowment(basis_of(PRINTED["basis"]), 30, 35, 1000, 0.4)
+    policy = IncreasingEndowment(basis_of(PRINTED["basis"]), 30, 35, 1000, 0.4, None)
     line, time = policy.straight_line, policy.time_of_largest_gap
 
     assert answer["net_premium"] == policy.level_premium + policy.increasing_premium
-    assert answer["tightest_bound"] == policy.bounds.tightest
+    assert answer["tightest_bound"] == policy.tightest_bound
     assert answer["largest_gap"] == {"t": time, "age": 30 + time, "value": policy.largest_gap}
     for name, expected in {
         "straight_line": line,
         "gap": policy.gap,
         "net_reserve": policy.level_reserve + policy.increasing_reserve,
-        "lowest_reserve": line - policy.bounds.sharp,
+        "lowest_reserve": line - policy.sharp_bound,
         "mortality_free_reserve": line - policy.mortality_free_gap,
     }.items():
         assert column(answer, name) == approx(expected, abs=1e-11), name

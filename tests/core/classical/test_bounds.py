@@ -9,11 +9,11 @@ from pytest import approx
 
 from tests.core.values import basis_of
 from tests.first_principles import Ledger, integral
-from thiele.core.classical.bounds import increasing_endowment, phi
+from thiele.core.classical.bounds import IncreasingEndowment, phi
 
 
 def on_basis(basis, age, term, sum_insured=1.0, initial_share=0.0):
-    return increasing_endowment(basis_of(basis), age, term, sum_insured, initial_share)
+    return IncreasingEndowment(basis_of(basis), age, term, sum_insured, initial_share, None)
 
 
 def on_table(q, interest, **terms):
@@ -79,11 +79,11 @@ def test_where_the_bounds_are_guaranteed_they_hold_in_order(seed):
     policy = on_table(q, random.uniform(0, 0.15), initial_share=random.choice([0, 0.3]))
 
     chain = [0, *sorted(policy.gap), policy.largest_gap]
-    chain += [policy.bounds.tightest, policy.bounds.sharp, policy.bounds.simple]
+    chain += [policy.tightest_bound, policy.sharp_bound, policy.simple_bound]
     assert policy.guaranteed
     assert chain == approx(sorted(chain), abs=1e-15)
     for line, reserve in zip(policy.straight_line, reserves(policy), strict=True):
-        assert line - policy.bounds.sharp <= reserve <= line
+        assert line - policy.sharp_bound <= reserve <= line
 
 
 def test_without_mortality_the_sharp_bound_is_reached():
@@ -92,21 +92,21 @@ def test_without_mortality_the_sharp_bound_is_reached():
         on_basis({"mortality": "ch-1939-44-male", "interest": 0.03}, 30, 35),
     )
 
-    assert policy.largest_gap == approx(policy.bounds.sharp, rel=1e-13)
+    assert policy.largest_gap == approx(policy.sharp_bound, rel=1e-13)
     assert with_mortality.straight_line - with_mortality.mortality_free_gap == approx(reserves(policy))
 
 
 def test_under_a_constant_force_the_tightest_bound_is_reached():
     policy = on_table([0.05] * 35, 0.03)
 
-    assert policy.largest_gap == approx(policy.bounds.tightest, rel=1e-13)
+    assert policy.largest_gap == approx(policy.tightest_bound, rel=1e-13)
 
 
 def test_without_interest_the_reserve_is_the_straight_line_on_any_table():
     policy = on_basis({"mortality": "de-1901-10-male", "interest": 0}, 0, 20)
 
     assert reserves(policy) == [t / 20 for t in range(21)]
-    assert (premium_of(policy), policy.bounds.sharp, policy.guaranteed) == (1 / 20, 0, True)
+    assert (premium_of(policy), policy.sharp_bound, policy.guaranteed) == (1 / 20, 0, True)
 
 
 @pytest.mark.parametrize("interest", [1e-6, 1e-10, 1e-15, 1e-200])
@@ -114,7 +114,7 @@ def test_the_gap_keeps_its_digits_as_interest_nears_zero(interest):
     policy = on_table([0] * 35, interest)
 
     limit = approx(math.log1p(interest) * 35 / 8, rel=1e-10, abs=0)
-    assert (policy.largest_gap, policy.bounds.sharp) == (limit, limit)
+    assert (policy.largest_gap, policy.sharp_bound) == (limit, limit)
     assert policy.time_of_largest_gap == approx(17.5, abs=1e-4)
 
 
@@ -129,4 +129,4 @@ def test_a_term_to_the_tables_end():
     policy = on_table([0.1, 0.5, 1], 0.05)
 
     assert reserves(policy)[2:] == approx([2 / 3, 1])
-    assert 0 < policy.largest_gap < policy.bounds.tightest
+    assert 0 < policy.largest_gap < policy.tightest_bound

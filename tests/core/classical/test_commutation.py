@@ -6,7 +6,7 @@ from thiele.core.basis.changes import AgeShift, NewTable, RateChange
 from thiele.core.basis.interest import Curve
 from thiele.core.basis.mortality import Blend, Generational
 from thiele.core.basis.table import Table
-from thiele.core.classical.commutation import life_table, ultimate_life_table
+from thiele.core.classical.commutation import LifeTable, ultimate_life_table
 from thiele.core.errors import InputError
 from thiele.tables import catalogue
 
@@ -58,12 +58,12 @@ def test_values_hold_at_ages_that_nobody_reaches():
 
 
 def test_a_curve_counts_from_the_entry_age():
-    table = life_table(Basis(Table.from_qx(0, [0.9, 0.5, 0.5, 1]), Curve((0.0, 0.25))), 1)
+    table = LifeTable(Basis(Table.from_qx(0, [0.9, 0.5, 0.5, 1]), Curve((0.0, 0.25))), 1)
     assert table.annuity[0] == pytest.approx(1 + 0.5 + 0.25 / 1.25)
 
 
 def test_select_rates_are_used_for_an_entry_age_only():
-    assert life_table(Basis(CSO, 0.03), 40).qx[:25].tolist() == CSO.select.qx[40].tolist()
+    assert LifeTable(Basis(CSO, 0.03), 40).qx[:25].tolist() == CSO.select.qx[40].tolist()
     for basis in (
         Basis(CSO, 0.03),
         Basis(Blend((CSO, CSO), (0.5, 0.5)), 0.03),
@@ -84,4 +84,4 @@ def test_errors_point_at_the_callers_fields():
     with pytest.raises(InputError, match=r"^entry_year"):
         ultimate_life_table(Basis(cohort, 0.03))
     with pytest.raises(InputError, match=r"^entry_age"):
-        life_table(Basis(OFFICES, 0.03), 16)
+        LifeTable(Basis(OFFICES, 0.03), 16)

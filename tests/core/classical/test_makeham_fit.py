@@ -4,11 +4,11 @@ import pytest
 from pytest import approx
 
 from tests.core.values import basis_of
-from thiele.core.classical.makeham_fit import fit_table
+from thiele.core.classical.makeham_fit import TableFit
 
 
 def fitted(mortality, from_age, to_age):
-    return fit_table(basis_of({"mortality": mortality, "interest": 0}), from_age, to_age)
+    return TableFit(basis_of({"mortality": mortality, "interest": 0}), from_age, to_age, None)
 
 
 @pytest.mark.parametrize(

@@ -24,9 +24,7 @@ def complete_expectancies(table):
 
 
 def published(first, last, decimals=12):
-    return Expectancies.of(
-        first, np.round(complete_expectancies(MEN)[first : last + 1], decimals), "complete"
-    )
+    return Expectancies(first, np.round(complete_expectancies(MEN)[first : last + 1], decimals), "complete")
 
 
 def head_count(living, entry_age, retirement_age, rate=0.0):
@@ -50,7 +48,7 @@ def test_the_working_ages_are_enough():
 
 
 def test_a_curtate_expectancy_is_half_a_year_shorter():
-    curtate = Expectancies.of(25, np.array(complete_expectancies(MEN)[25:65]) - 0.5, "curtate")
+    curtate = Expectancies(25, np.array(complete_expectancies(MEN)[25:65]) - 0.5, "curtate")
     assert finance(Scheme(25, 65), curtate).rate == pytest.approx(finance(Scheme(25, 65), MEN).rate)
 
 
@@ -114,7 +112,7 @@ def test_estimated_old_ages_move_a_funded_rate_by_less_than_a_thousandth(table_i
     table = catalogue.load_table(table_id)
     column, exact = complete_expectancies(table), head_count(survivors(table), 25, 65, 0.03)
     results = (
-        finance(Scheme(25, 65, interest=0.03), Expectancies.of(0, column[:end], "complete"))
+        finance(Scheme(25, 65, interest=0.03), Expectancies(0, column[:end], "complete"))
         for end in range(65, len(column))
     )
     shortest = next(result for result in results if result.funded_rate is not None)
@@ -139,7 +137,7 @@ def test_a_cohorts_rate_does_not_depend_on_the_gain_asked_for():
 )
 def test_impossible_expectancies_are_refused_with_the_age(values, path, age):
     with pytest.raises(InputError, match=f"survival probability .* at age {age}") as refusal:
-        Expectancies.of(25, values, "complete")
+        Expectancies(25, values, "complete")
     assert refusal.value.place == path
 
 

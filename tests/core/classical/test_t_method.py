@@ -31,7 +31,7 @@ def q(basis, age):
 @pytest.mark.parametrize("product", ["endowment", "term", "pure_endowment"])
 def test_one_policy_gets_its_exact_reserves(basis, product):
     exact = valuation_of(basis, {"product": product, "age": 45, "term": 20, "sum_insured": 1000})
-    columns, on_death = EntryColumns.of(basis_of(basis)), 0 if product == "pure_endowment" else 1000
+    columns, on_death = EntryColumns(basis_of(basis)), 0 if product == "pure_endowment" else 1000
     for t, reserve in enumerate(reserves(exact)):
         totals = Totals(t, on_death, exact.premiums.net, 1000 * q(basis, 45), mean_age=43, sum_insured=1000)
         age, _ = totals.technical_age(columns)
@@ -46,7 +46,7 @@ def test_the_factors_are_interpolated_between_whole_ages():
             reserve = ((reserve + 4e4) * 1.035 - 1e6 * q(MW, age + year)) / (1 - q(MW, age + year))
         return reserve
 
-    columns = EntryColumns.of(basis_of(MW))
+    columns = EntryColumns(basis_of(MW))
     totals = Totals(10, 1e6, 4e4, 1e6 * (0.65 * q(MW, 40) + 0.35 * q(MW, 41)))
     age, _ = totals.technical_age(columns)
     assert age == pytest.approx(40.35)
@@ -59,7 +59,7 @@ def test_the_columns_are_freed_without_the_garbage_collector():
     gc.collect()
     gc.disable()
     try:
-        EntryColumns.of(basis)
+        EntryColumns(basis)
         assert gc.collect() == 0
     finally:
         gc.enable()
