@@ -1,5 +1,6 @@
 """Some consecutive rows of a book, read and ready to be valued."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from datetime import date
@@ -44,8 +45,9 @@ class Chunk:
         if self.book.size <= most_rows:
             yield self
             return
-        for start in range(0, self.book.size, most_rows):
-            rows = slice(start, start + most_rows)
+        size = math.ceil(self.book.size / math.ceil(self.book.size / most_rows))
+        for start in range(0, self.book.size, size):
+            rows = slice(start, start + size)
             lines = None if self.lines is None else self.lines[rows]
             yield replace(
                 self,

@@ -41,7 +41,6 @@ _MOST_TITLE_LINES = 200
 _LINES_BELOW_A_TITLE = 20
 _MOST_COLUMNS = 2000
 _MOST_ROWS = 1 << 17
-_MOST_BLOCKS_JOINED = 4
 # With an empty line after each row, as some programs write.
 _MOST_LINES = 2 * MAX_PORTFOLIO_FILE_ROWS + _MOST_TITLE_LINES
 _LINE_END = re.compile(rb"\r\n|\r|\n")
@@ -97,15 +96,6 @@ def blocks(pieces: Iterable[bytes]) -> Iterator[bytes]:
             )
     if pending:
         yield pending
-
-
-def gathered(head: bytes, later: Iterator[bytes]) -> Iterator[bytes]:
-    """Blocks of long lines are joined, as much of a chunk's work is the same however many rows it has."""
-    line_bytes = len(head[:_HEAD_BYTES]) / (head.count(b"\n", 0, _HEAD_BYTES) + 1)
-    count = min(max(round(_MOST_ROWS * line_bytes / BLOCK_BYTES), 1), _MOST_BLOCKS_JOINED)
-    yield head
-    while joined := b"".join(islice(later, count)):
-        yield joined
 
 
 def _last_record_end(pending: bytes, piece: bytes) -> int:

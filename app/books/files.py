@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from thiele.app.books.cells import CellReader, Rows
 from thiele.app.books.chunk import Chunk
-from thiele.app.books.csv_blocks import BLOCK_BYTES, LEAST_FIELDS, CsvRows, Header, blocks, gathered
+from thiele.app.books.csv_blocks import BLOCK_BYTES, LEAST_FIELDS, CsvRows, Header, blocks
 from thiele.app.books.headings import HeadingFinder, Headings
 from thiele.app.books.numerals import Origin
 from thiele.app.books.options import ReadingOptions
@@ -113,7 +113,7 @@ class BookFile:
         origin: Origin = (
             "cells" if kind == "workbook" else "commas" if header.delimiter == "," else "other_text"
         )
-        return headings, origin, CsvRows(header, headings).read(gathered(head, text))
+        return headings, origin, CsvRows(header, headings).read(chain([head], text))
 
     def _sheet(self, sheets: list[Sheet]) -> Sheet:
         if not sheets:

@@ -21,8 +21,9 @@ from thiele.core.vectors import Indices, Vector
 from thiele.tables.sheets.kinds import TooLargeError
 
 _IDS_KEPT_FOR_EXAMPLES = 100_000
-# Rows times each one's figures. With many scenarios, a chunk is valued in parts.
-_MOST_FIGURES_AT_ONCE = 4_000_000
+# Rows times columns. A chunk with more is valued in parts.
+_MOST_CELLS_AT_ONCE = 4_000_000
+_WORKING_COLUMNS_OF_A_FIGURE = 8
 # Likewise where most rows have terms of their own.
 _MOST_TERMS_AT_ONCE = 20_000
 
@@ -51,7 +52,8 @@ class Outcome(NamedTuple):
 
 
 def outcomes_of(plan: Plan, chunk: Chunk, readings: Readings, with_results: bool) -> Iterator[Outcome]:
-    most = _MOST_FIGURES_AT_ONCE // (len(plan.figures) + len(plan.scenario_figures))
+    columns = _WORKING_COLUMNS_OF_A_FIGURE * len(plan.figures) + len(plan.scenario_figures)
+    most = _MOST_CELLS_AT_ONCE // columns
     if len(chunk.book.policies.values) > _MOST_TERMS_AT_ONCE:
         most = min(most, _MOST_TERMS_AT_ONCE)
     return (_outcome(plan, part, readings, with_results) for part in chunk.parts(most))

@@ -16,7 +16,7 @@ from thiele.core.errors import InputError
 from thiele.core.vectors import ABSENT
 
 _PARTS = ("rating", "second_life")
-_MOST_KEPT = 50_000
+_MOST_KEPT = 30_000
 
 _Cells = tuple[tuple[str, Any], ...]
 

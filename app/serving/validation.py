@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any, get_args
 
 from pydantic import BaseModel, Tag
@@ -42,6 +43,7 @@ def pointer_of(error: InputError) -> str:
     return "".join(f"/{escaped(str(step))}" for step in error.place)
 
 
+@lru_cache(maxsize=256)
 def path_of(pointer: str) -> FieldPath:
     """The name under which the engine is to know the value that stands there."""
     return tuple([step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]])

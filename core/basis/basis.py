@@ -56,8 +56,13 @@ class Basis:
 
     @property
     def fingerprint(self) -> str:
-        """Equal for bases with the same figures, whether they came by id or inline."""
-        return hashlib.sha256(repr(self).encode()).hexdigest()[:32]
+        """Equal for bases with the same figures, whether they came by id or inline. Its text is released."""
+        text = (
+            f"Basis(mortality={self.mortality!r}, interest={self.interest!r}, changes={self.changes!r}, "
+            f"fractional_ages={self.fractional_ages!r}, expenses={self.expenses!r}, "
+            f"surrender={self.surrender!r}, billing={self.billing!r})"
+        )
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     def has_table_of(self, other: "Basis") -> bool:
         """Whether both start from the same rates, be it by id or inline."""

@@ -14,7 +14,7 @@ from thiele.core.contracts.policy import Policy
 from thiele.core.engine.flows import Timing
 from thiele.core.vectors import Figure, Indices, Vector
 
-_MOST_CONTRACTS, _MOST_LINES = 60_000, 15_000
+_MOST_CONTRACTS, _MOST_LINES = 40_000, 10_000
 
 
 class StoredLeg(NamedTuple):

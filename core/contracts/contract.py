@@ -1,12 +1,13 @@
 """A policy as legs of cash flows, each for an amount of 1. They are the same on every basis."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
-from thiele.core.contracts.policy import Policy
-from thiele.core.contracts.rating import first_years
+from thiele.core.contracts.policy import Pattern, Policy
+from thiele.core.contracts.rating import Lien, first_years
 from thiele.core.engine.flows import (
     END_OF_CONTRACT,
     MOMENT_OF_DEATH,
@@ -16,7 +17,7 @@ from thiele.core.engine.flows import (
     instalment_share,
 )
 from thiele.core.errors import InputError, Notice
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Vector, extended, read_only
 
 SPREADING_YEARS = 5
 
@@ -49,9 +50,13 @@ class Contract:
         """One that `is_dead` has only what still runs in that state."""
         self.policy, self.years, self.is_dead = policy, years, is_dead
         self.premium_years = policy.premium_years(years)
-        self.multiples = _multiples(policy, years)
+        lien, extra = policy.lien, policy.extra_premium
+        self.multiples = _multiples(policy.benefit_pattern, lien, policy.deferral, years)
         """Of the sum, by policy year, after any lien."""
-        extra = policy.extra_premium
+        if lien is not None and policy.years is not None and lien.years > years:
+            raise InputError(
+                ("policy", "lien", "years"), f"The lien outlasts the contract. Give at most {years} years."
+            )
         if extra is not None and policy.years is not None and len(extra.net) > years:
             raise InputError(
                 ("policy", "extra_premium"), f"The extra outlasts the contract. Give at most {years} years."
@@ -109,17 +114,11 @@ class Contract:
             )
 
 
-def _multiples(policy: Policy, years: int) -> Vector:
+@lru_cache(maxsize=4096)
+def _multiples(pattern: Pattern | None, lien: Lien | None, deferral: int, years: int) -> Vector:
     multiples = np.zeros(years)
-    pattern = policy.benefit_pattern
-    multiples[policy.deferral :] = 1.0 if pattern is None else pattern.by_year(years - policy.deferral)
-    if policy.lien is not None:
-        if policy.years is not None and policy.lien.years > years:
-            raise InputError(
-                ("policy", "lien", "years"), f"The lien outlasts the contract. Give at most {years} years."
-            )
-        multiples *= 1 - policy.lien.by_year(years)
-    return multiples
+    multiples[deferral:] = 1.0 if pattern is None else pattern.by_year(years - deferral)
+    return read_only(multiples if lien is None else multiples * (1 - lien.by_year(years)))
 
 
 def _benefits(contract: Contract) -> Leg:

@@ -1,11 +1,12 @@
 """How a substandard policy is issued: the life's rating, a lien on the death benefit, an extra premium."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Vector, extended, read_only
 
 LienKind = Literal["linear", "level"]
 
@@ -106,8 +107,7 @@ def running_off(length: int, years: int) -> Vector:
     return np.maximum(np.arange(length, length - years, -1, dtype=np.float64), 0.0) / length
 
 
+@lru_cache(maxsize=4096)
 def first_years(length: int | None, years: int) -> Vector:
     """1 in the first `length` years (in all, for None), and 0 after."""
-    result = np.zeros(years)
-    result[:length] = 1
-    return result
+    return read_only(np.arange(years) < (years if length is None else length))

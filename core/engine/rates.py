@@ -70,7 +70,9 @@ class Rates:
         total = None
         for timing, amounts in leg.flows.items():
             if on_death is None or timing.on_death == on_death:
-                due = amounts * self.factor(timing)
+                due = amounts[None]
+                if due.shape != self.q.shape or not self._is_certain(timing):
+                    due = due * self.factor(timing)
                 total = due if total is None else total + due
         return np.zeros(self.q.shape) if total is None else total
 
@@ -100,8 +102,7 @@ class Rates:
         for timing, amounts in leg.flows.items():
             if timing not in weights:
                 due = reached[..., :-1]
-                is_certain = timing == START_OF_YEAR and self.steps.late is None
-                weights[timing] = over_states(due if is_certain else due * self.factor(timing))
+                weights[timing] = over_states(due if self._is_certain(timing) else due * self.factor(timing))
             total = total + np.einsum("...t,...t->...", amounts, weights[timing][..., : amounts.shape[-1]])
         if any_of(leg.final):
             last = reached[..., -1] if self.ends is None else reached[:, np.arange(len(self.ends)), self.ends]
@@ -121,6 +122,9 @@ class Rates:
         certain = np.broadcast_to(self.discount, self.q.shape[1:])[None]
         values: Vector = backward(np.zeros(certain.shape), Carry(certain), 1.0, self.ends)[0, ..., 1:]
         return values
+
+    def _is_certain(self, timing: Timing) -> bool:
+        return timing == START_OF_YEAR and self.steps.late is None
 
     def _laid_out(self) -> Carry:
         self._for_passes = self._for_passes or self.carry.step_by_step()

@@ -21,8 +21,10 @@ def mixed(*parts: tuple[Mix, Figure]) -> Mix:
     """The sum of mixes, each so many times."""
     mix: Mix = {}
     for part, times in parts:
+        is_scaled = any_of(times != 1)
         for name, amount in part.items():
-            mix[name] = mix[name] + times * amount if name in mix else times * amount
+            amount = times * amount if is_scaled else amount
+            mix[name] = mix[name] + amount if name in mix else amount
     return mix
 
 

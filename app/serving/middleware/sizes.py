@@ -2,7 +2,7 @@
 
 import asyncio
 from time import monotonic
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
@@ -31,6 +31,7 @@ class Allowance(NamedTuple):
         return problem(413, f"The {what} is larger than {limits.in_words(self.size)}. {self.remedy}")
 
 
+_STALLED = "The body stalled."
 _ORDINARY = Allowance(limits.MAX_BODY_BYTES, "Split the request, or name stored tables by their ids.")
 _ALLOWANCES = {
     "/v1/tables/parse": Allowance(limits.MAX_TABLE_FILE_BYTES, "Send only the sheets with tables.", True),
@@ -109,14 +110,19 @@ class _Exchange:
 
     async def _next_chunk(self) -> Message | None:
         """Waiting uses patience up and bytes restore it, so a trickle times out as a silence does."""
-        start = monotonic()
+        start, task = monotonic(), cast("asyncio.Task[None]", asyncio.current_task())
+        # `asyncio.timeout` does the same, and adds 5 % to a premium's time.
+        timer = task.get_loop().call_later(self._patience, task.cancel, _STALLED)
         try:
-            async with asyncio.timeout(self._patience):
-                message = await self._receive()
-        except TimeoutError:
+            message = await self._receive()
+        except asyncio.CancelledError as cancelled:
+            if cancelled.args != (_STALLED,) or task.uncancel():
+                raise
             detail = f"The body stalled for {self._timeout:g} seconds. Send the request again."
             self.refusal = problem(408, detail, headers={"Connection": "close"})
             return None
+        finally:
+            timer.cancel()
         if message["type"] != "http.request":
             return None
         chunk = message.get("body", b"")

@@ -173,7 +173,7 @@ def test_too_many_figures_leave_the_rows_scenarios_out_and_say_so(post, monkeypa
     whole = post(VALUATION, **request)
     for module in (shaping, tally):
         monkeypatch.setattr(module, "MAX_ANSWER_FIGURES", 3)
-    monkeypatch.setattr(tally, "_MOST_FIGURES_AT_ONCE", 4)
+    monkeypatch.setattr(tally, "_MOST_CELLS_AT_ONCE", 32)
     answer = post(VALUATION, **request)
     for part in ("results", "groups"):
         assert answer[part] == [
