@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
@@ -36,23 +37,23 @@ def read_only(values: Sequence[float] | Vector) -> Vector:
 
 def choose(condition: Figure, if_true: Figure, if_false: Figure) -> Figure:
     """`np.where`, which leaves one policy's numbers as they are."""
-    if isinstance(condition, np.ndarray):
+    if isinstance(condition, ndarray):
         return np.where(condition, if_true, if_false)
     return if_true if condition else if_false
 
 
 def any_of(condition: Figure) -> bool:
-    return bool(condition.any() if isinstance(condition, np.ndarray) else condition)
+    return bool(condition.any() if isinstance(condition, ndarray) else condition)
 
 
 def pick(figure: Figure, rows: Any) -> Figure:
     """Of these rows. A number that all policies share stays one."""
-    return figure[rows] if isinstance(figure, np.ndarray) else figure
+    return figure[rows] if isinstance(figure, ndarray) else figure
 
 
 def column_of(figure: Figure, rows: Indices) -> Figure:
     """Likewise, but always with an entry for each row."""
-    return figure.take(rows) if isinstance(figure, np.ndarray) else np.full(len(rows), figure)
+    return figure.take(rows) if isinstance(figure, ndarray) else np.full(len(rows), figure)
 
 
 def stretches_of(table: Vector, lines: Indices, count: int, start: Figure = 0) -> Vector:

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from thiele.app.books import states
+from thiele.app.books import own_columns
 from thiele.app.books.chunk import Chunk, book_of
 from thiele.app.books.date_columns import DateColumns
 from thiele.app.books.fields import BASES, FieldReader, place_of
@@ -30,6 +30,7 @@ from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError, Notice
 
 _WHOLE = re.compile(r"([0-9]{1,2})(?:[.,]0*)?")
+_COMMA_IN_DIGITS = re.compile(r"[0-9],[0-9]")
 
 # In one cell: room for a table with its select rates, and too few to exhaust the stack.
 _MOST_CONTAINERS = 300
@@ -73,6 +74,7 @@ class CellReader:
         self._numerals, self._dates = Numerals(origin, options.decimal), DateColumns(options.date_order)
         self._terms, self._basis_names = Terms(options.library), options.basis_names
         self._rows_before = rows_before
+        self._has_decimal_commas = options.decimal == "comma" if options.decimal else origin == "other_text"
 
     def chunk(self, rows: Rows) -> Chunk:
         reader, headings, group_by = (
@@ -87,12 +89,12 @@ class CellReader:
         as_they_stand, notices = dict(headings.labels), [*headings.notices, *rows.notices]
         if "state" in columns:
             words = distinct_texts(columns["state"]).map(partial(self._word, "state"))
-            if states.is_users_own(words.values, "state" in group_by):
+            if own_columns.is_own_state(words.values, "state" in group_by):
                 del columns["state"]
-                notices.append(states.NO_STATES)
+                notices.append(own_columns.NO_STATES)
                 as_they_stand |= {"state": headings.fields["state"]} if "state" in group_by else {}
         for name in [name for name in columns if COLUMNS[name].takes_json]:
-            columns[name] = _without_json(reader, name, columns[name])
+            columns[name] = _without_json(reader, name, columns[name], self._has_decimal_commas)
 
         def place(row: int, name: str) -> str:
             where = f"Row {self._rows_before + row + 1}" if rows.lines is None else f"Line {rows.lines[row]}"
@@ -107,13 +109,12 @@ class CellReader:
         for name, column in numbers.items():
             reader.add_numbers(name, column)
         for name, column in of_type(None).items():
-            # A user may well have a column `rating` of their own to total by.
-            if (
-                name != "id"
-                and column.null_count < rows.size + (name == "product")
-                and not (name == "rating" and name in as_they_stand)
-            ):
+            if name == "id" or column.null_count == rows.size + (name == "product"):
+                continue
+            if name != "rating" or name not in as_they_stand:
                 self._add_texts(reader, name, distinct_texts(column))
+            elif any(distinct_texts(column).values):
+                notices.append(own_columns.NO_RATINGS)
         labels = {
             name: distinct_texts(rows.columns[index], {""}).merged() for name, index in as_they_stand.items()
         }
@@ -129,9 +130,13 @@ class CellReader:
         if column.takes_json and str not in column.kinds:
             parts = [each.name for each in COLUMNS.values() if each.path[:-1] == column.path]
             columns = f", or in columns such as `{parts[0]}`" if parts else ""
-            reader.refuse(name, texts.column(bool), f"Give this as JSON{columns}.")
-        else:
-            reader.add_values(name, texts, partial(self._word, name))
+            way_out = f" {own_columns.WAY_OUT}" if name == "rating" else ""
+            reader.refuse(name, texts.column(bool), f"Give this as JSON{columns}.{way_out}")
+            return
+        if name == "state":
+            strange = texts.column(lambda text: self._word(name, text) not in (None, *column.choices))
+            reader.refuse(name, strange, f"Give one of {', '.join(column.choices)}. {own_columns.WAY_OUT}")
+        reader.add_values(name, texts, partial(self._word, name))
 
     def _word(self, name: str, text: str | None) -> Any:
         if text is None:
@@ -148,7 +153,7 @@ class CellReader:
         return _WORDS[name].get(word, text)
 
 
-def _without_json(reader: FieldReader, name: str, column: pa.Array) -> pa.Array:
+def _without_json(reader: FieldReader, name: str, column: pa.Array, has_decimal_commas: bool) -> pa.Array:
     """Reads the cells that hold a list or an object, and gives the column of the others."""
     if not (
         pa.types.is_dictionary(column.type) or (pa.types.is_string(column.type) and holds(column, b"[{"))
@@ -157,17 +162,21 @@ def _without_json(reader: FieldReader, name: str, column: pa.Array) -> pa.Array:
     encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
     texts = distinct_texts(encoded)
     is_json = [text is not None and text.startswith(("[", "{")) for text in texts.values]
-    values = Labels(
-        texts.codes,
-        [_parsed(name, text) if flag else None for text, flag in zip(texts.values, is_json, strict=True)],
-    )
+    cells = zip(texts.values, is_json, strict=True)
+    parsed = [_parsed(name, text, has_decimal_commas) if flag else None for text, flag in cells]
+    values = Labels(texts.codes, parsed)
     reader.faults.add(values)
     reader.add_values(name, values.map(lambda value: None if isinstance(value, InputError) else value))
     others = pc.utf8_slice_codeunits(encoded.dictionary, 0, LONGEST_CELL)
     return pc.if_else(pa.array(is_json[: len(others)], pa.bool_()), None, others).take(encoded.indices)
 
 
-def _parsed(name: str, text: Any) -> Any:
+def _parsed(name: str, text: Any, has_decimal_commas: bool) -> Any:
+    if has_decimal_commas and "." not in text and _COMMA_IN_DIGITS.search(text):
+        return InputError(
+            place_of(name),
+            f"{shown(text)} may have decimal commas. Write decimal points, and a space after each comma.",
+        )
     try:
         if text.count("[") + text.count("{") > _MOST_CONTAINERS:
             raise ValueError("It holds too many lists and objects")

@@ -59,7 +59,7 @@ class Chunk:
 
 
 def is_totalled_by_value(name: str) -> bool:
-    """Whether this column of `group_by` is a field, whose values count. Any other is compared as it stands."""
+    """Whether this column of `group_by` is a field, whose values count. Others are compared as text."""
     column = COLUMNS.get(name)
     return (
         column is not None

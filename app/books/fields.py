@@ -6,6 +6,7 @@ A judge is asked once for each different value, or only about the smallest and t
 import json
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,7 +45,7 @@ class FieldReader:
     def add_values(
         self, name: str, values: Labels[Any], interpret: Callable[[Any], Any] | None = None
     ) -> None:
-        """`interpret` turns a cell into a value, or raises an `InputError`. An object's fields go each their way."""
+        """`interpret` turns a cell into a value, or raises an `InputError`. An object is taken apart."""
         column, plain = COLUMNS[name], values
         if column.takes_json:
             self._add_parts(name, values)
@@ -95,7 +96,7 @@ class FieldReader:
         self.numbers[name] = numbers
 
     def refuse(self, name: str, rows: Figure, detail: str) -> None:
-        self.faults.add(Labels(0, [InputError(name, detail)]), rows)
+        self.faults.refuse(rows, partial(InputError, name, detail))
 
     def _add_parts(self, name: str, values: Labels[Any]) -> None:
         objects: Labels[dict[str, Any]] = values.map(lambda value: value if _has_parts(name, value) else {})
@@ -139,7 +140,7 @@ class FieldReader:
         self.others[name] = values.merged()
 
     def _refuse_twice(self, name: str, rows: Figure) -> None:
-        self.faults.add(Labels(0, [given_twice(name)]), rows)
+        self.faults.refuse(rows, partial(given_twice, name))
 
 
 def nothing_for(name: str) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 import orjson
 import pyarrow as pa
 
-from thiele.app.books import states
+from thiele.app.books import own_columns
 from thiele.app.books.chunk import Chunk, book_of, is_totalled_by_value
 from thiele.app.books.fields import FieldReader, checked, nothing_for
 from thiele.app.books.options import ReadingOptions
@@ -39,7 +39,8 @@ def chunk_of(policies: Sequence[Any], options: ReadingOptions) -> Chunk:
     names = set().union(*rows)
     for index, name in enumerate(group_by):
         if rows and name not in names and name not in COLUMNS:
-            raise InputError(f"/group_by/{index}", "No policy has this field. Name one that they have.")
+            remedy = f"Write `{SPELLINGS[name]}`." if name in SPELLINGS else "Name one that they have."
+            raise InputError(f"/group_by/{index}", f"No policy has this field. {remedy}")
     if unknown := names - {*SPELLINGS, *group_by}:
         _refuse_unknown(reader, rows, unknown)
     reader.refuse(
@@ -48,18 +49,19 @@ def chunk_of(policies: Sequence[Any], options: ReadingOptions) -> Chunk:
 
     as_they_stand, notices = [name for name in group_by if not is_totalled_by_value(name)], []
     given = [spelling for spelling in SPELLINGS if spelling in names and spelling != "id"]
-    if "state" in group_by and states.is_users_own(
+    if "state" in group_by and own_columns.is_own_state(
         _distinct([row.get("state") for row in rows]).values, True
     ):
         given.remove("state")
         as_they_stand.append("state")
-        notices.append(states.NO_STATES)
+        notices.append(own_columns.NO_STATES)
     for spelling in given:
         name = SPELLINGS[spelling]
         absent = nothing_for(name) if name == "sum_insured" else None
         values = [row.get(spelling, absent) for row in rows]
         if name == "rating" and name in group_by:
-            # A user may well have a column `rating` of their own to total by.
+            if not all(isinstance(value, dict | None) for value in values):
+                notices.append(own_columns.NO_RATINGS)
             values = [value if isinstance(value, dict) else None for value in values]
         _add_column(reader, name, values, absent)
     ids = _ids(reader, [row.get("id") for row in rows])

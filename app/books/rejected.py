@@ -21,7 +21,7 @@ class RejectedRow(TypedDict):
 
 
 def column_at_fault(fault: InputError, given: Collection[str]) -> str | None:
-    """As the book spells it, which has the columns `given`. None for a fault in a basis, or in a whole row."""
+    """As the book spells it, which has the columns `given`. None for a fault in a basis or a whole row."""
     if isinstance(fault.place, str):
         return fault.place or None
     if fault.place[:1] != ("policy",):

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from thiele.app.books.fields import Json, given_twice, place_of
+from thiele.app.books.rejected import shown
 from thiele.app.books.row import BY_PATH, COLUMNS
 from thiele.app.inputs.base import Names
 from thiele.app.inputs.policy import Policy, resolve_policy
@@ -70,6 +71,8 @@ class Terms:
             names, detail = tuple(map(str, path_of(pointer_of(first)))), first.detail
             if names in BY_PATH and all(fault["type"] == "missing" for fault in faults):
                 detail = detail.replace(f"`{names[-1]}`", f"`{BY_PATH[names].name}`")
+            if faults[0]["type"] == "extra_forbidden":
+                detail = f"{shown(names[-1])}: {detail}"
             raise InputError(("policy", *names), detail) from None
         try:
             policy = resolve_policy(spec, self._library)

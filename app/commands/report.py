@@ -109,7 +109,7 @@ def _aligned(rows: list[list[str]], text_columns: int) -> list[str]:
 
 
 def _title(name: str) -> str:
-    return _printable(name.strip().replace("_", " ").capitalize())
+    return _printable(name.strip().replace("_", " ").capitalize().replace("Fpt ", "FPT "))
 
 
 def _cell(value: Any) -> str:

@@ -24,8 +24,8 @@ from thiele.app.inputs.mortality import MortalitySpec, resolve_mortality
 from thiele.app.inputs.rating import ExtraPremium, Lien, Rating
 from thiele.core.contracts import policy
 from thiele.core.contracts.dates import AgeRule, day_number, stated_age, stated_entry_year
+from thiele.core.contracts.policy import State
 from thiele.core.contracts.products import PRODUCTS
-from thiele.core.contracts.state import State
 from thiele.core.engine.flows import Frequency
 from thiele.core.errors import FieldPath, InputError, refuse_one
 from thiele.core.vectors import ABSENT

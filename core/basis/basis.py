@@ -5,11 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from thiele.core.basis.changes import (
-    AgeShift,
     Change,
     EqualReserves,
     MortalityChange,
-    NewConstants,
     NewInterest,
     NewTable,
     RateChange,
@@ -36,9 +34,7 @@ class Basis:
     path: FieldPath = field(default=("basis",), repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        rereading = [
-            change for change in self.changes if isinstance(change, AgeShift | NewConstants | EqualReserves)
-        ]
+        rereading = [change for change in self.changes if change.rereads]
         if len(rereading) > _MOST_REREADING_CHANGES:
             raise InputError(
                 rereading[-1].path,

@@ -26,6 +26,10 @@ class Change:
     origin: Origin | None = None
     path: FieldPath = field(default=(), repr=False, compare=False)
 
+    @property
+    def rereads(self) -> bool:
+        return isinstance(self, AgeShift | NewConstants | EqualReserves)
+
 
 @dataclass(frozen=True, slots=True)
 class NewInterest(Change):

@@ -11,16 +11,16 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from thiele.core.book.calendar import When
 from thiele.core.book.distinct import distinct, is_varied
 from thiele.core.book.lives import NO_LIFE
 from thiele.core.book.on_basis import OnBasis
+from thiele.core.book.rows import When
 from thiele.core.contracts.contract import LegName
 from thiele.core.engine.flows import Leg, Timing
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.states import Lives
 from thiele.core.engine.within_year import FractionalAges
-from thiele.core.valuation.cash_flows import Worth
+from thiele.core.valuation.cash_flows import LegValues
 from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, pick, stretches_of
 
 # Rows times years: enough to outweigh a call of numpy, and few enough to stay near the processor.
@@ -42,7 +42,7 @@ class Batch(NamedTuple):
 
 
 class Batches:
-    """The legs with these `names`. Rows are valued in their own states if `in_own_state`, else as at entry."""
+    """The legs with these `names`. Rows are valued `in_own_state`, or else as at entry."""
 
     def __init__(
         self,
@@ -57,27 +57,23 @@ class Batches:
         self.basis, self.start, rows, size = basis, when.time.year, basis.rows, basis.faults.size
         is_dead = rows.is_dead & in_own_state
         shapes, self.years = basis.shapes_for(horizon, is_dead)
-        self._shapes, self.ends = (
-            np.broadcast_to(shapes, size),
-            np.broadcast_to(self.years - self.start, size),
-        )
+        self._shapes = np.broadcast_to(shapes, size)
+        self.ends = np.broadcast_to(self.years - self.start, size)
         self._kind, self._state = choose(is_dead, NO_LIFE, basis.lives.kind), rows.state * in_own_state
         self.rules = basis.bases.map(lambda each: each.fractional_ages).merged()
-        self._legs = basis.readings.shapes.legs(names)
+        self._legs = {name: basis.readings.shapes.leg(name) for name in names}
         self._shape_count = len(basis.readings.shapes.contracts)
         width = max(int(np.max(self.years)), reach) + 1
         self._amounts, self._lengths = basis.readings.shapes.table(2 * width)
         self._read_lives = basis.lives.reader(self.start, when.time.elapsed, 2 * width)
         self.steps, self._paths = basis.interest.reader(when, width, basis.faults)
 
-    def values(self, where: Figure = True) -> Worth:
+    def values(self, where: Figure = True) -> LegValues:
         """Of each leg at that time, for the sound rows `where` so."""
 
         def of_batch(batch: Batch) -> dict[LegName, Vector]:
-            rates = self.rates(batch)
-            return {
-                name: rates.value(leg, batch.state) for name, leg in self.legs(batch, whole=False).items()
-            }
+            rates, legs = self.rates(batch), self.legs(batch, whole=False)
+            return {name: rates.value(leg, batch.state) for name, leg in legs.items()}
 
         values = self.by_row(of_batch, where)
         return {name: values.get(name) for name in self._legs}.__getitem__
@@ -100,7 +96,7 @@ class Batches:
         return np.arange(len(self.ends))[self.basis.faults.sound_rows(where & self.basis.where)]
 
     def batches(self, rows: Indices, counts: Figure = None, more: Figure = 0) -> Iterator[Batch]:
-        """Each row needs its entry in `counts` of steps, by default those to its end. `more` parts them too."""
+        """Rows need their `counts` of steps, by default those to their ends. `more` parts them too."""
         if not len(rows):
             return
         counts = np.maximum((self.ends if counts is None else counts)[rows], 1)
@@ -110,9 +106,8 @@ class Batches:
             has_flow[:] = self._legs[name].lines[timing]
         patterns, examples = distinct(present, present.shape[1])
         pattern = np.broadcast_to(patterns, present.shape[1]).take(self._shapes[rows])
-        chain = [
-            pick(key, rows) for key in (self._kind, self._state, self.rules.codes, more, self.start == 0)
-        ]
+        keys = self._kind, self._state, self.rules.codes, more, self.start == 0
+        chain = [pick(key, rows) for key in keys]
         alike = np.broadcast_to(distinct([*chain, pattern], len(rows)).codes, len(rows))
         common = np.where(np.bincount(alike).take(alike) >= _FEWEST_ALIKE, pattern + 1, 0)
         classes = np.broadcast_to(distinct([*chain, common], len(rows)).codes, len(rows))
@@ -134,7 +129,7 @@ class Batches:
         return self.rules.values[int(pick(self.rules.codes, batch.rows[0]))]
 
     def rates(self, batch: Batch) -> Rates:
-        steps = self.steps(batch.rows, batch.years)
+        steps = self.steps(batch.rows, batch.years, False, True)
         return Rates(self.lives(batch), steps, self.rule(batch), ends=self.ends[batch.rows])
 
     def legs(self, batch: Batch, whole: bool = True) -> dict[LegName, Leg]:
@@ -146,9 +141,8 @@ class Batches:
                 if batch.timings is None or (name, timing) in batch.timings:
                     lines = by_shape.take(shapes)
                     if (count := int((self._lengths.take(lines) - start).max())) > 0:
-                        flows[timing] = stretches_of(
-                            self._amounts, lines, batch.years if whole else count, start
-                        )
+                        count = batch.years if whole else count
+                        flows[timing] = stretches_of(self._amounts, lines, count, start)
             final = 0.0 if stored.final is None else stored.final.take(shapes)
             if flows or any_of(final):
                 legs[name] = Leg(flows, final)

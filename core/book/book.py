@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from thiele.core.book.labels import Labels
+from thiele.core.book.labels import Labels, part_of
 from thiele.core.contracts.dates import AgeRule
-from thiele.core.contracts.policy import Policy, SecondLife
+from thiele.core.contracts.policy import Policy, SecondLife, State
 from thiele.core.contracts.rating import Rating
-from thiele.core.contracts.state import State
 from thiele.core.errors import InputError
-from thiele.core.vectors import ABSENT, Figure, pick
+from thiele.core.vectors import ABSENT, Figure
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,10 +46,7 @@ class Book:
     """The columns to total by."""
 
     def take(self, rows: slice) -> "Book":
-        parts: dict[str, Any] = {
-            name: value.take(rows) if isinstance(value := getattr(self, name), Labels) else pick(value, rows)
-            for name in (each.name for each in fields(self))
-        }
-        parts["size"] = len(range(self.size)[rows])
+        parts: dict[str, Any] = {each.name: part_of(getattr(self, each.name), rows) for each in fields(self)}
         parts["labels"] = {name: labels.take(rows) for name, labels in self.labels.items()}
+        parts["size"] = len(range(self.size)[rows])
         return Book(**parts)

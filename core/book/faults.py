@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from thiele.core.book.labels import Labels, combinations
-from thiele.core.errors import InputError
-from thiele.core.vectors import Figure, Indices, any_of, pick
+from thiele.core.book.labels import Labels, combinations, part_of
+from thiele.core.errors import InputError, Notice
+from thiele.core.vectors import Figure, Indices, any_of
 
 _Result = TypeVar("_Result")
 
@@ -28,9 +28,9 @@ class Faults:
             self._rules.append((error, figures))
             self._codes[rows] = len(self._rules)
 
-    def add(self, labels: Labels[object], where: Figure = True) -> None:
+    def add(self, labels: Labels[object]) -> None:
         """Refuses the rows whose value is an error."""
-        self.refuse(where & labels.column(lambda value: isinstance(value, InputError)), _itself, labels)
+        self.refuse(labels.column(lambda value: isinstance(value, InputError)), lambda error: error, labels)
 
     def each(
         self, function: Callable[..., _Result], *figures: Any, otherwise: _Result, where: Figure = True
@@ -62,6 +62,11 @@ class Faults:
         self.add(Labels(codes, results))
         return Labels(codes, [otherwise if isinstance(result, InputError) else result for result in results])
 
+    def notices(self, function: Callable[..., list[Notice]], *figures: Any, where: Figure) -> list[Notice]:
+        """All that a single policy's function gives for the sound rows `where` so."""
+        found = self.each(function, *figures, otherwise=list[Notice](), where=where)
+        return [notice for each in found.values for notice in each]
+
     def sound(self) -> Figure:
         return self._codes == 0 if self else np.True_
 
@@ -87,9 +92,7 @@ class Faults:
         """A copy for a part of the book."""
         part = Faults(len(range(self.size)[rows]))
         part._codes[:] = self._codes[rows]
-        for error, figures in self._rules:
-            taken = (f.take(rows) if isinstance(f, Labels) else pick(f, rows) for f in figures)
-            part._rules.append((error, tuple(taken)))
+        part._rules = [(error, tuple(part_of(f, rows) for f in figures)) for error, figures in self._rules]
         return part
 
     def trial(self) -> "Faults":
@@ -101,7 +104,3 @@ class Faults:
     def since(self, earlier: "Faults") -> Figure:
         """The rows that this `trial` has refused."""
         return len(self._rules) > len(earlier._rules) and self._codes > len(earlier._rules)
-
-
-def _itself(error: InputError) -> InputError:
-    return error

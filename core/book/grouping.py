@@ -20,39 +20,26 @@ def group_totals(grouping: Grouping, valuation: BookValuation) -> GroupTotals:
         figure * book.policy_count
         for figure in (book.sum_insured, valuation.premiums.net, valuation.reserves["net"])
     )
-    totals = GroupTotals(
-        int(sound.sum()), float(reserve[sound].sum()), int((sound & (time.elapsed > 0)).sum())
-    )
+    between = int((sound & (time.elapsed > 0)).sum())
+    totals = GroupTotals(int(sound.sum()), float(reserve[sound].sum()), between)
 
     term = policies.column(lambda policy: policy.term or SPAN - 1)
-    unrated = rows.ratings.column(_is_standard) | (
-        rows.ratings.column(_is_multiple) & (book.extra_mortality == 0)
-    )
+    unrated = rows.ratings.column(_is_multiple) & (book.extra_mortality == 0)
+    unrated = unrated | rows.ratings.column(_is_standard)
     level = sound & policies.column(_is_level) & unrated & ~rows.second_lives.column(bool)
     level &= (time.elapsed == 0) & (book.paid_up_at == ABSENT) & (sums > 0)
     level &= rows.age + np.maximum(choose(term == SPAN - 1, 0, term), time.year) < SPAN
-    whole = (
-        rows.age,
-        time.year,
-        term,
-        policies.column(lambda policy: policy.premium_term or policy.term or SPAN - 1),
-    )
-    amounts = (
-        sums,
-        sums * policies.column(lambda policy: policy.product.covers_death),
-        sums * policies.column(lambda policy: policy.product.matures * policy.maturity_benefit),
-        premium,
-        reserve,
-    )
+    premium_term = policies.column(lambda policy: policy.premium_term or policy.term or SPAN - 1)
+    on_death = sums * policies.column(lambda policy: policy.product.covers_death)
+    at_maturity = sums * policies.column(lambda policy: policy.product.matures * policy.maturity_benefit)
+    whole = rows.age, time.year, term, premium_term
+    amounts = sums, on_death, at_maturity, premium, reserve, book.policy_count
     names = book.basis.merged()
     for code, name in enumerate(names.values):
         if (on_basis := level & (names.codes == code)).any():
             # A row's own rate values its reserve, unless it has a premium basis for that rate to go to.
-            rate = valuation.basis.own_rate
-            interest = grouping.bases[name].interest
-            chosen = on_basis & (
-                (rate != rate) | (rate == interest if isinstance(interest, float) else False)
-            )
+            rate, interest = valuation.basis.own_rate, grouping.bases[name].interest
+            chosen = on_basis & ((rate != rate) | (isinstance(interest, float) and rate == interest))
             columns = [_column(figure, chosen).astype(np.intp) for figure in whole]
             columns += [_column(figure, chosen) for figure in amounts]
             totals.cells |= grouping.cells(name, LevelPolicies(*columns))

@@ -1,19 +1,18 @@
 """The interest of a book's rows on their bases. Each different path is read once, as for a single policy."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from typing import Protocol
 
 import numpy as np
 
 from thiele.core.basis.assumptions import interest_rates, unchecked_interest_rates
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.interest import LOWEST_RATE, UNUSUAL_RATE, Curve, is_in_range
-from thiele.core.book.calendar import When
 from thiele.core.book.distinct import distinct, is_varied
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels
+from thiele.core.book.rows import When
 from thiele.core.engine.within_year import LateStart, SharedSteps, Steps
 from thiele.core.valuation.along import straddling_interest
 from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, column_of, pick
@@ -21,13 +20,11 @@ from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, column_
 # Paths times years. Past this, each batch works its own rows' interest out.
 _MOST_SHARED_CELLS = 400_000
 
+StepsReader = Callable[[Indices, int, bool, bool], Steps]
+"""Gives so many steps of some rows: whether every one starts as late as the first, and whether with interest.
 
-class StepsReader(Protocol):
-    def __call__(self, rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
-        """The first step begins where the rows are in their policy years, or `every_late` one does.
-
-        Steps that are all alike may come as one.
-        """
+Steps that are all alike may come as one.
+"""
 
 
 class BookInterest:
@@ -37,7 +34,7 @@ class BookInterest:
         self, bases: Labels[Basis], own_rate: Figure, now: When, forgets_past: Figure, where: Figure
     ) -> None:
         self._bases, self._own_rate, self._where = bases, own_rate, where
-        self._alike = bases.merged(_interest_key)
+        self._alike = bases.merged(lambda basis: (basis.interest, basis.interest_changes))
         self._seen_from = choose(forgets_past, now.time.year, 0)
         self._straddles = forgets_past if any_of(now.time.elapsed > 0) else False
 
@@ -56,10 +53,8 @@ class BookInterest:
             return float(interest_rates(basis, years, seen_from).max())
 
         found = faults.each(extremes, self._alike, self._seen_from, otherwise=(0.0, 0.0), where=self._where)
-        doubtful = (found.column(min) + np.minimum(own_rate, 0) < LOWEST_RATE) | (
-            found.column(max) + np.maximum(own_rate, 0) > UNUSUAL_RATE
-        )
-        if not any_of(doubtful := doubtful & self._where):
+        low, high = found.column(min) + np.minimum(own_rate, 0), found.column(max) + np.maximum(own_rate, 0)
+        if not any_of(doubtful := ((low < LOWEST_RATE) | (high > UNUSUAL_RATE)) & self._where):
             return Labels(0, [0.0])
         figures = self._bases, own_rate, years, self._seen_from
         return faults.each(blamed(highest), *figures, otherwise=0.0, where=doubtful)
@@ -69,7 +64,7 @@ class BookInterest:
         (year, elapsed, months_begun), own_rate = when.time, self._own_rate
         has_own, is_late = any_of(own_rate != 0), any_of(elapsed > 0)
         varies = self._alike.column(
-            lambda basis: isinstance(basis.interest, Curve) or bool(basis.interest_changes)
+            lambda each: isinstance(each.interest, Curve) or any(each.interest_changes)
         )
         figures = self._alike, self._seen_from, self._straddles, choose(varies, year, 0)
         ahead = partial(_ahead, width, has_own)
@@ -77,10 +72,13 @@ class BookInterest:
         table = np.frombuffer(b"".join(lines.values)).reshape(-1, 4, width)
         is_level = not is_late and (table == table[..., :1]).all()
 
-        def steps(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
-            now, later, own_now, own_later = (
-                table[column_of(lines.codes, rows), :, :count].swapaxes(0, 1) * discounted
-            )
+        def length(count: int, discounted: bool) -> int:
+            return count if discounted and not is_level else 1
+
+        def unshared(rows: Indices, count: int, every_late: bool, discounted: bool) -> Steps:
+            count = length(count, discounted)
+            ahead = table[column_of(lines.codes, rows), :, :count]
+            now, later, own_now, own_later = ahead.swapaxes(0, 1) * discounted
             if has_own:
                 own = pick(own_rate, rows[:, None])
                 now, later = now + own_now * own, later + own_later * own
@@ -93,38 +91,26 @@ class BookInterest:
                 now = straddling_interest(now, later, share * (np.arange(count) > 0))
             return Steps(now, LateStart(share, months, slice(None if every_late else 1)))
 
-        def unshared(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
-            return steps(rows, count if discounted and not is_level else 1, every_late, discounted)
-
         if is_varied(own_rate):
             return unshared, None
         paths, examples = distinct([lines.codes, own_rate, when.moments], faults.size)
         if len(examples) * width > _MOST_SHARED_CELLS:
             return unshared, None
-        of_paths = cache(lambda every_late, discounted: unshared(examples, width, every_late, discounted))
+        of_paths = cache(partial(unshared, examples, width))
 
-        def shared(rows: Indices, count: int, every_late: bool = False, discounted: bool = True) -> Steps:
-            return SharedSteps(
-                of_paths(every_late, discounted),
-                column_of(paths, rows),
-                count if discounted and not is_level else 1,
-            )
+        def shared(rows: Indices, count: int, every_late: bool, discounted: bool) -> Steps:
+            on_paths = of_paths(every_late, discounted)
+            return SharedSteps(on_paths, column_of(paths, rows), length(count, discounted))
 
         return shared, paths
-
-
-def _interest_key(basis: Basis) -> Hashable:
-    return basis.interest, basis.interest_changes
 
 
 def _ahead(width: int, has_own: bool, basis: Basis, seen_from: int, straddles: bool, start: int) -> bytes:
     """The rates as seen from the last anniversary and the next, then 1 where each takes a row's own rate."""
 
     def views(basis: Basis) -> Vector:
-        origins = (seen_from, seen_from + straddles)
-        return np.array(
-            [unchecked_interest_rates(basis, start + width, origin)[start:] for origin in origins]
-        )
+        origins, years = (seen_from, seen_from + straddles), start + width
+        return np.array([unchecked_interest_rates(basis, years, origin)[start:] for origin in origins])
 
     rates = views(basis)
     takes_own = has_own and basis.interest == 0

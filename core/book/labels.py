@@ -51,6 +51,10 @@ class Labels(Generic[_Value]):
         return Labels(codes, [value for _, value in firsts.values()])
 
 
+def part_of(figure: Any, rows: slice) -> Any:
+    return figure.take(rows) if isinstance(figure, Labels) else pick(figure, rows)
+
+
 def combinations(figures: Sequence[Any], rows: Indices | slice, size: int) -> Labels[tuple[Any, ...]]:
     """What these `rows`, which are so many, hold in some columns, `Labels` or shared values."""
     keys = [pick(figure.codes if isinstance(figure, Labels) else figure, rows) for figure in figures]

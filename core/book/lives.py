@@ -14,7 +14,7 @@ from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels
 from thiele.core.book.rows import Rows
 from thiele.core.contracts.policy import until_last_death
-from thiele.core.contracts.rating import Rating, rated
+from thiele.core.contracts.rating import PerMille, Rating, rated
 from thiele.core.engine.states import Lives
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import insured_life, straddling_q
@@ -92,9 +92,8 @@ class BookLives:
         dated_too = dated | own_tables.column(lambda table: table is not None and is_generational(table))
         own_rate = choose(bases.column(lambda basis: basis.mortality_follows_interest), own_rate, 0.0)
         shift = rows.ratings.column(lambda rating: rating.age_shift if rating else 0)
-        lives: list[tuple[Any, ...]] = [
-            (where, "first", None, rows.age, shift, choose(dated, rows.entry_year, ABSENT))
-        ]
+        year = choose(dated, rows.entry_year, ABSENT)
+        lives: list[tuple[Any, ...]] = [(where, "first", None, rows.age, shift, year)]
         if any_of(two):
             year = choose(dated_too, rows.entry_year, ABSENT)
             lives.append((where & two, "second", own_tables, rows.second_life_age, 0, year))
@@ -168,9 +167,7 @@ class BookLives:
     def _rater(self, reach: int) -> Callable[[Vector, Indices, Figure], Vector]:
         ratings = [rating or Rating() for rating in self._ratings.values]
         mortality = np.array([rating.extra_mortality_by_year(reach) for rating in ratings])
-        deaths = np.array(
-            [r.extra_deaths.by_year(reach) if r.extra_deaths else np.zeros(reach) for r in ratings]
-        )
+        deaths = np.array([(rating.extra_deaths or PerMille(0)).by_year(reach) for rating in ratings])
         stated, has_deaths = self._rows.book.extra_mortality, deaths.any()
         times = choose(stated == stated, stated, 1.0)
 
@@ -182,9 +179,8 @@ class BookLives:
             rows, count, start = rows[chosen], q.shape[1], pick(start, chosen)
             lines = column_of(self._ratings.codes, rows)
             extra = stretches_of(mortality, lines, count, start) * pick(times, rows[:, None])
-            q[chosen] = rated(
-                q[chosen], extra, stretches_of(deaths, lines, count, start) if has_deaths else None
-            )
+            more = stretches_of(deaths, lines, count, start) if has_deaths else None
+            q[chosen] = rated(q[chosen], extra, more)
             return q
 
         return rate

@@ -1,7 +1,7 @@
 """A book's rows, each on one basis: their lives, interest and contracts, refused as a single policy is."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -19,7 +19,7 @@ from thiele.core.book.shapes import Shapes
 from thiele.core.contracts.contract import Contract
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import contract_years, interest_notices
-from thiele.core.valuation.cash_flows import Loadings, Terms, extra_sum_of, instalments_of
+from thiele.core.valuation.cash_flows import Loadings, Terms
 from thiele.core.valuation.cautions import premium_sum_notices
 from thiele.core.valuation.policy_value import after_the_end
 from thiele.core.valuation.reserves import on_the_tariff
@@ -29,12 +29,11 @@ from thiele.core.vectors import Figure, any_of, choose, pick
 _Result = TypeVar("_Result")
 
 
-@dataclass(slots=True)
 class Readings:
     """What one chunk of a book leaves for the next."""
 
-    lifetimes: Lifetimes = field(default_factory=Lifetimes)
-    shapes: Shapes = field(default_factory=Shapes)
+    def __init__(self) -> None:
+        self.lifetimes, self.shapes = Lifetimes(), Shapes()
 
     def trim(self) -> None:
         """Between chunks, so that a book whose rows all differ does not fill the memory."""
@@ -79,11 +78,8 @@ class OnBasis:
             faults.refuse(past & rows.is_dated, after_the_end, rows.book.issue_date, rows.stated_years)
             faults.refuse(past, past_the_end, self.years)
 
-        self.shapes: Figure = 0
-        other = where
-        if like is not None:
-            self.shapes, other = like.shapes, where & (self.years != like.years)
-        self.shapes = self._shapes(self.years, False, other)
+        self.shapes: Figure = like.shapes if like else 0
+        self.shapes = self._shapes(self.years, False, where & (not like or self.years != like.years))
         self.loadings = _loadings(bases)
         self.terms = self._terms()
 
@@ -96,43 +92,29 @@ class OnBasis:
         """Those of the sound rows."""
         faults, shapes = self.faults, self.readings.shapes
         sound, contracts = faults.sound_rows(self.where), Labels(self.shapes, shapes.contracts)
-        if not isinstance(sound, slice) and not len(sound):
+        if not any_of(faults.sound() & self.where):
             return []
         notices = self.lives.notices(self.years, sound)
         notices += interest_notices(np.max(pick(self._highest.column(float), sound)))
-        noted = shapes.trait(_notice_count, self.shapes) > 0
-        found = [
-            *faults.each(
-                Contract.notices, contracts, otherwise=list[Notice](), where=noted & self.where
-            ).values
-        ]
+        notices += faults.notices(Contract.notices, contracts, where=(self._noted > 0) & self.where)
         charged = self.bases.merged(_has_open_premium_sum)
-        if any_of(
-            lifelong := charged.column(_has_open_premium_sum) & (self.rows.stated_years == 0) & self.where
-        ):
-            found += faults.each(
-                premium_sum_notices, contracts, charged, otherwise=list[Notice](), where=lifelong
-            ).values
-        return notices + [notice for each in found for notice in each]
+        lifelong = charged.column(_has_open_premium_sum) & (self.rows.stated_years == 0) & self.where
+        return notices + faults.notices(premium_sum_notices, contracts, charged, where=lifelong)
 
     def _shapes(self, years: Figure, is_dead: Figure, where: Figure) -> Figure:
         """For the rows `where` so. The others keep theirs."""
         if not any_of(where):
             return self.shapes
-        return choose(
-            where,
-            self.readings.shapes.of(self.rows.policies, years, is_dead, self.faults, where),
-            self.shapes,
-        )
+        own = self.readings.shapes.of(self.rows.policies, years, is_dead, self.faults, where)
+        return choose(where, own, self.shapes)
 
     def _terms(self) -> Terms:
         shapes, extra_sum = self.readings.shapes, 0.0
-        if any_of(extra := shapes.trait(_has_extra, self.shapes) > 0):
+        premium_years, instalments, extra, self._noted = shapes.traits(self.shapes)
+        if any_of(extra):
             figures = Labels(self.shapes, shapes.contracts), self.loadings.first_year.premium_sum_years
-            extra_sum = self.faults.each(extra_sum_of, *figures, otherwise=0.0, where=extra).column(float)
-        premium_years, instalments = (
-            shapes.trait(of, self.shapes) for of in (_premium_years, instalments_of)
-        )
+            sums = self.faults.each(Contract.extra_sum, *figures, otherwise=0.0, where=extra > 0)
+            extra_sum = sums.column(float)
         return Terms(self.rows.book.sum_insured, premium_years, instalments, extra_sum)
 
     def _refuse(self, where: Figure, error: Callable[..., InputError], *figures: Figure) -> None:
@@ -157,18 +139,6 @@ def at_own_rates(bases: Labels[Basis], own_rate: Figure, size: int) -> Labels[Ba
     return pairs.map(lambda pair: replace(pair[0], interest=0.0) if pair[1] else pair[0])
 
 
-def _premium_years(contract: Contract) -> int:
-    return contract.premium_years
-
-
-def _has_extra(contract: Contract) -> bool:
-    return contract.policy.extra_premium is not None
-
-
-def _notice_count(contract: Contract) -> int:
-    return len(contract.notices())
-
-
 def _has_open_premium_sum(basis: Basis) -> bool:
     return basis.expenses is not None and basis.expenses.has_open_premium_sum
 
@@ -181,9 +151,7 @@ def _loadings(bases: Labels[Basis]) -> Loadings:
     def columns(part: Labels[Any]) -> Any:
         if not isinstance(part.values[0], Charge):
             return part.column(bool)
-        charges = part.map(
-            lambda charge: replace(charge, premium_sum_years=charge.premium_sum_years or FOREVER)
-        )
+        charges = part.map(lambda each: replace(each, premium_sum_years=each.premium_sum_years or FOREVER))
         return Charge(*(charges.column(attrgetter(figure.name)) for figure in fields(Charge)))
 
     return Loadings._make(columns(each.map(attrgetter(name))) for name in Loadings._fields)

@@ -48,9 +48,7 @@ class Plan:
     @property
     def reserves(self) -> tuple[ReserveMethod, ...]:
         """The net reserve, and the others that were asked for."""
-        return tuple(
-            method for method in get_args(ReserveMethod) if method == "net" or method in self.methods
-        )
+        return tuple(method for method in get_args(ReserveMethod) if method in ("net", *self.methods))
 
     @property
     def needs_surrender(self) -> bool:
@@ -65,9 +63,8 @@ class Plan:
 
     @property
     def scenario_figures(self) -> tuple[str, ...]:
-        return tuple(
-            f"scenarios.{each.name}.{method}_reserve" for each in self.scenarios for method in self.reserves
-        )
+        names = [scenario.name for scenario in self.scenarios]
+        return tuple(f"scenarios.{name}.{method}_reserve" for name in names for method in self.reserves)
 
     @property
     def any_basis(self) -> Basis:
@@ -89,9 +86,8 @@ class Plan:
         holders = (self.basis, self.premium_basis, *self.bases.values(), *self.scenarios)
         if two_lives or not any(second_life_changes(each.changes) for each in holders if each is not None):
             return []
-        return [
-            Notice("no_effect", "A change is for the `life` `second`, and no valued row has a second life.")
-        ]
+        detail = "A change is for the `life` `second`, and no valued row has a second life."
+        return [Notice("no_effect", detail)]
 
 
 def _counts_years(change: Change) -> bool:

@@ -1,19 +1,20 @@
-"""A book's rows once their terms, ages and valuation points are known to be sound."""
+"""A book's rows with sound terms, and with ages and valuation points as stated or from their dates."""
 
+from collections.abc import Callable
 from datetime import date
-from typing import NamedTuple, Self, TypeVar
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from thiele.core.book.book import Book
-from thiele.core.book.calendar import When, entry_ages, valuation_points
+from thiele.core.book.distinct import distinct
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels
-from thiele.core.contracts.dates import stated_entry_year
-from thiele.core.contracts.policy import Policy, SecondLife
+from thiele.core.contracts.dates import PolicyTime, stated_age, stated_entry_year, whole_months
+from thiele.core.contracts.policy import Policy, SecondLife, engine_state
 from thiele.core.contracts.products import PRODUCTS
 from thiele.core.contracts.rating import Rating
-from thiele.core.contracts.state import engine_state
-from thiele.core.errors import InputError
-from thiele.core.vectors import ABSENT, Figure, any_of
+from thiele.core.errors import FieldPath, InputError, among
+from thiele.core.vectors import ABSENT, Figure, any_of, choose, pick
 
 _Value = TypeVar("_Value")
 
@@ -21,56 +22,89 @@ HARMLESS_POLICY = Policy(PRODUCTS["term"], 0, 1)
 """Stands in a refused row, so that the columns keep their length."""
 
 
-class Rows(NamedTuple):
-    book: Book
-    policies: Labels[Policy]
-    deferral: Figure
-    stated_years: Figure
-    """0 for a lifelong contract."""
-    ratings: Labels[Rating | None]
-    second_lives: Labels[SecondLife | None]
-    age: Figure
-    second_life_age: Figure
-    entry_year: Figure
-    now: When
-    state: Figure
-    """The engine's."""
-    is_dead: Figure
-    is_dated: bool
+class When(NamedTuple):
+    time: PolicyTime
+    moments: Figure = 0
+    """Equal for the rows that are equally far into their policy years."""
 
-    @classmethod
-    def of(cls, book: Book, valuation_date: date | None, faults: Faults) -> Self:
-        entry_year = stated_entry_year(book.entry_year, book.issue_date, faults.refuse)
-        age = entry_ages(book, book.age, book.birth_date, ("policy",), True, faults)
-        ratings, seconds = _sound(book.ratings, None, faults), _sound(book.second_lives, None, faults)
-        second_age = ABSENT
-        if any_of(two := seconds.column(bool)):
+
+class Rows:
+    def __init__(self, book: Book, valuation_date: date | None, faults: Faults) -> None:
+        self.book, self.is_dated = book, valuation_date is not None
+        self.entry_year = stated_entry_year(book.entry_year, book.issue_date, faults.refuse)
+        self.age = _entry_ages(book, book.age, book.birth_date, ("policy",), True, faults)
+        self.ratings: Labels[Rating | None] = _sound(book.ratings, None, faults)
+        self.second_lives: Labels[SecondLife | None] = _sound(book.second_lives, None, faults)
+        self.second_life_age: Figure = ABSENT
+        if any_of(two := self.second_lives.column(bool)):
             stated = book.second_life_age, book.second_life_birth_date
-            second_age = entry_ages(book, *stated, ("policy", "second_life"), two, faults)
-        policies = _sound(book.policies, HARMLESS_POLICY, faults)
-        lengths = (
-            policies.column(lambda policy: policy.deferral),
-            policies.column(lambda policy: policy.years or 0),
-        )
+            self.second_life_age = _entry_ages(book, *stated, ("policy", "second_life"), two, faults)
+        self.policies = _sound(book.policies, HARMLESS_POLICY, faults)
+        self.deferral = self.policies.column(lambda policy: policy.deferral)
+        self.stated_years = self.policies.column(lambda policy: policy.years or 0)
+        """0 for a lifelong contract."""
         states = book.state.map(lambda state: state or "active").merged()
-        state = faults.each(engine_state, states, seconds, otherwise=0).column(int)
-        now, is_dead = valuation_points(book, valuation_date, faults), states.column("dead".__eq__)
-        return cls(
-            book,
-            policies,
-            *lengths,
-            ratings,
-            seconds,
-            age,
-            second_age,
-            entry_year,
-            now,
-            state,
-            is_dead,
-            valuation_date is not None,
-        )
+        self.state = faults.each(engine_state, states, self.second_lives, otherwise=0).column(int)
+        self.is_dead = states.column("dead".__eq__)
+        day = valuation_date and valuation_date.toordinal()
+        self.now = _on_day(book, day, faults) if day else _at_durations(book, faults)
 
 
 def _sound(labels: Labels[_Value | InputError], otherwise: _Value, faults: Faults) -> Labels[_Value]:
     faults.add(labels)
     return labels.map(lambda value: otherwise if isinstance(value, InputError) else value)
+
+
+def _entry_ages(
+    book: Book, age: Figure, birth: Figure, life: FieldPath, where: Figure, faults: Faults
+) -> Figure:
+    """Of a life that the rows have `where` so."""
+    rules, ages = book.age_rule.map(lambda rule: rule or "nearest").merged(), age
+    for code, rule in enumerate(rules.values):
+        chosen = rules.codes == code
+        reckoned = stated_age(age, birth, book.issue_date, rule, life, among(where & chosen, faults.refuse))
+        ages = choose(chosen, reckoned, ages)
+    return ages
+
+
+def _at_durations(book: Book, faults: Faults) -> When:
+    years, months = book.duration, book.duration_months
+    detail = (
+        "Give the `duration` in whole years since entry, `duration_months`, or `issue_date` with a "
+        "`valuation_date`."
+    )
+    faults.refuse((years == ABSENT) & (months == ABSENT), partial(InputError, ("duration",), detail))
+    if not any_of(months != ABSENT):
+        return When(PolicyTime(years))
+    time = PolicyTime.after_months(choose(months != ABSENT, months, 12 * years))
+    _check_stated("duration", years, time.year, "The months give {} whole years.", faults)
+    return When(time, time.months_begun)
+
+
+def _on_day(book: Book, day: int, faults: Faults) -> When:
+    """Reckoned once for each day of issue."""
+    detail = "A `valuation_date` needs each policy's `issue_date`. Add it."
+    faults.refuse(book.issue_date == ABSENT, partial(InputError, ("policy", "issue_date"), detail))
+    kinds, examples = distinct([book.issue_date], book.size)
+
+    def refuse(where: Figure, error: Callable[..., InputError], *figures: Figure) -> None:
+        if any_of(where):
+            faults.refuse(pick(where, kinds), error, *(pick(figure, kinds) for figure in figures))
+
+    time = PolicyTime.on(pick(choose(book.issue_date == ABSENT, day, book.issue_date), examples), day, refuse)
+    moments = pick(distinct(time[1:], len(examples)).codes, kinds)
+    time = PolicyTime(*(pick(figure, kinds) for figure in time))
+    _check_stated("duration", book.duration, time.year, "The dates give {} whole years.", faults)
+    if any_of(book.duration_months != ABSENT):
+        months = whole_months(book.issue_date, day)
+        _check_stated(
+            "duration_months", book.duration_months, months, "The dates give {} whole months.", faults
+        )
+    return When(time, moments)
+
+
+def _check_stated(name: str, stated: Figure, reckoned: Figure, fact: str, faults: Faults) -> None:
+    def error(count: int) -> InputError:
+        return InputError((name,), f"{fact.format(count)} Leave `{name}` out.")
+
+    faults.refuse((stated != ABSENT) & (stated != reckoned), error, reckoned)

@@ -60,9 +60,7 @@ def run_off(valuation: BookValuation) -> RunOff:
                     if name in mix:
                         add(column, batch, mix[name], paid)
         if plan.floor:
-            floor = (
-                0.0 if tariff is None or surrender is None else _surrender_values(tariff, surrender, batch)
-            )
+            floor = _surrender_values(tariff, surrender, batch) if tariff and surrender else 0.0
             for method, mix in balances.items():
                 own: Mix = {name: pick(times, batch.rows[:, None]) for name, times in mix.items()}
                 lift = projection.expected(np.maximum(floor - total(own, values.get), 0))
@@ -83,9 +81,8 @@ def run_off_columns(plan: Plan, sums: RunOff) -> RunOff:
     columns = {name: column(name) for name in ("policies", "death_benefits", "survival_benefits")}
     columns["benefits"] = columns["death_benefits"] + columns["survival_benefits"]
     for method in plan.reserves:
-        reserve, premiums, floor = map(
-            column, (f"{method}_reserve", _of(method, "premiums"), _of(method, "floor"))
-        )
+        reserve, premiums = column(f"{method}_reserve"), column(_of(method, "premiums"))
+        floor = column(_of(method, "floor"))
         columns |= {f"{method}_reserve": reserve + floor, _of(method, "premiums"): premiums}
         outgo = columns["benefits"]
         if method == "gross":
@@ -111,6 +108,5 @@ def _surrender_values(tariff: Batches, surrender: Surrender, batch: Batch) -> Fi
     valued, legs = _reserves(tariff, batch), tariff.legs(batch._replace(timings=None))
     values = {name: valued.of(valued.as_paid(leg)) for name, leg in legs.items()}
     rows, ahead = batch.rows[:, None], np.arange(batch.years)
-    return surrender.take(rows).values(
-        values.get, pick(tariff.start, rows) + ahead, ahead == valued.ends[:, None]
-    )
+    year, at_the_end = pick(tariff.start, rows) + ahead, ahead == valued.ends[:, None]
+    return surrender.take(rows).values(values.get, year, at_the_end)

@@ -1,7 +1,6 @@
 """The contracts of a book, each built once as for a single policy, with their amounts in one table."""
 
 from array import array
-from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,13 +25,13 @@ class StoredLeg(NamedTuple):
 
 
 class Shapes:
-    """Those met so far, for all the chunks of a book. Equal amounts share a line, so the table stays small."""
+    """Those met so far, for all the chunks of a book. Equal amounts share one line of the table."""
 
     def __init__(self) -> None:
         self.contracts = [Contract(HARMLESS_POLICY, 1)]
         self._policies: dict[int, Policy] = {}
         self._numbers: dict[tuple[int, int, bool], int] = {}
-        self._traits: dict[Callable[[Contract], int], array[int]] = {}
+        self._traits = array("h")
         self._amounts: dict[bytes, int] = {b"": 0}
         self._legs: dict[LegName, tuple[dict[Timing, array[int]], array[float]]] = {}
         self._table = np.zeros((0, 0))
@@ -49,16 +48,15 @@ class Shapes:
         self._policies.update(zip(identities.values, policies.values, strict=True))
         return faults.each(self._number, identities, years, is_dead, otherwise=0, where=where).column(int)
 
-    def trait(self, of: Callable[[Contract], int], shapes: Figure) -> Figure:
-        known = self._traits.setdefault(of, array("h"))
-        known.extend(map(of, self.contracts[len(known) :]))
-        return np.array(known).take(shapes)
-
-    def legs(self, names: Iterable[LegName]) -> dict[LegName, StoredLeg]:
-        return {name: self._leg(name) for name in names}
+    def traits(self, shapes: Figure) -> list[Figure]:
+        """The years of premiums, their instalments, and whether there are an extra premium and warnings."""
+        for contract in self.contracts[len(self._traits) // 4 :]:
+            marks = bool(contract.policy.extra_premium), bool(contract.notices())
+            self._traits.extend((contract.premium_years, contract.instalments, *marks))
+        return [column.take(shapes) for column in np.array(self._traits).reshape(-1, 4).T]
 
     def table(self, reach: int) -> tuple[Vector, Indices]:
-        """The amounts of the `legs` by line and policy year, and after how many years each line is all 0."""
+        """The amounts of the legs by line and policy year, and after how many years each line is all 0."""
         if len(self._table) < len(self._amounts) or self._table.shape[1] < reach:
             lines = b"".join([amounts[: 8 * reach].ljust(8 * reach, b"\0") for amounts in self._amounts])
             self._table = np.frombuffer(lines).reshape(-1, reach)
@@ -70,7 +68,7 @@ class Shapes:
             number = self._numbers[key] = len(self.contracts) - 1
         return number
 
-    def _leg(self, name: LegName) -> StoredLeg:
+    def leg(self, name: LegName) -> StoredLeg:
         lines, finals = self._legs.setdefault(name, ({}, array("d")))
         first, count, known = len(finals), len(self.contracts), self._amounts
         zeros = bytes(8 * (count - first))
@@ -84,8 +82,5 @@ class Shapes:
                     if timing not in lines:
                         lines[timing] = array("q", bytes(8 * count))
                     lines[timing][number] = known.setdefault(amounts.tobytes().rstrip(b"\0"), len(known))
-        final = np.array(finals)
-        return StoredLeg(
-            {timing: np.array(lines[timing]) for timing in sorted(lines, key=str)},
-            final if final.any() else None,
-        )
+        by_timing = {timing: np.array(lines[timing]) for timing in sorted(lines, key=str)}
+        return StoredLeg(by_timing, final if (final := np.array(finals)).any() else None)

@@ -15,8 +15,8 @@ from thiele.core.contracts.contract import LegName
 from thiele.core.engine.flows import Timing
 from thiele.core.engine.passes import forward
 from thiele.core.errors import too_large
-from thiele.core.valuation.cash_flows import Worth, total
-from thiele.core.vectors import Figure, Vector, any_of
+from thiele.core.valuation.cash_flows import LegValues, total
+from thiele.core.vectors import Figure, Vector, any_of, choose
 
 # A reserve that moves by less than this share of the sum has not moved.
 _ROUNDING = 1e-12
@@ -34,9 +34,8 @@ class Stress(NamedTuple):
 def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod, Stress]:
     scenario, base, floor = scenario.from_valuation(), valuation.basis, valuation.floor
     trial = valuation.faults.trial()
-    changed = OnBasis(
-        base.rows, base.bases.map(scenario.applied_to), base.own_rate, trial, base.readings, like=base
-    )
+    bases = base.bases.map(scenario.applied_to)
+    changed = OnBasis(base.rows, bases, base.own_rate, trial, base.readings, like=base)
     flows = valuation.flows if changed.shapes is base.shapes else valuation.flows_on(changed)
     of_mortality = [isinstance(change, MortalityChange) for change in scenario.changes]
     moves_q = any(of_mortality) or any_of(base.bases.column(lambda basis: basis.mortality_follows_interest))
@@ -60,15 +59,12 @@ def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod
         if by_mortality is not None:
             before, after = valuation.flows[method].balance, flows[method].balance
             # A lifelong premium sum, on which costs are charged at issue, moves with the table's length.
-            at_issue = (after.get("issue", 0) - before.get("issue", 0)) * ~np.asarray(
-                base.rows.now.time.is_past_entry
-            )
-            mortality = total(before, by_mortality) + at_issue
+            at_issue = after.get("issue", 0) - before.get("issue", 0)
+            mortality = total(before, by_mortality) + choose(base.rows.now.time.is_past_entry, 0, at_issue)
             if floor is not None:
                 # What the floor leaves of a change, it leaves of both parts.
-                mortality = mortality * np.where(
-                    np.abs(new - old) > least, change / (new - old), old >= floor
-                )
+                left = np.where(np.abs(new - old) > least, change / (new - old), old >= floor)
+                mortality = mortality * left
         stresses[method] = Stress(change, mortality, counted)
     return stresses
 
@@ -78,7 +74,7 @@ def _require_none(trial: Faults, earlier: Faults) -> None:
         raise error
 
 
-def _explained(base: OnBasis, changed: OnBasis, names: list[LegName]) -> tuple[Worth, Worth]:
+def _explained(base: OnBasis, changed: OnBasis, names: list[LegName]) -> tuple[LegValues, LegValues]:
     """Each leg's new value, and the part of its change that is due to mortality.
 
     That is Riebesell's Σ E′_t·(F(q′, i′) − F(q, i′)), with F = a_t + c·V_{t+1} on the old V, as in

@@ -58,10 +58,10 @@ class Summary:
         for key, totals in other.groups.items():
             totals = totals[: self.group_figures].copy()
             self.groups[key] = self.groups[key] + totals if key in self.groups else totals
-        for name, sums in other.run_off.items():
-            self.run_off[name] = _added(self.run_off.get(name, ()), sums)
-        longest = max(map(len, self.run_off.values()), default=0)
-        self.run_off = {name: extended(sums, longest, 0.0) for name, sums in self.run_off.items()}
+        longest = max(map(len, [*self.run_off.values(), *other.run_off.values()]), default=0)
+        for name in self.run_off | other.run_off:
+            own, more = (extended(each.run_off.get(name, ()), longest, 0.0) for each in (self, other))
+            self.run_off[name] = own + more
         self.group_totals.add(other.group_totals)
         self.notices = few_of_each([*self.notices, *other.notices])
         self.premium_sources += other.premium_sources
@@ -74,9 +74,7 @@ class Summary:
 
 
 def total_names(plan: Plan) -> list[str]:
-    negative = [
-        "negative_reserves" if method == "net" else f"negative_{method}_reserves" for method in plan.reserves
-    ]
+    negative = ["negative_reserves", *(f"negative_{method}_reserves" for method in plan.reserves[1:])]
     payable = [f"{method}_premium_payable" for method in plan.reserves if method in ("net", "gross")]
     return ["sum_insured", *plan.figures, *negative, "policies", *payable]
 
@@ -101,9 +99,8 @@ def summarise(
 
         figures = dict(valuation.figures)
         if floor is not None:
-            figures |= {
-                f"{method}_reserve": np.maximum(each, floor) for method, each in valuation.reserves.items()
-            }
+            for method, reserve in valuation.reserves.items():
+                figures[f"{method}_reserve"] = np.maximum(reserve, floor)
         results = {name: counted(figures[name]) for name in plan.figures}
         paying, premiums = valuation.paying(), valuation.premiums
         columns = [np.broadcast_to(1.0, size), counted(book.sum_insured), *results.values()]
@@ -139,28 +136,19 @@ def few_of_each(notices: Iterable[Notice]) -> list[Notice]:
     return [notice for kind in kinds.values() for notice in kind[:_MOST_NOTICES_OF_A_KIND]]
 
 
-def _added(first: Any, second: Vector) -> Vector:
-    longest = max(len(first), len(second))
-    return extended(first, longest, 0.0) + extended(second, longest, 0.0)
-
-
 def _groups(
     valuation: BookValuation, columns: list[Vector], sound: Indices | slice
 ) -> dict[GroupKey, Vector]:
     rows, size = valuation.rows, len(columns[0])
-    reckoned = dict(
-        zip(RECKONED, (rows.age, rows.second_life_age, rows.entry_year, rows.now.time.year), strict=True)
-    )
-    labels: list[Labels[Any]] = []
-    for name in valuation.plan.group_by:
+    reckoned = rows.age, rows.second_life_age, rows.entry_year, rows.now.time.year
+
+    def labels_of(name: str) -> Labels[Any]:
         if name in rows.book.labels:
-            labels.append(rows.book.labels[name].take(sound))
-        else:
-            labels.append(
-                combinations([reckoned[name]], sound, size).map(
-                    lambda cell: None if cell[0] == ABSENT else cell[0]
-                )
-            )
+            return rows.book.labels[name].take(sound)
+        cells = combinations([reckoned[RECKONED.index(name)]], sound, size)
+        return cells.map(lambda cell: None if cell[0] == ABSENT else cell[0])
+
+    labels = [labels_of(name) for name in valuation.plan.group_by]
     keys = combinations(labels, slice(None), size)
     kinds = np.broadcast_to(keys.codes, size)
     return dict(zip(keys.values, np.array([np.bincount(kinds, column) for column in columns]).T, strict=True))
@@ -168,8 +156,6 @@ def _groups(
 
 def _premium_sources(valuation: BookValuation, sound: Indices | slice, size: int) -> Counter[PremiumSource]:
     own = ~np.isnan(valuation.rows.book.net_premium)
-    stated, priced = (
-        int(np.count_nonzero(np.broadcast_to(pick(rows, sound), size)))
-        for rows in (own, ~own & valuation.has_tariff)
-    )
+    kinds = own, ~own & valuation.has_tariff
+    stated, priced = (int(np.count_nonzero(np.broadcast_to(pick(rows, sound), size))) for rows in kinds)
     return Counter({"policy": stated, "premium_basis": priced, "basis": size - stated - priced})

@@ -8,18 +8,17 @@ from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.book.batches import Batches
 from thiele.core.book.book import Book
-from thiele.core.book.calendar import When
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.on_basis import OnBasis, Readings, at_own_rates
 from thiele.core.book.plan import Plan
-from thiele.core.book.rows import Rows
+from thiele.core.book.rows import Rows, When
 from thiele.core.contracts.contract import LegName
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.errors import Notice, among, too_large
+from thiele.core.valuation import cautions
 from thiele.core.valuation.billing import modal_factor
-from thiele.core.valuation.cash_flows import CashFlows, Mix, PaidUp, Worth, total
-from thiele.core.valuation.cautions import method_notices, own_premium_notices, second_life_notices
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, PaidUp, total
 from thiele.core.valuation.pricing import Pricing
 from thiele.core.valuation.reserves import (
     ReserveFlows,
@@ -32,14 +31,8 @@ from thiele.core.valuation.surrender import Surrender, check_paid_up, paid_up_su
 from thiele.core.vectors import ABSENT, Figure, any_of, choose, pick
 
 _NET_LEGS: tuple[LegName, ...] = ("benefits", "premiums", "refunds", "extras")
-_COST_LEGS: tuple[LegName, ...] = (
-    "years",
-    "issue",
-    "claims",
-    "first_premiums",
-    "gross_extras",
-    "first_gross_extras",
-)
+_COST_LEGS: tuple[LegName, ...] = ("years", "issue", "claims", "first_premiums")
+_EXTRA_COST_LEGS: tuple[LegName, ...] = ("gross_extras", "first_gross_extras")
 _ENTRY = When(PolicyTime(0))
 
 
@@ -48,7 +41,7 @@ class BookValuation:
 
     def __init__(self, plan: Plan, book: Book, faults: Faults, readings: Readings) -> None:
         self.plan, self.faults = plan, faults
-        self.rows = rows = Rows.of(book, plan.valuation_date, faults)
+        self.rows = rows = Rows(book, plan.valuation_date, faults)
         self.has_tariff = book.premium_basis.column(bool) | (plan.premium_basis is not None)
         bases = faults.each(plan.basis_named, book.basis, otherwise=plan.any_basis)
         self.basis = OnBasis(rows, bases, choose(self.has_tariff, np.nan, book.interest), faults, readings)
@@ -67,17 +60,9 @@ class BookValuation:
         for figure in self.figures.values():
             if not np.isfinite(np.sum(figure)):
                 faults.refuse(~np.isfinite(figure), too_large)
-
-    @property
-    def floor(self) -> Figure | None:
-        """What no reserve counts for less than."""
-        return (
-            self.figures["surrender_value"]
-            if self.plan.floor == "surrender_value"
-            else 0.0
-            if self.plan.floor
-            else None
-        )
+        zero = 0.0 if plan.floor else None
+        self.floor: Figure = self.figures["surrender_value"] if plan.floor == "surrender_value" else zero
+        """What no reserve counts for less than, or None."""
 
     def flows_on(self, basis: OnBasis) -> dict[ReserveMethod, ReserveFlows]:
         flows = CashFlows.of(basis.terms, basis.loadings, self.paid_up)
@@ -86,7 +71,7 @@ class BookValuation:
         }
 
     def reserves_on(
-        self, basis: OnBasis, flows: dict[ReserveMethod, ReserveFlows], worth: Worth | None = None
+        self, basis: OnBasis, flows: dict[ReserveMethod, ReserveFlows], worth: LegValues | None = None
     ) -> dict[ReserveMethod, Figure]:
         mixes = {method: each.balance for method, each in flows.items()}
         worth = worth or Batches(basis, self.rows.now, legs_of(mixes.values())).values()
@@ -112,26 +97,19 @@ class BookValuation:
     def notices(self) -> list[Notice]:
         book, faults, priced = self.rows.book, self.faults, self.pricing.flows
         sound = faults.sound_rows()
-        if not isinstance(sound, slice) and not len(sound):
-            return []
         notices = self.basis.notices() + (self.tariff.notices() if self.tariff is not self.basis else [])
         traits = self.basis.loadings.stated, priced.loadings.has_zillmer, priced.terms.premium_years
-        notices += method_notices(self.plan.reserves, *(pick(trait, sound) for trait in traits))
+        notices += cautions.method_notices(self.plan.reserves, *(pick(trait, sound) for trait in traits))
+        notices += cautions.state_notices(self.rows.state, faults.sound() & (book.paid_up_at != ABSENT))
         own = book.net_premium == book.net_premium
-        if any_of(tabled := self.rows.second_lives.column(lambda life: bool(life and life.mortality))):
-            figures = (
-                self.rows.second_lives,
-                self.basis.bases,
-                book.premium_basis.map(self.plan.tariff_named),
-                own,
-            )
-            found = faults.each(second_life_notices, *figures, otherwise=list[Notice](), where=tabled)
-            notices += [notice for each in found.values for notice in each]
+        lives = self.rows.second_lives
+        if any_of(tabled := lives.column(lambda life: bool(life and life.mortality))):
+            bases = self.basis.bases, book.premium_basis.map(self.plan.tariff_named)
+            notices += faults.notices(cautions.second_life_notices, lives, *bases, own, where=tabled)
         if self.surrender and any_of(untariffed := own & ~self.has_tariff & faults.sound()):
-            net = (
-                self.pricing._replace(refuse=faults.trial().refuse).premiums(own_gross=book.gross_premium).net
-            )
-            notices += own_premium_notices(choose(untariffed, book.net_premium, net), net)
+            trial = self.pricing._replace(refuse=faults.trial().refuse)
+            net = trial.premiums(own_gross=book.gross_premium).net
+            notices += cautions.own_premium_notices(choose(untariffed, book.net_premium, net), net)
         return notices
 
     def _tariff(self, bases: Labels[Basis]) -> OnBasis:
@@ -141,21 +119,17 @@ class BookValuation:
             return basis
         named = rows.book.premium_basis.map(self.plan.tariff_named)
         pairs = combinations([named, bases], slice(None), faults.size)
-        tariffs = at_own_rates(
-            pairs.map(lambda pair: pair[0] or pair[1]).merged(id), rows.book.interest, faults.size
-        )
+        tariffs, rate = pairs.map(lambda pair: pair[0] or pair[1]).merged(id), rows.book.interest
+        tariffs = at_own_rates(tariffs, rate, faults.size)
         if any_of(tariffs.column(lambda tariff: tariff.counts_from_valuation)):
-            faults.each(
-                check_tariff, tariffs, otherwise=None, where=self.has_tariff & rows.now.time.is_past_entry
-            )
+            in_force = self.has_tariff & rows.now.time.is_past_entry
+            faults.each(check_tariff, tariffs, otherwise=None, where=in_force)
         known = self.has_tariff | ~basis.forgets_past
-        return OnBasis(
-            rows, tariffs, rows.book.interest, faults, basis.readings, is_tariff=True, where=known, like=basis
-        )
+        return OnBasis(rows, tariffs, rate, faults, basis.readings, is_tariff=True, where=known, like=basis)
 
     def _pricing(self) -> Pricing:
         tariff, plan = self.tariff, self.plan
-        names = _NET_LEGS + _COST_LEGS * any_of(tariff.loadings.stated)
+        names = _NET_LEGS + (_COST_LEGS + _EXTRA_COST_LEGS) * any_of(tariff.loadings.stated)
         methods = set(plan.methods)
         if plan.needs_surrender or any_of(self.rows.book.paid_up_at != ABSENT):
             terms = [basis.surrender for basis in tariff.bases.values if basis.surrender]
@@ -175,13 +149,8 @@ class BookValuation:
         stopped = stops & (duration <= self.rows.now.time.year)
         then = PolicyTime(choose(stopped & self.faults.sound(), duration, 0))
         rule = self._surrender_rule(None, stopped)
-        names: list[LegName] = [
-            *legs_of([rule.reserve, rule.floor]),
-            "benefits",
-            "years",
-            "claims",
-            "refund_cover",
-        ]
+        names = legs_of([rule.reserve, rule.floor])
+        names += ["benefits", "years", "claims", "refund_cover"]
         worth = Batches(self.tariff, When(then), names, in_own_state=False).values(stopped)
         surrender = rule.values(worth, then.year, False)
         return PaidUp(stopped, duration, paid_up_sums(pricing.flows, self.premiums, worth, then, surrender))
@@ -195,10 +164,8 @@ class BookValuation:
     def _check_billing(self) -> None:
         tariffs = self.tariff.bases
         if any_of(tariffs.column(lambda basis: basis.billing is not None)):
-            billed = self.rows.book.paid_up_at == ABSENT
-            self.faults.each(
-                modal_factor, tariffs, self.basis.terms.instalments, otherwise=None, where=billed
-            )
+            billed, instalments = self.rows.book.paid_up_at == ABSENT, self.basis.terms.instalments
+            self.faults.each(modal_factor, tariffs, instalments, otherwise=None, where=billed)
 
     def _figures(self) -> dict[str, Figure]:
         figures = {"net_premium": self.premiums.net, "gross_premium": self.premiums.charged}
@@ -211,4 +178,4 @@ class BookValuation:
 
 
 def legs_of(mixes: Iterable[Mix]) -> list[LegName]:
-    return list(dict.fromkeys(name for mix in mixes for name, times in mix.items() if any_of(times != 0)))
+    return list(dict.fromkeys(name for mix in mixes for name, times in mix.items() if any_of(times)))

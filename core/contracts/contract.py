@@ -21,35 +21,27 @@ from thiele.core.vectors import Vector, extended, read_only
 
 SPREADING_YEARS = 5
 
-LegName = Literal[
-    "benefits",
-    "premiums",
-    "refunds",
-    "refund_cover",
-    "extras",
-    "gross_extras",
-    "claims",
-    "years",
-    "issue",
-    "spreading_years",
-    "first_benefits",
-    "first_premiums",
-    "first_refunds",
-    "first_extras",
-    "first_gross_extras",
+_Payments = Literal["benefits", "premiums", "refunds", "refund_cover", "extras", "gross_extras"]
+_FirstYear = Literal[
+    "first_benefits", "first_premiums", "first_refunds", "first_extras", "first_gross_extras"
 ]
+LegName = Literal[_Payments, _FirstYear, "claims", "years", "issue", "spreading_years"]
 """See `_LEGS`. A name with `first_` is that leg's first policy year alone."""
 
 
 class Contract:
     """Over so many `years`: its term, or as long as a lifelong policy can last on its table."""
 
-    __slots__ = ("is_dead", "multiples", "policy", "premium_years", "years")
+    __slots__ = ("instalments", "is_dead", "multiples", "policy", "premium_timing", "premium_years", "years")
 
     def __init__(self, policy: Policy, years: int, is_dead: bool = False) -> None:
         """One that `is_dead` has only what still runs in that state."""
         self.policy, self.years, self.is_dead = policy, years, is_dead
         self.premium_years = policy.premium_years(years)
+        frequency = policy.paying_frequency
+        self.premium_timing = Timing(False, frequency)
+        self.instalments = 0 if frequency == "continuous" else frequency
+        """Premiums a year, and 0 for continuous ones."""
         lien, extra = policy.lien, policy.extra_premium
         self.multiples = _multiples(policy.benefit_pattern, lien, policy.deferral, years)
         """Of the sum, by policy year, after any lien."""
@@ -66,14 +58,16 @@ class Contract:
 
     def leg(self, name: LegName) -> Leg | None:
         """None where the policy has no such payments."""
-        leg = _LEGS[name](self)
+        leg = _LEGS[name.removeprefix("first_")](self)
+        if leg is not None and name not in _LEGS:
+            leg = leg.first_year()
         if not self.is_dead or leg is None:
             return leg
         return Leg({}, float(leg.flows[END_OF_CONTRACT][-1])) if END_OF_CONTRACT in leg.flows else None
 
-    @property
-    def premium_timing(self) -> Timing:
-        return Timing(False, self.policy.paying_frequency)
+    def extra_sum(self, years: int | None) -> float:
+        """Of the gross extra premiums in the first `years`."""
+        return float(self.extras(gross=True)[:years].sum()) if self.policy.extra_premium else 0.0
 
     def extras(self, gross: bool) -> Vector:
         """The stated extra premium by policy year."""
@@ -87,7 +81,7 @@ class Contract:
 
     def notices(self) -> list[Notice]:
         policy, notices = self.policy, []
-        if policy.paying_frequency != policy.premium_frequency:
+        if self.premium_timing.frequency != policy.premium_frequency:
             detail = "This policy is bought with a single premium, so `premium_frequency` has no effect."
             notices.append(Notice("single_premium", detail))
         if policy.on_death == MOMENT_OF_DEATH and not (
@@ -104,7 +98,7 @@ class Contract:
         if waiting is None:
             raise InputError(
                 ("policy", "state"),
-                f"After the death, `{self.policy.product.name}` has nothing left to pay. Leave the policy out.",
+                f"After the death, `{self.policy.product.name}` has nothing left to pay. Leave it out.",
             )
         if np.ptp(waiting):
             raise InputError(
@@ -170,11 +164,7 @@ def _at_start_of(length: int | None, contract: Contract) -> Leg:
     return Leg({START_OF_YEAR: first_years(length, contract.years)})
 
 
-def _first_year_of(name: LegName) -> Callable[[Contract], Leg | None]:
-    return lambda contract: None if (leg := _LEGS[name](contract)) is None else leg.first_year()
-
-
-_LEGS: dict[LegName, Callable[[Contract], Leg | None]] = {
+_LEGS: dict[str, Callable[[Contract], Leg | None]] = {
     "benefits": _benefits,
     "premiums": _premiums,
     "refunds": _refunds,
@@ -185,9 +175,4 @@ _LEGS: dict[LegName, Callable[[Contract], Leg | None]] = {
     "years": lambda contract: _at_start_of(None, contract),
     "issue": lambda contract: _at_start_of(1, contract),
     "spreading_years": lambda contract: _at_start_of(min(SPREADING_YEARS, contract.premium_years), contract),
-    "first_benefits": _first_year_of("benefits"),
-    "first_premiums": _first_year_of("premiums"),
-    "first_refunds": _first_year_of("refunds"),
-    "first_extras": _first_year_of("extras"),
-    "first_gross_extras": _first_year_of("gross_extras"),
 }

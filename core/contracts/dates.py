@@ -4,6 +4,7 @@ A day is its number as `date.toordinal` counts, or `ABSENT`. All of this serves 
 """
 
 from datetime import date
+from functools import partial
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -47,33 +48,24 @@ def stated_age(
 ) -> Figure:
     """The entry age of a `life` that gives it, or its birth date, or both."""
     born = birth_date != ABSENT
-    refuse(
-        (birth_date == ABSENT) & (age == ABSENT),
-        lambda: InputError((*life, "age"), "Give the entry `age`, or `birth_date` with `issue_date`."),
-    )
+    detail = "Give the entry `age`, or `birth_date` with `issue_date`."
+    refuse((birth_date == ABSENT) & (age == ABSENT), partial(InputError, (*life, "age"), detail))
     if not any_of(born):
         return age
-    refuse(
-        born & (issue_date == ABSENT),
-        lambda: InputError(
-            ("policy", "issue_date"), "A `birth_date` gives an age only with the `issue_date`. Add it."
-        ),
-    )
-    refuse(
-        born & (birth_date > issue_date),
-        lambda day: InputError(
-            (*life, "birth_date"), f"This is after the issue on {date.fromordinal(day)}. Check both dates."
-        ),
-        issue_date,
-    )
+    detail = "A `birth_date` gives an age only with the `issue_date`. Add it."
+    refuse(born & (issue_date == ABSENT), partial(InputError, ("policy", "issue_date"), detail))
+
+    def born_later(day: int) -> InputError:
+        detail = f"This is after the issue on {date.fromordinal(day)}. Check both dates."
+        return InputError((*life, "birth_date"), detail)
+
+    def other_age(years: int) -> InputError:
+        detail = f"By the rule `{rule}` the dates give {years}. Give `age` or `birth_date`."
+        return InputError((*life, "age"), detail)
+
+    refuse(born & (birth_date > issue_date), born_later, issue_date)
     reckoned = entry_age(birth_date, issue_date, rule)
-    refuse(
-        born & (age != ABSENT) & (age != reckoned),
-        lambda years: InputError(
-            (*life, "age"), f"By the rule `{rule}` the dates give {years}. Give `age` or `birth_date`."
-        ),
-        reckoned,
-    )
+    refuse(born & (age != ABSENT) & (age != reckoned), other_age, reckoned)
     return choose(born, reckoned, age)
 
 
@@ -81,10 +73,9 @@ def stated_entry_year(entry_year: Figure, issue_date: Figure, refuse: Refuse) ->
     if not any_of(issued := issue_date != ABSENT):
         return entry_year
     year = _year(issue_date)
-    refuse(
-        issued & (entry_year != ABSENT) & (entry_year != year),
-        lambda: InputError(("policy", "entry_year"), "This is not the year of `issue_date`. Leave it out."),
-    )
+    detail = "This is not the year of `issue_date`. Leave it out."
+    differs = issued & (entry_year != ABSENT) & (entry_year != year)
+    refuse(differs, partial(InputError, ("policy", "entry_year"), detail))
     return choose(issued, year, entry_year)
 
 
@@ -98,14 +89,7 @@ class PolicyTime(NamedTuple):
     @classmethod
     def on(cls, issue_date: Figure, day: int, refuse: Refuse) -> Self:
         """s is actual days over the policy year's days."""
-        refuse(
-            issue_date > day,
-            lambda began: InputError(
-                ("date",),
-                f"This is before the contract began on {date.fromordinal(began)}. Give a later date.",
-            ),
-            issue_date,
-        )
+        refuse(issue_date > day, _not_begun, issue_date)
         year = whole_months(issue_date, day) // 12
         start, end = add_months(issue_date, 12 * year), add_months(issue_date, 12 * year + 12)
         months_begun = (whole_months(issue_date, day - 1) - 12 * year + 1) * (day > start)
@@ -134,6 +118,11 @@ def unexpired_share(issue_date: int, day: int, frequency: int) -> float:
     months = whole_months(issue_date, day) // step * step
     last, following = add_months(issue_date, months), add_months(issue_date, months + step)
     return 0.0 if day == last else float((following - day) / (following - last))
+
+
+def _not_begun(issue_date: int) -> InputError:
+    detail = f"This is before the contract began on {date.fromordinal(issue_date)}. Give a later date."
+    return InputError(("date",), detail)
 
 
 def _month(day: Figure) -> Figure:

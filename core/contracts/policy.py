@@ -9,11 +9,13 @@ import numpy as np
 from thiele.core.basis.mortality import Mortality
 from thiele.core.contracts.rating import ExtraPremium, Lien, Rating
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, MOMENT_OF_DEATH, Frequency, Leg, Timing
+from thiele.core.engine.states import ALL_ALIVE, FIRST_ALONE, SECOND_ALONE
 from thiele.core.errors import InputError
 from thiele.core.vectors import Vector, extended
 
 DeathTiming = Literal["end_of_year", "moment_of_death"]
 AnnuityTiming = Literal["advance", "arrears"]
+State = Literal["active", "first_dead", "second_dead", "dead", "disabled"]
 TwoLifeStatus = Literal["joint", "last_survivor"]
 
 LARGEST_AMOUNT = 1e15
@@ -153,3 +155,18 @@ class Policy:
 
     def _unused(self, name: str, reason: str) -> InputError:
         return InputError(("policy", name), f"`{self.product.name}` {reason}. Leave `{name}` out.")
+
+
+def engine_state(state: State, second_life: SecondLife | None) -> int:
+    """The state's place among the engine's. A policy that is `dead` runs on in one state, without deaths."""
+    if state == "disabled":
+        raise InputError(("policy", "state"), "The policy has no cover for disability. Give `active`.")
+    if state in ("active", "dead"):
+        return ALL_ALIVE
+    if not until_last_death(second_life):
+        raise InputError(
+            ("policy", "state"),
+            "Only a `last_survivor` policy stays in force after one of two deaths. Check `second_life`, or "
+            "give `dead` for a benefit that is still to be paid.",
+        )
+    return SECOND_ALONE if state == "first_dead" else FIRST_ALONE

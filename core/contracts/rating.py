@@ -110,4 +110,4 @@ def running_off(length: int, years: int) -> Vector:
 @lru_cache(maxsize=4096)
 def first_years(length: int | None, years: int) -> Vector:
     """1 in the first `length` years (in all, for None), and 0 after."""
-    return read_only(np.arange(years) < (years if length is None else length))
+    return read_only(np.where(np.arange(years) < (years if length is None else length), 1.0, 0.0))

@@ -52,14 +52,11 @@ class Leg(NamedTuple):
             final += times * leg.final
         return cls.of(*flows, final=final)
 
-    def plus(self, other: "Leg", times: float = 1.0) -> "Leg":
-        return Leg.sum([(self, 1.0), (other, times)])
+    def less(self, other: "Leg") -> "Leg":
+        return Leg.sum([(self, 1.0), (other, -1.0)])
 
     def first_year(self) -> "Leg":
-        flows = {timing: np.zeros(len(amounts)) for timing, amounts in self.flows.items()}
-        for timing, amounts in flows.items():
-            amounts[0] = self.flows[timing][0]
-        return Leg(flows)
+        return Leg({timing: due * (np.arange(len(due)) == 0) for timing, due in self.flows.items()})
 
     def during(self, years: slice) -> "Leg":
         return Leg({timing: amounts[..., years] for timing, amounts in self.flows.items()})

@@ -5,6 +5,7 @@ Nothing is divided, so certain death, high ages and high rates lose no digits.
 """
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,9 +55,8 @@ def backward(payments: Vector, carry: Carry, final: Figure = 0.0, ends: Indices 
     else:
         table[:, np.arange(len(ends)), ends] += final
     values, links = _unfolded(table, carry)
-    for t in range(steps - 1, -1, -1):
-        for here, there, share in links:
-            here[t] += share[t] * there[t + 1]
+    for t, (here, there, share) in product(range(steps - 1, -1, -1), links):
+        here[t] += share[t] * there[t + 1]
     return _folded(table, values)
 
 
@@ -70,19 +70,16 @@ def forward(
     empty, and that is added at the end of each step.
     """
     states, *policies, steps = carry.stay.shape
+    table = _table((states, *policies) if times is None else (states, len(times), *policies), steps)
     if inflow is not None:
-        table = _table((states, *policies), steps)
         table[..., 1:] = inflow
     elif times is None:
-        table = _table((states, *policies), steps)
         table[state, ..., 0] = 1
     else:
-        table = _table((states, len(times), *policies), steps)
         table[state, range(len(times)), ..., times] = 1
     reached, links = _unfolded(table, carry)
-    for t in range(steps):
-        for here, there, share in links:
-            there[t + 1] += here[t] * share[t]
+    for t, (here, there, share) in product(range(steps), links):
+        there[t + 1] += here[t] * share[t]
     return _folded(table, reached)
 
 
@@ -106,17 +103,17 @@ def _table(shape: tuple[int, ...], steps: int) -> Vector:
 
 
 def _unfolded(table: Vector, carry: Carry) -> tuple[list[Any], list[tuple[Any, Any, Any]]]:
-    """Lists by step: of floats for one policy, which are quicker than numpy, or of the table's own rows."""
+    """The table's states, and the links between them."""
     states = table.tolist() if table.ndim == 2 else [list(_steps_first(state)) for state in table]
-    links = []
-    for here, state in enumerate(states):
-        links.append((state, state, _shares(carry.stay[here])))
+    stay = carry.stay.tolist() if carry.stay.ndim == 2 else map(_by_step, carry.stay)
+    links = list(zip(states, states, stay, strict=True))
     for here, there, share in carry.moves:
-        links.append((states[here], states[there], _shares(share)))
+        links.append((states[here], states[there], _by_step(share)))
     return states, links
 
 
-def _shares(share: Vector) -> Any:
+def _by_step(share: Vector) -> Any:
+    """Floats for one policy, which are quicker than numpy, and else a row of policies for each step."""
     return share.tolist() if share.ndim == 1 else list(np.ascontiguousarray(_steps_first(share)))
 
 

@@ -32,6 +32,7 @@ class Rates:
         self.lives, self.rule, self.notices, self.ends = lives, rule, notices, ends
         self.q = lives.ending()
         """By state, the probability that the policy ends by death."""
+        self.years: int = self.q.shape[-1]
         self._earning(steps)
 
     def on(self, steps: Steps) -> "Rates":
@@ -41,23 +42,15 @@ class Rates:
         return other
 
     def _earning(self, steps: Steps) -> None:
-        self.steps, self.carry = steps, self.lives.carry(self.q, steps.discount)
+        self.steps, self.discount = steps, steps.discount
+        self.carry = self.lives.carry(self.q, steps.discount).step_by_step()
         self._factors: dict[Timing, Vector] = {}
         self._reached: dict[int, Vector] = {}
         self._weights: dict[int, dict[Timing, Vector]] = {}
-        self._for_passes: Carry | None = None
-
-    @property
-    def years(self) -> int:
-        return int(self.q.shape[-1])
 
     @property
     def interest(self) -> Vector:
         return self.steps.interest
-
-    @property
-    def discount(self) -> Vector:
-        return self.steps.discount
 
     def factor(self, timing: Timing) -> Vector:
         """By state, the value at each step's start of a yearly amount of 1 with this timing."""
@@ -78,7 +71,7 @@ class Rates:
 
     def values(self, leg: Leg) -> Vector:
         """By the backward pass: the value of the flows from t on, for t = 0 … n."""
-        return backward(self.payments(leg), self._laid_out(), leg.final, self.ends)
+        return backward(self.payments(leg), self.carry, leg.final, self.ends)
 
     def step(self, leg: Leg, later: Vector) -> Vector:
         """Each step of that pass on its own, from values at its end that may be those of another basis."""
@@ -87,14 +80,12 @@ class Rates:
     def reached(self, state: int = ALL_ALIVE) -> Vector:
         """By the forward pass: the value at the start of 1 due in each state at t = 0 … n."""
         if state not in self._reached:
-            self._reached[state] = forward(self._laid_out(), state)
+            self._reached[state] = forward(self.carry, state)
         return self._reached[state]
 
     def value(self, leg: Leg, state: int = ALL_ALIVE) -> Figure:
         """At the start alone, for which one forward pass serves every leg. Amounts may stop early."""
-        if state not in self._weights:
-            self._weights[state] = {}
-        return self.weighed(leg, self.reached(state), self._weights[state])
+        return self.weighed(leg, self.reached(state), self._weights.setdefault(state, {}))
 
     def weighed(self, leg: Leg, reached: Vector, weights: dict[Timing, Vector]) -> Figure:
         """Σ E_t·a_t, for any E that is `reached`. `weights` keeps what the next leg can use again."""
@@ -125,10 +116,6 @@ class Rates:
 
     def _is_certain(self, timing: Timing) -> bool:
         return timing == START_OF_YEAR and self.steps.late is None
-
-    def _laid_out(self) -> Carry:
-        self._for_passes = self._for_passes or self.carry.step_by_step()
-        return self._for_passes
 
     def _factor(self, timing: Timing) -> Vector:
         steps, lives = self.steps, self.lives

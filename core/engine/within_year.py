@@ -13,6 +13,8 @@ FractionalAges = Literal["udd", "constant_force", "woolhouse"]
 _CERTAIN_DEATH = 1e18
 # From this many on, a polynomial in e^(−z/m) is quicker than an exponential for each instalment.
 _MANY_RATES = 5000
+# Gauss and Legendre's quadrature, moved from [−1, 1] to [0, 1].
+NODES, WEIGHTS = (np.array(np.polynomial.legendre.leggauss(8)) + np.array([[1], [0]])) / 2
 
 
 class LateStart(NamedTuple):
@@ -149,32 +151,18 @@ def force_of_mortality(q: Vector) -> Vector:
 
 def moment(power: int, force: Vector, frequency: Frequency) -> Vector:
     """M_k(z), the mean of s^k·e^(−z·s) over the times s of payment in a year. Its derivative is −M_{k+1}."""
+    times, weights = NODES, WEIGHTS * NODES**power
     if frequency != "continuous":
         times = np.arange(frequency) / frequency
         weights = times**power / frequency
-        if force.size < _MANY_RATES:
-            return _weighted_sum(force, times, weights)
-        return np.asarray(np.polyval(weights[::-1], np.exp(force / -frequency)), dtype=np.float64)
+        if force.size >= _MANY_RATES:
+            return np.asarray(np.polyval(weights[::-1], np.exp(force / -frequency)), dtype=np.float64)
+    summed: Vector = (np.exp(force[..., None] * -times) * weights).sum(axis=-1)
     # The closed form M_k = (k·M_{k−1} − e^(−z))/z cancels near 0, where quadrature is exact to rounding.
-    near_zero = _weighted_sum(force, NODES, WEIGHTS * NODES**power)
-    large = force > 1
-    if not large.any():
-        return near_zero
+    if frequency != "continuous" or not (large := force > 1).any():
+        return summed
     divisor = np.where(large, force, 1.0)
     closed = -np.expm1(-divisor) / divisor
     for order in range(1, power + 1):
         closed = (order * closed - np.exp(-divisor)) / divisor
-    return np.where(large, closed, near_zero)
-
-
-def _weighted_sum(force: Vector, times: Vector, weights: Vector) -> Vector:
-    total: Vector = (np.exp(force[..., None] * -times) * weights).sum(axis=-1)
-    return total
-
-
-def _gauss_legendre(points: int) -> tuple[Vector, Vector]:
-    nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2
-
-
-NODES, WEIGHTS = _gauss_legendre(8)
+    return np.where(large, closed, summed)

@@ -32,21 +32,16 @@ def build_up(tariff: PresentValues) -> BuildUp | None:
     rates, reached = tariff.rates, tariff.rates.reached()
     saved = over_states(reached * tariff.values(net_flows(tariff.flows, premiums).balance))[1:]
     paid = np.cumsum(over_states(reached[:, :-1] * rates.payments(tariff.leg({"premiums": 1.0}))))
-    return BuildUp(
-        _without_deaths(tariff, np.zeros(rates.years)),
-        _without_deaths(tariff, rates.interest),
-        premiums.net,
-        saved / paid,
-    )
+    neither, with_interest = (_without_deaths(tariff, i) for i in (np.zeros(rates.years), rates.interest))
+    return BuildUp(neither, with_interest, premiums.net, saved / paid)
 
 
 def _without_deaths(tariff: PresentValues, interest: Vector) -> float | None:
     """A lifelong contract keeps the table's closing 1, or it would never end."""
     q = np.zeros(len(interest))
     q[-1] = tariff.policy.term is None
+    valued = tariff.on(Rates(Lives((q,)), Steps(interest), tariff.rates.rule))
     try:
-        return float(
-            tariff.on(Rates(Lives((q,)), Steps(interest), tariff.rates.rule)).pricing().premiums().net
-        )
+        return float(valued.pricing().premiums().net)
     except InputError:
         return None

@@ -29,9 +29,8 @@ def courses_of(changes: Vector, start: int, tolerance: float) -> list[Course]:
         if rises and falls:
             durations = (above[row] | below[row]).nonzero()[0]
             sides = above[row][durations]
-            courses.append(
-                Course("mixed", (start + durations[1:][sides[1:] != sides[:-1]]).tolist(), peaks[row])
-            )
+            turns = start + durations[1:][sides[1:] != sides[:-1]]
+            courses.append(Course("mixed", turns.tolist(), peaks[row]))
         elif rises or falls:
             courses.append(Course("higher" if rises else "lower", [], peaks[row]))
         else:

@@ -7,7 +7,7 @@ import numpy as np
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.sensitivity.course import Course, courses_of
 from thiele.core.sensitivity.explanation import Explanation
-from thiele.core.sensitivity.ledgers import Ledger, premium_of
+from thiele.core.sensitivity.ledgers import Ledger
 from thiele.core.sensitivity.study import Study
 from thiele.core.valuation.pricing import LEAST_MARGIN, Premiums
 
@@ -44,7 +44,7 @@ def effects_of(
     # Adding 0 turns the −0 of an idle year into 0.
     explained = Explanation._make(np.add(figures, 0.0, order="C") for figures in explained)
     columns = zip(
-        premium_of(locked.kind, premiums).tolist(),
+        premiums.of(locked.kind).tolist(),
         [None] * len(premiums.net) if repriced else _neutral_premiums(locked, explained, study.today),
         explained.premium_change_by_year.sum(axis=-1).tolist(),
         map(Explanation._make, zip(*explained, strict=True)),

@@ -16,7 +16,7 @@ from thiele.core.engine.flows import END_OF_CONTRACT
 from thiele.core.engine.passes import backward
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import ALL_ALIVE
-from thiele.core.sensitivity.ledgers import Ledger, premium_of
+from thiele.core.sensitivity.ledgers import Ledger
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.vectors import Vector
 
@@ -56,7 +56,7 @@ def explain(
     locked_change = backward(causes, rates.carry)[ALL_ALIVE].swapaxes(0, 1)
     by_year = over_states(reached[:, :, None, :, :-1] * causes[:, None]).transpose(2, 0, 1, 3)
 
-    rise = premium_of(old.kind, premiums)[:, None] - old.premium
+    rise = premiums.of(old.kind)[:, None] - old.premium
     income = locked.income_values[ALL_ALIVE]
     reserve = locked.values[ALL_ALIVE] - rise * income
     extra_income = rise * rates.payments(locked.income)[ALL_ALIVE]

@@ -1,15 +1,122 @@
-"""The gradients of a premium and its reserve. The premium follows from V_0 = 0, differentiated."""
+"""The derivatives of any cash flows' value, by each year's q and i, from Thiele's recursion.
+
+V_s = a_s + v·p·V_{s+1} gives ∂V_t/∂q_s = E_s/E_t·(∂a_s/∂q − v·V_{s+1}) and
+∂V_t/∂i_s = E_s/E_t·(∂a_s/∂i − v²·p·V_{s+1}). With yearly payments these are E_s/E_t·v·(S_s − V_{s+1})
+and −E_s/E_t·v·(V_s + P_s).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from thiele.core.engine.flows import END_OF_CONTRACT, START_OF_YEAR, Leg, Timing
+from thiele.core.engine.passes import Carry, backward, forward
+from thiele.core.engine.rates import Rates, over_states
+from thiele.core.engine.states import ALL_ALIVE
+from thiele.core.engine.within_year import force_of_mortality, joint_term
 from thiele.core.sensitivity.ledgers import Ledger
-from thiele.core.sensitivity.slopes import Derivatives, Slopes
+from thiele.core.vectors import Vector
+
+
+class Slopes(NamedTuple):
+    """One entry for each time asked. `first` and `second` are by a parallel shift of the interest."""
+
+    value: Vector
+    first: Vector
+    second: Vector
+    by_year: Vector
+    """For each time, a row by each year's interest, and one by each year's q for each life."""
+
+
+class Derivatives:
+    """On one policy's rates, at some times, while all lives are alive."""
+
+    def __init__(self, rates: Rates, times: tuple[int, ...]) -> None:
+        self.rates, self.times = rates, list(times)
+        self._reached = forward(rates.carry, times=times)[..., :-1]
+        self._carries = [
+            (self._carry_if(life, 1.0), self._carry_if(life, 0.0)) for life in range(len(rates.lives.q))
+        ]
+
+    def of(self, leg: Leg, values: Vector) -> Slopes:
+        """A q of 1 is at its limit, and its derivative counts as 0."""
+        rates, later = self.rates, values[:, 1:]
+        v, carry, reached = rates.discount, rates.carry, self._reached
+        by_force, by_force_twice, *by_life = _payment_slopes(rates.settled(leg), rates)
+        carried = carry.back(later)
+        first = v * (by_force - carried)
+        second = v * v * (by_force_twice - by_force + 2 * carried)
+
+        by_year = [over_states(reached * first[:, None])]
+        if END_OF_CONTRACT in leg.flows:
+            # What waits for the end depends on the interest of all later years.
+            claims, wait = leg.flows[END_OF_CONTRACT] * rates.factor(END_OF_CONTRACT), _sum_after(v)
+            first = first - claims * wait
+            second += claims * (wait * (wait + 2 * v) + _sum_after(v * v))
+            weighted = over_states(reached * claims[:, None])
+            by_year[0] -= v * (np.cumsum(weighted, axis=-1) - weighted)
+        for q, paid, (dead, alive) in zip(rates.lives.q, by_life, self._carries, strict=True):
+            by_q = (paid + dead.back(later) - alive.back(later)) * (q < 1)
+            by_year.append(over_states(reached * by_q[:, None]))
+        first = backward(first, carry)
+        second = backward(second - 2 * v * carry.back(first[:, 1:]), carry)
+        at_times = (figures[ALL_ALIVE, self.times] for figures in (values, first, second))
+        return Slopes._make([*at_times, np.stack(by_year, axis=1)])
+
+    def _carry_if(self, life: int, q: float) -> Carry:
+        """The carry is linear in each life's q, so those at 1 and at 0 give its derivative."""
+        lives = self.rates.lives.with_life(life, np.full(self.rates.years, q))
+        return lives.carry(lives.ending(), self.rates.discount)
+
+
+def _payment_slopes(leg: Leg, rates: Rates) -> list[Vector]:
+    """The derivatives of a_t by state: the first two by the force of interest δ, and one by each life's q."""
+    lives, q = rates.lives, rates.lives.statuses()
+    by_q, by_force, by_force_twice = totals = np.zeros((3, *q.shape))
+    by_both_dying = np.zeros(rates.years)
+    for timing, amounts in leg.flows.items():
+        if timing != START_OF_YEAR:
+            for total, slope in zip(totals, _factor_slopes(timing, q, rates), strict=True):
+                total += amounts * slope
+            if len(lives.q) > 1:
+                term = [amounts * joint_term(timing, rates.rule, rates.steps, order) for order in range(3)]
+                by_both_dying += term[0]
+                by_force[-1] += lives.q[0] * lives.q[1] * term[1]
+                by_force_twice[-1] += lives.q[0] * lives.q[1] * term[2]
+    by_life = [by_q]
+    if len(lives.q) > 1:
+        # The joint status has q = 1 − p₁·p₂, and within the year it depends on q₁·q₂ as well.
+        by_life = [by_q * (np.arange(len(q)) == life)[:, None] for life in range(2)]
+        for slopes, other in zip(by_life, lives.q[::-1], strict=True):
+            slopes[-1] = by_q[-1] * (1 - other) + by_both_dying * other
+    return [lives.in_states(by_status) for by_status in (by_force, by_force_twice, *by_life)]
+
+
+def _factor_slopes(timing: Timing, q: Vector, rates: Rates) -> tuple[Vector, Vector, Vector]:
+    """The derivatives of `Rates.factor` for a status: by its q, and the first two by δ."""
+    v, steps = rates.discount, rates.steps
+    if timing.frequency == 1:
+        return v, -q * v, q * v
+    if rates.rule == "woolhouse" and not timing.on_death:
+        late = steps.certain(1, timing, discounted=False) * v
+        return -late, -late * (1 - q), late * (1 - q)
+    if rates.rule == "constant_force":
+        force = force_of_mortality(q)
+        force_by_q = np.divide(1, 1 - q, out=np.zeros(q.shape), where=q < 1)
+        m0, m1, m2 = (steps.moment(power, timing, steps.force() + force) for power in range(3))
+        if timing.on_death:
+            return (m0 - force * m1) * force_by_q, -force * m1, force * m2
+        return -m1 * force_by_q, -m1, m2
+    m0, m1, m2, m3 = (steps.certain(power, timing) for power in range(4))
+    return (m0, -q * m1, q * m2) if timing.on_death else (-m1, q * m2 - m1, m2 - q * m3)
+
+
+def _sum_after(values: Vector) -> Vector:
+    return np.append(np.cumsum(values[:0:-1])[::-1], 0.0)
 
 
 class Gradients(NamedTuple):
-    """The premium has one entry, and the reserves one for each time."""
+    """The premium has one entry, and the reserves one for each time, of which the first is 0."""
 
     premium: Slopes
     reserve: Slopes
@@ -19,7 +126,7 @@ class Gradients(NamedTuple):
 def gradients_of(
     ledger: Ledger, derivatives: Derivatives, repriced: bool, gross: Gradients | None
 ) -> Gradients:
-    """The times begin with 0. `gross` has the gradients of the gross premium, for a return of premiums."""
+    """The premium follows from V_0 = 0, differentiated. `gross` has that which death returns."""
     reserve = locked = derivatives.of(ledger.flows, ledger.values)
     if gross is not None and (refunds := ledger.gross_refunds()):
         reserve = _moved(reserve, gross.premium, derivatives.of(*refunds), 1)

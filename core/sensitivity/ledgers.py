@@ -8,7 +8,7 @@ from thiele.core.valuation.cash_flows import Mix, mixed
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.valuation.reserves import gross_flows, net_flows, rounding_at_entry
-from thiele.core.vectors import Figure, Vector
+from thiele.core.vectors import Vector
 
 Kind = Literal["gross", "net"]
 
@@ -18,7 +18,7 @@ class Ledger:
 
     def __init__(self, kind: Kind, valued: PresentValues, premiums: Premiums, priced_here: bool) -> None:
         self.kind, self.valued, self.premiums = kind, valued, premiums
-        self.premium = float(premium_of(kind, premiums))
+        self.premium = float(premiums.of(kind))
         flows = valued.flows
         income: Mix = {"premiums": flows.paying}
         if kind == "gross" or not premiums.has_gross:
@@ -42,7 +42,3 @@ class Ledger:
     def tolerance(self) -> float:
         """The reserve's rounding, whose scale is the largest of the values that it is the difference of."""
         return NEGLIGIBLE * float(max(abs(self.values).max(), self.premium * self.valued.annuity.max()))
-
-
-def premium_of(kind: Kind, premiums: Premiums) -> Figure:
-    return premiums.net if kind == "net" else premiums.charged

@@ -7,9 +7,8 @@ import numpy as np
 from thiele.core.contracts.contract import Contract
 from thiele.core.engine.rates import Rates
 from thiele.core.errors import InputError
-from thiele.core.sensitivity.gradients import Gradients, gradients_of
+from thiele.core.sensitivity.gradients import Derivatives, Gradients, Slopes, gradients_of
 from thiele.core.sensitivity.ledgers import Kind, Ledger
-from thiele.core.sensitivity.slopes import Derivatives, Slopes
 from thiele.core.valuation.along import rates_along
 from thiele.core.valuation.cash_flows import Terms
 from thiele.core.valuation.present_values import PresentValues

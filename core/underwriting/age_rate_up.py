@@ -1,15 +1,20 @@
 """The age rate-up: the older standard life whose premium is nearest to the rated one."""
 
+from contextlib import suppress
 from itertools import compress
 from typing import NamedTuple
 
+import numpy as np
+
 from thiele.core.basis.assumptions import death_rates
+from thiele.core.basis.basis import Basis
 from thiele.core.basis.mortality import Life
-from thiele.core.basis.table import OLDEST_AGE
+from thiele.core.basis.table import OLDEST_AGE, Table
+from thiele.core.errors import InputError
 from thiele.core.underwriting.case import Case
-from thiele.core.underwriting.entry_ages import by_entry_age
 from thiele.core.underwriting.variants import net_premiums
 from thiele.core.valuation.present_values import PresentValues
+from thiele.core.vectors import Vector
 
 # Premiums can fall with age up to about 30. Few ratings are worth more than 15 years.
 _END_OF_YOUTH = 30
@@ -38,10 +43,8 @@ def age_rate_up(case: Case) -> AgeRateUp:
         ages, premiums = _premiums(template, range(youngest, OLDEST_AGE + 1))
 
     distances = [abs(premium - target) for premium in premiums]
-    nearest, falls_short = (
-        distances.index(min(distances)),
-        max(standard, *premiums) < target * (1 - _ROUNDING),
-    )
+    nearest = distances.index(min(distances))
+    falls_short = max(standard, *premiums) < target * (1 - _ROUNDING)
     if distances[nearest] >= abs(standard - target) - _ROUNDING * target:
         return AgeRateUp(0, standard, falls_short)
     return AgeRateUp(ages[nearest] - age, premiums[nearest], falls_short)
@@ -64,3 +67,38 @@ def _years_needed(template: PresentValues) -> int:
         return needed
     life = Life(second.age, policy.entry_year, "second")
     return 1 if len(death_rates(template.basis, life, own_mortality=second.mortality).q) >= needed else needed
+
+
+def plain_table(basis: Basis) -> Table | None:
+    """The table, if the basis has one and leaves it as it is. Any other basis is read age by age."""
+    return basis.mortality if isinstance(basis.mortality, Table) and not basis.changes else None
+
+
+def by_entry_age(basis: Basis, entry_year: int | None, ages: range, years: int) -> tuple[Vector, list[int]]:
+    """For each age a row of q, and its years up to and with the closing 1: 0 if the basis has no rates.
+
+    Past that 1 a row means nothing.
+    """
+    if (table := plain_table(basis)) is not None:
+        return _on_table(table, ages, years)
+    q, lengths = np.ones((len(ages), years)), [0] * len(ages)
+    for row, age in enumerate(ages):
+        with suppress(InputError):
+            rates = death_rates(basis, Life(age, entry_year)).q
+            q[row, : len(rates)], lengths[row] = rates[:years], len(rates)
+    return q, lengths
+
+
+def _on_table(table: Table, ages: range, years: int) -> tuple[Vector, list[int]]:
+    first, last, select = table.min_age, table.max_age, table.select
+    by_age = np.ones(max(ages.stop, OLDEST_AGE) + years)
+    by_age[first : last + 1] = table.qx
+    q = by_age[np.arange(ages.start, ages.stop)[:, None] + np.arange(years)]
+    end = last + (2 if table.qx[-1] < 1 else 1)
+    lengths = [end - age if first <= age <= last else 0 for age in ages]
+    if select is not None:
+        for age in range(max(ages.start, select.min_age), min(ages.stop, select.max_age + 1)):
+            row, rates = age - ages.start, select.qx[age - select.min_age]
+            q[row, : len(rates)] = rates[:years]
+            lengths[row] = len(rates) if rates[-1] == 1 else max(end - age, len(rates) + 1)
+    return q, lengths

@@ -39,10 +39,10 @@ def implied_ratings(
     if isinstance(offer, Lien):
         paid = withheld(standard, offer)
     else:
-        paid = Leg({}).plus(extra_flows(standard, offer.years), offer.value)
+        paid = Leg.sum([(extra_flows(standard, offer.years), offer.value)])
     if rates.value(paid) == 0:
         return [0.0]
-    flows, q = standard.leg(net_flows(standard.flows, premiums).balance).plus(paid, -1.0), rates.lives.q[0]
+    flows, q = standard.leg(net_flows(standard.flows, premiums).balance).less(paid), rates.lives.q[0]
     extra_q = q * Rating(1.0, grading_years=grading_years).extra_mortality_by_year(rates.years)
 
     def shortfall(ratings: Vector) -> Vector:
@@ -67,7 +67,7 @@ def pattern_paid_for(standard: PresentValues, lien: Lien) -> list[float | None]:
     rates = standard.rates
     mix = net_flows(standard.flows, standard.premiums()).balance
     later, full = standard.values(mix)[:, 1:], rates.settled(standard.leg(mix))
-    held, flows = rates.step(full, later), full.plus(rates.settled(withheld(standard, lien)), -1.0)
+    held, flows = rates.step(full, later), full.less(rates.settled(withheld(standard, lien)))
     pattern: list[float | None] = []
     survival = np.eye(len(rates.q), 1)
     for year, q in enumerate(rates.lives.q[0][: lien.years].tolist()):

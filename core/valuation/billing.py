@@ -1,7 +1,8 @@
 """The premium as it is billed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
+from typing import NamedTuple
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import Billing
@@ -10,8 +11,7 @@ from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 
 
-@dataclass(frozen=True, slots=True)
-class Bill:
+class Bill(NamedTuple):
     instalments_a_year: int
     instalment: float
     yearly: float

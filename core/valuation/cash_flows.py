@@ -13,7 +13,7 @@ from thiele.core.vectors import Figure, any_of, choose
 Mix = dict[LegName, Figure]
 """Legs, each so many times."""
 
-Worth = Callable[[LegName], Figure | None]
+LegValues = Callable[[LegName], Figure | None]
 """The value of each leg at some time, on some basis. None is a leg that no policy has."""
 
 
@@ -28,10 +28,10 @@ def mixed(*parts: tuple[Mix, Figure]) -> Mix:
     return mix
 
 
-def total(mix: Mix, worth: Worth) -> Figure:
+def total(mix: Mix, worth: LegValues) -> Figure:
     value = None
     for name, times in mix.items():
-        if any_of(times != 0) and (unit := worth(name)) is not None:
+        if any_of(times) and (unit := worth(name)) is not None:
             value = times * unit if value is None else value + times * unit
     return 0.0 if value is None else value
 
@@ -58,11 +58,8 @@ class Loadings(NamedTuple):
     def on_premiums(self, premiums: LegName, first_year: LegName, premium_sum: Figure) -> Mix:
         """The costs that go with gross `premiums`: a share of each, and at issue a share of their sum."""
         first, later = self.first_year, self.renewal
-        return {
-            premiums: later.of_premium,
-            first_year: first.of_premium - later.of_premium,
-            "issue": first.of_premium_sum * premium_sum,
-        }
+        more, at_issue = first.of_premium - later.of_premium, first.of_premium_sum * premium_sum
+        return {premiums: later.of_premium, first_year: more, "issue": at_issue}
 
 
 _NO_LOADINGS = Loadings()
@@ -80,18 +77,8 @@ class Terms(NamedTuple):
 
     @staticmethod
     def of(contract: Contract, loadings: Loadings) -> "Terms":
-        policy, counted = contract.policy, loadings.first_year.premium_sum_years
-        extra_sum = extra_sum_of(contract, counted) if policy.extra_premium else 0.0
-        return Terms(policy.sum_insured, contract.premium_years, instalments_of(contract), extra_sum)
-
-
-def instalments_of(contract: Contract) -> int:
-    frequency = contract.policy.paying_frequency
-    return 0 if frequency == "continuous" else frequency
-
-
-def extra_sum_of(contract: Contract, years: int | None) -> float:
-    return float(contract.extras(gross=True)[:years].sum())
+        extra_sum = contract.extra_sum(loadings.first_year.premium_sum_years)
+        return Terms(contract.policy.sum_insured, contract.premium_years, contract.instalments, extra_sum)
 
 
 class PaidUp(NamedTuple):
@@ -134,10 +121,8 @@ class CashFlows(NamedTuple):
 
     def benefits(self, charged: Figure) -> Mix:
         """With the return of a yearly premium that is `charged`."""
-        mix: Mix = {"benefits": self.sum_insured}
-        for name, times in self.refunds().items():
-            mix[name] = times * charged
-        return mix
+        returned = {name: times * charged for name, times in self.refunds().items()}
+        return {"benefits": self.sum_insured, **returned}
 
     def premiums(self, yearly: Figure, gross: bool = False) -> Mix:
         """With any stated extra premium."""

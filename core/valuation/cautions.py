@@ -2,12 +2,15 @@
 
 from collections.abc import Collection, Iterator
 
+import numpy as np
+
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.changes import NewTable
 from thiele.core.basis.interest import Curve
 from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.contracts.contract import Contract
 from thiele.core.contracts.policy import Policy, SecondLife
+from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import Notice
 from thiele.core.vectors import Figure, any_of
 
@@ -18,15 +21,12 @@ _SAME_PREMIUM = 1e-3
 def tariff_notices(policy: Policy, basis: Basis, tariff: Basis) -> Iterator[Notice]:
     for name in ("surrender", "billing") if tariff is not basis else ():
         if getattr(basis, name) and not getattr(tariff, name):
-            yield Notice(
-                "no_effect", f"`{name}` is read from the premium basis, which has none. Move it there."
-            )
-    if policy.paying_frequency == "continuous" and (
-        tariff.billing or (policy.rating and policy.rating.flat_extra)
-    ):
-        yield Notice(
-            "no_effect", "A continuous premium is not billed, so `billing` and `flat_extra` have no effect."
-        )
+            detail = f"`{name}` is read from the premium basis, which has none. Move it there."
+            yield Notice("no_effect", detail)
+    is_billed = tariff.billing or (policy.rating and policy.rating.flat_extra)
+    if policy.paying_frequency == "continuous" and is_billed:
+        detail = "A continuous premium is not billed, so `billing` and `flat_extra` have no effect."
+        yield Notice("no_effect", detail)
 
 
 def method_notices(
@@ -45,9 +45,7 @@ def method_notices(
 
 def own_premium_notices(own: Figure, priced: Figure) -> Iterator[Notice]:
     """For surrender values on a `basis` whose own net premium is `priced`."""
-    if any_of(
-        (abs(own - priced) > _SAME_PREMIUM * abs(own)) & (abs(own - priced) > _SAME_PREMIUM * abs(priced))
-    ):
+    if any_of(abs(own - priced) > _SAME_PREMIUM * np.maximum(abs(own), abs(priced))):
         yield Notice(
             "no_premium_basis",
             "Surrender and paid-up values are on `basis`, but the policy has another premium. "
@@ -69,7 +67,7 @@ def premium_sum_notices(contract: Contract, basis: Basis) -> list[Notice]:
 def second_life_notices(
     life: SecondLife | None, basis: Basis, premium_basis: Basis | None, own_premium: bool
 ) -> list[Notice]:
-    """A basis that values a policy priced elsewhere may bring a new table, which an own table stands in for."""
+    """A basis that values a policy priced elsewhere may bring a new table, which leaves an own one out."""
     if life is None or life.mortality is None:
         return []
     new_tables = [change for change in basis.changes if isinstance(change, NewTable)]
@@ -82,6 +80,15 @@ def second_life_notices(
         "life only. To replace both, add a `table` change with `life` `second`."
     )
     return [Notice("second_life_keeps_table", detail)]
+
+
+def state_notices(state: Figure, is_paid_up: Figure) -> Iterator[Notice]:
+    if any_of((state != ALL_ALIVE) & is_paid_up):
+        yield Notice(
+            "paid_up_before_death",
+            "The paid-up sum takes both lives as alive at `paid_up_at`. If the death came first, give the "
+            "sum in force as `sum_insured`, with `premium_term` 1 and no `paid_up_at`.",
+        )
 
 
 def duration_notices(basis: Basis, valuation_duration: int) -> Iterator[Notice]:

@@ -1,9 +1,8 @@
 """A policy on one day."""
 
-from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +10,7 @@ from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.contracts.contract import Contract
 from thiele.core.contracts.dates import PolicyTime, add_months, unexpired_share
-from thiele.core.contracts.policy import Policy
-from thiele.core.contracts.state import State, engine_state
+from thiele.core.contracts.policy import Policy, State, engine_state
 from thiele.core.engine.flows import Leg, instalment_share
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.states import ALL_ALIVE, Lives
@@ -20,7 +18,7 @@ from thiele.core.errors import InputError, refuse_one
 from thiele.core.valuation.cash_flows import total
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.reserves import rounding_at_entry
-from thiele.core.valuation.valuation import Valuation, value_policy
+from thiele.core.valuation.valuation import value_policy
 from thiele.core.vectors import Vector
 
 
@@ -35,38 +33,28 @@ class Interpolations(NamedTuple):
     """(V_t + V_{t+1})/2 plus half an instalment, whatever the day."""
 
 
-@dataclass(frozen=True, slots=True)
 class PolicyValue:
-    valuation: Valuation
-    valued: PresentValues
-    """What runs on that day, on the valuation basis."""
-    issue_date: int
-    day: int
-    time: PolicyTime
-    state: int
-    is_dead: bool
-
-    @classmethod
-    def on(
-        cls,
+    def __init__(
+        self,
         day: date,
         issue_date: date,
         policy: Policy,
         basis: Basis,
         premium_basis: Basis | None = None,
         state: State = "active",
-    ) -> Self:
-        issue, today, place = issue_date.toordinal(), day.toordinal(), engine_state(state, policy.second_life)
-        time = PolicyTime(*(figure.item() for figure in PolicyTime.on(issue, today, refuse_one)))
+    ) -> None:
+        self.issue_date, self.day = issue_date.toordinal(), day.toordinal()
+        self.state, self.is_dead = engine_state(state, policy.second_life), state == "dead"
+        time = PolicyTime.on(self.issue_date, self.day, refuse_one)
+        self.time = time = PolicyTime(*(figure.item() for figure in time))
         try:
-            valuation = value_policy(policy, basis, premium_basis, time.year, elapsed=time.elapsed)
+            self.valuation = value_policy(policy, basis, premium_basis, time.year, elapsed=time.elapsed)
         except InputError as error:
             if error.path != ("valuation_duration",):
                 raise
-            raise after_the_end(issue, policy.years or 0) from None
-        valued = valuation.in_year(time.year)
-        dead = state == "dead"
-        return cls(valuation, _after_death(valued) if dead else valued, issue, today, time, place, dead)
+            raise after_the_end(self.issue_date, policy.years or 0) from None
+        self.valued = self._in_state(self.valuation.in_year(time.year))
+        """What runs on that day, on the valuation basis."""
 
     def reserves(self, method: ReserveMethod = "net") -> Vector:
         """By state: exact and prospective, before any payment due that day."""
@@ -84,13 +72,9 @@ class PolicyValue:
 
     def cash_values(self) -> tuple[float, float]:
         """The surrender value, and the sum if premiums stop on that day."""
-        tariff = self.valuation.long_tariff()
-        if self.is_dead:
-            tariff = _after_death(tariff)
+        tariff, time = self._in_state(self.valuation.long_tariff()), self.time
         surrender, paid_up_sum = self.valuation.cash_values(
-            tariff,
-            lambda name: None if (now := tariff.at(self.time, name)) is None else now[self.state],
-            self.time,
+            tariff, lambda name: None if (now := tariff.at(time, name)) is None else now[self.state], time
         )
         return float(surrender), self.valued.flows.sum_insured if self.is_dead else float(paid_up_sum)
 
@@ -125,6 +109,12 @@ class PolicyValue:
             return None
         return date.fromordinal(add_months(self.issue_date, number * 12 // frequency))
 
+    def _in_state(self, valued: PresentValues) -> PresentValues:
+        if not self.is_dead:
+            return valued
+        rates = Rates(Lives((np.zeros(valued.rates.years),)), valued.rates.steps)
+        return PresentValues(Contract(valued.policy, rates.years, True), valued.basis, rates, valued.flows)
+
     def _paid_ahead(self, leg: Leg) -> float:
         ahead = 0.0
         for (on_death, frequency, _), amounts in leg.flows.items():
@@ -140,10 +130,3 @@ def after_the_end(issue_date: int, years: int) -> InputError:
     if years:
         end = f"the contract ended on {date.fromordinal(add_months(issue_date, 12 * years))}"
     return InputError(("date",), f"This is after {end}. Give an earlier date.")
-
-
-def _after_death(valued: PresentValues) -> PresentValues:
-    rates = Rates(Lives((np.zeros(valued.rates.years),)), valued.rates.steps)
-    return PresentValues(
-        Contract(valued.policy, rates.years, is_dead=True), valued.basis, rates, valued.flows
-    )

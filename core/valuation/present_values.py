@@ -79,11 +79,9 @@ class PresentValues:
 
     def values(self, mix: Mix) -> Vector:
         values: Vector = total(mix, self.of_leg)
-        return (
-            values
-            if isinstance(values, np.ndarray)
-            else np.zeros((*self.rates.q.shape[:-1], self.rates.years + 1))
-        )
+        if isinstance(values, np.ndarray):
+            return values
+        return np.zeros((*self.rates.q.shape[:-1], self.rates.years + 1))
 
     def leg(self, mix: Mix) -> Leg:
         legs = ((self.unit(name), times) for name, times in mix.items() if times)

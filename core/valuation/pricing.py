@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.errors import FieldPath, InputError, Refuse, refuse_one
-from thiele.core.valuation.cash_flows import CashFlows, Mix, Worth, total
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, total
 from thiele.core.vectors import Figure, any_of, choose
 
 # A premium that must pay its own costs and refunds with less than this share left is noise, not a price.
@@ -20,6 +20,9 @@ class Premiums(NamedTuple):
     """What the policyholder pays, and so what a return of premiums returns."""
     has_gross: Figure = False
 
+    def of(self, kind: str) -> Figure:
+        return self.net if kind == "net" else self.charged
+
     @property
     def gross(self) -> float | None:
         """Of one policy."""
@@ -30,7 +33,7 @@ class Pricing(NamedTuple):
     """Policies as issued, on their premium basis."""
 
     flows: CashFlows
-    at_entry: Worth
+    at_entry: LegValues
     basis: Figure
     """The basis's path, for errors."""
     refuse: Refuse = refuse_one
@@ -60,9 +63,8 @@ class Pricing(NamedTuple):
         left, least = annuity - refunds, LEAST_MARGIN * annuity
         if any_of(lacking := left - costs <= least):
             self.refuse(solved & (left <= least), _refunds_too_dear)
-            self.refuse(
-                solved & lacking, _costs_too_high, np.round(costs / np.maximum(left, least), 2), self.basis
-            )
+            share = np.round(costs / np.maximum(left, least), 2)
+            self.refuse(solved & lacking, _costs_too_high, share, self.basis)
             left = choose(lacking, costs + 1.0, left)
 
         charged = choose(solved, outgo / (left - costs), choose(open_gross, own_net, own_gross))
@@ -81,10 +83,8 @@ class Pricing(NamedTuple):
     def zillmer_amount(self, premiums: Premiums) -> Figure:
         """Z, the acquisition costs that the Zillmer reserve spreads over the premiums."""
         charge, terms = self.flows.loadings.zillmer, self.flows.terms
-        return (
-            charge.fixed(terms.sum_insured)
-            + charge.per_yearly_premium(terms.premium_years) * premiums.charged
-        )
+        on_premiums = charge.per_yearly_premium(terms.premium_years) * premiums.charged
+        return charge.fixed(terms.sum_insured) + on_premiums
 
     def zillmer_premium(self, premiums: Premiums) -> Figure:
         """P + Z/ä. The Zillmer reserve so starts at −Z."""
@@ -98,13 +98,8 @@ class Pricing(NamedTuple):
         net, first = premiums.net, self.value({"first_premiums": 1.0})
         later = self.value({"premiums": 1.0}) - first
         renewed = later > 1e-15 * first
-        cover = self.value(
-            {
-                "first_benefits": self.flows.sum_insured,
-                "first_refunds": premiums.charged,
-                "first_extras": -1.0,
-            }
-        )
+        cover = self.value({"first_benefits": self.flows.sum_insured, "first_refunds": premiums.charged})
+        cover = cover - self.value({"first_extras": 1.0})
         saved = choose(renewed, net * first - cover, 0.0)
         return net - saved / choose(renewed, first, 1.0), net + saved / choose(renewed, later, 1.0)
 
@@ -117,8 +112,7 @@ class Pricing(NamedTuple):
             self.refuse(self.unknown & where, lambda: InputError(("premium_basis",), detail))
 
     def _annuity(self, needed: Figure) -> Figure:
-        annuity = self.at_entry("premiums")
-        if annuity is None:
+        if (annuity := self.at_entry("premiums")) is None:  # A book with no sound row.
             return 1.0
         if any_of(unpaid := annuity <= LEAST_MARGIN):
             self.refuse(needed & unpaid, _dies_at_once)
@@ -127,10 +121,8 @@ class Pricing(NamedTuple):
 
 
 def _dies_at_once() -> InputError:
-    return InputError(
-        ("policy", "premium_frequency"),
-        "On this basis the life dies at once, so no premium is ever paid. Give yearly premiums.",
-    )
+    detail = "On this basis the life dies at once, so no premium is ever paid. Give yearly premiums."
+    return InputError(("policy", "premium_frequency"), detail)
 
 
 def _refunds_too_dear() -> InputError:

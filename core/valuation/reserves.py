@@ -74,7 +74,5 @@ def rounding_at_entry(pricing: Pricing, premiums: Premiums) -> Figure:
 
 
 def _needs_gross_premium() -> InputError:
-    return InputError(
-        ("policy", "gross_premium"),
-        "The gross reserve needs the gross premium. Give it, or a `premium_basis` with `expenses`.",
-    )
+    detail = "The gross reserve needs the gross premium. Give it, or a `premium_basis` with `expenses`."
+    return InputError(("policy", "gross_premium"), detail)

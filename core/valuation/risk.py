@@ -5,7 +5,7 @@ the continuous annuity certain. So it is smooth and monotone there: its moments 
 exact to rounding, and the time at which it changes sign from a formula.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ from thiele.core.vectors import Vector
 _MONTH_ENDS = np.arange(13) / 12
 
 
-@dataclass(frozen=True, slots=True)
-class Risk:
+class Risk(NamedTuple):
     expected_loss: float
     standard_deviation: float
     probability_of_loss: float
@@ -35,7 +34,7 @@ def risk_of(rates: Rates, flows: Leg) -> Risk:
     if rates.rule == "woolhouse":
         rates = Rates(rates.lives, rates.steps, "udd")
     flows, in_states = rates.settled(flows), rates.lives.in_states
-    losses = _Losses.of(rates, flows)
+    losses = _Losses(rates, flows)
     alive = forward(rates.lives.carry(rates.q, 1.0))
     in_force = over_states(alive)
     expected = over_states(alive * rates.values(flows))
@@ -60,19 +59,13 @@ def risk_of(rates: Rates, flows: Leg) -> Risk:
     return Risk(float(reserves[0]), deviation, float(np.clip(probability, 0, 1)), variances)
 
 
-@dataclass(frozen=True, slots=True)
 class _Losses:
-    """A year's payments, valued at its start: `level` + `slope`·ā_u on death at u. Rows are years."""
+    """A year's payments, valued at its start: `level` + `slope`·ā_u on death at u, at the `force` δ.
 
-    level: Vector
-    """A column for each month of death."""
-    slope: Vector
-    on_survival: Vector
-    force: Vector
-    """δ."""
+    Rows are years, and `level` has a column for each month of death.
+    """
 
-    @classmethod
-    def of(cls, rates: Rates, flows: Leg) -> "_Losses":
+    def __init__(self, rates: Rates, flows: Leg) -> None:
         force = np.log1p(rates.interest)[:, None]
         level, slope, on_survival = np.zeros((rates.years, 12)), np.zeros(force.shape), np.zeros(force.shape)
         for (on_death, frequency, _), by_year in flows.flows.items():
@@ -90,7 +83,7 @@ class _Losses:
                 paid = np.cumsum(due * amounts / frequency * np.exp(-force * _MONTH_ENDS[:-1]), axis=1)
                 level += paid
                 on_survival += paid[:, -1:]
-        return cls(level, slope, on_survival[:, 0], force)
+        self.level, self.slope, self.on_survival, self.force = level, slope, on_survival[:, 0], force
 
     def on_death(self, times: Vector) -> Vector:
         """For times by status, year, month and node."""

@@ -8,7 +8,7 @@ import numpy as np
 from thiele.core.basis.tariff import NO_CHARGE, SurrenderTerms
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.errors import InputError, among
-from thiele.core.valuation.cash_flows import CashFlows, Mix, PaidUp, Worth, mixed, total
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, PaidUp, mixed, total
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import gross_flows, net_flows, reserve_flows
 from thiele.core.vectors import Figure, Vector, any_of, choose, extended, pick
@@ -56,7 +56,7 @@ class Surrender(NamedTuple):
         deductions = np.array([[extended(by_duration, longest) for by_duration in three] for three in lists])
         return cls(mixed(*parts), floor, flows.sum_insured, paying, deductions.swapaxes(0, 1), tariff)
 
-    def values(self, worth: Worth, year: Figure, at_the_end: Figure) -> Figure:
+    def values(self, worth: LegValues, year: Figure, at_the_end: Figure) -> Figure:
         last = self.deductions.shape[-1] - 1
         of_reserve, of_sum, amount = (
             table[self.tariff, np.minimum(year, last)] * self.paying for table in self.deductions
@@ -70,14 +70,12 @@ class Surrender(NamedTuple):
 
     def take(self, rows: Figure) -> "Surrender":
         reserve, floor = ({name: pick(times, rows) for name, times in mix.items()} for mix in self[:2])
-        sum_insured, paying, tariff = (
-            pick(own, rows) for own in (self.sum_insured, self.paying, self.tariff)
-        )
-        return Surrender(reserve, floor, sum_insured, paying, self.deductions, tariff)
+        sum_insured, paying = pick(self.sum_insured, rows), pick(self.paying, rows)
+        return Surrender(reserve, floor, sum_insured, paying, self.deductions, pick(self.tariff, rows))
 
 
 def paid_up_sums(
-    flows: CashFlows, premiums: Premiums, worth: Worth, time: PolicyTime, surrender: Figure
+    flows: CashFlows, premiums: Premiums, worth: LegValues, time: PolicyTime, surrender: Figure
 ) -> Figure:
     """The sum that the `surrender` value buys, once it has met the costs and refunds that stay.
 
@@ -86,11 +84,8 @@ def paid_up_sums(
     terms, yearly, claim = flows.terms, flows.loadings.paid_up, flows.loadings.claim
     years_paid = time.years_paid(terms.instalments)
     price = total({"benefits": 1.0, "years": yearly.of_sum, "claims": claim.of_sum}, worth)
-    staying: Mix = {
-        "years": yearly.amount,
-        "claims": claim.amount,
-        "refund_cover": premiums.charged * years_paid,
-    }
+    returned = premiums.charged * years_paid
+    staying: Mix = {"years": yearly.amount, "claims": claim.amount, "refund_cover": returned}
     available = np.maximum(surrender - total(staying, worth), 0)
     sums = np.where(price > 0, available / np.where(price > 0, price, 1.0), 0.0)
     return np.where(years_paid < terms.premium_years, sums, terms.sum_insured)
@@ -116,10 +111,8 @@ def _five_year_flows(pricing: Pricing, premiums: Premiums, floored: Figure) -> M
     Its value is V_t − Z·ä_t/ä_0 + Z·ä5_t/ä5_0, where ä values the premiums and ä5 those five years.
     """
     costs = floored * _acquisition_costs(pricing, premiums)
-    repaid: Mix = {
-        "premiums": -pricing.spread(costs),
-        "spreading_years": costs / pricing.value({"spreading_years": 1.0}),
-    }
+    yearly = costs / pricing.value({"spreading_years": 1.0})
+    repaid: Mix = {"premiums": -pricing.spread(costs), "spreading_years": yearly}
     return mixed((net_flows(pricing.flows, premiums).balance, floored), (repaid, 1.0))
 
 

@@ -11,7 +11,7 @@ from thiele.core.contracts.policy import Policy
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import rates_along, rates_seen_from
-from thiele.core.valuation.cash_flows import Mix, PaidUp, Worth
+from thiele.core.valuation.cash_flows import LegValues, Mix, PaidUp
 from thiele.core.valuation.cautions import second_life_notices
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums, Pricing
@@ -48,14 +48,11 @@ class Valuation(NamedTuple):
     def notices(self) -> tuple[Notice, ...]:
         issued, tariff = self.issued, self.tariff
         notices = issued.notices if tariff is None or tariff is issued else issued.notices + tariff.notices
-        if issued.policy.second_life is None:
+        if (life := issued.policy.second_life) is None:
             return notices
         premium_basis = None if tariff is None or tariff is issued else tariff.basis
         own_premium = issued.policy.net_premium is not None
-        return (
-            *notices,
-            *second_life_notices(issued.policy.second_life, issued.basis, premium_basis, own_premium),
-        )
+        return (*notices, *second_life_notices(life, issued.basis, premium_basis, own_premium))
 
     def source_of(self, own_premium: float | None) -> PremiumSource:
         if own_premium is not None:
@@ -86,11 +83,10 @@ class Valuation(NamedTuple):
         assert tariff is not None
         if tariff.rates.years >= years:
             return tariff
-        return PresentValues.of(
-            tariff.policy, tariff.basis, rates_along(tariff.policy, tariff.basis, horizon=years)
-        )
+        rates = rates_along(tariff.policy, tariff.basis, horizon=years)
+        return PresentValues.of(tariff.policy, tariff.basis, rates)
 
-    def cash_values(self, tariff: PresentValues, worth: Worth, time: PolicyTime) -> tuple[Vector, Vector]:
+    def cash_values(self, tariff: PresentValues, worth: LegValues, time: PolicyTime) -> tuple[Vector, Vector]:
         """Surrender values and paid-up sums, where `worth` is that of the `tariff` at each `time`."""
         paid_up = self.paid_up and self.paid_up._replace(stopped=time.year >= self.paid_up.years)
         rule = Surrender.of(self.pricing, self.premiums, [tariff.basis.surrender], paid_up=paid_up)
@@ -135,7 +131,13 @@ def value_policy(
     issued = PresentValues.of(policy, basis, rates)
     tariff = None if forgets_past else issued
     if premium_basis is not None:
-        tariff = _on_tariff(policy, premium_basis, past_entry)
+        if past_entry:
+            check_tariff(premium_basis)
+        try:
+            rates = rates_along(policy, premium_basis)
+        except InputError as error:
+            raise on_the_tariff(error) from None
+        tariff = PresentValues.of(policy, premium_basis, rates)
     pricing = (tariff or issued).pricing(unknown=tariff is None)
     premiums = issued.premiums(pricing)
     if tariff is None:
@@ -151,13 +153,3 @@ def past_the_end(years: int) -> InputError:
     return InputError(
         ("valuation_duration",), f"The contract ends after {years} years. Give a duration up to that."
     )
-
-
-def _on_tariff(policy: Policy, premium_basis: Basis, past_entry: bool) -> PresentValues:
-    if past_entry:
-        check_tariff(premium_basis)
-    try:
-        rates = rates_along(policy, premium_basis)
-    except InputError as error:
-        raise on_the_tariff(error) from None
-    return PresentValues.of(policy, premium_basis, rates)

@@ -40,7 +40,7 @@ def valuation_of(basis, policy, premium_basis=None, valuation_duration=0):
 
 def value_on(day, basis, policy, state="active"):
     days = map(date.fromisoformat, (str(day), policy["issue_date"]))
-    return PolicyValue.on(*days, policy_of(policy), basis_of(basis), state=state)
+    return PolicyValue(*days, policy_of(policy), basis_of(basis), state=state)
 
 
 def net_premium(basis, policy):

@@ -30,7 +30,7 @@ async def calculate_policy_value(body: PolicyValueRequest, library: CurrentLibra
     """The reserve on any day, exact and interpolated, with the unearned premium and the surrender value."""
     if body.policy.issue_date is None:
         raise InputError("/policy/issue_date", "A value on a date needs the policy's `issue_date`. Add it.")
-    value = PolicyValue.on(
+    value = PolicyValue(
         body.date, body.policy.issue_date, *body.resolve(library, in_any_state=True), body.policy.state
     )
     return policy_value_answer(value, other_reserves(body.methods))

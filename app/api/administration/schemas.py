@@ -15,6 +15,7 @@ from thiele.app.inputs.basis import BasisSpec
 from thiele.app.inputs.policy import Policy
 from thiele.core.basis.tariff import Method, ReserveMethod
 from thiele.core.errors import Notice
+from thiele.core.valuation.cautions import state_notices
 from thiele.core.valuation.policy_value import PolicyValue
 from thiele.core.valuation.risk import Risk
 from thiele.core.valuation.schedule import reserve_notices, surrender_notices
@@ -81,7 +82,7 @@ def policy_value_answer(value: PolicyValue, methods: Collection[ReserveMethod]) 
         answer["unearned_gross_premium"] = value.unearned(valuation.premiums.gross, gross=True)
     if len(by_state) > 1:
         answer["net_reserve_first_alone"], answer["net_reserve_second_alone"] = by_state[1:].tolist()
-    notices = list(reserve_notices(valuation, methods))
+    notices = [*reserve_notices(valuation, methods), *state_notices(value.state, bool(valuation.paid_up))]
     if valuation.tariff is None:
         notices.append(Notice("no_premium_basis", "Surrender and paid-up values need a `premium_basis`."))
     else:

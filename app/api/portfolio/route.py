@@ -42,7 +42,8 @@ _ACCEPTED: dict[str, "FileFormat | None"] = {
 _ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The totals. By the Accept header, instead a file with every input row: its `id`, its "
-        "figures, `status`, `column` and `reason`, and each scenario's reserves. The headers below come with such a file.",
+        "figures, `status`, `column` and `reason`, and each scenario's reserves. "
+        "The headers below come with such a file.",
         "content": {
             media_type: {"schema": {"type": "string", "format": "binary"}}
             for media_type in _MEDIA_TYPES.values()

@@ -11,9 +11,9 @@ from thiele.core.sensitivity.build_up import BuildUp
 from thiele.core.sensitivity.comparison import Finding
 from thiele.core.sensitivity.effects import Effect
 from thiele.core.sensitivity.explanation import Explanation
+from thiele.core.sensitivity.gradients import Slopes
 from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.outcomes import Outcome
-from thiele.core.sensitivity.slopes import Slopes
 from thiele.core.sensitivity.study import Study
 from thiele.core.vectors import Vector
 

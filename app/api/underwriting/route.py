@@ -12,8 +12,8 @@ from thiele.app.api.underwriting.quote import QuoteAnswer, QuoteRequest
 from thiele.app.api.underwriting.shaping import quote_answer
 from thiele.app.inputs.basis import resolve_basis
 from thiele.app.inputs.policy import resolve_policy
+from thiele.core.underwriting.age_rate_up import plain_table
 from thiele.core.underwriting.case import Case, standard_life
-from thiele.core.underwriting.entry_ages import plain_table
 from thiele.core.underwriting.quote import Quote
 
 router = router_for("substandard")

@@ -9,9 +9,9 @@ from thiele.app.api.answers import Approximation, figure, meta_of, warnings_of
 from thiele.app.api.underwriting import quote as shapes
 from thiele.core.basis.basis import Basis
 from thiele.core.contracts.rating import Lien
+from thiele.core.underwriting.extras import Payments, payments
 from thiele.core.underwriting.jecklin import Paper
 from thiele.core.underwriting.liens import FixedLien, LienOffer
-from thiele.core.underwriting.payments import Payments, payments
 from thiele.core.underwriting.quote import GrossOffers, Quote
 from thiele.core.underwriting.reserves import OfferReserves, offer_reserves
 from thiele.core.vectors import Vector

@@ -111,8 +111,12 @@ class _Exchange:
     async def _next_chunk(self) -> Message | None:
         """Waiting uses patience up and bytes restore it, so a trickle times out as a silence does."""
         start, task = monotonic(), cast("asyncio.Task[None]", asyncio.current_task())
-        # `asyncio.timeout` does the same, and adds 5 % to a premium's time.
-        timer = task.get_loop().call_later(self._patience, task.cancel, _STALLED)
+        # Most bodies are there at once, so the timer is set only if this waits. With `asyncio.timeout` a
+        # premium takes 5 % longer.
+        loop = task.get_loop()
+        timers: list[asyncio.Handle] = [
+            loop.call_soon(lambda: timers.append(loop.call_later(self._patience, task.cancel, _STALLED)))
+        ]
         try:
             message = await self._receive()
         except asyncio.CancelledError as cancelled:
@@ -122,7 +126,8 @@ class _Exchange:
             self.refusal = problem(408, detail, headers={"Connection": "close"})
             return None
         finally:
-            timer.cancel()
+            for timer in timers:
+                timer.cancel()
         if message["type"] != "http.request":
             return None
         chunk = message.get("body", b"")

@@ -28,6 +28,8 @@ class LevelPolicies:
     net_premium: Vector
     net_reserve: Vector
     """The exact one. It gives a method's error, and is no part of its result."""
+    policy_count: Vector
+    """How many equal policies the amounts are of."""
 
     def where(self, chosen: Mask) -> Self:
         return self if chosen.all() else type(self)(*(getattr(self, f.name)[chosen] for f in fields(self)))
@@ -47,8 +49,8 @@ class Cells:
 
     @classmethod
     def of(cls, policies: LevelPolicies, group: Indices, age: Indices, **amounts: Vector) -> Self:
-        sums = policies.sum_insured
-        amounts |= {"count": np.ones(len(sums)), "sums": sums, "squares": sums**2}
+        sums, count = policies.sum_insured, policies.policy_count
+        amounts |= {"count": np.ones(len(sums)), "policies": count, "sums": sums, "squares": sums**2 / count}
         return cls._added_up(group, age, amounts | {"exact": policies.net_reserve})
 
     @classmethod

@@ -47,7 +47,7 @@ def caution_for(group: Cells) -> Caution | None:
     """
     if len(group.age) == 1:
         return None
-    if group.total("count") < FEWEST_POLICIES:
+    if group.total("policies") < FEWEST_POLICIES:
         return "small"
     sums, premiums = group["sums"], group["premiums"]
     mean_age = weighted_mean(group.age, sums)

@@ -61,7 +61,7 @@ def method_result(method: GroupMethod, grouping: Grouping, totals: GroupTotals) 
     if totals.between_anniversaries:
         detail = (
             f"Group methods value at anniversaries, so {totals.between_anniversaries:,} policies between two "
-            "were valued singly. Give each a `duration` in place of the `valuation_date`."
+            "were valued singly. Give each a `duration` in whole years, and no `valuation_date`."
         )
         notices.append(Notice("between_anniversaries", detail))
     if not result.covered:

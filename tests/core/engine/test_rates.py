@@ -111,6 +111,9 @@ def test_legs_add_up_by_timing():
     def listed(leg):
         return {timing: amounts.tolist() for timing, amounts in leg.flows.items()}, leg.final
 
-    assert listed(income.plus(both, -2)) == ({START_OF_YEAR: [-19, -38], END_OF_CONTRACT: [-6, -8]}, -9)
+    assert listed(income.less(both).less(both)) == (
+        {START_OF_YEAR: [-19, -38], END_OF_CONTRACT: [-6, -8]},
+        -9,
+    )
     assert listed(both.first_year()) == ({START_OF_YEAR: [10, 0], END_OF_CONTRACT: [3, 0]}, 0)
     assert listed(income) == ({START_OF_YEAR: [1, 2]}, 1)

@@ -13,7 +13,7 @@ from tests.core.sensitivity.cases import (
     valued,
     with_old_premiums,
 )
-from thiele.core.sensitivity.slopes import Slopes
+from thiele.core.sensitivity.gradients import Slopes
 
 DURATIONS = [2, 6]
 

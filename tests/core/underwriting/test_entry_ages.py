@@ -5,7 +5,7 @@ import pytest
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.changes import InterestShift
 from thiele.core.basis.table import OLDEST_AGE, Select, Table
-from thiele.core.underwriting.entry_ages import by_entry_age, plain_table
+from thiele.core.underwriting.age_rate_up import by_entry_age, plain_table
 
 
 def ragged_table(random):

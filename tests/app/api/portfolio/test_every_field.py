@@ -391,3 +391,21 @@ def test_a_new_table_that_leaves_the_second_life_out_gets_a_warning(post, bases,
         post(VALUATION, **bases, policies=[policy], valuation_date=day),
     ):
         assert [warning["code"] for warning in answer["warnings"]] == ["second_life_keeps_table"] * warned
+
+
+@pytest.mark.parametrize(("state", "warned"), [("active", False), ("first_dead", True)])
+def test_a_survivors_paid_up_sum_says_what_it_assumes(post, state, warned):
+    policy = {"product": "whole_life", "age": 60, "issue_date": "2016-12-31", "paid_up_at": 8, "state": state}
+    policy["second_life"] = {"age": 58, "status": "last_survivor"}
+    for answer in (
+        post("/v1/policy-value", basis=BASIS, policy=policy, date="2026-12-31"),
+        post(VALUATION, basis=BASIS, policies=[policy], valuation_date="2026-12-31"),
+    ):
+        assert ("paid_up_before_death" in [warning["code"] for warning in answer["warnings"]]) == warned
+
+
+@pytest.mark.parametrize(("count", "warned"), [(10, True), (50, False)])
+def test_a_group_is_small_by_its_policies_and_not_its_rows(post, count, warned):
+    rows = [ENDOWMENT | {"age": age, "policy_count": count} for age in (40, 42)]
+    answer = post(VALUATION, basis=BASIS, policies=rows, group_methods=["lidstone"])
+    assert ("small_group" in str(answer), "lopsided_group" in str(answer)) == (warned, False)

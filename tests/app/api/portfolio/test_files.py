@@ -323,7 +323,8 @@ def test_a_second_life_is_not_ignored(valued):
         ("Rating", "D", "rating", "columns such as `extra_mortality`"),
         ("second_life", '"{""age"": 400, ""status"": ""joint""}"', "second_life.age", "less than or equal"),
         ("rating.extra_mortality", "150", "rating_extra_mortality", "ambiguous"),
-        ("state", "lapsed", "state", "It must be"),
+        ("second_life", '"{""age"": 40, ""status"": ""joint"", ""sex"": 1}"', "second_life", "sex"),
+        ("state", "lapsed", "state", "name it in `group_by`"),
     ],
 )
 def test_a_bad_nested_field_is_named(valued, heading, cell, column, words):
@@ -340,7 +341,7 @@ def test_a_bad_nested_field_is_named(valued, heading, cell, column, words):
 def test_a_users_own_column_may_have_the_name_of_a_field(valued, post, heading, cell, group_by):
     answer = valued(f"{SHORT.strip()},{heading}\n{GOOD.strip()},{cell}\n", group_by=group_by)
     assert answer["totals"] == valued(SHORT + GOOD)["totals"]
-    assert [warning["code"] for warning in answer["warnings"]] == ["ignored_columns"] * (heading != "rating")
+    assert [warning["code"] for warning in answer["warnings"]] == ["ignored_columns"]
     if group_by:
         row = {"product": "whole_life", "age": 40, "duration": 1, heading: cell}
         in_json = post(
@@ -350,6 +351,17 @@ def test_a_users_own_column_may_have_the_name_of_a_field(valued, post, heading, 
             group_by=group_by,
         )
         assert answer["groups"][0]["key"] == in_json["groups"][0]["key"] == {heading: cell}
+        assert in_json["warnings"][0] == answer["warnings"][0]
+
+
+def test_a_list_that_may_have_decimal_commas_is_not_guessed_at(valued):
+    cells = ["[0,5]", "[0, 5]", "[0.5,0]"]
+    book = "product;age;term;duration;extra_mortality\n" + "".join(f"term;40;20;0;{c}\n" for c in cells)
+    answer = valued(book, on_error="skip")
+    (row,) = answer["rejected"]["rows"]
+    assert (answer["count"], row["row"], row["column"]) == (2, 0, "extra_mortality")
+    assert "decimal commas" in row["reason"]
+    assert valued(book, decimal="point")["count"] == 3
 
 
 DATED = "product;term;sum_insured;birth_date;issue_date\nendowment;25;1000;{};{}\n"
