@@ -28,13 +28,9 @@ CASES = {
 # Requests still under way when a round ends are not counted. With 16 slow ones, that is a tenth of a round.
 FEW_CONNECTIONS = {"sensitivity": 2}
 
-# (case, its peer, the least share of the peer's rate) and (case, its peer, the most calls of the peer)
-RATE_GOALS = (("premium", EMPTY, 0.42), ("reserves", EMPTY, 0.35))
-COST_GOALS = (
-    ("quote", "reserves", 3),
-    ("sensitivity", "one scenario", 20),
-    ("sensitivity", "whole-life reserves", 20),
-)
+# Each case with its peer: as a share of the peer's rate, or in calls of the peer.
+SHARES = (("premium", EMPTY), ("reserves", EMPTY))
+COSTS = (("quote", "reserves"), ("sensitivity", "one scenario"), ("sensitivity", "whole-life reserves"))
 
 Rounds = dict[str, list[wrk.Run]]
 
@@ -76,16 +72,14 @@ def report(rounds: Rounds) -> None:
         p50, p99 = median(run.p50_ms for run in runs), median(run.p99_ms for run in runs)
         print(f"{name:22}{rate[name]:11,.0f}{p50:9.2f}{p99:9.2f}{cpu[name] * 1e6:9,.0f}")
     print()
-    for name, peer, least in RATE_GOALS:
+    for name, peer in SHARES:
         if name in rounds:
             low, share, high = _rate_ratios(rounds[name], rounds[peer])
-            print(f"{name}: {share:.1%} of the {peer}'s rate ({low:.1%} to {high:.1%}; goal {least:.0%} up)")
-    for name, peer, most in COST_GOALS:
+            print(f"{name}: {share:.1%} of the {peer}'s rate ({low:.1%} to {high:.1%})")
+    for name, peer in COSTS:
         if name in rounds and peer in rounds:
             low, calls, high = _rate_ratios(rounds[peer], rounds[name])
-            print(
-                f"{name}: costs {calls:.1f} calls of {peer} ({low:.1f} to {high:.1f}; goal {most} or fewer)"
-            )
+            print(f"{name}: costs {calls:.1f} calls of {peer} ({low:.1f} to {high:.1f})")
 
 
 def _rate_ratios(runs: list[wrk.Run], others: list[wrk.Run]) -> list[float]:

@@ -19,7 +19,6 @@ import psutil
 from benchmarks import workload, wrk
 from tests.servers import THIELE, environment, free_port, is_listening, running
 
-GOAL = 2
 GIVE_UP_SECONDS = 60
 
 
@@ -40,7 +39,7 @@ def main() -> None:
         f"First answer after {own_seconds:.3f} s; an empty FastAPI application's after {peer_seconds:.3f} s"
     )
     ratio, by_cpu = own_seconds / peer_seconds, own_cpu / peer_cpu
-    print(f"start-up: {ratio:.2f} times as long ({by_cpu:.2f} by CPU; goal {GOAL} or less)")
+    print(f"start-up: {ratio:.2f} times as long ({by_cpu:.2f} by CPU)")
 
 
 def first_answer(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from thiele.app.books.fields import FieldReader, Json, stated
+from thiele.app.books.fields import FieldReader, Json, is_given, stated
 from thiele.app.books.row import COLUMNS
 from thiele.app.books.terms import Terms
 from thiele.core.book.book import Book
@@ -19,7 +19,6 @@ from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.summary import RECKONED
 from thiele.core.contracts.rating import TABLE_RATINGS
 from thiele.core.errors import Notice
-from thiele.core.vectors import ABSENT
 
 _OWN = {field.name for field in fields(Book)}
 """The columns that the engine takes row by row. All others are terms that rows share."""
@@ -105,7 +104,7 @@ def _labels(reader: FieldReader, name: str) -> Labels[Any]:
         for value in cells:
             if isinstance(value, Json):
                 return value.text
-            if value is not None and value == value and value != ABSENT:
+            if is_given(value):
                 if name == "extra_mortality" and not isinstance(value, float):
                     return TABLE_RATINGS[str(value).upper()]
                 return date.fromordinal(value).isoformat() if column.number_type is date else value

@@ -4,6 +4,7 @@ A judge is asked once for each different value, or only about the smallest and t
 """
 
 import json
+import math
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
@@ -149,6 +150,11 @@ def nothing_for(name: str) -> Any:
 
 def stated(numbers: Figure) -> Figure:
     return numbers == numbers if numbers.dtype.kind == "f" else numbers != ABSENT
+
+
+def is_given(value: Any) -> bool:
+    """`stated` for one cell of any column."""
+    return math.isfinite(value) if isinstance(value, float) else value is not None and value != ABSENT
 
 
 def place_of(name: str) -> tuple[str, ...]:

@@ -4,9 +4,10 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
-from thiele.app.books.fields import Json, given_twice, place_of
+from thiele.app.books.fields import Json, given_twice, is_given, place_of
 from thiele.app.books.rejected import shown
 from thiele.app.books.row import BY_PATH, COLUMNS
 from thiele.app.inputs.base import Names
@@ -14,12 +15,11 @@ from thiele.app.inputs.policy import Policy, resolve_policy
 from thiele.app.serving.validation import input_errors, path_of, pointer_of
 from thiele.core.book.labels import Labels, combinations
 from thiele.core.errors import InputError
-from thiele.core.vectors import ABSENT
 
 _PARTS = ("rating", "second_life")
 _MOST_KEPT = 30_000
 
-_Cells = tuple[tuple[str, Any], ...]
+_Cells = list[tuple[str, Any]]
 
 
 class Terms:
@@ -27,13 +27,14 @@ class Terms:
 
     def __init__(self, library: Names) -> None:
         self._library = library
-        self._known: dict[tuple[str | None, _Cells], Any] = {}
+        self._known: dict[tuple[str | None, ...], dict[tuple[Any, ...], Any]] = {}
+        """By the part and the names of its columns, and then by their values."""
 
     def of(
         self, columns: Sequence[tuple[str, Any]], size: int
     ) -> tuple[Labels[Any], Labels[Any], Labels[Any]]:
         """Each row's policy, rating and second life. They vary apart, so each has few different values."""
-        if len(self._known) > _MOST_KEPT:
+        if sum(map(len, self._known.values())) > _MOST_KEPT:
             self._known.clear()
         policies, ratings, lives = (self._labels(part, columns, size) for part in (None, *_PARTS))
         return policies, ratings, lives
@@ -45,18 +46,18 @@ class Terms:
             if (root := COLUMNS[pair[0]].path[0]) == part or not (part or root in _PARTS)
         ]
         names = [name for name, _ in own]
+        known = self._known.setdefault((part, *names), {})
 
         def terms(values: tuple[Any, ...]) -> Any:
-            pairs = zip(names, values, strict=True)
-            cells = tuple([pair for pair in pairs if (v := pair[1]) is not None and v == v and v != ABSENT])
-            if (part, cells) not in self._known:
+            if values not in known:
+                cells = [pair for pair in zip(names, values, strict=True) if is_given(pair[1])]
                 try:
-                    self._known[part, cells] = self._resolved(part, cells)
+                    known[values] = self._resolved(part, cells)
                 except InputError as error:
-                    self._known[part, cells] = InputError(error.place, error.detail)
-            return self._known[part, cells]
+                    known[values] = InputError(error.place, error.detail)
+            return known[values]
 
-        return combinations([column for _, column in own], slice(None), size).map(terms)
+        return combinations([_comparable(column) for _, column in own], slice(None), size).map(terms)
 
     def _resolved(self, part: str | None, cells: _Cells) -> Any:
         """At the age 0 and for a sum of 1: a row has its own."""
@@ -82,6 +83,12 @@ class Terms:
             parts = (place for name, _ in cells if (place := place_of(name))[: len(path)] == path)
             raise InputError(next(parts, path), error.detail) from None
         return policy if part is None else getattr(policy, part)
+
+
+def _comparable(column: Any) -> Any:
+    """NaN equals nothing, so no key that holds it would be found again."""
+    is_floats = isinstance(column, np.ndarray) and column.dtype.kind == "f"
+    return np.fmax(column, -np.inf) if is_floats else column
 
 
 def _nested(cells: _Cells) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import uvicorn
 from uvicorn.supervisors import Multiprocess
 
-from thiele.app.serving.limits import MIB
+from thiele.app.commands import tune_process
 from thiele.app.serving.logs import logging_config
 from thiele.app.settings import load_settings
 from thiele.core.errors import InputError
@@ -65,8 +65,7 @@ def serve(host: str, port: int, workers: int) -> None:
 def build_app() -> "FastAPI":
     """The application, built with the garbage collector off: what start-up makes is never garbage."""
     logging.captureWarnings(True)
-    # Freeing one large block raises glibc's thresholds, so the heap is not trimmed after each answer.
-    bytes(4 * MIB)
+    tune_process()
     gc.disable()
     try:
         from thiele.app.main import create_app

@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from thiele.app.commands import Subparsers
+from thiele.app.commands import Subparsers, tune_process
 from thiele.app.serving.validation import pointer_of
 from thiele.core.errors import InputError
 
@@ -92,6 +92,7 @@ def run(options: argparse.Namespace) -> int:
     from thiele.app.library.library import Library
     from thiele.app.settings import load_settings
 
+    tune_process()
     request = _request(options)
     library = Library.open(load_settings().data_dir)
     plan = request.plan(library)

@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import compress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -24,9 +25,9 @@ from thiele.core.valuation.cash_flows import LegValues
 from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, pick, stretches_of
 
 # Rows times years: enough to outweigh a call of numpy, and few enough to stay near the processor.
-_CELLS = 60_000
+_CELLS = 120_000
 # Contracts whose payments fall at the same times have batches of their own, if they are so many.
-_FEWEST_ALIKE = 600
+_FEWEST_ALIKE = 250
 
 _Name = TypeVar("_Name")
 
@@ -37,7 +38,7 @@ class Batch(NamedTuple):
     """Of these a row's contract fills the first few."""
     kind: int
     state: int
-    timings: set[tuple[LegName, Timing]] | None
+    timings: set[Timing] | None
     """Those that any of the rows has, if that is known."""
 
 
@@ -100,10 +101,11 @@ class Batches:
         if not len(rows):
             return
         counts = np.maximum((self.ends if counts is None else counts)[rows], 1)
-        flows = [(name, timing) for name, leg in self._legs.items() for timing in leg.lines]
-        present = np.zeros((len(flows), self._shape_count), dtype=np.bool_)
-        for has_flow, (name, timing) in zip(present, flows, strict=True):
-            has_flow[:] = self._legs[name].lines[timing]
+        flows = [flow for leg in self._legs.values() for flow in leg.lines.items()]
+        known = sorted({timing for timing, _ in flows}, key=str)
+        present = np.zeros((len(known), self._shape_count), dtype=np.bool_)
+        for timing, lines in flows:
+            present[known.index(timing)] |= lines > 0
         patterns, examples = distinct(present, present.shape[1])
         pattern = np.broadcast_to(patterns, present.shape[1]).take(self._shapes[rows])
         keys = self._kind, self._state, self.rules.codes, more, self.start == 0
@@ -115,7 +117,7 @@ class Batches:
         order = np.sort(((classes * np.intp(1024) - counts) << 32) + np.arange(len(rows))) & 0xFFFFFFFF
         for members in np.split(order, np.cumsum(np.bincount(classes))[:-1]):
             due = present[:, examples[np.flatnonzero(np.bincount(pattern[members]))]].any(axis=1)
-            timings = {flow for flow, is_due in zip(flows, np.atleast_1d(due), strict=True) if is_due}
+            timings = set(compress(known, np.atleast_1d(due)))
             kind, state = (int(pick(key, rows[members[0]])) for key in (self._kind, self._state))
             while len(members):
                 count = int(counts[members[0]])
@@ -138,7 +140,7 @@ class Batches:
         for name, stored in self._legs.items():
             flows = {}
             for timing, by_shape in stored.lines.items():
-                if batch.timings is None or (name, timing) in batch.timings:
+                if batch.timings is None or timing in batch.timings:
                     lines = by_shape.take(shapes)
                     if (count := int((self._lengths.take(lines) - start).max())) > 0:
                         count = batch.years if whole else count

@@ -169,7 +169,7 @@ class BookLives:
         mortality = np.array([rating.extra_mortality_by_year(reach) for rating in ratings])
         deaths = np.array([(rating.extra_deaths or PerMille(0)).by_year(reach) for rating in ratings])
         stated, has_deaths = self._rows.book.extra_mortality, deaths.any()
-        times = choose(stated == stated, stated, 1.0)
+        times, is_level = choose(stated == stated, stated, 1.0), (mortality == mortality[:, :1]).all()
 
         def rate(q: Vector, rows: Indices, start: Figure) -> Vector:
             is_rated = pick(self._is_rated, rows)
@@ -178,7 +178,9 @@ class BookLives:
             chosen = slice(None) if is_rated.all() else np.flatnonzero(is_rated)
             rows, count, start = rows[chosen], q.shape[1], pick(start, chosen)
             lines = column_of(self._ratings.codes, rows)
-            extra = stretches_of(mortality, lines, count, start) * pick(times, rows[:, None])
+            extra = stretches_of(mortality, lines, 1 if is_level else count, start) * pick(
+                times, rows[:, None]
+            )
             more = stretches_of(deaths, lines, count, start) if has_deaths else None
             q[chosen] = rated(q[chosen], extra, more)
             return q

@@ -21,7 +21,7 @@ from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import contract_years, interest_notices
 from thiele.core.valuation.cash_flows import Loadings, Terms
 from thiele.core.valuation.cautions import premium_sum_notices
-from thiele.core.valuation.policy_value import after_the_end
+from thiele.core.valuation.policy_value import after_the_end, last_day
 from thiele.core.valuation.reserves import on_the_tariff
 from thiele.core.valuation.valuation import past_the_end
 from thiele.core.vectors import Figure, any_of, choose, pick
@@ -75,7 +75,9 @@ class OnBasis:
         self.interest = BookInterest(bases, own_rate, rows.now, forgets, where)
         self._highest = self.interest.checked(self.years, faults, self._blamed)
         if not is_tariff and any_of(past := time.year + (time.elapsed > 0) > self.years):
-            faults.refuse(past & rows.is_dated, after_the_end, rows.book.issue_date, rows.stated_years)
+            faults.refuse(
+                past & rows.is_dated, after_the_end, last_day(rows.book.issue_date, rows.stated_years)
+            )
             faults.refuse(past, past_the_end, self.years)
 
         self.shapes: Figure = like.shapes if like else 0

@@ -89,7 +89,7 @@ def _explained(base: OnBasis, changed: OnBasis, names: list[LegName]) -> tuple[L
         between, reached = before.on(after.steps), after.reached(batch.state)
         surplus = forward(before.carry, inflow=reached[..., 1:] - between.carry.onward(reached[..., :-1]))
         weights: tuple[dict[Timing, Vector], ...] = {}, {}
-        waits, figures = any(timing.waits for _, timing in batch.timings or ()), {}
+        waits, figures = any(timing.waits for timing in batch.timings or ()), {}
         for name, leg in old.legs(batch, whole=waits).items():
             figures[name, False] = value = after.value(leg, batch.state)
             if (settled := before.settled(leg)) is not leg:

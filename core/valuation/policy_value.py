@@ -19,7 +19,7 @@ from thiele.core.valuation.cash_flows import total
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.reserves import rounding_at_entry
 from thiele.core.valuation.valuation import value_policy
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Figure, Vector
 
 
 class Interpolations(NamedTuple):
@@ -52,7 +52,7 @@ class PolicyValue:
         except InputError as error:
             if error.path != ("valuation_duration",):
                 raise
-            raise after_the_end(self.issue_date, policy.years or 0) from None
+            raise after_the_end(last_day(self.issue_date, policy.years or 0)) from None
         self.valued = self._in_state(self.valuation.in_year(time.year))
         """What runs on that day, on the valuation basis."""
 
@@ -124,9 +124,11 @@ class PolicyValue:
         return ahead
 
 
-def after_the_end(issue_date: int, years: int) -> InputError:
-    """Of a contract for so many years, or 0 for life."""
-    end = "the table's last age"
-    if years:
-        end = f"the contract ended on {date.fromordinal(add_months(issue_date, 12 * years))}"
+def last_day(issue_date: Figure, years: Figure) -> Figure:
+    """Of a contract for so many years. One for life has 0 of both."""
+    return add_months(issue_date, 12 * years) * (years > 0)
+
+
+def after_the_end(day: int) -> InputError:
+    end = f"the contract ended on {date.fromordinal(day)}" if day else "the table's last age"
     return InputError(("date",), f"This is after {end}. Give an earlier date.")

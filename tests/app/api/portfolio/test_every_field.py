@@ -226,6 +226,14 @@ def test_months_count_as_twelfths_and_a_payment_due_then_is_still_to_come(post):
     )
 
 
+def test_no_step_of_a_pattern_is_taken_for_an_empty_cell(post):
+    """Among whole numbers, this one marks an empty cell."""
+    policy = {"product": "term", "age": 40, "term": 2, "benefit_pattern": {"start": 40000, "step": -(2**15)}}
+    (result,) = post(VALUATION, basis=BASIS, policies=[policy | {"duration": 0}], detail=True)["results"]
+    single = post("/v1/premium", basis=BASIS, policy=policy)
+    assert result["net_premium"] == pytest.approx(single["net_premium"])
+
+
 def test_six_months_are_the_middle_of_a_leap_year(post):
     policy = {"product": "endowment", "age": 40, "term": 25, "sum_insured": 1000}
     single = post(
