@@ -23,7 +23,7 @@ from thiele.app.inputs.base import (
 from thiele.app.inputs.mortality import MortalitySpec, resolve_mortality
 from thiele.app.inputs.rating import ExtraPremium, Lien, Rating
 from thiele.core.contracts import policy
-from thiele.core.contracts.dates import AgeRule, day_number, stated_age, stated_entry_year
+from thiele.core.contracts.dates import AgeRule, stated_age, stated_entry_year
 from thiele.core.contracts.policy import State
 from thiele.core.contracts.products import PRODUCTS
 from thiele.core.engine.flows import Frequency
@@ -182,5 +182,7 @@ def _second_life(spec: SecondLife, owner: Policy, library: Names) -> policy.Seco
 
 
 def _age(life: Policy | SecondLife, owner: Policy, path: FieldPath) -> int:
-    days = day_number(life.birth_date), day_number(owner.issue_date)
-    return int(stated_age(ABSENT if life.age is None else life.age, *days, owner.age_rule, path, refuse_one))
+    born, issued = (ABSENT if day is None else day.toordinal() for day in (life.birth_date, owner.issue_date))
+    return int(
+        stated_age(ABSENT if life.age is None else life.age, born, issued, owner.age_rule, path, refuse_one)
+    )

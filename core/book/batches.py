@@ -155,7 +155,8 @@ class Batches:
 
         They are not sought where ages, durations and paths of interest alone leave few rows alike.
         """
-        if any(view._paths is None for view in views) or is_varied(self.basis.rows.book.extra_mortality):
+        is_each_its_own = is_varied(self.basis.rows.book.extra_mortality)
+        if is_each_its_own or not len(rows) or any(view._paths is None for view in views):
             return rows, None
         spans = [int(np.ptp(key)) + 1 for key in (self.basis.lives.keys()[0], self._paths, self.start)]
         if math.prod(spans) > 4 * len(rows):

@@ -9,7 +9,7 @@ from thiele.core.classical.groups.cells import SPAN, LevelPolicies
 from thiele.core.classical.groups.grouping import Grouping, GroupTotals
 from thiele.core.contracts.policy import Policy
 from thiele.core.contracts.rating import Rating
-from thiele.core.vectors import ABSENT, Figure, choose
+from thiele.core.vectors import ABSENT, choose, column_of
 
 
 def group_totals(grouping: Grouping, valuation: BookValuation) -> GroupTotals:
@@ -24,8 +24,9 @@ def group_totals(grouping: Grouping, valuation: BookValuation) -> GroupTotals:
     totals = GroupTotals(int(sound.sum()), float(reserve[sound].sum()), between)
 
     term = policies.column(lambda policy: policy.term or SPAN - 1)
-    unrated = rows.ratings.column(_is_multiple) & (book.extra_mortality == 0)
-    unrated = unrated | rows.ratings.column(_is_standard)
+    ratings = rows.ratings.map(lambda rating: rating or Rating())
+    unrated = ratings.column(lambda rating: not rating.extra_mortality) | (book.extra_mortality == 0)
+    unrated = unrated & ratings.column(lambda rating: rating.is_multiple)
     level = sound & policies.column(_is_level) & unrated & ~rows.second_lives.column(bool)
     level &= (time.elapsed == 0) & (book.paid_up_at == ABSENT) & (sums > 0)
     level &= rows.age + np.maximum(choose(term == SPAN - 1, 0, term), time.year) < SPAN
@@ -39,15 +40,13 @@ def group_totals(grouping: Grouping, valuation: BookValuation) -> GroupTotals:
         if (on_basis := level & (names.codes == code)).any():
             # A row's own rate values its reserve, unless it has a premium basis for that rate to go to.
             rate, interest = valuation.basis.own_rate, grouping.bases[name].interest
-            chosen = on_basis & ((rate != rate) | (isinstance(interest, float) and rate == interest))
-            columns = [_column(figure, chosen).astype(np.intp) for figure in whole]
-            columns += [_column(figure, chosen) for figure in amounts]
+            chosen = np.flatnonzero(
+                on_basis & ((rate != rate) | (isinstance(interest, float) and rate == interest))
+            )
+            columns = [column_of(figure, chosen).astype(np.intp) for figure in whole]
+            columns += [column_of(figure, chosen) for figure in amounts]
             totals.cells |= grouping.cells(name, LevelPolicies(*columns))
     return totals
-
-
-def _column(figure: Figure, chosen: Figure) -> Figure:
-    return np.broadcast_to(figure, len(chosen))[chosen]
 
 
 def _is_level(policy: Policy) -> bool:
@@ -55,11 +54,3 @@ def _is_level(policy: Policy) -> bool:
     plain = Policy(policy.product, policy.age, policy.term, premium_term=policy.premium_term)
     is_classical = policy.product.name in ("endowment", "term", "whole_life", "pure_endowment")
     return is_classical and policy == replace(plain, maturity_benefit=policy.maturity_benefit)
-
-
-def _is_multiple(rating: Rating | None) -> bool:
-    return rating is None or rating.is_multiple
-
-
-def _is_standard(rating: Rating | None) -> bool:
-    return rating is None or (rating.is_multiple and not rating.extra_mortality)

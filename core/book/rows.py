@@ -74,9 +74,11 @@ def _at_durations(book: Book, faults: Faults) -> When:
         "`valuation_date`."
     )
     faults.refuse((years == ABSENT) & (months == ABSENT), partial(InputError, ("duration",), detail))
+    whole = choose(years == ABSENT, 0, years)
     if not any_of(months != ABSENT):
-        return When(PolicyTime(years))
-    time = PolicyTime.after_months(choose(months != ABSENT, months, 12 * years))
+        return When(PolicyTime(whole))
+    months = choose(months == ABSENT, 12 * whole, months)
+    time = PolicyTime(months // 12, months % 12 / 12, months % 12)
     _check_stated("duration", years, time.year, "The months give {} whole years.", faults)
     return When(time, time.months_begun)
 

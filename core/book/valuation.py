@@ -104,8 +104,11 @@ class BookValuation:
         own = book.net_premium == book.net_premium
         lives = self.rows.second_lives
         if any_of(tabled := lives.column(lambda life: bool(life and life.mortality))):
-            bases = self.basis.bases, book.premium_basis.map(self.plan.tariff_named)
-            notices += faults.notices(cautions.second_life_notices, lives, *bases, own, where=tabled)
+            tariffs, base = book.premium_basis.map(self.plan.tariff_named), self.basis.bases
+            for bases in (base, *(base.map(scenario.applied_to) for scenario in self.plan.scenarios)):
+                notices += faults.notices(
+                    cautions.second_life_notices, lives, bases, tariffs, own, where=tabled
+                )
         if self.surrender and any_of(untariffed := own & ~self.has_tariff & faults.sound()):
             trial = self.pricing._replace(refuse=faults.trial().refuse)
             net = trial.premiums(own_gross=book.gross_premium).net

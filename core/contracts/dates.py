@@ -21,10 +21,6 @@ _FIRST_DAYS = _MONTHS.astype("datetime64[D]").astype(np.int32) + np.int32(date(1
 _MONTH_OF_DAY = np.repeat(np.arange(len(_MONTHS) - 1, dtype=np.int16), np.diff(_FIRST_DAYS))
 
 
-def day_number(day: date | None) -> int:
-    return ABSENT if day is None else day.toordinal()
-
-
 def add_months(start: Figure, months: Figure) -> Figure:
     """The same day so many months on, or that month's last day where it is shorter."""
     month = _month(start)
@@ -94,10 +90,6 @@ class PolicyTime(NamedTuple):
         start, end = add_months(issue_date, 12 * year), add_months(issue_date, 12 * year + 12)
         months_begun = (whole_months(issue_date, day - 1) - 12 * year + 1) * (day > start)
         return cls(year, (day - start) / (end - start), months_begun)
-
-    @classmethod
-    def after_months(cls, months: Figure) -> Self:
-        return cls(months // 12, months % 12 / 12, months % 12)
 
     @property
     def is_past_entry(self) -> Figure:

@@ -23,6 +23,7 @@ from thiele.core.sensitivity.findings import findings_of
 from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.study import Study
 from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.cautions import second_life_notices
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.vectors import Figure, pick
@@ -146,7 +147,9 @@ def _spliced(study: Study, stages: list[Explanation]) -> Explanation:
 
 def _notices(study: Study, trial: _Trial, old: Rates, repriced: bool) -> list[Notice]:
     scenario, new = trial.scenario, trial.rates
-    notices = [notice for notice in new.notices if notice not in study.valuation.notices]
+    life = study.policy.second_life
+    left_out = second_life_notices(life, scenario.applied_to(study.basis), None, False) if life else []
+    notices = [notice for notice in (*new.notices, *left_out) if notice not in study.valuation.notices]
     if study.valuation_duration and repriced:
         detail = (
             "Its changes count from entry, so `reserve_change` compares with a policy that was priced on "

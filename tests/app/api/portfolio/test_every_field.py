@@ -2,6 +2,7 @@
 
 import csv
 import io
+import random
 from datetime import date
 
 import pytest
@@ -399,6 +400,48 @@ def test_a_new_table_that_leaves_the_second_life_out_gets_a_warning(post, bases,
         post(VALUATION, **bases, policies=[policy], valuation_date=day),
     ):
         assert [warning["code"] for warning in answer["warnings"]] == ["second_life_keeps_table"] * warned
+
+
+@pytest.mark.parametrize(("life", "warned"), [("first", True), ("second", False), (None, False)])
+def test_so_does_a_scenario_that_leaves_it_out(post, life, warned):
+    second = {"age": 38, "status": "joint", "mortality": "ch-1968-73-female"}
+    policy = {"product": "term", "age": 40, "term": 20, "second_life": second}
+    change = {"kind": "table", "mortality": "sult"} | ({"life": life} if life else {})
+    request = {"basis": BASIS, "scenarios": [{"name": "new table", "changes": [change]}]}
+    for answer in (
+        post("/v1/sensitivity", **request, policy=policy),
+        post(VALUATION, **request, policies=[policy | {"duration": 5}]),
+    ):
+        assert [warning["code"] for warning in answer["warnings"]] == ["second_life_keeps_table"] * warned
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rows_with_cells_missing_are_valued_or_rejected(post, seed):
+    rng = random.Random(seed)
+    rows = [ENDOWMENT, ENDOWMENT | {"duration": 26}, ENDOWMENT | {"duration": None, "duration_months": 7}]
+    rows.append(ENDOWMENT | {"second_life": {"age": 3, "status": "joint"}, "paid_up_at": 4})
+    request = {
+        "basis": BASIS,
+        "methods": METHODS,
+        "scenarios": SCENARIOS,
+        "run_off": True,
+        "on_error": "skip",
+    }
+    for _ in range(15):
+        book = [
+            {name: cell for name, cell in row.items() if rng.random() < 0.8} for row in rng.choices(rows, k=2)
+        ]
+        answer = post(VALUATION, **request, policies=book)
+        assert answer["count"] + answer["rejected"]["count"] == 2
+
+
+def test_nested_fields_are_totalled_by_as_flat_ones_are(post):
+    rows = [{"rating": {"table": "B"}}, {"rating.table": "B"}, {"rating_table": "D"}, {}]
+    answer = post(
+        VALUATION, basis=BASIS, policies=[ENDOWMENT | row for row in rows], group_by=["rating_table"]
+    )
+    counts = {group["key"]["rating_table"]: group["count"] for group in answer["groups"]}
+    assert counts == {"B": 2, "D": 1, None: 1}
 
 
 @pytest.mark.parametrize(("state", "warned"), [("active", False), ("first_dead", True)])
