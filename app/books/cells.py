@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Mapping
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,41 +15,29 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from thiele.app.books import own_columns
-from thiele.app.books.chunk import Chunk, book_of
+from thiele.app.books.chunk import Chunk, Kept, book_of
+from thiele.app.books.codes import Cells, Codes
 from thiele.app.books.date_columns import DateColumns
-from thiele.app.books.fields import BASES, FieldReader, place_of
-from thiele.app.books.headings import Headings, plain
-from thiele.app.books.numerals import Numerals, Origin
-from thiele.app.books.options import ReadingOptions
+from thiele.app.books.fields import BASES, FieldReader, place_of, stated
+from thiele.app.books.layout import Layout
+from thiele.app.books.numerals import Numerals
+from thiele.app.books.options import Reading, ReadingOptions
 from thiele.app.books.rejected import shown
 from thiele.app.books.row import COLUMNS, LONGEST_ID
 from thiele.app.books.terms import Terms
-from thiele.app.books.texts import LONGEST_CELL, as_text, distinct_texts, holds
+from thiele.app.books.texts import LONGEST_CELL, as_text, distinct_texts, holds, without
+from thiele.app.books.unused import column_notices
+from thiele.app.books.vocabulary import plain
+from thiele.app.books.words import choice_meant
 from thiele.core.book.distinct import Column
 from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError, Notice
+from thiele.core.vectors import any_of
 
-_WHOLE = re.compile(r"([0-9]{1,2})(?:[.,]0*)?")
 _COMMA_IN_DIGITS = re.compile(r"[0-9],[0-9]")
 
 # In one cell: room for a table with its select rates, and too few to exhaust the stack.
 _MOST_CONTAINERS = 300
-
-_FREQUENCY_WORDS = {
-    **dict.fromkeys(("annual", "annually", "yearly"), 1),
-    **dict.fromkeys(("halfyearly", "semiannual", "semiannually"), 2),
-    "quarterly": 4,
-    "monthly": 12,
-}
-_TRUTH_WORDS = {
-    **dict.fromkeys(("1", "yes", "y", "t", "wahr", "ja", "vrai", "oui", "vero"), True),
-    **dict.fromkeys(("0", "no", "n", "f", "falsch", "nein", "faux", "non", "falso"), False),
-}
-_WORDS: dict[str, dict[str, Any]] = {
-    name: {plain(str(choice)): choice for choice in column.choices}
-    | (_FREQUENCY_WORDS if 12 in column.choices else _TRUTH_WORDS if bool in column.kinds else {})
-    for name, column in COLUMNS.items()
-}
 
 
 class Rows(NamedTuple):
@@ -67,32 +55,82 @@ class Rows(NamedTuple):
 class CellReader:
     """Reads one file's rows in their order, as what the first ones show also holds for the rest."""
 
-    def __init__(
-        self, headings: Headings, options: ReadingOptions, origin: Origin, rows_before: int = 0
-    ) -> None:
-        self.headings, self._options = headings, options
-        self._numerals, self._dates = Numerals(origin, options.decimal), DateColumns(options.date_order)
+    def __init__(self, layout: Layout, options: ReadingOptions, rows_before: int = 0) -> None:
+        self._layout, self._options, headings = layout, options, layout.headings
+        self.numerals = Numerals(layout.origin, options.decimal)
+        self.dates = DateColumns(options.date_order, layout.starts_in_1904)
         self._terms, self._basis_names = Terms(options.library), options.basis_names
         self._rows_before = rows_before
-        self._has_decimal_commas = options.decimal == "comma" if options.decimal else origin == "other_text"
+        self._has_decimal_commas = (
+            options.decimal == "comma" if options.decimal else layout.origin == "other_text"
+        )
+        named = {name: (index, headings.field_at(index)) for name, index in headings.named.items()}
+        self._codes = Codes(options, named, headings.labels.values())
+        self._states = own_columns.StateColumn()
+        self.notices = tuple(column_notices(headings))
 
     def chunk(self, rows: Rows) -> Chunk:
-        reader, headings, group_by = (
-            FieldReader(rows.size, self._basis_names),
-            self.headings,
-            self._options.group_by,
-        )
+        reader, headings = FieldReader(rows.size, self._basis_names), self._layout.headings
+        # The cells of a row that has too many are in the wrong columns, so `where` cannot judge it.
         for detail in set(rows.misshapen.values()):
             misshapen = [row for row, fault in rows.misshapen.items() if fault == detail]
             reader.refuse("", np.isin(np.arange(rows.size), misshapen), detail)
-        columns = {name: rows.columns[index] for name, index in headings.fields.items()}
-        as_they_stand, notices = dict(headings.labels), [*headings.notices, *rows.notices]
-        if "state" in columns:
-            words = distinct_texts(columns["state"]).map(partial(self._word, "state"))
-            if own_columns.is_own_state(words.values, "state" in group_by):
-                del columns["state"]
-                notices.append(own_columns.NO_STATES)
-                as_they_stand |= {"state": headings.fields["state"]} if "state" in group_by else {}
+        texts = cache(lambda index: distinct_texts(rows.columns[index], {""}))
+        recoded = self._codes.look_up(reader, texts)
+        columns = {
+            name: without(rows.columns[index], recoded.replaces(name))
+            for name, index in headings.fields.items()
+        }
+        labels = {
+            name: (recoded.texts.get(index) or texts(index)).merged()
+            for name, index in headings.labels.items()
+        }
+        notices = self._without_own_states(reader, columns, labels) + self._read_fields(reader, columns, rows)
+        kept = {name: self._kept(reader, rows, headings.named[name]) for name in self._options.keep or ()}
+        self._codes.complete(reader, recoded)
+        reader.require("product", True, "The cell is empty. Give the product.")
+        if "sum_insured" in {*headings.fields, *headings.supplied}:
+            reader.require("sum_insured", True, "The cell is empty. Give the sum insured.")
+        ids = _ids(reader, columns["id"]) if "id" in columns else pa.nulls(rows.size, pa.string())
+        self._rows_before += rows.size
+        return Chunk(
+            book_of(reader, self._terms, self._options.group_by, labels),
+            reader.faults,
+            ids,
+            headings.spellings,
+            rows.lines,
+            (*self.notices, *rows.notices, *notices, *self.dates.notices),
+            recoded.excluded,
+            kept,
+            self.reading(),
+        )
+
+    def reading(self) -> Reading:
+        return self._layout.reading(self.numerals.decimal, self.dates.order)
+
+    def _without_own_states(
+        self, reader: FieldReader, columns: dict[str, pa.Array], labels: dict[str, Cells]
+    ) -> list[Notice]:
+        headings = self._layout.headings
+        if "state" not in columns or "state" in self._options.columns:
+            return []
+        states, uses = distinct_texts(columns["state"]), headings.uses.get(headings.fields["state"], ())
+        if "values" in uses:
+            return []
+        if "state" in self._options.group_by or "group_by" in uses:
+            own = own_columns.own_labels(states)
+        else:
+            own = self._states.is_own(states, reader.faults.sound())
+        if not any_of(own):
+            return []
+        if "state" in self._options.group_by:
+            labels["state"] = states.map(partial(self._word, "state")).merged()
+        columns["state"] = without(columns["state"], own)
+        return [own_columns.NO_STATES]
+
+    def _read_fields(self, reader: FieldReader, columns: dict[str, pa.Array], rows: Rows) -> list[Notice]:
+        headings = self._layout.headings
+        notices, totalled = [], {headings.field_at(index) for index in headings.labels.values()}
         for name in [name for name in columns if COLUMNS[name].takes_json]:
             columns[name] = _without_json(reader, name, columns[name], self._has_decimal_commas)
 
@@ -103,54 +141,47 @@ class CellReader:
         def of_type(*types: type | None) -> dict[str, pa.Array]:
             return {name: column for name, column in columns.items() if COLUMNS[name].number_type in types}
 
-        numbers = self._dates.read(reader, of_type(date), place) | self._numerals.read(
-            reader, of_type(int, float), place
-        )
-        for name, column in numbers.items():
+        numbers = self.dates.read(reader, of_type(date), place)
+        for name, column in (numbers | self.numerals.read(reader, of_type(int, float), place)).items():
             reader.add_numbers(name, column)
         for name, column in of_type(None).items():
-            if name == "id" or column.null_count == rows.size + (name == "product"):
+            if name == "id" or column.null_count == rows.size:
                 continue
-            if name != "rating" or name not in as_they_stand:
+            if name != "rating" or name not in totalled:
                 self._add_texts(reader, name, distinct_texts(column))
             elif any(distinct_texts(column).values):
                 notices.append(own_columns.NO_RATINGS)
-        labels = {
-            name: distinct_texts(rows.columns[index], {""}).merged() for name, index in as_they_stand.items()
-        }
-        ids = _ids(reader, columns["id"]) if "id" in columns else pa.nulls(rows.size, pa.string())
-        self._rows_before += rows.size
-        book = book_of(reader, self._terms, group_by, labels)
-        return Chunk(
-            book, reader.faults, ids, headings.spellings, rows.lines, (*notices, *self._dates.notices)
-        )
+        return notices
+
+    def _kept(self, reader: FieldReader, rows: Rows, index: int) -> Kept:
+        name = self._layout.headings.field_at(index)
+        if name not in reader.numbers or COLUMNS[name].number_type is date:
+            return Kept(as_text(rows.columns[index]))
+        numbers = reader.numbers[name]
+        return Kept(as_text(rows.columns[index]), np.where(stated(numbers), numbers, np.nan))
 
     def _add_texts(self, reader: FieldReader, name: str, texts: Labels[str | None]) -> None:
         column = COLUMNS[name]
         if column.takes_json and str not in column.kinds:
             parts = [each.name for each in COLUMNS.values() if each.path[:-1] == column.path]
             columns = f", or in columns such as `{parts[0]}`" if parts else ""
-            way_out = f" {own_columns.WAY_OUT}" if name == "rating" else ""
+            way_out = f" {own_columns.way_out(name)}" if name == "rating" else ""
             reader.refuse(name, texts.column(bool), f"Give this as JSON{columns}.{way_out}")
             return
         if name == "state":
             strange = texts.column(lambda text: self._word(name, text) not in (None, *column.choices))
-            reader.refuse(name, strange, f"Give one of {', '.join(column.choices)}. {own_columns.WAY_OUT}")
+            reader.refuse(
+                name, strange, f"Give one of {', '.join(column.choices)}. {own_columns.way_out(name)}"
+            )
         reader.add_values(name, texts, partial(self._word, name))
 
     def _word(self, name: str, text: str | None) -> Any:
         if text is None:
-            if name == "product":
-                raise InputError("", "The cell is empty. Give the product.")
             return None
         if name in BASES:
             alike = [known for known in self._basis_names if plain(known) == plain(text)]
             return alike[0] if len(alike) == 1 and text not in self._basis_names else text
-        number = _WHOLE.fullmatch(text)
-        if name == "rating_table":
-            return str(int(number[1])) if number else text
-        word = str(int(number[1])) if number else text if any(map(str.isdigit, text)) else plain(text)
-        return _WORDS[name].get(word, text)
+        return choice_meant(name, text)
 
 
 def _without_json(reader: FieldReader, name: str, column: pa.Array, has_decimal_commas: bool) -> pa.Array:

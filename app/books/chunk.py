@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from thiele.app.books.fields import FieldReader, Json, is_given, stated
+from thiele.app.books.options import Reading
 from thiele.app.books.row import COLUMNS
 from thiele.app.books.terms import Terms
 from thiele.core.book.book import Book
@@ -19,12 +20,20 @@ from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.summary import RECKONED
 from thiele.core.contracts.rating import TABLE_RATINGS
 from thiele.core.errors import Notice
+from thiele.core.vectors import Figure, pick
 
-_OWN = {field.name for field in fields(Book)}
+_OWN = {each.name for each in fields(Book)}
 """The columns that the engine takes row by row. All others are terms that rows share."""
 
-_TOTALLED_AS_TEXT = ("id", "rating_table", "flat_extra_per_mille")
 _NONE_IS_ZERO = ("benefit_step", "benefit_growth", "extra_mortality", "extra_deaths_per_mille", "lien")
+
+
+class Kept(NamedTuple):
+    """A column that is copied into the results."""
+
+    texts: pa.Array
+    numbers: Column | None = None
+    """As they were read, where the column is a field of numbers."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +48,11 @@ class Chunk:
     lines: Column | range | None = None
     """Each row's line in a text file or workbook."""
     notices: tuple[Notice, ...] = ()
+    excluded: Figure = False
+    """The rows that `where` leaves out. They are among the `faults` too."""
+    kept: Mapping[str, Kept] = field(default_factory=dict)
+    reading: Reading | None = None
+    """Of a file, as far as it has been read."""
 
     def parts(self, most_rows: int) -> Iterator["Chunk"]:
         if self.book.size <= most_rows:
@@ -54,17 +68,9 @@ class Chunk:
                 faults=self.faults.take(rows),
                 ids=self.ids[rows],
                 lines=lines,
+                excluded=pick(self.excluded, rows),
+                kept={name: Kept(texts[rows], pick(read, rows)) for name, (texts, read) in self.kept.items()},
             )
-
-
-def is_totalled_by_value(name: str) -> bool:
-    """Whether this column of `group_by` is a field, whose values count. Others are compared as text."""
-    column = COLUMNS.get(name)
-    return (
-        column is not None
-        and name not in _TOTALLED_AS_TEXT
-        and bool(column.number_type or not column.takes_json)
-    )
 
 
 def book_of(

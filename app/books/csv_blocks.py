@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from thiele.app.books.cells import Rows
-from thiele.app.books.headings import HeadingFinder, Headings
+from thiele.app.books.headings import REQUIRED, HeadingFinder, Headings
 from thiele.app.books.texts import trimmed
 from thiele.app.serving.limits import MAX_PORTFOLIO_FILE_ROWS
 from thiele.core.book.distinct import Column
@@ -32,8 +32,6 @@ if TYPE_CHECKING:
     from _csv import Reader
 
 BLOCK_BYTES = 4 << 20
-LEAST_FIELDS = 3
-"""A product, an age and a duration."""
 _LONGEST_RECORD = 1 << 20
 _HEAD_BYTES = 256 << 10
 _MOST_TITLE_LINES = 200
@@ -53,7 +51,13 @@ class Header:
     cells: list[str]
     lines: int
     """Those that it and any titles above it take."""
-    score: int
+    score: tuple[int, int, int]
+    """As `HeadingFinder.score`."""
+
+    @property
+    def is_of_a_book(self) -> bool:
+        """It has a product, an age and a duration, or as many other known headings."""
+        return self.score[0] >= 3
 
     @classmethod
     def find(cls, head: bytes, finder: HeadingFinder, delimiters: str = ",;\t|") -> Self:
@@ -64,13 +68,9 @@ class Header:
             try:
                 for cells in islice(reader, _MOST_TITLE_LINES):
                     found = cls(delimiter, cells, reader.line_num, finder.score(cells[:_MOST_COLUMNS]))
-                    if (
-                        best is None
-                        or found.score > best.score
-                        or (not best.score and len(cells) > len(best.cells))
-                    ):
+                    if best is None or found.score > best.score:
                         best = found
-                    if best.score >= LEAST_FIELDS and reader.line_num > best.lines + _LINES_BELOW_A_TITLE:
+                    if best.is_of_a_book and reader.line_num > best.lines + _LINES_BELOW_A_TITLE:
                         break
             except csv.Error:
                 continue
@@ -78,7 +78,7 @@ class Header:
             raise InputError(
                 "/file", f"The file has more than {_MOST_COLUMNS:,} columns. Delete those not needed."
             )
-        return best or cls(",", [], 0, 0)
+        return best or cls(",", [], 0, (0, 0, 0))
 
 
 def blocks(pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -121,6 +121,9 @@ class CsvRows:
         self._line = 1
         self._fields = headings.width
         self._has_short_rows = False
+        needed = (headings.fields[name] for names in REQUIRED for name in names if name in headings.fields)
+        self._anchor = next(needed, headings.used[0])
+        """A column that is seldom empty."""
 
     def read(self, text_blocks: Iterable[bytes]) -> Iterator[Rows]:
         for block in text_blocks:
@@ -144,7 +147,7 @@ class CsvRows:
             return None
         every = range(self._fields)
         table = self._table(block, [*headings.used, *headings.unnamed, *every[headings.width :]])
-        if table is not None and _may_be_blank(table[str(headings.fields["product"])]):
+        if table is not None and _may_be_blank(table[str(self._anchor)].combine_chunks()):
             table = self._table(block, every)
         if table is None or not quoted:
             return table
@@ -181,7 +184,7 @@ class CsvRows:
         for batch in table.to_batches(2 * _MOST_ROWS):
             columns = dict(zip(map(int, batch.schema.names), batch.columns, strict=True))
             lines: Column | range = range(first, first := first + batch.num_rows)
-            if _may_be_blank(columns[self._headings.fields["product"]]):
+            if _may_be_blank(columns[self._anchor]):
                 kept = np.flatnonzero(np.any([_filled(column) for column in columns.values()], axis=0))
                 columns = {index: column.take(kept) for index, column in columns.items()}
                 lines = kept + lines[0]
@@ -251,9 +254,17 @@ def _reader(text: str, delimiter: str) -> "Reader":
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def _may_be_blank(products: pa.Array) -> bool:
-    """Only a row without a product can be an empty row. No product's name is shorter than `term`."""
-    return bool(products.null_count) or pc.min(pc.binary_length(products)).as_py() < len("term")
+def _may_be_blank(column: pa.Array) -> bool:
+    """Only a row whose cell here is empty, or has padding at both ends, can be an empty row."""
+    if column.null_count or not len(column):
+        return bool(column.null_count)
+    _, offsets, text = column.buffers()
+    bounds, codes = (
+        np.frombuffer(offsets, np.int32, len(column) + 1, 4 * column.offset),
+        np.frombuffer(text, np.int8),
+    )
+    # As signed bytes, those of a no-break space lie below a space too.
+    return bool((codes.take(bounds[:-1]) <= 32).any() and (codes.take(bounds[1:] - 1) <= 32).any())
 
 
 def _filled(column: pa.Array) -> Mask:

@@ -21,7 +21,6 @@ from thiele.core.vectors import ABSENT
 _EPOCH = date(1970, 1, 1).toordinal()
 _FIRST_DAY, _LAST_DAY = date(FIRST_YEAR, 1, 1).toordinal(), date(LAST_YEAR, 12, 31).toordinal()
 _MOST_TEXTS_KEPT = 200_000
-_SERIAL_DATES = Notice("serial_dates", "Numbers were read as a spreadsheet's dates: 43831 is 2020-01-01.")
 
 _Texts = Mapping[str, Labels[str | None]]
 
@@ -29,9 +28,9 @@ _Texts = Mapping[str, Labels[str | None]]
 class DateColumns:
     """Reads one file's dates, and remembers their order and what each text that it has read stands for."""
 
-    def __init__(self, order: DateOrder | None) -> None:
+    def __init__(self, order: DateOrder | None, starts_in_1904: bool) -> None:
         self.notices: list[Notice] = []
-        self._order = order
+        self.order, self._starts_in_1904 = order, starts_in_1904
         self._texts, self._days = pa.array([], pa.string()), np.empty(0, dtype=np.int32)
         self._reasons: list[str | None] = []
         """Of each text that is no date."""
@@ -67,7 +66,9 @@ class DateColumns:
         for index, text in enumerate(texts[: len(cells)]):
             try:
                 if text is not None:
-                    days[index] = checked(name, parse_date(text, self._order)).toordinal()
+                    days[index] = checked(
+                        name, parse_date(text, self.order, self._starts_in_1904)
+                    ).toordinal()
                 reasons.append(None)
             except InputError as error:
                 reasons.append(error.detail)
@@ -82,8 +83,11 @@ class DateColumns:
             if text is not None and (found := spelling(text)) is not None and found.year >= 100
         ]
         if any(found.serial for found, _, _ in spellings):
-            self.notices = [_SERIAL_DATES]
-        if self._order is not None:
+            day = parse_date("43831", None, self._starts_in_1904)
+            self.notices = [
+                Notice("serial_dates", f"Numbers were read as a spreadsheet's dates: 43831 is {day}.")
+            ]
+        if self.order is not None:
             return
 
         def example(name: str, index: int) -> str:
@@ -100,7 +104,7 @@ class DateColumns:
                 f"{example(*shown_by['month_first'])} has the month first. Correct one.",
             )
         if shown_by:
-            (self._order,) = shown_by
+            (self.order,) = shown_by
             return
         for found, name, index in spellings:
             if found.needs_order:
@@ -110,7 +114,7 @@ class DateColumns:
                     "date shows which. Give `date_order`: `day_first` or `month_first`.",
                 )
         if any(found.dotted for found, _, _ in spellings):
-            self._order = "day_first"
+            self.order = "day_first"
 
 
 def _clean(column: pa.Array) -> Column | None:

@@ -24,7 +24,7 @@ _NAMED = [
 # Shorter numbers could be years.
 _SERIAL = re.compile(r"(\d{5})(?:[.,]0+)?", re.ASCII)
 _LONGEST = 80
-_SERIAL_ZERO = date(1899, 12, 30)
+_SERIAL_ZERO = {False: date(1899, 12, 30), True: date(1904, 1, 1)}
 
 _MONTHS = (
     "january januar janvier gennaio janner",
@@ -66,7 +66,7 @@ class Spelling(NamedTuple):
         )
 
 
-def spelling(text: str) -> Spelling | None:
+def spelling(text: str, starts_in_1904: bool = False) -> Spelling | None:
     """None for what is no date. A year of two digits stays so."""
     if len(text) > _LONGEST:
         return None
@@ -80,7 +80,7 @@ def spelling(text: str) -> Spelling | None:
     if found := _YEAR_LAST.fullmatch(text):
         return Spelling(int(found[4]), int(found[3]), int(found[1]), open_order=True, dotted=found[2] == ".")
     if found := _SERIAL.fullmatch(text):
-        day = _SERIAL_ZERO + timedelta(int(found[1]))
+        day = _SERIAL_ZERO[starts_in_1904] + timedelta(int(found[1]))
         return Spelling(day.year, day.month, day.day, serial=True)
     for pattern in _NAMED:
         if found := pattern.fullmatch(text):
@@ -91,8 +91,8 @@ def spelling(text: str) -> Spelling | None:
     return None
 
 
-def parse_date(text: str, order: DateOrder | None) -> date:
-    found = spelling(text)
+def parse_date(text: str, order: DateOrder | None, starts_in_1904: bool) -> date:
+    found = spelling(text, starts_in_1904)
     if found is None:
         raise InputError("", f"{shown(text)} is no date. Write it as 2020-03-15.")
     if found.year < 100:

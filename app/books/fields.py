@@ -5,7 +5,7 @@ A judge is asked once for each different value, or only about the smallest and t
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,16 +14,15 @@ import numpy as np
 from pydantic import ValidationError
 
 from thiele.app.books.rejected import shown
-from thiele.app.books.row import BY_PATH, COLUMNS
+from thiele.app.books.row import BY_PATH, COLUMNS, Path
 from thiele.app.serving.validation import input_errors
 from thiele.core.book.distinct import Column
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError
-from thiele.core.vectors import ABSENT, Figure, Mask
+from thiele.core.vectors import ABSENT, Figure, Mask, any_of
 
 BASES = ("basis", "premium_basis")
-_NEVER_NULL = ("product", "sum_insured")
 _NOTHING: dict[type | None, Any] = {float: np.float64("nan"), int: np.int16(ABSENT), date: np.int32(ABSENT)}
 
 
@@ -99,6 +98,36 @@ class FieldReader:
     def refuse(self, name: str, rows: Figure, detail: str) -> None:
         self.faults.refuse(rows, partial(InputError, name, detail))
 
+    def has(self, path: Path) -> Figure:
+        """The rows that give this field, or a part of it, or something that holds it."""
+        rows: Figure = np.False_
+        for name in self._under(path, self.numbers):
+            rows = rows | stated(self.numbers[name])
+        for name, values in self.others.items():
+            if (own := COLUMNS[name].path)[: len(path)] == path[: len(own)]:
+                rows = rows | values.column(lambda value: value is not None)
+        return rows
+
+    def clear(self, path: Path, rows: Figure) -> None:
+        """Takes this field and its parts from these rows."""
+        for name in self._under(path, self.numbers) if any_of(rows) else ():
+            self.numbers[name] = np.where(rows, nothing_for(name), self.numbers[name])
+        for name in self._under(path, self.others) if any_of(rows) else ():
+            codes, values = self.others[name].codes, self.others[name].values
+            self.others[name] = Labels(np.where(rows, len(values), codes + self._zeros), [*values, None])
+
+    def require(self, name: str, rows: Figure, detail: str) -> None:
+        self.refuse(name, rows & ~self.has(COLUMNS[name].path), detail)
+
+    @property
+    def _zeros(self) -> Column:
+        return np.zeros(self.size, np.intp)
+
+    def _under(self, path: Path, names: Iterable[str]) -> list[str]:
+        """A plain number under `lien` is its value."""
+        parts = {name: "lien_value" if name == "lien" and names is self.numbers else name for name in names}
+        return [name for name, part in parts.items() if COLUMNS[part].path[: len(path)] == path]
+
     def _add_parts(self, name: str, values: Labels[Any]) -> None:
         objects: Labels[dict[str, Any]] = values.map(lambda value: value if _has_parts(name, value) else {})
         for key in dict.fromkeys(key for each in objects.values for key in each):
@@ -110,7 +139,7 @@ class FieldReader:
         def judged(value: Any) -> Any:
             try:
                 value = value if interpret is None else interpret(value)
-                if name not in _NEVER_NULL if value is None else value is nothing:
+                if value is None or value is nothing:
                     return None
                 value = checked(name, value)
                 if name in BASES and value not in self.basis_names:
@@ -134,9 +163,7 @@ class FieldReader:
         if (earlier := self.others.get(name)) is not None:
             given, before = (each.column(lambda value: value is not None) for each in (values, earlier))
             self._refuse_twice(name, given & before)
-            codes = np.where(given, values.codes + len(earlier.values), earlier.codes) + np.zeros(
-                self.size, np.intp
-            )
+            codes = np.where(given, values.codes + len(earlier.values), earlier.codes) + self._zeros
             values = Labels(codes, [*earlier.values, *values.values])
         self.others[name] = values.merged()
 

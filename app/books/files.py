@@ -13,14 +13,14 @@ import pyarrow as pa
 
 from thiele.app.books.cells import CellReader, Rows
 from thiele.app.books.chunk import Chunk
-from thiele.app.books.csv_blocks import BLOCK_BYTES, LEAST_FIELDS, CsvRows, Header, blocks
+from thiele.app.books.csv_blocks import BLOCK_BYTES, CsvRows, Header, blocks
 from thiele.app.books.headings import HeadingFinder, Headings
-from thiele.app.books.numerals import Origin
-from thiele.app.books.options import ReadingOptions
-from thiele.app.books.rejected import shown
+from thiele.app.books.layout import Layout
+from thiele.app.books.options import FileKind, ReadingOptions
+from thiele.app.books.rejected import listed
 from thiele.app.serving.limits import GIB, MAX_PORTFOLIO_FILE_BYTES, MAX_PORTFOLIO_FILE_ROWS, in_words
 from thiele.app.serving.validation import pointer_of
-from thiele.core.errors import InputError
+from thiele.core.errors import InputError, Notice
 from thiele.tables.sheets.encodings import as_utf8
 from thiele.tables.sheets.kinds import HEAD_BYTES, TooLargeError, file_kind
 from thiele.tables.sheets.workbook import Sheet, WorkbookLimits, open_workbook
@@ -35,25 +35,28 @@ _Item = TypeVar("_Item")
 class BookFile:
     """Iterate over it once. While one chunk is valued, threads read the next and parse the one after."""
 
-    def __init__(self, file: IO[bytes], options: ReadingOptions, resources: ExitStack) -> None:
+    def __init__(
+        self, file: IO[bytes], options: ReadingOptions, resources: ExitStack, reads_all: bool
+    ) -> None:
         self._file, self._options, self._resources = file, options, resources
-        self._finder = HeadingFinder(options.columns, options.group_by)
+        self._finder, self._reads_all = HeadingFinder(options, reads_all), reads_all
         self.share_read = 0.0
+        self.notices: list[Notice] = []
         self._read_so_far: Callable[[], float] = lambda: 0.0
         self._digest, self._digested = hashlib.sha256(), 0
 
     def __iter__(self) -> Iterator[Chunk]:
-        try:
-            headings, origin, parts = self._open(self._resources)
-            reader, count = CellReader(headings, self._options, origin), 0
+        with placed_in_the_file():
+            layout, parts = self.open()
+            for error in layout.headings.lacking()[:1]:
+                raise error
+            reader, count = CellReader(layout, self._options), 0
             parsed = self._ahead((rows, self._read_so_far()) for rows in parts if rows.size)
             for chunk, share in self._ahead((reader.chunk(rows), share) for rows, share in parsed):
                 count, self.share_read = count + chunk.book.size, share
                 yield chunk
             if not count:
                 raise InputError("", "The file has headings, but no policies below them.")
-        except InputError as error:
-            raise type(error)(pointer_of(error) or "/file", error.detail) from None
 
     def fingerprint(self) -> str:
         """Call it once all chunks are read."""
@@ -81,7 +84,8 @@ class BookFile:
             self._digested += len(piece)
             yield piece
 
-    def _open(self, opened: ExitStack) -> tuple[Headings, Origin, Iterable[Rows]]:
+    def open(self) -> tuple[Layout, Iterable[Rows]]:
+        """The rows as the file has them, in place of its chunks."""
         file = self._file
         size = file.seek(0, 2)
         if size > MAX_PORTFOLIO_FILE_BYTES:
@@ -91,29 +95,34 @@ class BookFile:
         file.seek(0)
         if kind == "parquet":
             return self._parquet()
-        pieces = _unzipped(file) if kind == "gzip" else self._digested_pieces()
         if kind == "workbook":
-            sheet = self._sheet(opened.enter_context(open_workbook(file, _WORKBOOK_LIMITS)))
-            file, size = opened.enter_context(sheet.path.open("rb")), sheet.path.stat().st_size
-            pieces = iter(lambda: file.read(BLOCK_BYTES), b"")
+            return self._workbook()
         self._read_so_far = lambda: file.tell() / size
-        first = next(pieces, b"")
-        if kind != "workbook" and file_kind(first[:HEAD_BYTES]) != "text":
+        pieces = _unzipped(file) if kind == "gzip" else self._digested_pieces()
+        if file_kind((first := next(pieces, b""))[:HEAD_BYTES]) != "text":
             raise InputError(
                 "", "A book is CSV, gzipped CSV, a workbook or Parquet, and this file is none of them."
             )
-        text = blocks(as_utf8(chain([first], pieces)))
+        encodings = ["utf-8"]
+        header, headings, rows = self._text(as_utf8(chain([first], pieces), encodings.append), ",;\t|")
+        name: FileKind = "gzip" if kind == "gzip" else "csv"
+        return Layout(name, headings, header.lines, header.delimiter, encodings), rows
+
+    def _text(self, pieces: Iterable[bytes], delimiters: str) -> tuple[Header, Headings, Iterable[Rows]]:
+        text = blocks(pieces)
         head = next(text, b"")
         if len(head) < HEAD_BYTES:
             head += next(text, b"")
-        header = (
-            Header.find(head, self._finder, ",") if kind == "workbook" else Header.find(head, self._finder)
-        )
+        header = Header.find(head, self._finder, delimiters)
         headings = self._finder.read(header.cells)
-        origin: Origin = (
-            "cells" if kind == "workbook" else "commas" if header.delimiter == "," else "other_text"
-        )
-        return headings, origin, CsvRows(header, headings).read(chain([head], text))
+        return header, headings, CsvRows(header, headings).read(chain([head], text)) if headings.used else ()
+
+    def _workbook(self) -> tuple[Layout, Iterable[Rows]]:
+        sheet = self._sheet(self._resources.enter_context(open_workbook(self._file, _WORKBOOK_LIMITS)))
+        file, size = self._resources.enter_context(sheet.path.open("rb")), sheet.path.stat().st_size
+        self._read_so_far = lambda: file.tell() / size
+        header, headings, rows = self._text(as_utf8(iter(lambda: file.read(BLOCK_BYTES), b"")), ",")
+        return Layout("workbook", headings, header.lines, sheet=sheet.name), rows
 
     def _sheet(self, sheets: list[Sheet]) -> Sheet:
         if not sheets:
@@ -123,15 +132,18 @@ class BookFile:
                 if sheet.name.strip().casefold() == wanted.strip().casefold():
                     return sheet
             raise InputError("/sheet", f"The workbook has no such sheet with cells. It has {_names(sheets)}.")
-        scores = {}
+        headers = {}
         for sheet in [sheet for sheet in sheets if not sheet.hidden] or sheets:
             with sheet.path.open("rb") as text:
-                scores[sheet] = Header.find(text.read(HEAD_BYTES), self._finder, ",").score
-        if len(books := [sheet for sheet, score in scores.items() if score >= LEAST_FIELDS]) > 1:
-            raise InputError("/sheet", f"The sheets {_names(books)} each hold a book. Name one in `sheet`.")
-        return max(scores, key=scores.__getitem__)
+                headers[sheet] = Header.find(text.read(HEAD_BYTES), self._finder, ",")
+        if len(books := [sheet for sheet, header in headers.items() if header.is_of_a_book]) > 1:
+            detail = f"The sheets {_names(books)} each hold a book. Name one in `sheet`."
+            if not self._reads_all:
+                raise InputError("/sheet", detail)
+            self.notices.append(Notice("several_sheets", detail))
+        return max(headers, key=lambda sheet: headers[sheet].score)
 
-    def _parquet(self) -> tuple[Headings, Origin, Iterable[Rows]]:
+    def _parquet(self) -> tuple[Layout, Iterable[Rows]]:
         from thiele.app.books.parquet import ParquetRows
 
         source = ParquetRows(self._file, self._finder)
@@ -147,15 +159,23 @@ class BookFile:
                 count += rows.size
                 yield rows
 
-        return source.headings, "cells", parts()
+        return Layout("parquet", source.headings), parts()
 
 
 @contextmanager
-def open_book(file: IO[bytes], options: ReadingOptions) -> Iterator[BookFile]:
+def open_book(file: IO[bytes], options: ReadingOptions, reads_all: bool = False) -> Iterator[BookFile]:
     """`file` must be seekable. Its faults are raised as the chunks are read."""
     with ExitStack() as resources:
         resources.callback(pa.default_memory_pool().release_unused)
-        yield BookFile(file, options, resources)
+        yield BookFile(file, options, resources, reads_all)
+
+
+@contextmanager
+def placed_in_the_file() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(pointer_of(error) or "/file", error.detail) from None
 
 
 def _unzipped(file: IO[bytes]) -> Iterator[bytes]:
@@ -179,4 +199,4 @@ def _too_large() -> TooLargeError:
 
 
 def _names(sheets: list[Sheet]) -> str:
-    return ", ".join(shown(sheet.name) for sheet in sheets[:20])
+    return listed([sheet.name for sheet in sheets], 20)

@@ -1,124 +1,186 @@
 """Which column of a file holds which field. Letter case, spaces and punctuation do not matter."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
+from functools import cached_property
 
-from thiele.app.books.chunk import is_totalled_by_value
-from thiele.app.books.rejected import shown
-from thiele.app.books.row import COLUMNS, SPELLINGS
-from thiele.app.serving.validation import escaped
-from thiele.core.errors import InputError, Notice
+from thiele.app.books.codes import fields_set_by
+from thiele.app.books.options import ColumnOption, ColumnReading, ReadingOptions
+from thiele.app.books.rejected import listed, shown
+from thiele.app.books.row import SPELLINGS, is_totalled_by_value, nearest_field
+from thiele.app.books.vocabulary import fields_meant, plain
+from thiele.core.errors import FieldPath, InputError
 
-_NOT_A_LETTER = re.compile(r"[\W_]+")
-_MOST_NAMED = 50
-
-
-def plain(text: str) -> str:
-    """`Whole Life` and `whole_life` are both `wholelife`."""
-    text = unicodedata.normalize("NFKC", text).casefold()
-    return _NOT_A_LETTER.sub("", text) or text.strip()
+REQUIRED = (("product",), ("age", "birth_date"), ("duration", "issue_date", "duration_months"))
+"""A row needs one field of each."""
+_ESSENTIAL = (*REQUIRED, ("term",), ("sum_insured",))
+_NUMBER_OR_DATE = re.compile(r"\s*[+-]?[0-9][0-9 .,'/:-]*%?\s*")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Headings:
-    width: int
+    cells: Sequence[str]
     fields: Mapping[str, int]
     """By field, its column."""
-    labels: Mapping[str, int]
-    """Likewise for those of `group_by` that are read as text."""
+    guessed: frozenset[str]
+    """The fields that have a common heading, and not their own name."""
     spellings: frozenset[str]
     """The fields again, each under the name that the file has for it."""
-    unnamed: Sequence[int]
-    notices: tuple[Notice, ...]
+    labels: Mapping[str, int]
+    """The columns of `group_by` that are read as text."""
+    named: Mapping[str, int]
+    """Those of `values`, `where` and `keep`, by the names that they have there."""
+    uses: Mapping[int, list[ColumnOption]]
+    supplied: frozenset[str]
+    """The fields that `defaults` or `values` can set."""
+    reads_all: bool = False
 
     @property
+    def width(self) -> int:
+        return len(self.cells)
+
+    @cached_property
     def used(self) -> list[int]:
-        return sorted({*self.fields.values(), *self.labels.values()})
+        every = [index for index, cell in enumerate(self.cells) if self.reads_all and cell.strip()]
+        return sorted({*self.fields.values(), *self.uses, *every})
+
+    @cached_property
+    def unnamed(self) -> list[int]:
+        return [index for index, cell in enumerate(self.cells) if not cell.strip()]
+
+    def field_at(self, index: int) -> str | None:
+        return next((name for name, place in self.fields.items() if place == index), None)
+
+    def described(self) -> list[ColumnReading]:
+        return [
+            ColumnReading(
+                heading=cell.strip()[:200],
+                field=(field := self.field_at(index)),
+                guessed=field in self.guessed,
+                used_by=self.uses.get(index, []),
+            )
+            for index, cell in enumerate(self.cells)
+            if cell.strip()
+        ]
+
+    def lacking(self) -> list[InputError]:
+        """What no row can be valued without."""
+        lacks = [
+            InputError(
+                "/file",
+                f"The file has no column {' or '.join(f'`{name}`' for name in names)}. Its headings are "
+                f"{listed(self.cells)}. Name its heading in `columns`, or give it in `defaults` or `values`.",
+            )
+            for names in REQUIRED
+            if not any(name in self.fields or name in self.supplied for name in names)
+        ]
+        if lacks and 2 * _count_numbers(self.cells) >= max(self.width, 1):
+            return [InputError("/file", "The file has no row of headings. Add one above the policies.")]
+        return lacks
 
 
 class HeadingFinder:
-    def __init__(self, columns: Mapping[str, str], group_by: Sequence[str]) -> None:
-        self._columns, self._group_by = columns, group_by
-        renamed = {SPELLINGS.get(name) for name in columns}
+    """It `reads_all` columns for a look at the file, and else those that are needed."""
+
+    def __init__(self, options: ReadingOptions, reads_all: bool = False) -> None:
+        self._options, self._reads_all = options, reads_all
+        self._settled = {SPELLINGS.get(name) for name in options.columns}
         self._spellings = {
             plain(spelling): spelling
             for spelling, name in SPELLINGS.items()
-            if name not in renamed and "." not in spelling
+            if name not in self._settled and "." not in spelling
         }
         mapped: dict[str, str] = {}
-        for name, heading in columns.items():
+        for name, heading in options.columns.items():
             if name not in SPELLINGS:
                 raise InputError(
-                    f"/columns/{escaped(name)}",
-                    f"There is no such field.{_guess(name)} Give the field first, and then its heading in "
-                    'the file, as in `{"sum_insured": "VSumme"}`.',
+                    ("columns", name),
+                    f"There is no such field.{nearest_field(name)} Give the field first, and then its "
+                    'heading in the file, as in `{"sum_insured": "VSumme"}`.',
                 )
-            if mapped.setdefault(plain(heading), name) != name:
+            if heading is not None and mapped.setdefault(plain(heading), name) != name:
                 raise InputError(
-                    f"/columns/{name}", f"{shown(heading)} is given for two fields. Give it for one."
+                    ("columns", name), f"{shown(heading)} is given for two fields. Give it for one."
                 )
         self._spellings |= mapped
-        self._fields = {key: SPELLINGS[spelling] for key, spelling in self._spellings.items()}
+        self._known = {*self._spellings, *(plain(name) for name, _ in options.named_columns())}
 
-    def score(self, cells: Iterable[str]) -> int:
-        """How many fields a row names."""
-        return len({self._fields.get(plain(cell[:400])) for cell in cells} - {None})
+    def score(self, cells: Sequence[str]) -> tuple[int, int, int]:
+        """A row's known headings, its words and its cells. A single known word may be a policy's."""
+        texts = {cell[:400] for cell in cells if cell.strip()}
+        known = {plain(text) for text in texts if plain(text) in self._known or _is_common(text)}
+        return len(known) * (len(known) > 1), len(texts) - _count_numbers(texts), len(texts)
 
     def read(self, cells: Sequence[str]) -> Headings:
+        options, keys = self._options, [plain(cell) for cell in cells]
+        fields = self._by_name(cells, keys)
+        spellings = frozenset(self._spellings[keys[index]] for index in fields.values())
+        supplied = fields_set_by(options)
+        guesses = self._guesses(cells, fields)
+        fields |= guesses
+
+        def located(name: str, place: FieldPath) -> int:
+            if SPELLINGS.get(name) in fields:
+                return fields[SPELLINGS[name]]
+            found = [index for index, key in enumerate(keys) if key == plain(name)]
+            found = [index for index in found if cells[index].strip() == name.strip()] or found
+            if len(found) != 1:
+                count = "two such columns" if found else "no such column"
+                raise InputError(place, f"The file has {count}. It has {listed(cells)}.")
+            return found[0]
+
+        labels = {
+            name: located(name, ("group_by", place))
+            for place, name in enumerate(options.group_by)
+            if not is_totalled_by_value(name)
+        }
+        uses: dict[int, list[ColumnOption]] = {index: ["group_by"] for index in labels.values()}
+        named = {}
+        for name, place in options.named_columns():
+            named[name] = index = located(name, place)
+            if place[0] in uses.setdefault(index, []):
+                raise InputError(place, f"The column {shown(cells[index])} is named twice. Name it once.")
+            uses[index].append(place[0])
+        guessed = frozenset(guesses)
+        return Headings(
+            cells, fields, guessed, spellings | guessed, labels, named, uses, supplied, self._reads_all
+        )
+
+    def _by_name(self, cells: Sequence[str], keys: Sequence[str]) -> dict[str, int]:
         fields: dict[str, int] = {}
-        keys = [plain(cell) for cell in cells]
         for index, key in enumerate(keys):
-            if (name := self._fields.get(key)) is not None and fields.setdefault(name, index) != index:
+            if (
+                key in self._spellings
+                and fields.setdefault(name := SPELLINGS[self._spellings[key]], index) != index
+            ):
                 twice = f"{shown(cells[fields[name]])} and {shown(cells[index])}"
                 raise InputError("/file", f"The columns {twice} both stand for `{name}`. Rename one.")
-        self._require(fields, cells)
-        labels = {}
-        for place, name in enumerate(self._group_by):
-            if is_totalled_by_value(name):
-                continue
-            if name not in fields and keys.count(plain(name)) != 1:
-                count = "two such columns" if plain(name) in keys else "no such column"
-                raise InputError(f"/group_by/{place}", f"The file has {count}. It has {_listed(cells)}.")
-            labels[name] = fields[name] if name in fields else keys.index(plain(name))
-
-        others = sorted(set(range(len(cells))) - {*fields.values(), *labels.values()})
-        notices = []
-        if ignored := [cells[index].strip() for index in others if keys[index]]:
-            guesses = "".join(_guess(name, fields, f"By {shown(name)}, d") for name in ignored[:_MOST_NAMED])
-            notices.append(
-                Notice("ignored_columns", f"These columns were ignored: {_listed(ignored)}.{guesses}")
-            )
-        if "sum_insured" not in fields:
-            notices.append(Notice("no_sum_insured", "There is no column `sum_insured`, so every sum is 1."))
-        spellings = frozenset(self._spellings[keys[index]] for index in fields.values())
-        unnamed = [index for index in others if not keys[index]]
-        return Headings(len(cells), fields, labels, spellings, unnamed, tuple(notices))
-
-    def _require(self, fields: Mapping[str, int], cells: Sequence[str]) -> None:
-        for name, heading in self._columns.items():
-            if SPELLINGS[name] not in fields:
+        for name, heading in self._options.columns.items():
+            if heading is not None and SPELLINGS[name] not in fields:
                 raise InputError(
-                    f"/columns/{name}", f"The file has no column {shown(heading)}. It has {_listed(cells)}."
+                    ("columns", name), f"The file has no column {shown(heading)}. It has {listed(cells)}."
                 )
-        for names in (("product",), ("age", "birth_date"), ("duration", "issue_date", "duration_months")):
-            if not any(name in fields for name in names):
-                raise InputError(
-                    "/file",
-                    f"The file has no column {' or '.join(f'`{name}`' for name in names)}. Its headings are "
-                    f"{_listed(cells)}. Add or rename the column, or name its heading in `columns`.",
-                )
+        return fields
+
+    def _guesses(self, cells: Sequence[str], fields: Mapping[str, int]) -> dict[str, int]:
+        """None for a file that has all that is essential under its own name: that one means what it says."""
+        found, undecided = dict(fields), set[str]()
+        for vaguely in (False, True):
+            wanting: dict[str, list[int]] = {}
+            for index, cell in enumerate(cells):
+                free = [name for name in fields_meant(cell, vaguely) if name not in {*found, *self._settled}]
+                if free and index not in found.values():
+                    wanting.setdefault(free[0], []).append(index)
+            undecided |= {name for name, columns in wanting.items() if len(columns) > 1 and name != "id"}
+            found |= {name: columns[0] for name, columns in wanting.items() if name not in undecided}
+        helps = any(found.keys() & names and not fields.keys() & names for names in _ESSENTIAL)
+        return {name: index for name, index in found.items() if helps and name not in fields}
 
 
-def _listed(cells: Sequence[str]) -> str:
-    named = [shown(cell.strip()) for cell in cells if cell.strip()]
-    more = f" and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
-    return ", ".join(named[:_MOST_NAMED]) + more if named else "none"
+def _is_common(heading: str) -> bool:
+    return bool(fields_meant(heading) or fields_meant(heading, vaguely=True))
 
 
-def _guess(heading: str, taken: Iterable[str] = (), opening: str = "D") -> str:
-    free = {plain(name): name for name in COLUMNS if name not in taken}
-    nearest = get_close_matches(plain(heading[:80]), free, n=1, cutoff=0.75)
-    return f" {opening}id you mean `{free[nearest[0]]}`?" if nearest else ""
+def _count_numbers(cells: Iterable[str]) -> int:
+    return sum(_NUMBER_OR_DATE.fullmatch(cell[:400]) is not None for cell in cells)

@@ -5,6 +5,8 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from difflib import get_close_matches
+from functools import cache
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -12,14 +14,16 @@ import orjson
 import pyarrow as pa
 
 from thiele.app.books import own_columns
-from thiele.app.books.chunk import Chunk, book_of, is_totalled_by_value
-from thiele.app.books.fields import FieldReader, checked, nothing_for
+from thiele.app.books.chunk import Chunk, Kept, book_of
+from thiele.app.books.codes import Codes, spelt
+from thiele.app.books.fields import FieldReader, checked
 from thiele.app.books.options import ReadingOptions
-from thiele.app.books.row import COLUMNS, LONGEST_ID, SPELLINGS
+from thiele.app.books.row import COLUMNS, LONGEST_ID, SPELLINGS, is_totalled_by_value
 from thiele.app.books.terms import Terms
 from thiele.app.serving.limits import MAX_PORTFOLIO_JSON_ROWS
 from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError
+from thiele.core.vectors import Figure, any_of
 from thiele.tables.sheets.kinds import TooLargeError
 
 _MOST_FIELDS_GUESSED_AT = 100
@@ -41,36 +45,52 @@ def chunk_of(policies: Sequence[Any], options: ReadingOptions) -> Chunk:
         if rows and name not in names and name not in COLUMNS:
             remedy = f"Write `{SPELLINGS[name]}`." if name in SPELLINGS else "Name one that they have."
             raise InputError(f"/group_by/{index}", f"No policy has this field. {remedy}")
-    if unknown := names - {*SPELLINGS, *group_by}:
-        _refuse_unknown(reader, rows, unknown)
-    reader.refuse(
-        "product", np.array(["product" not in row for row in rows], bool), "`product` is required. Add it."
-    )
-
+    keys = {name: SPELLINGS.get(name, name) for name, _ in options.named_columns()}
+    cells = cache(lambda name: _cells(rows, name, names))
+    for name, place in options.named_columns():
+        if rows and name not in names and all(cell is None for cell in cells(name)):
+            raise InputError(place, "No policy has this field. Name one that they have.")
     as_they_stand, notices = [name for name in group_by if not is_totalled_by_value(name)], []
+    codes = Codes(options, {name: (key, SPELLINGS.get(key)) for name, key in keys.items()}, as_they_stand)
+
+    def texts(key: str) -> Labels[str | None]:
+        return _distinct(cells(key)).map(spelt)
+
+    recoded = codes.look_up(reader, texts)
+    if unknown := names - {*SPELLINGS, *group_by, *keys}:
+        _refuse_unknown(reader, rows, unknown)
+
     given = [spelling for spelling in SPELLINGS if spelling in names and spelling != "id"]
-    if "state" in group_by and own_columns.is_own_state(
-        _distinct([row.get("state") for row in rows]).values, True
-    ):
-        given.remove("state")
-        as_they_stand.append("state")
-        notices.append(own_columns.NO_STATES)
+    own_states: Figure = False
+    if "state" in names and "state" not in options.values and "state" in (*group_by, *options.where):
+        own_states = own_columns.own_labels(texts("state"))
+        as_they_stand += ["state"] * ("state" in group_by and any_of(own_states))
+        notices += [own_columns.NO_STATES] * any_of(own_states)
     for spelling in given:
-        name = SPELLINGS[spelling]
-        absent = nothing_for(name) if name == "sum_insured" else None
-        values = [row.get(spelling, absent) for row in rows]
+        name, values = SPELLINGS[spelling], [row.get(spelling) for row in rows]
+        emptied = recoded.replaces(name) | (own_states if name == "state" else False)
+        for row in np.flatnonzero(np.broadcast_to(emptied, len(rows))).tolist():
+            values[row] = None
         if name == "rating" and name in group_by:
             if not all(isinstance(value, dict | None) for value in values):
                 notices.append(own_columns.NO_RATINGS)
             values = [value if isinstance(value, dict) else None for value in values]
-        _add_column(reader, name, values, absent)
+        _add_column(reader, name, values)
+    codes.complete(reader, recoded)
+    for name in ("product", "sum_insured"):
+        if any_of(lacking := ~reader.has((name,))):
+            _refuse_null(reader, name, lacking & np.array([name in row for row in rows], bool))
+    reader.require("product", True, "`product` is required. Add it.")
     ids = _ids(reader, [row.get("id") for row in rows])
     labels = {
-        name: _labels(reader, name, ids.to_pylist() if name == "id" else [row.get(name) for row in rows])
+        name: recoded.texts[name].merged()
+        if name in recoded.texts
+        else _labels(reader, name, ids.to_pylist() if name == "id" else cells(name))
         for name in as_they_stand
     }
     book = book_of(reader, Terms(options.library), group_by, labels)
-    return Chunk(book, reader.faults, ids, frozenset(given), notices=tuple(notices))
+    kept = {name: _kept(cells(name)) for name in options.keep or ()}
+    return Chunk(book, reader.faults, ids, frozenset(given), None, tuple(notices), recoded.excluded, kept)
 
 
 def fingerprint(policies: Sequence[Any]) -> str:
@@ -81,6 +101,37 @@ def fingerprint(policies: Sequence[Any]) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _cells(rows: Sequence[dict[str, Any]], name: str, names: set[str]) -> list[Any]:
+    """Of a column of the user's own, or of a field: under any of its names, or nested."""
+    cells = [row.get(name) for row in rows]
+    if name in SPELLINGS:
+        column = COLUMNS[SPELLINGS[name]]
+        spellings = [(other,) for other in sorted(names) if SPELLINGS.get(other) == column.name]
+        for path in (path for path in (*spellings, column.path) if path[0] in names and path != (name,)):
+            cells = [_at(row, path) if cell is None else cell for cell, row in zip(cells, rows, strict=True)]
+    return cells
+
+
+def _at(value: Any, path: Sequence[str]) -> Any:
+    for step in path:
+        value = value.get(step) if isinstance(value, dict) else None
+    return value
+
+
+def _refuse_null(reader: FieldReader, name: str, rows: Figure) -> None:
+    try:
+        checked(name, None)
+    except InputError as error:
+        reader.refuse(name, rows, error.detail)
+
+
+def _kept(values: list[Any]) -> Kept:
+    numbers = [value if type(value) in (int, float) and abs(value) < 1e15 else np.nan for value in values]
+    return Kept(
+        pa.array(map(spelt, values), pa.string(), size=len(values)), np.array(numbers, dtype=np.float64)
+    )
+
+
 def _refuse_unknown(reader: FieldReader, rows: Sequence[dict[str, Any]], unknown: set[str]) -> None:
     firsts = _distinct([next((name for name in row if name in unknown), None) for row in rows])
     errors = []
@@ -88,15 +139,19 @@ def _refuse_unknown(reader: FieldReader, rows: Sequence[dict[str, Any]], unknown
         nearest = (
             name and place < _MOST_FIELDS_GUESSED_AT and get_close_matches(name[:80].lower(), COLUMNS, n=1)
         )
-        guess = f"Did you mean `{nearest[0]}`?" if nearest else "Leave it out, or name it in `group_by`."
+        guess = (
+            f"Did you mean `{nearest[0]}`?"
+            if nearest
+            else "Leave it out, or name it in `group_by` or `keep`."
+        )
         errors.append(None if name is None else InputError(name[:200], f"There is no such field. {guess}"))
     reader.faults.add(Labels(firsts.codes, errors))
 
 
-def _add_column(reader: FieldReader, name: str, values: list[Any], absent: Any) -> None:
+def _add_column(reader: FieldReader, name: str, values: list[Any]) -> None:
     kinds = set(map(type, values))
-    if COLUMNS[name].number_type in (int, float) and kinds <= {int, float, type(absent)}:
-        given = np.array([value is not absent for value in values]) if type(absent) in kinds else True
+    if COLUMNS[name].number_type in (int, float) and kinds <= {int, float, NoneType}:
+        given = np.array([value is not None for value in values]) if NoneType in kinds else True
         with suppress(OverflowError):
             return reader.add_numbers(name, reader.in_range(name, np.array(values, dtype=np.float64), given))
     return reader.add_values(name, _distinct(values))
@@ -105,7 +160,7 @@ def _add_column(reader: FieldReader, name: str, values: list[Any], absent: Any) 
 def _distinct(values: list[Any]) -> Labels[Any]:
     # To a dict, true is 1, and a list is no key.
     keys, kinds = values, set(map(type, values))
-    if not (kinds <= {str, int, type(None)} or kinds <= {bool, type(None)}):
+    if not (kinds <= {str, int, NoneType} or kinds <= {bool, NoneType}):
         keys = list(map(repr, values))
     examples = dict(zip(keys, values, strict=True))
     places = {key: place for place, key in enumerate(examples)}

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from thiele.app.books.decimal_marks import DecimalMarks, ambiguous_cells
 from thiele.app.books.fields import FieldReader, nothing_for
 from thiele.app.books.options import DecimalMarkName
 from thiele.app.books.rejected import shown
@@ -32,16 +33,18 @@ _AMOUNTS = (
 )
 _CURRENCY = r"(?:[$€£¥]|CHF|EUR|USD|GBP|Fr\.)"
 _CURRENCIES = rf"^\s*{_CURRENCY}[\s\x{{A0}}]*|[\s\x{{A0}}]*{_CURRENCY}\s*$|\.[-–]$"
-_SAMPLE = 50
 
 
 class Numerals:
-    """Reads one file's columns of numbers, and remembers the decimal mark of each."""
+    """Reads one file's columns of numbers."""
 
     def __init__(self, origin: Origin, stated: DecimalMarkName | None) -> None:
         self._origin = origin
-        self._stated: DecimalMark | None = None if stated is None else "." if stated == "point" else ","
-        self._marks: dict[str, DecimalMark] = {}
+        self._marks = DecimalMarks(stated and ("." if stated == "point" else ","), origin == "cells")
+
+    @property
+    def decimal(self) -> DecimalMarkName | None:
+        return (mark := self._marks.of_file()) and ("point" if mark == "." else "comma")
 
     def read(
         self, reader: FieldReader, columns: Mapping[str, pa.Array], place: Callable[[int, str], str]
@@ -62,35 +65,18 @@ class Numerals:
                 if name in _AMOUNTS and holds(column, b"$CEUGF-\xe2\xc2"):
                     column = pc.replace_substring_regex(column, _CURRENCIES, "")
                 texts[name] = column
-                if self._stated is None and name not in self._marks and (mark := self._shown_by(column)):
-                    self._marks[name] = mark
+                self._marks.weigh(name, column)
         for name, column in texts.items():
             read[name] = self._from_text(reader, name, column, place)
         return {name: read[name] for name in columns}
 
-    def _shown_by(self, column: pa.Array) -> DecimalMark | None:
-        """Among cells, a number's point says nothing about the text that someone typed beside it."""
-        for part in (column[:1000], column):
-            marked = pc.match_substring_regex(part, "," if self._origin == "cells" else "[.,]")
-            clear = pc.and_not(marked, pc.match_substring_regex(part, numbers.AMBIGUOUS_PATTERN))
-            if mark := numbers.shown_mark(part.filter(clear)[:_SAMPLE].to_pylist()):
-                return mark
-        return None
-
-    def _mark(self, name: str) -> DecimalMark | None:
-        shown_elsewhere = set(self._marks.values())
-        return (
-            self._stated
-            or self._marks.get(name)
-            or (shown_elsewhere.pop() if len(shown_elsewhere) == 1 else None)
-        )
-
     def _from_text(
         self, reader: FieldReader, name: str, column: pa.Array, place: Callable[[int, str], str]
     ) -> Column:
-        mark = self._mark(name)
+        mark = self._marks.of_column(name)
         if mark is None and name in _AMOUNTS:
             self._refuse_ambiguous(name, column, place)
+            mark = "." if self._origin == "commas" and ambiguous_cells(column).true_count else None
         interpret = partial(self._number, name, mark)
         is_float = nothing_for(name).dtype.kind == "f"
         if not is_float or (mark is None and name not in _AMOUNTS and holds(column, b",")):
@@ -112,17 +98,12 @@ class Numerals:
         """Where commas part the cells, the decimal mark is a point. A sum of 100.000 is still doubtful."""
         if self._origin == "commas" and name != "sum_insured":
             return
-        mark = "[.]" if self._origin == "commas" else "[.,]"
-        row = pc.index(
-            pc.match_substring_regex(column, rf"^[^0-9]*[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}[^0-9]*$"), True
-        ).as_py()
+        row = pc.index(ambiguous_cells(column, "." if self._origin == "commas" else ".,"), True).as_py()
         if row >= 0 and numbers.is_ambiguous(text := trimmed(column[row].as_py())):
             raise numbers.ambiguity(text, place(row, name), "Give `decimal`: `point` or `comma`.")
 
     def _number(self, name: str, mark: DecimalMark | None, text: str | None) -> float | None:
         if text is None:
-            if name == "sum_insured":
-                raise InputError("", _NO_SUM)
             return None
         first: DecimalMark = mark or "."
         value, other = (numbers.parse_number(text, each) for each in (first, "," if first == "." else "."))
@@ -140,16 +121,8 @@ class Numerals:
         return value
 
 
-_NO_SUM = "The cell is empty. Give the sum insured."
-
-
 def _typed(reader: FieldReader, name: str, column: pa.Array) -> Column:
-    values, given = numbers_of(column)
-    if values.dtype.kind == "f" and (missing := np.isnan(values)).any():
-        given = given & ~missing  # As pandas writes what is missing.
-    if name == "sum_insured" and given is not True:
-        reader.refuse(name, np.logical_not(given), _NO_SUM)
-    return reader.in_range(name, values, given)
+    return reader.in_range(name, *numbers_of(column))
 
 
 def _floats(column: pa.Array, mark: DecimalMark) -> pa.Array:

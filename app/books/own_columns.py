@@ -1,28 +1,51 @@
 """A column `state` or `rating` may be the user's own, such as a part of an address or a class of risk."""
 
-from collections.abc import Sequence
+import re
 from typing import Any
 
 from thiele.app.books.row import COLUMNS
-from thiele.core.errors import Notice
+from thiele.app.books.vocabulary import has_ended
+from thiele.core.book.labels import Labels
+from thiele.core.errors import InputError, Notice
+from thiele.core.vectors import Figure, any_of
 
 _STATES = COLUMNS["state"].choices
+_LIKE_A_STATE = re.compile("activ|alive|dead|death|died|deceas|disab|widow|first|second", re.IGNORECASE)
 
 NO_STATES = Notice(
     "ignored_columns",
-    f"The column `state` holds none of {', '.join(_STATES)}, so its rows were valued as active.",
+    f"The rows whose `state` is none of {', '.join(_STATES)} were valued as active.",
 )
 NO_RATINGS = Notice(
     "ignored_columns",
     "The plain values of `rating` were totalled by, and rate no policy. Give a table rating as "
     "`rating_table`.",
 )
-WAY_OUT = "If the column is your own, rename it or name it in `group_by`."
 
 
-def is_own_state(values: Sequence[Any], is_totalled: bool) -> bool:
-    """It holds no policy's state, and is one to total by or holds codes of two letters alone."""
-    given = [value for value in values if value is not None]
-    if not given or any(value in _STATES for value in given):
-        return False
-    return is_totalled or all(isinstance(code, str) and len(code) == 2 and code.isalpha() for code in given)
+def way_out(name: str) -> str:
+    return f'If the column is your own, give `columns`: `{{"{name}": null}}`.'
+
+
+def own_labels(states: Labels[Any]) -> Figure:
+    """In a column that is totalled by, the rows whose value says nothing of a policy's state."""
+    return states.column(lambda value: value is not None and not _LIKE_A_STATE.search(str(value)))
+
+
+class StateColumn:
+    """One that is not totalled by is the user's own as a whole, or not at all: its first values tell."""
+
+    def __init__(self) -> None:
+        self._is_own: bool | None = None
+
+    def is_own(self, states: Labels[Any], valued: Figure) -> bool:
+        telling = states.column(lambda text: bool(text and (_LIKE_A_STATE.search(text) or has_ended(text))))
+        if any_of(states.column(bool) & valued):
+            if self._is_own and any_of(telling & valued):
+                raise InputError(
+                    "/columns/state",
+                    "The column `state` begins with values of your own, and goes on with policies' states. "
+                    f"Give its codes in `values`. {way_out('state')}",
+                )
+            self._is_own = not any_of(telling & valued) if self._is_own is None else self._is_own
+        return bool(self._is_own)

@@ -1,21 +1,24 @@
 """A Parquet file's rows: all of them, or a stretch."""
 
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import IO, Any
+from uuid import UUID
 
+import orjson
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
 from thiele.app.books.cells import Rows
-from thiele.app.books.headings import HeadingFinder, plain
+from thiele.app.books.headings import HeadingFinder
 from thiele.app.books.rejected import shown
 from thiele.app.books.row import COLUMNS
-from thiele.app.books.texts import LONGEST_CELL
+from thiele.app.books.texts import LONGEST_CELL, cast_or_none, without
+from thiele.app.books.vocabulary import plain
 from thiele.core.errors import InputError
 
 _BATCH_ROWS = 1 << 17
@@ -43,7 +46,10 @@ class ParquetRows:
                 name for name in self._wanted if pa.types.is_nested(source.schema_arrow.field(name).type)
             ]
             for name in nested:
-                if self._names.index(name) not in self._with_json:
+                if (
+                    self._names.index(name)
+                    in {*self.headings.fields.values(), *self.headings.labels.values()} - self._with_json
+                ):
                     raise InputError(
                         "", f"The column {shown(name)} holds lists or records. Give plain values."
                     )
@@ -106,9 +112,9 @@ def _as_json(column: pa.Array) -> pa.Array:
     def plain_value(value: Any) -> Any:
         return float(value) if isinstance(value, Decimal) else str(value)[:10]
 
-    texts = [
-        None if value is None else json.dumps(value, default=plain_value) for value in column.to_pylist()
-    ]
+    # NaN becomes null.
+    write = partial(orjson.dumps, default=plain_value, option=orjson.OPT_PASSTHROUGH_DATETIME)
+    texts = [None if value is None else write(value).decode() for value in column.to_pylist()]
     return pa.array(texts, pa.string())
 
 
@@ -118,24 +124,38 @@ def _checked(column: pa.Array, with_json: bool) -> pa.Array:
     if pa.types.is_dictionary(kind):
         values = column.dictionary
         if pa.types.is_primitive(values.type):
-            return column.dictionary_decode()
-        values = values.cast(pa.string())
-        values.validate(full=True)
+            return _checked(column.dictionary_decode(), with_json)
+        values = _spelt(values)
         if with_json:
             return pa.DictionaryArray.from_arrays(column.indices, values)
         if (pc.max(pc.binary_length(values)).as_py() or 0) > LONGEST_CELL:
             values = pc.utf8_slice_codeunits(values, 0, LONGEST_CELL)
         return values.take(column.indices)
-    if (
-        pa.types.is_integer(kind)
-        or pa.types.is_floating(kind)
-        or pa.types.is_decimal(kind)
-        or pa.types.is_date(kind)
-    ):
+    if pa.types.is_floating(kind):
+        # NaN is how pandas writes what is missing.
+        column = column.cast(pa.float32()) if pa.types.is_float16(kind) else column
+        return without(column, pc.is_nan(column).fill_null(False).to_numpy(zero_copy_only=False))
+    if pa.types.is_integer(kind) or pa.types.is_decimal(kind) or pa.types.is_date(kind):
         return column
-    text = (column.cast(pa.date32()) if pa.types.is_timestamp(kind) else column).cast(pa.string())
-    text.validate(full=True)
-    return text
+    if pa.types.is_timestamp(kind):
+        # The day on the clocks of the column's own time zone.
+        return pc.floor_temporal(pc.local_timestamp(column), unit="day").cast(pa.date32())
+    if isinstance(kind, pa.BaseExtensionType) and kind.extension_name != "arrow.uuid":
+        return _checked(column.storage, with_json)
+    return _spelt(column)
+
+
+def _spelt(column: pa.Array) -> pa.Array:
+    """Bytes that are no text come as a UUID where they are 16, and else in hexadecimal."""
+    if isinstance(column.type, pa.BaseExtensionType):
+        column = column.storage
+    elif (text := cast_or_none(column, pa.string())) is not None:
+        text.validate(full=True)
+        return text
+    cells = [
+        cell and (str(UUID(bytes=cell)) if len(cell) == 16 else cell.hex()) for cell in column.to_pylist()
+    ]
+    return pa.array(cells, pa.string())
 
 
 @contextmanager

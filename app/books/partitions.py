@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from thiele.app.books.cells import CellReader
 from thiele.app.books.chunk import Chunk
 from thiele.app.books.headings import HeadingFinder
+from thiele.app.books.layout import Layout
 from thiele.app.books.options import ReadingOptions
 from thiele.app.books.parquet import ParquetRows, count_rows
 from thiele.core.errors import InputError
@@ -35,8 +36,10 @@ class Stretch:
         with _opened(self.folder / self.name) as file:
             if file.seek(0, 2) != self.file_size:
                 raise InputError("", "The file changed during the run, or a worker has another copy of it.")
-            source = ParquetRows(file, HeadingFinder(options.columns, options.group_by), self._constants())
-            reader = CellReader(source.headings, options, "cells", self.rows.start)
+            source = ParquetRows(file, HeadingFinder(options), self._constants())
+            for error in source.headings.lacking()[:1]:
+                raise error
+            reader = CellReader(Layout("parquet", source.headings), options, self.rows.start)
             yield from map(reader.chunk, source.read(self.rows))
 
     def digest(self) -> bytes:

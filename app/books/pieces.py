@@ -54,7 +54,7 @@ class Job:
         for outcome in outcomes:
             for row in outcome.rejected:
                 row["reason"] += f" It is row {before + row['row'] + 1} of {piece.name}."
-            before += outcome.summary.count + outcome.rejected_count
+            before += outcome.summary.count + outcome.rejected_count + outcome.excluded
         return Done(outcomes, piece.digest())
 
 

@@ -1,6 +1,6 @@
 """A rejected row, as an answer lists it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Annotated
 
 from pydantic import Field
@@ -8,6 +8,8 @@ from typing_extensions import TypedDict
 
 from thiele.app.books.row import BY_PATH, COLUMNS, SPELLINGS
 from thiele.core.errors import FieldPath, InputError
+
+MOST_NAMED = 50
 
 _ENGINE_NAMES: dict[FieldPath, str] = {("valuation_duration",): "duration", ("date",): "valuation_date"}
 
@@ -47,6 +49,12 @@ def column_at_fault(fault: InputError, given: Collection[str]) -> str | None:
 def shown(text: str) -> str:
     """A user's text, cut short for a message."""
     return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def listed(texts: Sequence[str], most: int = MOST_NAMED) -> str:
+    named = [shown(text.strip()) for text in texts if text.strip()]
+    more = f" and {len(named) - most} more" if len(named) > most else ""
+    return ", ".join(named[:most]) + more if named else "none"
 
 
 def in_words(row: RejectedRow) -> str:

@@ -1,10 +1,10 @@
-"""Each policy's results: as rows of a JSON answer, or as a CSV or Parquet file with every input row."""
+"""Each policy's results: as rows of a JSON answer, or as a file with every input row."""
 
 import csv
 import io
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import IO, Literal
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import IO, Any, Literal, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -16,9 +16,10 @@ from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
 from thiele.core.vectors import Vector
 
-FileFormat = Literal["csv", "parquet"]
+FileFormat = Literal["csv", "parquet", "xlsx"]
 
 _STARTS_A_FORMULA = r"^([\s\x{FEFF}]*[=+\-@＝＋－＠]|[\t\r])"
+_VERDICT = ("status", "column", "reason")
 
 
 class JsonResults:
@@ -41,46 +42,105 @@ class JsonResults:
         return [value for figures in self.figures for value in figures[name].tolist()]
 
 
+class ResultsFile(Protocol):
+    def write(self, results: Results) -> None: ...
+
+    def finish(self, answer: Mapping[str, Any]) -> None:
+        """A workbook also holds the totals."""
+
+
 @contextmanager
-def results_file(file: IO[bytes], kind: FileFormat, plan: Plan) -> Iterator[Callable[[Results], None]]:
-    """Gives the function that writes a chunk's results. The file stays open."""
-    own, by_scenario = (
-        [(name, pa.float64()) for name in names] for names in (plan.figures, plan.scenario_figures)
-    )
-    verdict = [(name, pa.string()) for name in ("status", "column", "reason")]
-    schema = pa.schema([("id", pa.string()), *own, *verdict, *by_scenario])
-    if kind == "csv":
-        from pyarrow.csv import CSVWriter, WriteOptions
+def results_file(
+    file: IO[bytes], kind: FileFormat, plan: Plan, keeps: bool = False, like_input: bool = False
+) -> Iterator[ResultsFile]:
+    """One that `keeps` columns has each row's line too. The file stays open."""
+    with ExitStack() as resources:
+        if kind == "xlsx":
+            from thiele.app.books.workbook import ResultsWorkbook
 
-        headings = io.StringIO()
-        csv.writer(headings).writerow(schema.names)
-        file.write(headings.getvalue().removesuffix("\r\n").encode(errors="replace") + b"\n")
-        writer = CSVWriter(file, schema, write_options=WriteOptions(include_header=False, batch_size=8192))
-    else:
-        from pyarrow import parquet
-
-        writer = parquet.ParquetWriter(file, schema, use_dictionary=["status", "column", "reason"])
-    as_text = _no_formulas if kind == "csv" else lambda texts: texts
-    with writer:
-        yield lambda results: writer.write_table(pa.table(_columns(results, as_text), schema=schema))
+            yield ResultsWorkbook(file, lambda results: results_table(plan, results, keeps), resources)
+        else:
+            yield _Columns(file, kind, plan, keeps, like_input, resources)
 
 
-def _columns(results: Results, as_text: Callable[[pa.Array], pa.Array]) -> dict[str, pa.Array]:
-    codes = np.zeros(len(results.ids), dtype=np.intp)
+def results_table(plan: Plan, results: Results, keeps: bool) -> pa.Table:
+    """Its last columns are the kept ones. One that has the name of a result begins with `input.`."""
+    size = len(results.ids)
+    codes, status = np.zeros(size, dtype=np.intp), np.full(size, 2, dtype=np.int8)
     codes[results.rejected] = results.reasons.codes + 1
-    rejected = codes > 0
-    columns = {
-        "id": as_text(results.ids),
-        "status": pa.array(["valued", "rejected"]).take(rejected.view(np.int8)),
-    }
+    status[results.valued], status[results.rejected] = 0, 1
+    columns = {"id": results.ids, "status": pa.array(["valued", "rejected", "excluded"]).take(status)}
     for name, values in results.figures.items():
-        column = np.zeros(len(codes))
+        column = np.zeros(size)
         column[results.valued] = values
-        columns[name] = pa.array(column, mask=rejected if len(results.rejected) else None)
+        columns[name] = pa.array(column, mask=None if len(values) == size else status > 0)
     for index, name in enumerate(("column", "reason")):
         texts = pa.array([None, *(reason[index] for reason in results.reasons.values)], pa.string())
-        columns[name] = as_text(texts).take(codes)
-    return columns
+        columns[name] = texts.take(codes)
+    columns = {name: columns[name] for name in ("id", *plan.figures, *_VERDICT, *plan.scenario_figures)}
+    if keeps:
+        columns["line"] = (
+            pa.array(results.line_numbers(), pa.int64())
+            if results.lines is not None
+            else pa.nulls(size, pa.int64())
+        )
+    for name, kept in results.kept.items():
+        while name in columns:
+            name = f"input.{name}"
+        columns[name] = kept.texts
+    return pa.table(columns)
+
+
+class _Columns:
+    """CSV or Parquet. The first results open it, as they bring the input's delimiter and decimal mark."""
+
+    def __init__(
+        self,
+        file: IO[bytes],
+        kind: FileFormat,
+        plan: Plan,
+        keeps: bool,
+        like_input: bool,
+        resources: ExitStack,
+    ) -> None:
+        self._file, self._is_csv, self._plan, self._keeps = file, kind == "csv", plan, keeps
+        self._like_input, self._resources = like_input, resources
+        self._writer: Any = None
+        self._delimiter, self._decimal = ",", "."
+
+    def write(self, results: Results) -> None:
+        table = results_table(self._plan, results, self._keeps)
+        if self._writer is None and self._like_input and (reading := results.reading):
+            self._decimal = "," if reading["decimal"] == "comma" else "."
+            self._delimiter = reading["delimiter"] or (";" if self._decimal == "," else ",")
+        if self._is_csv:
+            table = pa.table([self._spelt(column.chunk(0)) for column in table.columns], table.column_names)
+        self._writer = self._writer or self._resources.enter_context(self._opened(table.schema))
+        self._writer.write_table(table)
+
+    def finish(self, answer: Mapping[str, Any]) -> None:
+        """These formats have no place for totals."""
+
+    def _spelt(self, column: pa.Array) -> pa.Array:
+        if pa.types.is_string(column.type):
+            return _no_formulas(column)
+        if self._decimal == "," and pa.types.is_floating(column.type):
+            return pc.replace_substring(column.cast(pa.string()), ".", ",")
+        return column
+
+    def _opened(self, schema: pa.Schema) -> Any:
+        from pyarrow import parquet
+        from pyarrow.csv import CSVWriter, WriteOptions
+
+        if not self._is_csv:
+            return parquet.ParquetWriter(self._file, schema, use_dictionary=list(_VERDICT))
+        headings = io.StringIO()
+        csv.writer(headings, delimiter=self._delimiter).writerow(
+            _no_formulas(pa.array(schema.names)).to_pylist()
+        )
+        self._file.write(headings.getvalue().removesuffix("\r\n").encode() + b"\n")
+        options = WriteOptions(include_header=False, batch_size=8192, delimiter=self._delimiter)
+        return CSVWriter(self._file, schema, write_options=options)
 
 
 def _no_formulas(texts: pa.Array) -> pa.Array:

@@ -3,9 +3,10 @@
 They are read off the policy's model, so a new field of a policy is a column with no further work.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from difflib import get_close_matches
 from functools import cached_property
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -13,6 +14,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, create_model
 from pydantic.fields import FieldInfo
 
+from thiele.app.books.vocabulary import plain
 from thiele.app.inputs.base import (
     MOST_YEARS,
     WHOLE,
@@ -41,6 +43,7 @@ _SHORT_NAMES: dict[Path, str] = {
     ("rating", "flat_extra", "years"): "flat_extra_years",
     ("rating", "age_shift"): "age_shift",
 }
+_TOTALLED_AS_TEXT = ("id", "rating_table", "flat_extra_per_mille")
 _OTHER_NAMES = {"second_age": "second_life_age", "second_birth_date": "second_life_birth_date"}
 
 _Id = Annotated[
@@ -89,8 +92,8 @@ class Column:
     @cached_property
     def number_type(self) -> type | None:
         """`float`, `int` or `date`, where plain values are of that type alone."""
-        plain = {kind for kind in self.kinds if kind in (float, int, date, str)}
-        return plain.pop() if len(plain) == 1 and str not in plain else None
+        kinds = {kind for kind in self.kinds if kind in (float, int, date, str)}
+        return kinds.pop() if len(kinds) == 1 and str not in kinds else None
 
     @cached_property
     def takes_json(self) -> bool:
@@ -142,6 +145,23 @@ SPELLINGS = {
 """Each way to name a column, with its own name."""
 
 
+def is_totalled_by_value(name: str) -> bool:
+    """Whether this column of `group_by` is a field, whose values count. Others are compared as text."""
+    column = COLUMNS.get(name)
+    return (
+        column is not None
+        and name not in _TOTALLED_AS_TEXT
+        and bool(column.number_type or not column.takes_json)
+    )
+
+
+def nearest_field(name: str, taken: Collection[str] = (), opening: str = "D") -> str:
+    """A sentence to add to a message, or none."""
+    free = {plain(known): known for known in COLUMNS if known not in taken}
+    nearest = get_close_matches(plain(name[:80]), free, n=1, cutoff=0.75)
+    return f" {opening}id you mean `{free[nearest[0]]}`?" if nearest else ""
+
+
 def _documented(column: Column) -> tuple[Any, Any]:
     annotation, info = Annotated[column.annotation, None], column.info
     if column.name in ("product", "sum_insured"):
@@ -168,7 +188,7 @@ PolicyRow = create_model(
     __doc__="""One policy in force, with every field of a policy. A null gives the field's default.
 
 A nested field may also stand on its own, under its path joined by `_` or `.`. A row may also have the
-fields that `group_by` names.""",
+fields that `group_by`, `values`, `where` or `keep` names.""",
     **_DOCUMENTED,
 )
 """Describes a row in the OpenAPI document. No row is built from it."""

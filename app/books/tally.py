@@ -1,6 +1,6 @@
 """A book valued chunk by chunk. Only sums are kept, so memory does not grow with the file."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,10 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from thiele.app.books import ids
-from thiele.app.books.chunk import Chunk
+from thiele.app.books.chunk import Chunk, Kept
+from thiele.app.books.options import Reading
 from thiele.app.books.rejected import RejectedRow, column_at_fault, shown
 from thiele.app.serving.limits import MAX_ANSWER_FIGURES, MAX_ANSWER_ROWS, MAX_PORTFOLIO_FILE_ROWS
 from thiele.app.serving.validation import MOST_ERRORS
+from thiele.core.book.distinct import Column
 from thiele.core.book.labels import Labels
 from thiele.core.book.on_basis import Readings
 from thiele.core.book.plan import Plan
@@ -37,7 +39,17 @@ class Results(NamedTuple):
     """Of the valued rows only."""
     rejected: Indices
     reasons: Labels[tuple[str | None, str]]
-    """Of the rejected rows only: the column at fault, and why."""
+    """Of the rejected rows only: the column at fault, and why. The rows that are neither are excluded."""
+    lines: Column | range | None
+    kept: Mapping[str, Kept]
+    reading: Reading | None
+
+    def line_numbers(self) -> Column:
+        return (
+            np.arange(self.lines.start, self.lines.stop)
+            if isinstance(self.lines, range)
+            else np.asarray(self.lines)
+        )
 
 
 class Outcome(NamedTuple):
@@ -46,6 +58,8 @@ class Outcome(NamedTuple):
     summary: Summary
     rejected_count: int
     rejected: list[RejectedRow]
+    excluded: int
+    reading: Reading | None
     id_hashes: ids.Hashes
     first_ids: pa.Array
     results: Results | None
@@ -68,6 +82,8 @@ class Tally:
     summary: Summary = field(init=False)
     rejected_count: int = 0
     rejected: list[RejectedRow] = field(default_factory=list)
+    excluded: int = 0
+    reading: Reading | None = None
     _seen: ids.Seen = field(default_factory=ids.Seen)
     _first_ids: pa.Array | None = None
 
@@ -76,12 +92,13 @@ class Tally:
 
     @property
     def rows(self) -> int:
-        return self.summary.count + self.rejected_count
+        return self.summary.count + self.rejected_count + self.excluded
 
     def add(self, outcome: Outcome) -> None:
         later = outcome.rejected[: MOST_ERRORS - len(self.rejected)]
         self.rejected += [row | {"row": row["row"] + self.rows} for row in later]
         self.rejected_count += outcome.rejected_count
+        self.excluded, self.reading = self.excluded + outcome.excluded, outcome.reading
         self.summary.add(outcome.summary)
         self._seen.add(outcome.id_hashes)
         self._first_ids = outcome.first_ids if self._first_ids is None else self._first_ids
@@ -110,6 +127,8 @@ class Tally:
         if self.rejected_count:
             detail = f"{self.rejected_count:,} of {self.rows:,} rows were rejected, and are in no total."
             notices.append(Notice("rows_rejected", detail))
+        if self.excluded and self.excluded == self.rows:
+            notices.append(Notice("all_excluded", "`where` leaves every row out. Check its codes."))
         return notices
 
 
@@ -129,7 +148,8 @@ def _outcome(plan: Plan, chunk: Chunk, readings: Readings, with_results: bool) -
     faults = chunk.faults.trial()
     summary, figures = summarise(plan, chunk.book, faults, readings)
     summary.notices = few_of_each([*chunk.notices, *summary.notices])
-    rejected = faults.rows()
+    excluded = np.broadcast_to(chunk.excluded, faults.size)
+    rejected, left_out = (rows := faults.rows())[~excluded[rows]], int(np.count_nonzero(excluded))
     errors, columns = faults.reasons(rejected if with_results else rejected[:MOST_ERRORS]), {}
     for error in errors.values:
         if error.place not in columns:
@@ -141,7 +161,14 @@ def _outcome(plan: Plan, chunk: Chunk, readings: Readings, with_results: bool) -
         listed.append(
             RejectedRow(row=row, line=line, id=chunk.ids[row].as_py(), column=column, reason=reason)
         )
-    results = Results(chunk.ids, faults.sound_rows(), figures, rejected, reasons) if with_results else None
+    results = None
+    if with_results:
+        valued = faults.sound_rows()
+        results = Results(
+            chunk.ids, valued, figures, rejected, reasons, chunk.lines, chunk.kept, chunk.reading
+        )
+    own = chunk.ids.filter(~excluded) if left_out else chunk.ids
+    examples = own[:_IDS_KEPT_FOR_EXAMPLES]
     return Outcome(
-        summary, len(rejected), listed, ids.hashes(chunk.ids), chunk.ids[:_IDS_KEPT_FOR_EXAMPLES], results
+        summary, len(rejected), listed, left_out, chunk.reading, ids.hashes(own), examples, results
     )

@@ -72,6 +72,9 @@ class Terms:
             names, detail = tuple(map(str, path_of(pointer_of(first)))), first.detail
             if names in BY_PATH and all(fault["type"] == "missing" for fault in faults):
                 detail = detail.replace(f"`{names[-1]}`", f"`{BY_PATH[names].name}`")
+                # Years without their amount are the odd cell.
+                if names[-1] in ("value", "per_mille") and _has(cells, years := (*names[:-1], "years")):
+                    names = years
             if faults[0]["type"] == "extra_forbidden":
                 detail = f"{shown(names[-1])}: {detail}"
             raise InputError(("policy", *names), detail) from None
@@ -83,6 +86,10 @@ class Terms:
             parts = (place for name, _ in cells if (place := place_of(name))[: len(path)] == path)
             raise InputError(next(parts, path), error.detail) from None
         return policy if part is None else getattr(policy, part)
+
+
+def _has(cells: _Cells, path: tuple[str, ...]) -> bool:
+    return any(COLUMNS[name].path == path for name, _ in cells)
 
 
 def _comparable(column: Any) -> Any:

@@ -4,10 +4,11 @@ from collections.abc import Collection
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from thiele.core.book.distinct import Column
 from thiele.core.book.labels import Labels
-from thiele.core.vectors import Mask
+from thiele.core.vectors import Figure, Mask, any_of
 
 BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "null", "none", "\\n"})
 """What programs and people write in a cell that has no value, in lower case."""
@@ -18,7 +19,16 @@ _PADDING = " \t\r\n\0\x1a\u00a0\u2009\u202f\u200b\u3000\ufeff"
 
 
 def as_text(column: pa.Array) -> pa.Array:
-    return column if pa.types.is_string(column.type) else column.cast(pa.string())
+    """A whole number has all its digits, and none after a point, whatever its type."""
+    if pa.types.is_string(column.type):
+        return column
+    text = column.cast(pa.string())
+    if pa.types.is_decimal(column.type):
+        return pc.replace_substring_regex(text, r"\.0+$|^(0)E-[0-9]+$", r"\1")
+    if not pa.types.is_floating(column.type):
+        return text
+    whole = pc.and_(pc.equal(column, pc.floor(column)), pc.less(pc.abs(column), 1e18))
+    return pc.if_else(whole, column.cast(pa.int64(), safe=False).cast(pa.string()), text)
 
 
 def cast_or_none(column: pa.Array, kind: pa.DataType) -> pa.Array | None:
@@ -27,6 +37,13 @@ def cast_or_none(column: pa.Array, kind: pa.DataType) -> pa.Array | None:
         return column.cast(kind)
     except pa.ArrowInvalid:
         return None
+
+
+def without(column: pa.Array, rows: Figure) -> pa.Array:
+    """With these cells emptied."""
+    if not any_of(rows):
+        return column
+    return column.take(pa.array(np.arange(len(column)), mask=np.broadcast_to(rows, len(column))))
 
 
 def trimmed(text: str) -> str:

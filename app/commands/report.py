@@ -3,16 +3,21 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from thiele.app.api.answers import Caveat
 from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRows
+from thiele.app.api.portfolio.inspection import InspectionAnswer
 from thiele.app.books.rejected import in_words
 
-_LEFT_OUT_OF_RUN_OFF = (
-    *("death_benefits", "survival_benefits"),
-    *(
-        f"{method}_{name}"
-        for method in ("zillmer", "fpt")
-        for name in ("premiums", "interest", "floor_change")
-    ),
+_RUN_OFF_FIRST = (
+    "year",
+    "policies",
+    "net_reserve",
+    "gross_reserve",
+    "zillmer_reserve",
+    "premiums",
+    "gross_premiums",
+    "expenses",
+    "benefits",
 )
 
 
@@ -22,6 +27,8 @@ def report(answer: PortfolioAnswer) -> str:
     if counts["policies valued"] != answer["count"]:
         counts["rows valued"] = answer["count"]
     counts["rows rejected"] = answer["rejected"]["count"]
+    if answer["excluded"]:
+        counts["rows excluded"] = answer["excluded"]
     parts = [_aligned([[_title(name), _cell(value)] for name, value in (counts | totals).items()], 1)]
     if groups := answer.get("groups"):
         rows = [
@@ -44,20 +51,35 @@ def report(answer: PortfolioAnswer) -> str:
     if methods := answer.get("group_methods"):
         parts.append(_table([_method_row(name, result) for name, result in methods.items()]))
     if run_off := answer.get("run_off"):
-        parts.append(
-            _table(
-                [
-                    {name: value for name, value in year.items() if name not in _LEFT_OUT_OF_RUN_OFF}
-                    for year in run_off
-                ],
-                0,
-            )
-        )
+        names = dict.fromkeys(name for name in (*_RUN_OFF_FIRST, *run_off[0]) if name in run_off[0])
+        shown = [name for name in names if not name.endswith("_benefits")]
+        parts.append(_table([{name: dict(year)[name] for name in shown} for year in run_off], 0))
     if answer["rejected"]["count"]:
         parts.append(["Rejected:", *rejected_lines(answer["rejected"])])
-    if answer["warnings"]:
-        parts.append([_printable(f"Warning: {warning['detail']}") for warning in answer["warnings"]])
-    return "\n\n".join("\n".join(lines) for lines in parts)
+    return _with_warnings(parts, answer["warnings"])
+
+
+def inspection_report(answer: InspectionAnswer) -> str:
+    facts = {"rows": answer["rows"], **answer["reading"], "columns": None}
+    known = [
+        [_title(name), _printable(str(fact).replace("\t", "tab"))]
+        for name, fact in facts.items()
+        if fact is not None
+    ]
+    columns = [
+        {
+            "heading": column["heading"],
+            "field": (column["field"] or "") + " (guessed)" * read["guessed"],
+            "values": ", ".join(sample[:20] for sample in column["samples"]),
+        }
+        for column, read in zip(answer["columns"], answer["reading"]["columns"], strict=True)
+    ]
+    return _with_warnings([_aligned(known, 2), _table(columns, 3) if columns else []], answer["warnings"])
+
+
+def _with_warnings(parts: list[list[str]], warnings: Sequence[Caveat]) -> str:
+    parts = [*parts, [_printable(f"Warning: {warning['detail']}") for warning in warnings]]
+    return "\n\n".join("\n".join(line.rstrip() for line in lines) for lines in parts if lines)
 
 
 def rejected_lines(rejected: RejectedRows) -> list[str]:

@@ -6,26 +6,21 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from thiele.app.commands import Subparsers, tune_process
-from thiele.app.serving.validation import pointer_of
+from thiele.app.commands.book_options import add_reading_options, named_by_flags, request_of
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
     from thiele.app.api.portfolio.request import PortfolioFileRequest
     from thiele.app.books.options import ReadingOptions
     from thiele.app.books.pieces import Done
-    from thiele.app.books.results import FileFormat
+    from thiele.app.books.results import FileFormat, ResultsFile
     from thiele.app.books.tally import Results, Tally
     from thiele.core.book.plan import Plan
 
-_FORMATS: dict[str, "FileFormat"] = {".csv": "csv", ".parquet": "parquet"}
-# The options that are fields of the request as they stand.
-_FIELDS = (
-    *("valuation_date", "methods", "floor_reserves", "group_by", "scenarios", "run_off", "group_methods"),
-    *("on_error", "decimal", "date_order", "sheet"),
-)
+_FORMATS: dict[str, "FileFormat"] = {".csv": "csv", ".parquet": "parquet", ".xlsx": "xlsx"}
 
 
 def register(subparsers: Subparsers) -> None:
@@ -42,14 +37,20 @@ def register(subparsers: Subparsers) -> None:
         metavar="BOOK",
         help="CSV, gzipped CSV, a workbook, Parquet, or a folder of Parquet",
     )
-    add(
-        "--basis",
-        required=True,
-        metavar="FILE",
-        help="a basis or a whole request in JSON, or a stored basis's id",
-    )
+    add("--basis", metavar="FILE", help="a basis or a whole request in JSON, or a stored basis's id")
     add("--premium-basis", metavar="FILE", help="the tariff, where it is not the basis")
-    add("--out", type=Path, metavar="FILE", help="write each policy's results to a .csv or .parquet file")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="write each policy's results to a .csv, .parquet or .xlsx file",
+    )
+    add(
+        "--csv-like-input",
+        action="store_true",
+        default=None,
+        help="with the book's delimiter and decimal mark",
+    )
     add("--json", action="store_true", help="print the service's answer, in place of the summary")
     add("--valuation-date", metavar="YYYY-MM-DD", help="value each policy on this day, from its issue date")
     add(
@@ -58,7 +59,9 @@ def register(subparsers: Subparsers) -> None:
         choices=("net", "gross", "zillmer", "fpt", "surrender"),
         help="further reserves, and surrender values",
     )
-    add("--floor-reserves", action="store_true", default=None, help="count a negative reserve as 0")
+    add(
+        "--floor-reserves", "--floor", action="store_true", default=None, help="count a negative reserve as 0"
+    )
     add(
         "--floor-at-surrender-value",
         dest="floor_reserves",
@@ -76,11 +79,8 @@ def register(subparsers: Subparsers) -> None:
         help="and their errors",
     )
     add("--on-error", choices=("fail", "skip"), help="what a bad row does (default: fail)")
-    add("--columns", nargs="+", type=_pair, metavar="FIELD=HEADING", help="the file's own headings")
-    add("--decimal", choices=("point", "comma"), help="the decimal mark, for numbers such as 1.234")
-    add("--date-order", choices=("day_first", "month_first"), help="for dates such as 01/02/2020")
-    add("--sheet", help="the workbook's sheet that holds the book")
     add("--scheduler", metavar="ADDRESS", help="value on this Dask cluster (needs the `cluster` extra)")
+    add_reading_options(parser)
     parser.set_defaults(run=run)
 
 
@@ -93,14 +93,22 @@ def run(options: argparse.Namespace) -> int:
     from thiele.app.settings import load_settings
 
     tune_process()
-    request = _request(options)
+    request = request_of(options)
+    if request.detail and options.out is None:
+        raise InputError("/detail", "Each policy's results go to a file. Give --out instead.")
+    if request.basis is None and not request.bases:
+        raise InputError("--basis", "Give it, or a `basis` in the file of --options.")
     library = Library.open(load_settings().data_dir)
     plan = request.plan(library)
-    with _results_file(options, plan) as write:
-        tally, fingerprint = _value(options, request.reading(library), plan, write)
+    with _results_file(options, plan, request) as results:
+        with named_by_flags(options.book):
+            write = None if results is None else results.write
+            tally, fingerprint = _value(options, request.reading(library), plan, write)
         if tally.rejected_count and request.on_error == "fail":
             raise _bad_rows(tally)
         answer = portfolio_answer(plan, tally, fingerprint)
+        if results is not None:
+            results.finish(answer)
     print(orjson.dumps(answer, option=orjson.OPT_INDENT_2).decode() if options.json else report(answer))
     return 0
 
@@ -120,73 +128,15 @@ def _value(
     from thiele.app.commands.cluster import cluster_at
 
     path, job, tally = options.book, Job(plan, reading, keeps_results=write is not None), Tally(plan, write)
-    try:
-        with (
-            nullcontext(in_this_process)
-            if options.scheduler is None
-            else cluster_at(options.scheduler) as run
-        ):
-            if path.is_dir():
-                pieces = stretches(path, len(plan.scenarios))
-                size = sum(len(piece.rows) for piece in pieces)
-                digests = _add_up(tally, run(job.tasks(pieces)), lambda: tally.rows / size)
-                return tally, hashlib.sha256(digests).hexdigest()
-            with path.open("rb") as file, open_book(file, reading) as book:
-                _add_up(tally, run(job.tasks(book)), lambda: book.share_read)
-                return tally, book.fingerprint()
-    except InputError as error:
-        field = pointer_of(error)[1:].split("/")[0]
-        if field in ("file", "decimal", "date_order", "sheet", "columns", "group_by"):
-            raise InputError(
-                str(path) if field == "file" else "--" + field.replace("_", "-"), error.detail
-            ) from None
-        raise
-
-
-def _pair(text: str) -> tuple[str, str]:
-    field, equals, heading = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError("give a field and its heading, as in sum_insured=VSumme")
-    return field, heading
-
-
-def _request(options: argparse.Namespace) -> "PortfolioFileRequest":
-    import json
-
-    from thiele.app.api.portfolio.request import PortfolioFileRequest
-    from thiele.app.api.routing import parse_json
-    from thiele.app.serving.problems import Refusal
-
-    given = _basis(options.basis)
-    is_request = isinstance(given, dict) and ("basis" in given or "bases" in given)
-    fields = given if is_request else {"basis": given}
-    if options.premium_basis is not None:
-        fields["premium_basis"] = _basis(options.premium_basis)
-    if options.columns is not None:
-        fields["columns"] = dict(options.columns)
-    fields |= {name: value for name in _FIELDS if (value := getattr(options, name)) is not None}
-    try:
-        request = parse_json(PortfolioFileRequest, json.dumps(fields))
-    except Refusal as refusal:
-        raise InputError("", "\n".join(map(str, refusal.errors)) or refusal.detail) from None
-    if request.detail and options.out is None:
-        raise InputError("/detail", "Each policy's results go to a file. Give --out instead.")
-    return request
-
-
-def _basis(name: str) -> Any:
-    """The content of a JSON file, or else the id of a stored basis."""
-    import json
-
-    path = Path(name)
-    if not path.exists() and path.suffix != ".json" and path.name == name:
-        return name
-    try:
-        content = json.loads(path.read_bytes())
-    except (ValueError, RecursionError) as error:
-        raise InputError(name, f"This is not JSON: {error}.") from None
-    is_stored = isinstance(content, dict) and "format_version" in content and "basis" in content
-    return content["basis"] if is_stored else content
+    with nullcontext(in_this_process) if options.scheduler is None else cluster_at(options.scheduler) as run:
+        if path.is_dir():
+            pieces = stretches(path, len(plan.scenarios))
+            size = sum(len(piece.rows) for piece in pieces)
+            digests = _add_up(tally, run(job.tasks(pieces)), lambda: tally.rows / size)
+            return tally, hashlib.sha256(digests).hexdigest()
+        with path.open("rb") as file, open_book(file, reading) as book:
+            _add_up(tally, run(job.tasks(book)), lambda: book.share_read)
+            return tally, book.fingerprint()
 
 
 def _add_up(tally: "Tally", pieces: Iterator["Done"], share: Callable[[], float]) -> bytes:
@@ -207,7 +157,9 @@ def _add_up(tally: "Tally", pieces: Iterator["Done"], share: Callable[[], float]
 
 
 @contextmanager
-def _results_file(options: argparse.Namespace, plan: "Plan") -> Iterator["Callable[[Results], None] | None"]:
+def _results_file(
+    options: argparse.Namespace, plan: "Plan", request: "PortfolioFileRequest"
+) -> Iterator["ResultsFile | None"]:
     """The file takes its name only once it is whole, so a failed run leaves the last results alone."""
     from thiele.app.books.results import results_file
 
@@ -216,17 +168,21 @@ def _results_file(options: argparse.Namespace, plan: "Plan") -> Iterator["Callab
         yield None
         return
     if path.suffix.lower() not in _FORMATS:
-        raise InputError("--out", "End the name in .csv or .parquet.")
+        raise InputError("--out", "End the name in .csv, .parquet or .xlsx.")
     if path.exists() and path.samefile(options.book):
         raise InputError("--out", "This is the book itself. Give another name.")
     if path.resolve().is_relative_to(options.book.resolve()):
         raise InputError("--out", "This would become a part of the book. Give a place outside its folder.")
     if not path.parent.is_dir():
         raise InputError("--out", f"There is no folder {path.parent}. Make it first.")
+    kind, keeps = _FORMATS[path.suffix.lower()], request.keep is not None
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        with draft.open("wb") as file, results_file(file, _FORMATS[path.suffix.lower()], plan) as write:
-            yield write
+        with (
+            draft.open("wb") as file,
+            results_file(file, kind, plan, keeps, request.csv_like_input) as results,
+        ):
+            yield results
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -25,13 +25,18 @@ MAX_APPLIED_CHANGES = 10_000  # over all the scenarios of a sensitivity
 MAX_PORTFOLIO_APPLIED_CHANGES = 2_000  # the same in a portfolio, where each distinct life takes them all
 MAX_NAMED_BASES = 200
 MAX_GROUP_COLUMNS = 10
+MAX_NAMED_COLUMNS = 100  # in each of `values`, `where` and `keep`
+MAX_CODES = 10_000  # of one such column
 MAX_PORTFOLIO_JSON_ROWS = 100_000
 MAX_PORTFOLIO_FILE_ROWS = 20_000_000
 
 # Answers in JSON. CSV and Parquet answers are streamed, and have a row for every input row.
 MAX_ANSWER_ROWS = 100_000
 MAX_ANSWER_FIGURES = 500_000  # of the scenarios, over all groups or all results
+MAX_INSPECTED_CODES = 500  # of a column
 MAX_ANSWER_BYTES = 64 * MIB
+
+MAX_WORKBOOK_ROWS = 2**20 - 1  # a sheet's, less its headings
 
 
 def in_words(size: int) -> str:

@@ -1,6 +1,7 @@
 """Errors as RFC 9457 problem documents."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any
 
@@ -12,6 +13,7 @@ from starlette.exceptions import HTTPException
 
 from thiele.app.serving.validation import described, input_errors, pointer_of
 from thiele.core.errors import InputError
+from thiele.tables.sheets.kinds import TooLargeError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -119,3 +121,11 @@ def problem_of(error: Exception) -> Response:
 def _encodable(text: str) -> str:
     """Users' text can hold half a surrogate pair, which no JSON encoder takes."""
     return text.encode(errors="replace").decode()
+
+
+@contextmanager
+def too_large_as_413() -> Iterator[None]:
+    try:
+        yield
+    except TooLargeError as error:
+        raise Refusal(413, error.detail, [error]) from error

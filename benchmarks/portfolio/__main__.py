@@ -8,7 +8,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.portfolio import baseline, memory, simple_books, year_end
+from benchmarks.portfolio import baseline, exports, memory, simple_books, year_end
 from benchmarks.portfolio.figures import TOLERANCE, Run, print_table
 
 PARTS = {
@@ -19,6 +19,7 @@ PARTS = {
     "pairs": year_end.pairs,
     "rejected": simple_books.rejected,
     "pyliferisk": simple_books.against_pyliferisk,
+    "exports": exports.against_clean_files,
     "memory": memory.peaks,
 }
 WITH_THE_BASELINE = {"reserves", "analysis", "pairs"}

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from tests.made_up_rows import YEAR_END
 from thiele.app.books.made_up import BookKind, MadeUpBook, write_csv
@@ -76,6 +78,31 @@ def with_pairs(folder: Path, size: int, count: int) -> tuple[Path, Request]:
         "premium_basis": lambda rows: pa.array(list(tariffs)).take(rows % count),
     }
     return _comparable(folder / f"pairs-{size}.csv", size, dealt), RESERVES | {"bases": bases | tariffs}
+
+
+def as_exported(book: Path) -> tuple[Path, Request]:
+    """The same rows under a system's headings, with plan codes and a status, and the options to read them."""
+    table = pyarrow.csv.read_csv(
+        book,
+        convert_options=pyarrow.csv.ConvertOptions(
+            column_types={"id": pa.string()}, strings_can_be_null=True
+        ),
+    )
+    terms = table["term"].cast(pa.string()).fill_null("")
+    plans = pc.binary_join_element_wise(pc.utf8_slice_codeunits(table["product"], 0, 1), terms, "")
+    meanings = (
+        table.select(["product", "term"]).append_column("plan", plans).group_by(["plan", "product", "term"])
+    )
+    entries = {entry.pop("plan"): entry for entry in meanings.aggregate([]).to_pylist()}
+    statuses = pa.array(["IF", "PU"]).take((np.arange(len(table)) % 20 == 0).view(np.int8))
+    table = (
+        table.drop_columns(["product", "term"]).append_column("Plan", plans).append_column("Status", statuses)
+    )
+    columns = {"id": "Contract", "sum_insured": "Face"}
+    table = table.rename_columns(columns)
+    write_csv(path := book.with_name(f"exported-{book.name}"), table.column_names, table.to_batches())
+    options = {"values": {"Plan": entries}, "where": {"Status": ["IF", "PU"]}, "keep": ["Plan", "Status"]}
+    return path, options | {"columns": columns, "defaults": {"premium_frequency": 1, "deferral": 0}}
 
 
 def _tariffs(count: int) -> dict[str, Request]:

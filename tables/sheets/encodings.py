@@ -1,7 +1,8 @@
-"""Text in the encodings that spreadsheets write: UTF-8, UTF-16, UTF-32 and Windows-1252."""
+"""Text in the encodings that spreadsheets write: Unicode's, Windows-1252 and those of East Asia."""
 
 import codecs
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 
 from thiele.core.errors import InputError
 
@@ -14,6 +15,19 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WINDOWS = "windows-1252"
+
+# Many Western texts are valid in these encodings too, and most of their texts in each other's. So only a word
+# of the trade shows one: age, death, sex, insurance, contract, or "years old" after a digit.
+_JAPANESE = "年齢|死亡|性別|保険|契約|[0-9]歳"
+_EAST_ASIAN = {
+    "cp949": "연령|나이|사망|성별|남자|여자|보험|계약|[0-9]세",
+    "cp932": _JAPANESE,
+    "euc-jp": _JAPANESE,
+    "gb18030": "年龄|死亡|性别|保险|保单|[0-9]岁",
+    "cp950": "年齡|死亡|性別|保險|保單|[0-9]歲",
+}
+_SAMPLE_BYTES = 64 * 1024
+_NOT_ASCII = re.compile(rb"[\x80-\xff]")
 
 
 def unicode_encoding(head: bytes) -> str | None:
@@ -31,18 +45,21 @@ def unicode_encoding(head: bytes) -> str | None:
 
 def decode(data: bytes) -> tuple[str, str]:
     """A whole file's text, and the name of its encoding."""
-    encoding = unicode_encoding(data) or ("utf-8" if _is_utf8(data, final=True) else _WINDOWS)
+    encoding = unicode_encoding(data) or _unmarked_encoding(data, final=True)
     try:
         return _decoder(encoding).decode(data, final=True), encoding.removesuffix("-sig")
     except UnicodeError as error:
         raise _broken(encoding) from error
 
 
-def as_utf8(chunks: Iterable[bytes]) -> Iterator[bytes]:
+def as_utf8(
+    chunks: Iterable[bytes], report: Callable[[str], object] = lambda encoding: None
+) -> Iterator[bytes]:
     """A stream of text as UTF-8 without a byte-order mark. No chunk that it yields is empty.
 
     A Windows-1252 file may be plain ASCII for a million lines, so the first chunk with another byte
     decides. ASCII passes through uncopied. The first chunk must be a few bytes long or more.
+    `report` is given the encoding's name once that is known, and is not called for plain ASCII.
     """
     encoding: str | None = None
     decoder: codecs.IncrementalDecoder | None = None
@@ -57,9 +74,11 @@ def as_utf8(chunks: Iterable[bytes]) -> Iterator[bytes]:
                 if chunk[:-3].isascii():
                     undecided = chunk
                     continue
-                encoding = "utf-8" if _is_utf8(chunk, final=False) else _WINDOWS
+                encoding = _unmarked_encoding(chunk, final=False)
             if encoding is not None:
-                decoder = decoder or _decoder(encoding)
+                if decoder is None:
+                    decoder = _decoder(encoding)
+                    report(encoding.removesuffix("-sig"))
                 chunk = decoder.decode(chunk).encode()
             if chunk:
                 yield chunk
@@ -68,7 +87,20 @@ def as_utf8(chunks: Iterable[bytes]) -> Iterator[bytes]:
     except UnicodeError as error:
         raise _broken(encoding or "utf-8") from error
     if undecided:
-        yield decode(undecided)[0].encode()
+        text, encoding = decode(undecided)
+        report(encoding)
+        yield text.encode()
+
+
+def _unmarked_encoding(data: bytes, *, final: bool) -> str:
+    if _text(data, "utf-8", final=final) is not None:
+        return "utf-8"
+    first = _NOT_ASCII.search(data)
+    sample = data[max(first.start() - 1, 0) if first else 0 :][:_SAMPLE_BYTES]
+    for encoding, words in _EAST_ASIAN.items():
+        if re.search(words, _text(sample, encoding, final=False) or ""):
+            return encoding
+    return _WINDOWS
 
 
 def _decoder(encoding: str) -> codecs.IncrementalDecoder:
@@ -76,12 +108,11 @@ def _decoder(encoding: str) -> codecs.IncrementalDecoder:
     return codecs.getincrementaldecoder(encoding)("replace" if encoding == _WINDOWS else "strict")
 
 
-def _is_utf8(data: bytes, *, final: bool) -> bool:
+def _text(data: bytes, encoding: str, *, final: bool) -> str | None:
     try:
-        _decoder("utf-8").decode(data, final)
-    except UnicodeDecodeError:
-        return False
-    return True
+        return _decoder(encoding).decode(data, final)
+    except UnicodeError:
+        return None
 
 
 def _broken(encoding: str) -> InputError:

@@ -67,6 +67,12 @@ def shifted(value: float, digits: int) -> float:
 
 def shown_mark(texts: Iterable[str]) -> DecimalMark | None:
     """The decimal mark of most of the texts that can be read in one way only; None if there is none."""
+    votes = mark_votes(texts)
+    return votes.most_common(1)[0][0] if votes else None
+
+
+def mark_votes(texts: Iterable[str]) -> Counter[DecimalMark]:
+    """For each mark, the texts that can be read with it alone."""
     votes: Counter[DecimalMark] = Counter()
     for text in texts:
         if text.isdecimal():
@@ -77,7 +83,7 @@ def shown_mark(texts: Iterable[str]) -> DecimalMark | None:
             readings = [mark for mark in _MARKS if _NUMBER[mark].match(digits)]
             if len(readings) == 1:
                 votes[readings[0]] += 1
-    return votes.most_common(1)[0][0] if votes else None
+    return votes
 
 
 def is_ambiguous(text: str) -> bool:

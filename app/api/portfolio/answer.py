@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 
 from thiele.app.api.answers import Caveat, Conventions, meta_of, rows, warnings_of
 from thiele.app.api.portfolio.groups_answer import GroupMethodResults, group_methods_answer
+from thiele.app.books.options import Reading
 from thiele.app.books.rejected import RejectedRow
 from thiele.app.serving.limits import MAX_ANSWER_FIGURES
 from thiele.core.book.plan import Plan
@@ -90,7 +91,10 @@ class BookChange(TypedDict):
     mortality: Annotated[float, Field(description="The part due to mortality.")]
     interest: Annotated[float, Field(description="The part due to interest.")]
     policies: Annotated[
-        int, Field(description="Those that it changes. Solvency II counts only those it raises.")
+        int,
+        Field(
+            description="Those that it changes, to a whole number. Solvency II counts only those it raises."
+        ),
     ]
 
 
@@ -156,6 +160,7 @@ class PortfolioAnswer(TypedDict):
     count: Annotated[int, Field(description="The rows that were valued.")]
     totals: BookTotals
     rejected: RejectedRows
+    excluded: Annotated[int, Field(description="The rows that `where` leaves out.")]
     groups: NotRequired[
         Annotated[list[BookGroup], Field(description="By `group_by`, in the order of their keys.")]
     ]
@@ -165,6 +170,7 @@ class PortfolioAnswer(TypedDict):
     results: NotRequired[
         Annotated[list[PolicyResult], Field(description="Of the valued policies, in input order.")]
     ]
+    reading: NotRequired[Reading]
     warnings: list[Caveat]
     meta: BookMeta
 
@@ -180,6 +186,7 @@ def portfolio_answer(
         "count": summary.count,
         "totals": totals,
         "rejected": {"count": tally.rejected_count, "rows": tally.rejected},
+        "excluded": tally.excluded,
     }
     if plan.group_by:
         answer["groups"] = [
@@ -204,6 +211,8 @@ def portfolio_answer(
                 answer["results"], *map(results.column, plan.scenario_figures), strict=True
             ):
                 result["scenarios"] = _by_scenario(plan, figures)
+    if tally.reading is not None:
+        answer["reading"] = tally.reading
     answer |= {"warnings": warnings_of(notices), "meta": _meta(plan, summary, input_fingerprint)}
     return cast(PortfolioAnswer, answer)
 

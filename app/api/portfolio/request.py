@@ -14,8 +14,10 @@ from thiele.app.inputs.basis import BasisSpec, resolve_basis
 from thiele.app.inputs.scenarios import Scenarios, check_applied_changes, resolve_scenarios
 from thiele.app.serving.limits import (
     MAX_BODY_BYTES,
+    MAX_CODES,
     MAX_GROUP_COLUMNS,
     MAX_NAMED_BASES,
+    MAX_NAMED_COLUMNS,
     MAX_PORTFOLIO_APPLIED_CHANGES,
     MAX_PORTFOLIO_JSON_ROWS,
     in_words,
@@ -33,12 +35,21 @@ _EXAMPLE_FILE = (
     "id;product;age;term;duration;sum_insured\n001;endowment;40;25;10;100'000\n002;term;35;20;5;250'000\n"
 )
 
+
+def _kind(given: Any) -> str | None:
+    return "flag" if isinstance(given, bool) else json_kind(given)
+
+
+_Code = Annotated[str, Field(max_length=256)]
+_Cell = Annotated[
+    Annotated[_Code, shape("text")]
+    | Annotated[int | float, shape("number")]
+    | Annotated[bool, shape("flag")],
+    by_shape(_kind, "Give text, a number, true, false or null."),
+]
 _Floor = Annotated[
     Annotated[bool, shape("flag")] | Annotated[Literal["surrender_value"], shape("text")],
-    by_shape(
-        lambda given: "flag" if isinstance(given, bool) else json_kind(given),
-        "Give true, false or `surrender_value`.",
-    ),
+    by_shape(_kind, "Give true, false or `surrender_value`."),
 ]
 
 
@@ -78,6 +89,27 @@ class PortfolioOptions(Model):
     on_error: Literal["fail", "skip"] = Field(
         "fail", description="A bad row makes the request a 422, or is left out and listed in `rejected`."
     )
+    defaults: dict[Identifier, Any] = Field(
+        default_factory=dict,
+        max_length=len(COLUMNS),
+        description="By field, its value for a missing column or an empty cell.",
+    )
+    values: dict[Identifier, Annotated[dict[_Code, Any], Field(max_length=MAX_CODES)]] = Field(
+        default_factory=dict,
+        max_length=MAX_NAMED_COLUMNS,
+        description="By column and code: a value, null for an empty cell, or an object that sets several "
+        "fields and wins over the row's cells. In a column that is no field, other codes reject their rows.",
+    )
+    where: dict[Identifier, Annotated[list[_Cell | None], Field(min_length=1, max_length=MAX_CODES)]] = Field(
+        default_factory=dict,
+        max_length=MAX_NAMED_COLUMNS,
+        description="By column, the values of the rows to value. Null is an empty cell.",
+    )
+    keep: list[Identifier] | None = Field(
+        None,
+        max_length=MAX_NAMED_COLUMNS,
+        description="Columns to copy into a results file, which then has each row's `line` too.",
+    )
 
     def plan(self, library: Names) -> Plan:
         basis, tariff = (
@@ -108,7 +140,8 @@ class PortfolioOptions(Model):
         )
 
     def reading(self, library: Names) -> ReadingOptions:
-        return ReadingOptions(library, tuple(self.bases), tuple(self.group_by))
+        codes = self.defaults, self.values, self.where, self.keep
+        return ReadingOptions(library, tuple(self.bases), tuple(self.group_by), *codes)
 
 
 def _as_parsed(rows: Any, validate: ValidatorFunctionWrapHandler) -> Any:
@@ -147,14 +180,18 @@ class PortfolioRequest(PortfolioOptions):
 class PortfolioFileRequest(PortfolioOptions):
     """The same request less `policies`, with what the file may leave open."""
 
-    columns: dict[Identifier, Identifier] = Field(
+    columns: dict[Identifier, Identifier | None] = Field(
         default_factory=dict,
         max_length=len(COLUMNS),
-        description='For a field, the heading that it has in the file, such as `{"sum_insured": "VSumme"}`.',
+        description='For a field, the heading that it has in the file, such as `{"sum_insured": "VSumme"}`. '
+        "Null says that the file has no such column.",
     )
     decimal: DecimalMarkName | None = Field(None, description="The decimal mark, for numbers such as 1.234.")
     date_order: DateOrder | None = Field(None, description="For dates such as 01/02/2020.")
     sheet: Identifier | None = Field(None, description="The workbook's sheet that holds the book.")
+    csv_like_input: bool = Field(
+        False, description="Results as CSV get the file's delimiter and decimal mark."
+    )
 
     def reading(self, library: Names) -> ReadingOptions:
         options = super().reading(library)

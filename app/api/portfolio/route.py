@@ -2,8 +2,8 @@
 
 import re
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +12,7 @@ from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from thiele.app.api.portfolio.answer import PortfolioAnswer, portfolio_answer
+from thiele.app.api.portfolio.inspection import InspectionAnswer, inspect_portfolio
 from thiele.app.api.portfolio.request import (
     PortfolioFileRequest,
     PortfolioForm,
@@ -21,18 +22,21 @@ from thiele.app.api.portfolio.request import (
 from thiele.app.api.routing import CurrentLibrary, JsonRoute, json_response, parse_json
 from thiele.app.books.rejected import RejectedRow, in_words
 from thiele.app.books.row import COLUMNS, SPELLINGS
-from thiele.app.serving.problems import PROBLEM_RESPONSES, Refusal
+from thiele.app.serving.problems import PROBLEM_RESPONSES, Refusal, too_large_as_413
 from thiele.app.serving.validation import described, pointer_of
 from thiele.core.book.plan import Plan
 from thiele.core.errors import InputError
-from thiele.tables.sheets.kinds import TooLargeError
 
 if TYPE_CHECKING:
     from thiele.app.books.chunk import Chunk
     from thiele.app.books.results import FileFormat
     from thiele.app.books.tally import Tally
 
-_MEDIA_TYPES: dict["FileFormat", str] = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
+_MEDIA_TYPES: dict["FileFormat", str] = {
+    "csv": "text/csv",
+    "parquet": "application/vnd.apache.parquet",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 _ACCEPTED: dict[str, "FileFormat | None"] = {
     **{media_type: kind for kind, media_type in _MEDIA_TYPES.items()},
     "application/x-parquet": "parquet",
@@ -43,7 +47,7 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The totals. By the Accept header, instead a file with every input row: its `id`, its "
         "figures, `status`, `column` and `reason`, and each scenario's reserves. "
-        "The headers below come with such a file.",
+        "A workbook has the totals too. The headers below come with such a file.",
         "content": {
             media_type: {"schema": {"type": "string", "format": "binary"}}
             for media_type in _MEDIA_TYPES.values()
@@ -53,6 +57,7 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
             for name, kind, description in (
                 ("X-Valued-Count", "integer", "The rows that were valued."),
                 ("X-Rejected-Count", "integer", "The rows that were rejected."),
+                ("X-Excluded-Count", "integer", "The rows that `where` leaves out."),
                 ("X-Input-Fingerprint", "string", "As `meta.input_fingerprint`."),
                 ("X-Warnings", "string", "The codes of any warnings. The JSON answer spells them out."),
             )
@@ -76,7 +81,7 @@ def value_portfolio(body: PortfolioRequest, library: CurrentLibrary, accept: _Ac
         return InputError(("policies", row["row"], *steps), row["reason"])
 
     plan = body.plan(library)
-    with _too_large_as_413():
+    with too_large_as_413():
         chunk = json_rows.chunk_of(body.rows, body.reading(library))
     return _answer(body, plan, [chunk], lambda: json_rows.fingerprint(body.rows), accept, fault)
 
@@ -89,7 +94,7 @@ def value_portfolio_file(
     """The same for a file of up to 20 million policies and 2 GiB unpacked, read as spreadsheets save it."""
     from thiele.app.books.files import open_book
 
-    with _too_large_as_413():
+    with too_large_as_413():
         options = parse_json(PortfolioFileRequest, form.request_json())
         plan = options.plan(library)
         with open_book(form.file.file, options.reading(library)) as book:
@@ -106,14 +111,9 @@ for _path, _endpoint, _summary in (
     ("/valuation/file", value_portfolio_file, "Value a book from a file"),
 ):
     router.post(_path, summary=_summary, response_model=PortfolioAnswer, responses=_ANSWERS)(_endpoint)
-
-
-@contextmanager
-def _too_large_as_413() -> Iterator[None]:
-    try:
-        yield
-    except TooLargeError as error:
-        raise Refusal(413, error.detail, [error]) from error
+router.post("/inspect", summary="See how a book's file is read", response_model=InspectionAnswer)(
+    inspect_portfolio
+)
 
 
 def _answer(
@@ -135,21 +135,25 @@ def _answer(
             raise _bad_rows(tally, fault)
         return json_response(portfolio_answer(plan, tally, fingerprint(), detail))
 
-    asks_for_totals = plan.group_by or plan.run_off or plan.grouping
-    plan = replace(plan, group_by=(), run_off=False, grouping=None)
+    asks_for_totals = kind != "xlsx" and (plan.group_by or plan.run_off or plan.grouping)
+    if asks_for_totals:
+        plan = replace(plan, group_by=(), run_off=False, grouping=None)
+    like_input = isinstance(options, PortfolioFileRequest) and options.csv_like_input
     with ExitStack() as until_answered:
         file = until_answered.enter_context(tempfile.TemporaryFile())
-        with results_file(file, kind, plan) as write:
-            tally = value_book(plan, chunks, write)
-        if tally.rejected_count and not skipping:
-            raise _bad_rows(tally, fault)
+        with results_file(file, kind, plan, options.keep is not None, like_input) as results:
+            tally = value_book(plan, chunks, results.write)
+            if tally.rejected_count and not skipping:
+                raise _bad_rows(tally, fault)
+            results.finish(answer := portfolio_answer(plan, tally, fingerprint()))
         headers = {
             "Content-Disposition": f'attachment; filename="reserves.{kind}"',
             "X-Valued-Count": str(tally.summary.count),
             "X-Rejected-Count": str(tally.rejected_count),
-            "X-Input-Fingerprint": fingerprint(),
+            "X-Excluded-Count": str(tally.excluded),
+            "X-Input-Fingerprint": answer["meta"]["input_fingerprint"],
         }
-        codes = [notice.code for notice in tally.notices()]
+        codes = [warning["code"] for warning in answer["warnings"]]
         if asks_for_totals:
             codes.append("totals_left_out")
         if codes:

@@ -51,4 +51,4 @@ def _is_heavy(scope: Scope) -> bool:
         size = declared_size(scope)
         return size is None or size > LIGHT_PORTFOLIO_BYTES
     # A small file can unpack to a large one.
-    return path in ("/v1/portfolio/valuation/file", "/v1/tables/parse")
+    return path in ("/v1/portfolio/valuation/file", "/v1/portfolio/inspect", "/v1/tables/parse")

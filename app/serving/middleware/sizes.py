@@ -41,6 +41,7 @@ _ALLOWANCES = {
     "/v1/portfolio/valuation/file": Allowance(
         limits.MAX_PORTFOLIO_FILE_BYTES, "Split the book, or value it with `thiele value`.", True
     ),
+    "/v1/portfolio/inspect": Allowance(limits.MAX_PORTFOLIO_FILE_BYTES, "Send a part of the book.", True),
 }
 
 

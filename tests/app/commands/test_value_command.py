@@ -77,13 +77,15 @@ def test_a_request_for_detail_needs_a_results_file(value):
     ("arguments", "words"),
     [
         (["--out", "book.csv"], "the book itself"),
-        (["--out", "out.xlsx"], ".csv or .parquet"),
+        (["--out", "out.ods"], ".csv, .parquet or .xlsx"),
         (["--out", "missing/out.csv"], "no folder"),
         (["--basis", "missing.json"], "missing.json"),
         (["--basis", "book.csv"], "not JSON"),
         (["--basis", "office"], "no stored basis"),
         (["--valuation-date", "31.12.2026"], "YYYY-MM-DD"),
         (["--group-by", "agent"], "--group-by: The file has no such column"),
+        (["--where", "agent=7"], "--where agent: The file has no such column"),
+        (["--defaults", "premium_term=0"], "--defaults premium_term: It must be"),
     ],
 )
 def test_bad_arguments_get_one_clear_message(value, arguments, words):

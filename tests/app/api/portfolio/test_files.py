@@ -324,7 +324,7 @@ def test_a_second_life_is_not_ignored(valued):
         ("second_life", '"{""age"": 400, ""status"": ""joint""}"', "second_life.age", "less than or equal"),
         ("rating.extra_mortality", "150", "rating_extra_mortality", "ambiguous"),
         ("second_life", '"{""age"": 40, ""status"": ""joint"", ""sex"": 1}"', "second_life", "sex"),
-        ("state", "lapsed", "state", "name it in `group_by`"),
+        ("state", "lapsed", "state", "If the column is your own"),
     ],
 )
 def test_a_bad_nested_field_is_named(valued, heading, cell, column, words):

@@ -1,0 +1,232 @@
+"""A system's own codes: `values` says what they stand for, `where` chooses rows, `defaults` fills gaps."""
+
+import json
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from thiele.app.books.fields import FieldReader, checked
+from thiele.app.books.options import ReadingOptions
+from thiele.app.books.rejected import listed, shown
+from thiele.app.books.row import BY_PATH, COLUMNS, SPELLINGS, Path, nearest_field
+from thiele.app.books.texts import BLANKS, trimmed
+from thiele.app.books.words import choice_meant
+from thiele.core.book.labels import Labels
+from thiele.core.errors import FieldPath, InputError
+from thiele.core.vectors import Figure, any_of
+
+Cells = Labels[str | None]
+_Fields = dict[str, Any]
+
+_WHOLE = re.compile(r"([+-]?[0-9]+)[.,]0+")
+# A row that has one of each pair needs no default for the other.
+_PAIRS = (
+    ("age", "birth_date"),
+    ("duration", "duration_months"),
+    ("second_life_age", "second_life_birth_date"),
+)
+_STANDS_IN = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
+# These parts say more about something, so their default is for the rows that have that thing.
+_QUALIFIERS = ("status", "mortality", "years", "grading_years", "kind", "gross", "start")
+
+
+class _Entry(NamedTuple):
+    """What one code stands for."""
+
+    fields: _Fields
+    text: str | None
+    """A plain value as a cell, for `where` and `group_by`."""
+    is_object: bool = False
+
+
+class Recoded(NamedTuple):
+    """One chunk's codes, looked up."""
+
+    excluded: Figure
+    entries: list[Labels[_Entry | None]]
+    texts: dict[Hashable, Cells]
+    """Of the columns of `values`, with each plain value in place of its code."""
+
+    def replaces(self, name: str) -> Figure:
+        """The rows whose own cell for this field no longer counts."""
+        path, rows = COLUMNS[name].path, np.False_
+        for entries in self.entries:
+            rows = rows | entries.column(lambda entry: entry is not None and _reaches(entry.fields, path))
+        return rows
+
+
+class Codes:
+    """`named` has, for each name in the options, the source's key of that column and the field in it."""
+
+    def __init__(
+        self,
+        options: ReadingOptions,
+        named: Mapping[str, tuple[Hashable, str | None]],
+        totalled_by: Iterable[Hashable],
+    ) -> None:
+        self._defaults, self._named = _fields(options.defaults, ("defaults",)), named
+        as_text = {*totalled_by, *(named[column][0] for column in options.where)}
+        self._tables = {}
+        for column, table in options.values.items():
+            (key, field), place = named[column], ("values", column)
+            entries = {
+                code: _entry(field, value, (*place, code), key in as_text) for code, value in table.items()
+            }
+            self._tables[column] = _Lookup(entries, place)
+        self._wanted = {
+            column: _Lookup({spelt(value) or "": True for value in values}, None)
+            for column, values in options.where.items()
+        }
+
+    def look_up(self, reader: FieldReader, cells: Callable[[Any], Cells]) -> Recoded:
+        """Call it before the rows are read, so that one which `where` leaves out has no other fault."""
+        codes = {column: cells(self._named[column][0]) for column in self._tables}
+        entries = {column: codes[column].map(table.get) for column, table in self._tables.items()}
+        texts = {self._named[column][0]: _renamed(codes[column], entries[column]) for column in codes}
+        excluded: Figure = np.False_
+        for column, wanted in self._wanted.items():
+            key, field = self._named[column]
+            forms = [cells(key), *([texts[key]] if key in texts else [])]
+            if field is not None:
+                forms.append(forms[-1].map(lambda text: text and spelt(choice_meant(field, text))))  # noqa: B023
+            chosen: Figure = np.False_
+            for form in forms:
+                chosen = chosen | form.map(wanted.get).column(bool)
+            excluded = excluded | ~chosen
+        excluded = excluded & reader.faults.sound()
+        reader.refuse("", excluded, "`where` leaves this row out.")
+        for column, table in self._tables.items():
+            if self._named[column][1] is None:
+                reader.faults.add(codes[column].map(lambda code: table.lack(column, code)))  # noqa: B023
+        return Recoded(excluded, list(entries.values()), texts)
+
+    def complete(self, reader: FieldReader, recoded: Recoded) -> None:
+        """Call it once the rows' own cells are read. An object wins over a plain value too."""
+        for objects in (False, True):
+            settings = [
+                (name, entries.map(lambda entry: entry.fields if entry else {}))
+                for entries in (_only(entries, objects) for entries in recoded.entries)
+                for name in dict.fromkeys(name for entry in entries.values if entry for name in entry.fields)
+            ]
+            for name, fields in settings:
+                reader.clear(COLUMNS[name].path, fields.column(lambda each: name in each))  # noqa: B023
+            for name, fields in settings:
+                reader.add_values(name, fields.map(lambda each: each.get(name)))  # noqa: B023
+        for name in sorted(self._defaults, key=_is_qualifier):
+            path = COLUMNS[name].path
+            lacks = ~reader.has(path) & ~reader.has(COLUMNS[_STANDS_IN.get(name, name)].path)
+            if any_of(lacks := lacks & (reader.has(path[:-1]) if _is_qualifier(name) else True)):
+                codes = np.broadcast_to(lacks, reader.size).astype(np.intp)
+                reader.add_values(name, Labels(codes, [None, self._defaults[name]]))
+
+
+class _Lookup:
+    """Codes match whatever their letter case, unless the request itself tells two apart by it."""
+
+    def __init__(self, entries: Mapping[str, Any], place: FieldPath | None) -> None:
+        self._exact: dict[str, Any] = {}
+        for code, entry in entries.items():
+            if self._exact.setdefault(_code(code), entry) != entry and place is not None:
+                raise InputError((*place, code), "This code has two entries. Give it one.")
+        folded = {code.casefold(): entry for code, entry in self._exact.items()}
+        self._folded = folded if len(folded) == len(self._exact) else {}
+
+    def get(self, cell: str | None) -> Any:
+        code = _code(cell or "")
+        found = self._exact.get(code) or self._folded.get(code.casefold())
+        return self._exact.get("") if found is None and code.lower() in BLANKS else found
+
+    def lack(self, column: str, cell: str | None) -> InputError | None:
+        if cell is None or self.get(cell) is not None or cell.lower() in BLANKS:
+            return None
+        known = listed(list(self._exact), 10)
+        return InputError(column, f"The code {shown(cell)} has no entry in `values`. Add it to {known}.")
+
+
+def fields_set_by(options: ReadingOptions) -> frozenset[str]:
+    """Those that `defaults` or an object of `values` can give a row."""
+    objects = [
+        value for table in options.values.values() for value in table.values() if isinstance(value, dict)
+    ]
+    given = (
+        name for each in (options.defaults, *objects) for name, value in each.items() if value is not None
+    )
+    return frozenset(SPELLINGS[name] for name in given if name in SPELLINGS)
+
+
+def spelt(value: Any) -> str | None:
+    """A request's value as a cell would hold it."""
+    return value if isinstance(value, str | None) else json.dumps(value, ensure_ascii=False)
+
+
+def _code(text: str) -> str:
+    """A program that writes 1.0 means the code 1."""
+    whole = _WHOLE.fullmatch(text := trimmed(text))
+    return whole[1] if whole else text
+
+
+def _entry(field: str | None, value: Any, place: FieldPath, is_text: bool) -> _Entry:
+    is_part = (
+        isinstance(value, dict) and field and any((*COLUMNS[field].path, key) in BY_PATH for key in value)
+    )
+    if isinstance(value, dict) and not is_part:
+        return _Entry(_fields(value, place), None, is_object=True)
+    if field is not None:
+        name, checked_value = _setting(field, value, place)
+        return _Entry({name: checked_value}, spelt(value))
+    if value is not None and not is_text:
+        raise InputError(
+            place,
+            "The column is no field, so a plain value would set nothing. Name its field in `columns`, or "
+            'give an object such as `{"product": "term"}`.',
+        )
+    return _Entry({}, spelt(value))
+
+
+def _fields(given: Mapping[str, Any], place: FieldPath) -> _Fields:
+    fields: _Fields = {}
+    for spelling, value in given.items():
+        if spelling not in SPELLINGS:
+            raise InputError((*place, spelling), f"There is no such field.{nearest_field(spelling)}")
+        name, value = _setting(SPELLINGS[spelling], value, (*place, spelling))
+        if name in fields:
+            raise InputError((*place, spelling), "This field is given twice, under two names. Give it once.")
+        fields[name] = value
+    return fields
+
+
+def _setting(name: str, value: Any, place: FieldPath) -> tuple[str, Any]:
+    if name == "id":
+        raise InputError(place, "An id is each row's own. Name its column in `columns`.")
+    name = "lien_value" if name == "lien" and not isinstance(value, dict | None) else name
+    value = choice_meant(name, value) if isinstance(value, str) else value
+    # A list or an object is judged with the rest of its policy.
+    if value is not None and not (COLUMNS[name].takes_json and isinstance(value, list | dict)):
+        try:
+            checked(name, value)
+        except InputError as error:
+            raise InputError(place, error.detail) from None
+    return name, value
+
+
+def _renamed(codes: Cells, entries: Labels[_Entry | None]) -> Cells:
+    pairs = zip(codes.values, entries.values, strict=True)
+    return Labels(
+        codes.codes, [code if entry is None or entry.is_object else entry.text for code, entry in pairs]
+    )
+
+
+def _only(entries: Labels[_Entry | None], objects: bool) -> Labels[_Entry | None]:
+    return entries.map(lambda entry: entry if entry is not None and entry.is_object == objects else None)
+
+
+def _reaches(fields: _Fields, path: Path) -> bool:
+    """Whether one of these is that field, or holds it, or is a part of it."""
+    return any((own := COLUMNS[name].path)[: len(path)] == path[: len(own)] for name in fields)
+
+
+def _is_qualifier(name: str) -> bool:
+    path = COLUMNS[name].path
+    return len(path) > 1 and path[-1] in _QUALIFIERS

@@ -1,0 +1,47 @@
+"""Warnings about a file's columns: the guessed ones, and those that no figure takes into account."""
+
+import json
+from collections.abc import Iterator
+
+from thiele.app.books.headings import Headings
+from thiele.app.books.rejected import MOST_NAMED, listed, shown
+from thiele.app.books.row import nearest_field
+from thiele.app.books.vocabulary import fields_meant, suspicion
+from thiele.core.errors import Notice
+
+_LOOKS = {"sum_insured": "sum", "policy_count": "count"}
+
+
+def column_notices(headings: Headings) -> Iterator[Notice]:
+    cells, fields = [cell.strip() for cell in headings.cells], headings.fields
+    if guessed := sorted(headings.guessed, key=fields.__getitem__):
+        pairs = ", ".join(f"{shown(cells[fields[name]])} for `{name}`" for name in guessed)
+        detail = f"These headings were guessed: {pairs}. Confirm or correct them in `columns`."
+        yield Notice("guessed_columns", detail)
+    others = [index for index, cell in enumerate(cells) if cell and index not in fields.values()]
+    if ignored := [cells[index] for index in others if index not in headings.uses]:
+        hints = (nearest_field(name, fields, f"By {shown(name)}, d") for name in ignored[:MOST_NAMED])
+        yield Notice("ignored_columns", f"These columns were ignored: {listed(ignored)}.{''.join(hints)}")
+    for index in others:
+        uses = headings.uses.get(index, [])
+        if "values" not in uses and "where" not in uses:
+            yield from _suspected(headings, cells[index], "group_by" in uses)
+    if "sum_insured" not in fields and "sum_insured" not in headings.supplied:
+        yield Notice("no_sum_insured", "There is no column `sum_insured`, so every sum is 1.")
+
+
+def _suspected(headings: Headings, heading: str, is_totalled: bool) -> Iterator[Notice]:
+    looks, opening = suspicion(heading), f"The column {shown(heading)} is not used, but looks like"
+    by_looks = (name for name, kind in _LOOKS.items() if kind == looks)
+    field = next(iter(fields_meant(heading)), None) or next(by_looks, None)
+    if field is None and looks == "status" and not is_totalled:
+        option = json.dumps({heading[:200]: ["…"]}, ensure_ascii=False)
+        detail = f"{opening} a status, and all rows were valued. To choose, give `where`: `{option}`."
+        yield Notice("unused_status", detail)
+    elif field not in (None, "id"):
+        kind = _LOOKS.get(field, "field")
+        what = f"`{field}`" if kind == "field" else f"a {kind}"
+        if field in headings.fields:
+            what += f". For `{field}`, {shown(headings.cells[headings.fields[field]].strip())} was read"
+        option = json.dumps({field: heading[:200]}, ensure_ascii=False)
+        yield Notice(f"unused_{kind}", f"{opening} {what}. To use it, give `columns`: `{option}`.")

@@ -1,0 +1,127 @@
+"""A book's answer and its results as one xlsx workbook. Numbers are numbers, and text stays text."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from typing import IO, Any
+
+import pyarrow as pa
+import xlsxwriter
+
+from thiele.app.books.tally import Results
+from thiele.app.serving.limits import MAX_WORKBOOK_ROWS
+from thiele.core.errors import InputError
+
+_LONGEST_TEXT = 32_767
+_REMEDY = "Ask for the results as CSV or Parquet."
+_LISTS = {"scenarios": "Scenarios", "run_off": "Run-off"}
+_TREES = {"Group methods": ("group_methods",), "Notes": ("warnings", "reading", "meta")}
+
+
+class ResultsWorkbook:
+    """Each row goes to a temporary file as it comes, so memory stays flat."""
+
+    def __init__(
+        self, file: IO[bytes], table_of: Callable[[Results], pa.Table], resources: ExitStack
+    ) -> None:
+        folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="thiele-"))
+        self._book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+        self._table_of, self._resources = table_of, resources
+        self._formats = [self._book.add_format(each) for each in ({"bold": True}, {"num_format": "#,##0.00"})]
+        self._totals, self._groups, self._results, self._rejected = map(
+            self._sheet, ("Totals", "Groups", "Results", "Rejected")
+        )
+
+    def write(self, results: Results) -> None:
+        table = self._table_of(results)
+        if self._results.rows + table.num_rows > MAX_WORKBOOK_ROWS + bool(self._results.rows):
+            raise InputError("", f"A sheet holds at most {MAX_WORKBOOK_ROWS:,} policies. {_REMEDY}")
+        columns = {name: table[name].to_pylist() for name in table.column_names}
+        kept = table.column_names[table.num_columns - len(results.kept) :]
+        for name, (_, numbers) in zip(kept, results.kept.values(), strict=True):
+            if numbers is not None:
+                cells = zip(numbers.tolist(), columns[name], strict=True)
+                columns[name] = [number if number == number else text for number, text in cells]
+        self._results.add(list(columns), zip(*columns.values(), strict=True), amounts=results.figures)
+
+        lines = [None] * table.num_rows if results.lines is None else results.line_numbers().tolist()
+        about = {"line": lines} | {name: columns[name] for name in ("id", "column", "reason", *kept)}
+        self._rejected.add(
+            list(about), ([cells[row] for cells in about.values()] for row in results.rejected)
+        )
+
+    def finish(self, answer: Mapping[str, Any]) -> None:
+        counts = {
+            "count": answer["count"],
+            "rejected": answer["rejected"]["count"],
+            "excluded": answer["excluded"],
+        }
+        self._totals.add(["figure", "value"], (counts | answer["totals"]).items(), amounts=["value"])
+        self._groups.add_records(answer.get("groups", []))
+        for part, title in _LISTS.items():
+            if part in answer:
+                self._sheet(title).add_records(answer[part])
+        for title, parts in _TREES.items():
+            if leaves := list(_leaves({part: answer[part] for part in parts if part in answer})):
+                self._sheet(title).add(["name", "value"], leaves)
+        self._book.close()
+
+    def _sheet(self, title: str) -> "_Sheet":
+        sheet = self._book.add_worksheet(title)
+        # Its temporary file would else stay open after a failure.
+        self._resources.callback(sheet.fh.close)
+        return _Sheet(sheet, *self._formats)
+
+
+class _Sheet:
+    def __init__(self, sheet: Any, bold: Any, money: Any) -> None:
+        self._sheet, self._bold, self._money = sheet, bold, money
+        self.rows = 0
+
+    def add(
+        self, headings: Sequence[str], rows: Iterable[Sequence[Any]], amounts: Iterable[str] = ()
+    ) -> None:
+        """The headings are written once, above the first rows."""
+        if not self.rows:
+            self._sheet.freeze_panes(1, 0)
+            for column, heading in enumerate(headings):
+                self._sheet.set_column(column, column, max(len(heading) + 2, 22))
+            self._row(headings, [self._bold] * len(headings))
+        formats = [self._money if heading in amounts else None for heading in headings]
+        for cells in rows:
+            self._row(cells, formats)
+
+    def add_records(self, records: Sequence[Mapping[str, Any]]) -> None:
+        """A column for each value in them, named by its path."""
+        flat = [dict(_leaves(record)) for record in records]
+        names = list(flat[0]) if flat else []
+        amounts = [name for name in names if not name.startswith("key.")]
+        headings = [name.removeprefix("totals.") for name in names]
+        self.add(
+            headings,
+            (list(record.values()) for record in flat),
+            {name.removeprefix("totals.") for name in amounts},
+        )
+
+    def _row(self, cells: Iterable[Any], formats: Sequence[Any]) -> None:
+        sheet, row = self._sheet, self.rows
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                if len(cell) > _LONGEST_TEXT:
+                    raise InputError(
+                        "", f"A workbook's cell holds at most {_LONGEST_TEXT:,} characters. {_REMEDY}"
+                    )
+                sheet.write_string(row, column, cell, None if row else formats[column])
+            elif isinstance(cell, bool):
+                sheet.write_boolean(row, column, cell)
+            elif cell is not None:
+                sheet.write_number(row, column, cell, formats[column] if isinstance(cell, float) else None)
+        self.rows += 1
+
+
+def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if not isinstance(value, Mapping | list):
+        yield path, value
+        return
+    for step, part in value.items() if isinstance(value, Mapping) else enumerate(value, 1):
+        yield from _leaves(part, f"{path}.{step}" if path else str(step))
