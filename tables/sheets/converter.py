@@ -1,48 +1,39 @@
 """The process that `workbook.py` starts: `converter.py FOLDER LIMITS` writes FOLDER/workbook's sheets as CSV.
 
-It answers in JSON on standard output. It imports nothing of thiele, so it starts fast and small.
+It answers in JSON on standard output. Of thiele it imports only `areas` and `formats`, so it starts fast and
+small.
 """
 
 import contextlib
 import csv
 import datetime
 import json
-import re
 import sys
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import TYPE_CHECKING
 
-# calamine reads these cells as empty, which would turn #N/A into a column's default, so they become text:
-# an error in xlsx, a formula that no spreadsheet has calculated yet, and an error in ods.
-_AS_TEXT = {
-    re.compile(rb' t="e"'): b' t="str"',
-    re.compile(rb'<c( r="\w+"(?: s="\d+")?)(?: t="n")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'): (
-        rb'<c\1 t="str"><v>#UNCALCULATED</v></c>'
-    ),
-    re.compile(rb'(?: office:string-value="")? calcext:value-type="error"'): b"",
-}
-_MARKERS = (b' t="e"', b"</f></c>", b"</f><v/>", b"</f><v />", b"</f><v></v>", b'value-type="error"')
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+from thiele.tables.sheets.areas import unmerged, with_texts
+from thiele.tables.sheets.formats.ods import survey_ods
+from thiele.tables.sheets.formats.parts import part_names
+from thiele.tables.sheets.formats.survey import Area, RefusalError, Survey
+from thiele.tables.sheets.formats.xlsb import survey_xlsb
+from thiele.tables.sheets.formats.xlsx import survey_xlsx
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet, CalamineWorkbook
+
 _REMEDY = "Save the sheet as CSV."
 _STRAY_CELLS = "Delete stray cells far below or beside the data, or save the sheet as CSV."
-
-
-class RefusalError(Exception):
-    def __init__(self, detail: str, *, too_large: bool = False) -> None:
-        self.answer = {"refusal": detail, "too_large": too_large}
 
 
 def main(folder: Path, limits: dict[str, int]) -> object:
     _cap(limits["memory_bytes"], limits["seconds"])
     try:
-        path = folder / "workbook"
-        with path.open("rb") as file:
-            is_archive = file.read(2) == b"PK"  # zipfile.is_zipfile would find the theme inside an xls file.
-        if is_archive:
-            path = _checked_archive(path, limits["unpacked_bytes"])
-        return {"sheets": list(_write_sheets(path, folder, limits))}
+        workbook, survey = _opened(folder / "workbook", limits["unpacked_bytes"])
+        sheets = list(_write_sheets(workbook, survey, folder, limits))
+        return {"sheets": sheets, "starts_in_1904": survey.starts_in_1904}
     except RefusalError as refusal:
         return refusal.answer
     except (MemoryError, ImportError):
@@ -68,57 +59,46 @@ def _cap(memory_bytes: int, seconds: int) -> None:
                 resource.setrlimit(limit, (value, value))
 
 
-def _checked_archive(path: Path, unpacked_bytes: int) -> Path:
-    """The workbook within its limit, copied with its error cells as text if it has any."""
+def _opened(path: Path, unpacked_bytes: int) -> tuple["CalamineWorkbook", Survey]:
+    from python_calamine import CalamineWorkbook
+
+    with path.open("rb") as file:
+        is_archive = file.read(2) == b"PK"  # zipfile.is_zipfile would find the theme inside an xls file.
+    if not is_archive:
+        from thiele.tables.sheets.formats.xls import survey_xls
+
+        return CalamineWorkbook.from_path(path), survey_xls(path)  # calamine, first, notices a password.
+    copy = path.with_name("as-text")
     with zipfile.ZipFile(path) as archive:
-        parts = archive.infolist()
-        if sum(part.file_size for part in parts) > unpacked_bytes:
+        if sum(part.file_size for part in archive.infolist()) > unpacked_bytes:
             raise _unpacks_past(unpacked_bytes)
-        if not _WORKBOOK_PARTS & {part.filename.lower().replace("\\", "/") for part in parts}:
+        # Each survey reads every part to its end, which proves the sizes before calamine relies on them.
+        names = part_names(archive)
+        if "xl/workbook.xml" in names:
+            survey = survey_xlsx(archive, copy)
+        elif "xl/workbook.bin" in names:
+            survey = survey_xlsb(archive)
+        elif "content.xml" in names:
+            survey = survey_ods(archive)
+        else:
             raise RefusalError("The file is a zip archive, but no workbook. Send the file that is in it.")
-        # Reading every part to its end also proves the declared sizes: zipfile stops there, and checks.
-        with_errors = {part.filename for part in parts if _has_error_cells(archive.open(part))}
-        with_errors = {name for name in with_errors if name.endswith(".xml")}
-        if not with_errors:
-            return path
-        copy_path = path.with_name("errors-as-text")
-        with zipfile.ZipFile(copy_path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
-            for part in parts:
-                with copy.open(part.filename, "w", force_zip64=part.file_size > 1 << 30) as target:
-                    for piece in _pieces(archive.open(part)):
-                        for pattern, text in _AS_TEXT.items() if part.filename in with_errors else ():
-                            piece = pattern.sub(text, piece)
-                        target.write(piece)
-        return copy_path
+    return CalamineWorkbook.from_path(copy if copy.exists() else path), survey
 
 
-def _has_error_cells(part: IO[bytes]) -> bool:
-    return sum(marker in piece for piece in _pieces(part) for marker in _MARKERS) > 0
+def _write_sheets(
+    workbook: "CalamineWorkbook", survey: Survey, folder: Path, limits: dict[str, int]
+) -> Iterator[dict[str, object]]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-
-def _pieces(part: IO[bytes]) -> Iterator[bytes]:
-    """A part in pieces that cut no xlsx cell, and no tag, in two."""
-    rest = b""
-    with part:
-        while chunk := part.read(1 << 20):
-            end = chunk.rfind(b"</row>") + 1 or chunk.rfind(b">") + 1 or len(chunk)
-            yield rest + chunk[:end]
-            rest = chunk[end:]
-    yield rest
-
-
-def _write_sheets(path: Path, folder: Path, limits: dict[str, int]) -> Iterator[dict[str, object]]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    workbook = CalamineWorkbook.from_path(path)
     cells = written = 0
     for index, about in enumerate(workbook.sheets_metadata):
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = workbook.get_sheet_by_index(index)
-        if sheet.end is None:
+        sheet, valueless = workbook.get_sheet_by_index(index), survey.valueless[index]
+        ends = [(area.bottom, area.right) for area in valueless] + ([sheet.end] if sheet.end else [])
+        if not ends:
             continue
-        height, width = sheet.end[0] + 1, sheet.end[1] + 1
+        height, width = max(row for row, _ in ends) + 1, max(column for _, column in ends) + 1
         cells += height * width
         if cells > limits["cells"]:
             raise RefusalError(
@@ -126,16 +106,33 @@ def _write_sheets(path: Path, folder: Path, limits: dict[str, int]) -> Iterator[
                 f"workbook past {limits['cells']:,} cells. {_STRAY_CELLS}",
                 too_large=True,
             )
+        rows = _rows(sheet, height, width)
+        if valueless:
+            rows = with_texts(rows, valueless)
+        if merged := survey.merged[index] or [
+            Area(*start, *end) for start, end in sheet.merged_cell_ranges or ()
+        ]:
+            rows = unmerged(rows, merged, width)
         name = f"{index}.csv"
         with (folder / name).open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file)
-            for row in sheet.iter_rows():
-                texts = [cell if type(cell) is str else _text(cell) for cell in row]
-                written += writer.writerow([""] * (width - len(texts)) + texts)
+            for row in rows:
+                written += writer.writerow(row)
                 if written > limits["unpacked_bytes"]:
                     raise _unpacks_past(limits["unpacked_bytes"])
         del sheet
         yield {"name": about.name, "hidden": about.visible != SheetVisibleEnum.Visible, "file": name}
+
+
+def _rows(sheet: "CalamineSheet", height: int, width: int) -> Iterator[list[str]]:
+    """From A1 on. calamine leaves out the empty columns on the left."""
+    last_row, last_column = sheet.end or (-1, -1)
+    after = [""] * (width - last_column - 1)
+    for row in sheet.iter_rows() if sheet.end else ():
+        texts = [cell if type(cell) is str else _text(cell) for cell in row]
+        yield [""] * (last_column + 1 - len(texts)) + texts + after
+    for _ in range(last_row + 1, height):
+        yield [""] * width
 
 
 def _text(cell: object) -> str:

@@ -38,11 +38,16 @@ class Sheet:
     A number cell has a decimal point, or none if it is whole, and is never ambiguous. A date is in
     ISO 8601. An error cell keeps its text, such as #N/A. A text cell is as it was typed, so it may hold
     a number in any style: settle the decimal mark column by column.
+
+    A formula that was never calculated is #UNCALCULATED. A cell merged down has its value in each row.
+    One merged across a row of data has it in the first column, and #MERGED in the others.
     """
 
     name: str
     hidden: bool
     path: Path
+    starts_in_1904: bool
+    """A day number that is not formatted as a date counts from 1904-01-01, and not from 1899-12-30."""
 
 
 @contextmanager
@@ -81,4 +86,7 @@ def _convert(folder: Path, limits: WorkbookLimits) -> list[Sheet]:
     answer = json.loads(process.stdout)
     if "refusal" in answer:
         raise (TooLargeError if answer["too_large"] else InputError)("", answer["refusal"])
-    return [Sheet(sheet["name"], sheet["hidden"], folder / sheet["file"]) for sheet in answer["sheets"]]
+    return [
+        Sheet(sheet["name"], sheet["hidden"], folder / sheet["file"], answer["starts_in_1904"])
+        for sheet in answer["sheets"]
+    ]

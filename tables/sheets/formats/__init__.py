@@ -1,0 +1,1 @@
+"""What calamine does not tell of a workbook, found in each format. It runs in the converter's process."""
