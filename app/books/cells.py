@@ -33,11 +33,18 @@ from thiele.core.book.distinct import Column
 from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError, Notice
 from thiele.core.vectors import any_of
+from thiele.tables.sheets.areas import MERGED
+from thiele.tables.sheets.formats.survey import UNCALCULATED
 
 _COMMA_IN_DIGITS = re.compile(r"[0-9],[0-9]")
 
 # In one cell: room for a table with its select rates, and too few to exhaust the stack.
 _MOST_CONTAINERS = 300
+
+_VALUELESS = {
+    UNCALCULATED: "is a formula without a result. Recalculate the workbook in a spreadsheet, and save it.",
+    MERGED: "is a cell that is merged with another. Unmerge them, and give each its own value.",
+}
 
 
 class Rows(NamedTuple):
@@ -85,10 +92,15 @@ class CellReader:
             name: (recoded.texts.get(index) or texts(index)).merged()
             for name, index in headings.labels.items()
         }
+        if self._layout.format == "workbook":
+            totalled = {name: rows.columns[index] for name, index in headings.labels.items()}
+            for name, column in (totalled | columns).items():
+                _refuse_valueless(reader, name, column)
         notices = self._without_own_states(reader, columns, labels) + self._read_fields(reader, columns, rows)
         kept = {name: self._kept(reader, rows, headings.named[name]) for name in self._options.keep or ()}
         self._codes.complete(reader, recoded)
-        reader.require("product", True, "The cell is empty. Give the product.")
+        lacking = "The cell is empty" if "product" in columns else "No code of this row sets it"
+        reader.require("product", True, f"{lacking}. Give the product.")
         if "sum_insured" in {*headings.fields, *headings.supplied}:
             reader.require("sum_insured", True, "The cell is empty. Give the sum insured.")
         ids = _ids(reader, columns["id"]) if "id" in columns else pa.nulls(rows.size, pa.string())
@@ -101,6 +113,7 @@ class CellReader:
             rows.lines,
             (*self.notices, *rows.notices, *notices, *self.dates.notices),
             recoded.excluded,
+            recoded.unwanted,
             kept,
             self.reading(),
         )
@@ -182,6 +195,12 @@ class CellReader:
             alike = [known for known in self._basis_names if plain(known) == plain(text)]
             return alike[0] if len(alike) == 1 and text not in self._basis_names else text
         return choice_meant(name, text)
+
+
+def _refuse_valueless(reader: FieldReader, name: str, column: pa.Array) -> None:
+    for text, remedy in _VALUELESS.items() if holds(column, b"#") else ():
+        rows = pc.equal(column, text).fill_null(False).to_numpy(zero_copy_only=False)
+        reader.refuse(name, rows, f"{shown(text)} {remedy}")
 
 
 def _without_json(reader: FieldReader, name: str, column: pa.Array, has_decimal_commas: bool) -> pa.Array:

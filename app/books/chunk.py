@@ -50,6 +50,8 @@ class Chunk:
     notices: tuple[Notice, ...] = ()
     excluded: Figure = False
     """The rows that `where` leaves out. They are among the `faults` too."""
+    unwanted: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """By column of `where`, some of the codes for which it does so."""
     kept: Mapping[str, Kept] = field(default_factory=dict)
     reading: Reading | None = None
     """Of a file, as far as it has been read."""

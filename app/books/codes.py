@@ -2,7 +2,9 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +22,9 @@ from thiele.core.vectors import Figure, any_of
 Cells = Labels[str | None]
 _Fields = dict[str, Any]
 
+MOST_CODES_NAMED = 10
+
+_SHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
 _WHOLE = re.compile(r"([+-]?[0-9]+)[.,]0+")
 # A row that has one of each pair needs no default for the other.
 _PAIRS = (
@@ -45,6 +50,7 @@ class Recoded(NamedTuple):
     """One chunk's codes, looked up."""
 
     excluded: Figure
+    unwanted: dict[str, list[str]]
     entries: list[Labels[_Entry | None]]
     texts: dict[Hashable, Cells]
     """Of the columns of `values`, with each plain value in place of its code."""
@@ -86,6 +92,7 @@ class Codes:
         entries = {column: codes[column].map(table.get) for column, table in self._tables.items()}
         texts = {self._named[column][0]: _renamed(codes[column], entries[column]) for column in codes}
         excluded: Figure = np.False_
+        unwanted = {}
         for column, wanted in self._wanted.items():
             key, field = self._named[column]
             forms = [cells(key), *([texts[key]] if key in texts else [])]
@@ -94,13 +101,18 @@ class Codes:
             chosen: Figure = np.False_
             for form in forms:
                 chosen = chosen | form.map(wanted.get).column(bool)
+            reader.faults.add(forms[0].map(partial(_unjudged, column, wanted)))
+            left = np.flatnonzero(np.broadcast_to(~chosen & reader.faults.sound(), reader.size))
+            unwanted[column] = sorted({code or "" for code in forms[0].take(left).values})[
+                : MOST_CODES_NAMED + 1
+            ]
             excluded = excluded | ~chosen
         excluded = excluded & reader.faults.sound()
         reader.refuse("", excluded, "`where` leaves this row out.")
         for column, table in self._tables.items():
             if self._named[column][1] is None:
                 reader.faults.add(codes[column].map(lambda code: table.lack(column, code)))  # noqa: B023
-        return Recoded(excluded, list(entries.values()), texts)
+        return Recoded(excluded, unwanted, list(entries.values()), texts)
 
     def complete(self, reader: FieldReader, recoded: Recoded) -> None:
         """Call it once the rows' own cells are read. An object wins over a plain value too."""
@@ -161,9 +173,17 @@ def spelt(value: Any) -> str | None:
     return value if isinstance(value, str | None) else json.dumps(value, ensure_ascii=False)
 
 
+def _unjudged(column: str, wanted: _Lookup, cell: str | None) -> InputError | None:
+    if cell is None or not _SHEET_ERROR.fullmatch(cell) or wanted.get(cell):
+        return None
+    return InputError(
+        column, f"{shown(cell)} is no value, so `where` cannot judge the row. Correct the cell."
+    )
+
+
 def _code(text: str) -> str:
     """A program that writes 1.0 means the code 1."""
-    whole = _WHOLE.fullmatch(text := trimmed(text))
+    whole = _WHOLE.fullmatch(text := unicodedata.normalize("NFKC", trimmed(text)))
     return whole[1] if whole else text
 
 

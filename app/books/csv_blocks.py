@@ -9,7 +9,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Self
 
@@ -53,11 +53,17 @@ class Header:
     """Those that it and any titles above it take."""
     score: tuple[int, int, int]
     """As `HeadingFinder.score`."""
+    lines_below: int = 0
+    """Those of a second row of headings, into which the first are merged."""
 
     @property
     def is_of_a_book(self) -> bool:
         """It has a product, an age and a duration, or as many other known headings."""
         return self.score[0] >= 3
+
+    def is_repeated_by(self, row: "Header", finder: HeadingFinder) -> bool:
+        same = (own for own, cell in zip(self.cells, row.cells, strict=False) if own == cell)
+        return row.lines == self.lines + self.lines_below + 1 and finder.score(list(same))[0] > 0
 
     @classmethod
     def find(cls, head: bytes, finder: HeadingFinder, delimiters: str = ",;\t|") -> Self:
@@ -70,6 +76,8 @@ class Header:
                     found = cls(delimiter, cells, reader.line_num, finder.score(cells[:_MOST_COLUMNS]))
                     if best is None or found.score > best.score:
                         best = found
+                    elif best.delimiter == delimiter and best.is_repeated_by(found, finder):
+                        best = replace(best, lines_below=found.lines - best.lines)
                     if best.is_of_a_book and reader.line_num > best.lines + _LINES_BELOW_A_TITLE:
                         break
             except csv.Error:
@@ -128,9 +136,10 @@ class CsvRows:
     def read(self, text_blocks: Iterable[bytes]) -> Iterator[Rows]:
         for block in text_blocks:
             if self._line == 1:
-                ends = [match.end() for match in islice(_LINE_END.finditer(block), self._header.lines)]
-                block = block[ends[-1] :] if len(ends) == self._header.lines else b""
-                self._line += self._header.lines
+                above = self._header.lines + self._header.lines_below
+                ends = [match.end() for match in islice(_LINE_END.finditer(block), above)]
+                block = block[ends[-1] :] if len(ends) == above else b""
+                self._line += above
             if self._line > _MOST_LINES:
                 raise TooLargeError("/file", f"The file has more than {_MOST_LINES:,} lines. Split the book.")
             if block:

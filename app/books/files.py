@@ -122,7 +122,9 @@ class BookFile:
         file, size = self._resources.enter_context(sheet.path.open("rb")), sheet.path.stat().st_size
         self._read_so_far = lambda: file.tell() / size
         header, headings, rows = self._text(as_utf8(iter(lambda: file.read(BLOCK_BYTES), b"")), ",")
-        return Layout("workbook", headings, header.lines, sheet=sheet.name), rows
+        return Layout(
+            "workbook", headings, header.lines, sheet=sheet.name, starts_in_1904=sheet.starts_in_1904
+        ), rows
 
     def _sheet(self, sheets: list[Sheet]) -> Sheet:
         if not sheets:

@@ -90,7 +90,17 @@ def chunk_of(policies: Sequence[Any], options: ReadingOptions) -> Chunk:
     }
     book = book_of(reader, Terms(options.library), group_by, labels)
     kept = {name: _kept(cells(name)) for name in options.keep or ()}
-    return Chunk(book, reader.faults, ids, frozenset(given), None, tuple(notices), recoded.excluded, kept)
+    return Chunk(
+        book,
+        reader.faults,
+        ids,
+        frozenset(given),
+        None,
+        tuple(notices),
+        recoded.excluded,
+        recoded.unwanted,
+        kept,
+    )
 
 
 def fingerprint(policies: Sequence[Any]) -> str:

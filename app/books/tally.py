@@ -1,6 +1,6 @@
 """A book valued chunk by chunk. Only sums are kept, so memory does not grow with the file."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from thiele.app.books import ids
 from thiele.app.books.chunk import Chunk, Kept
+from thiele.app.books.codes import MOST_CODES_NAMED
 from thiele.app.books.options import Reading
 from thiele.app.books.rejected import RejectedRow, column_at_fault, shown
 from thiele.app.serving.limits import MAX_ANSWER_FIGURES, MAX_ANSWER_ROWS, MAX_PORTFOLIO_FILE_ROWS
@@ -59,6 +60,7 @@ class Outcome(NamedTuple):
     rejected_count: int
     rejected: list[RejectedRow]
     excluded: int
+    unwanted: Mapping[str, Collection[str]]
     reading: Reading | None
     id_hashes: ids.Hashes
     first_ids: pa.Array
@@ -83,6 +85,7 @@ class Tally:
     rejected_count: int = 0
     rejected: list[RejectedRow] = field(default_factory=list)
     excluded: int = 0
+    _unwanted: dict[str, list[str]] = field(default_factory=dict)
     reading: Reading | None = None
     _seen: ids.Seen = field(default_factory=ids.Seen)
     _first_ids: pa.Array | None = None
@@ -99,6 +102,8 @@ class Tally:
         self.rejected += [row | {"row": row["row"] + self.rows} for row in later]
         self.rejected_count += outcome.rejected_count
         self.excluded, self.reading = self.excluded + outcome.excluded, outcome.reading
+        for column, codes in outcome.unwanted.items():
+            self._unwanted[column] = sorted({*self._unwanted.get(column, ()), *codes})[: MOST_CODES_NAMED + 1]
         self.summary.add(outcome.summary)
         self._seen.add(outcome.id_hashes)
         self._first_ids = outcome.first_ids if self._first_ids is None else self._first_ids
@@ -127,8 +132,10 @@ class Tally:
         if self.rejected_count:
             detail = f"{self.rejected_count:,} of {self.rows:,} rows were rejected, and are in no total."
             notices.append(Notice("rows_rejected", detail))
-        if self.excluded and self.excluded == self.rows:
-            notices.append(Notice("all_excluded", "`where` leaves every row out. Check its codes."))
+        if self.excluded:
+            reasons = "; ".join(_codes_in(column, codes) for column, codes in self._unwanted.items() if codes)
+            detail = f"`where` leaves {self.excluded:,} of {self.rows:,} rows out, for {reasons}."
+            notices.append(Notice("rows_excluded", detail))
         return notices
 
 
@@ -142,6 +149,11 @@ def value_book(plan: Plan, chunks: Iterable[Chunk], write: Callable[[Results], N
         for outcome in outcomes_of(plan, chunk, readings, write is not None):
             tally.add(outcome)
     return tally
+
+
+def _codes_in(column: str, codes: list[str]) -> str:
+    named = [shown(code) if code else "empty cells" for code in codes[:MOST_CODES_NAMED]]
+    return f"{', '.join(named)}{' and more' * (len(codes) > MOST_CODES_NAMED)} in {shown(column)}"
 
 
 def _outcome(plan: Plan, chunk: Chunk, readings: Readings, with_results: bool) -> Outcome:
@@ -170,5 +182,13 @@ def _outcome(plan: Plan, chunk: Chunk, readings: Readings, with_results: bool) -
     own = chunk.ids.filter(~excluded) if left_out else chunk.ids
     examples = own[:_IDS_KEPT_FOR_EXAMPLES]
     return Outcome(
-        summary, len(rejected), listed, left_out, chunk.reading, ids.hashes(own), examples, results
+        summary,
+        len(rejected),
+        listed,
+        left_out,
+        chunk.unwanted,
+        chunk.reading,
+        ids.hashes(own),
+        examples,
+        results,
     )

@@ -55,7 +55,8 @@ def test_plan_codes_and_a_status(valued):
     answer = valued(EXPORT, **OPTIONS)
     assert answer["totals"]["net_reserve"] == pytest.approx(82.375321, abs=5e-7)
     assert (answer["count"], answer["excluded"], answer["rejected"]["count"]) == (2, 1, 0)
-    assert [warning["code"] for warning in answer["warnings"]] == ["guessed_columns"]
+    assert [warning["code"] for warning in answer["warnings"]] == ["guessed_columns", "rows_excluded"]
+    assert answer["warnings"][1]["detail"] == "`where` leaves 1 of 3 rows out, for 'gone' in 'Standing'."
 
 
 def test_model_points_without_a_product(valued):
@@ -145,6 +146,7 @@ def test_where_some_plans_set_the_sum_the_others_do_not_get_1(refusal):
     ("where", "kept"),
     [
         ({"status": ["if"]}, "ab"),
+        ({"status": ["ＩＦ"]}, "ab"),
         ({"status": [None, "PU"]}, "cd"),
         ({"status": ["IF"], "age": [41]}, "b"),
         ({"product": ["whole_life"]}, "cd"),
@@ -158,13 +160,19 @@ def test_where_chooses_rows(value, where, kept):
     answer = value(rows, where=where, values={"product": {"WL": "whole_life"}}, keep=["status"]).json()
     assert "".join(result["id"] for result in answer["results"]) == kept
     assert answer["excluded"] == 4 - len(kept)
-    assert ("all_excluded" in str(answer["warnings"])) == (not kept)
 
 
 def test_a_row_with_its_cells_out_of_place_is_rejected_and_not_excluded(valued):
     content = "name,status,product,age,duration\nMeier,IF,whole_life,40,5\nMeier, A.,IF,whole_life,40,5\n"
     answer = valued(content, where={"status": ["IF"]}, on_error="skip")
     assert (answer["count"], answer["rejected"]["count"], answer["excluded"]) == (1, 1, 0)
+
+
+def test_no_mistyped_status_leaves_the_book_unseen(value):
+    rows = [ROW | {"status": code} for code in ("IF", "IF.", "", "#N/A")]
+    answer = value(rows, where={"status": ["IF"]}, on_error="skip").json()
+    assert (answer["count"], answer["excluded"], answer["rejected"]["rows"][0]["row"]) == (1, 2, 3)
+    assert "for empty cells, 'IF.' in 'status'." in answer["warnings"][-1]["detail"]
 
 
 def test_plain_values_rename_the_groups_of_a_column_of_ones_own(value):

@@ -39,7 +39,24 @@ def fault(refusal, kind):
 @pytest.mark.parametrize("field", ["duration", "extra_mortality"])
 def test_an_uncalculated_formula_rejects_its_row(fault, field):
     detail = fault([HEADINGS, policy("a"), policy("b", **{field: Formula()})])
-    assert f"(id 'b'), column `{field}`: '#UNCALCULATED'" in detail
+    assert f"(id 'b'), column `{field}`: '#UNCALCULATED' is a formula without a result" in detail
+
+
+def test_so_does_one_that_is_an_id_or_is_totalled_by(valued, kind):
+    rows = [[*HEADINGS, "branch"], [*policy(Formula()), "x"], [*policy("b"), Formula()], [*policy("c"), "#1"]]
+    answer = valued(as_workbook(kind, rows), group_by=["branch"], on_error="skip")
+    assert [row["column"] for row in answer["rejected"]["rows"]] == ["id", "branch"]
+
+
+@pytest.mark.parametrize(("in_1904", "day"), [(False, 44197), (True, 42735)])
+def test_a_day_number_counts_from_the_workbooks_own_first_day(valued, kind, in_1904, day):
+    content = as_workbook(kind, [[*POLICY, "issue_date"], [*POLICY.values(), day]], in_1904=in_1904)
+    assert valued(content, basis=BASIS, valuation_date="2026-01-01")["totals"]["net_reserve"] == RESERVE
+
+
+def test_a_row_of_units_under_merged_headings_is_no_policy(reserves):
+    rows = [HEADINGS, ["", "", "years", "years", "years", "CHF"], policy("a")]
+    assert reserves(rows, [(0, column, 1, column) for column in (0, 1, 6)]) == [RESERVE]
 
 
 def test_calculated_formulas_are_valued(reserves):
