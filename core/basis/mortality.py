@@ -12,6 +12,8 @@ from thiele.core.vectors import Vector, extended
 
 Role = Literal["first", "second"]
 
+_FEW_SURVIVORS = 0.001
+
 
 @dataclass(frozen=True, slots=True)
 class Generational:
@@ -103,6 +105,9 @@ def _on_table(table: Table, life: Life) -> Lifetime:
         return Lifetime(extended(q, open_years + 1, 1.0), open_years, notices)
     while open_years and q[open_years - 1] == 1:
         open_years -= 1
+    if table.law is not None and open_years and (1 - q[:open_years]).prod() > _FEW_SURVIVORS:
+        detail = f"The law was closed with q = 1 at age {table.max_age}, though over 0.1 % live to that age."
+        notices += ((open_years, Notice("table_closed", detail)),)
     return Lifetime(q, open_years, notices)
 
 
