@@ -1,5 +1,7 @@
 """Kinds, encodings, delimiters and numbers."""
 
+import random
+
 import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
@@ -105,3 +107,33 @@ def test_ambiguity_is_two_values_and_pyarrow_agrees(text):
     if "e" not in text:
         matches = [pc.match_substring_regex(pa.scalar(text.strip()), number_pattern(m)).as_py() for m in ".,"]
         assert matches == [value is not None for value in values]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "words"),
+    [
+        ("cp949", "계약번호;나이"),
+        ("cp932", "契約;年齢"),
+        ("euc-jp", "契約;年齢"),
+        ("gb18030", "保单;年龄"),
+        ("cp950", "保單;年齡"),
+        ("windows-1252", "Größe;Süß;ÄÖÜäöü;³ª"),
+        ("windows-1252", "AÇÃO;informações"),
+        ("windows-1252", "Zoé"),
+        ("utf-8", "나이;Größe"),
+    ],
+)
+def test_an_encoding_is_told_by_its_words_and_reported(encoding, words):
+    text, reported = f"id;1\n{words}\n", []
+    data = text.encode(encoding)
+    assert decode(data) == (text, encoding)
+    assert b"".join(as_utf8([data[:5], data[5:]], reported.append)).decode() == text
+    assert reported == [encoding]
+
+
+def test_no_western_words_pass_for_east_asian_ones():
+    letters = "abcdeilnorstu 0123456789ÀÁÂÃÄÅÆÇÈÉÊÍÑÓÔÕÖØÚÜßàáâãäåæçèéêëíîïñóôõöøùúûü€’–°"
+    chance = random.Random(1)
+    for _ in range(20_000):
+        data = ("é;" + "".join(chance.choices(letters, k=8))).encode("cp1252")
+        assert decode(data)[1] == "windows-1252", data
