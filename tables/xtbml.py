@@ -119,15 +119,15 @@ def _is_select(first: Part, second: Part) -> bool:
 def _aggregate(name: str, part: Part) -> Reading:
     min_age, values = _column(part)
     if values[0] > 1 and values[0] > values[-1]:
-        return Reading(
-            name, Table.from_lx(min_age, values), "lx", ("The column holds survivors, not rates.",)
-        )
+        note = "The column holds survivors, not rates."
+        return Reading(name, Table.from_lx(min_age, values), "lx", (note, *_blank_notes(part)))
     rates = _without_padding(values)
-    return Reading(name, Table.from_qx(min_age, rates), notes=_padding_notes(min_age, values, rates))
+    notes = (*_padding_notes(min_age, values, rates), *_blank_notes(part))
+    return Reading(name, Table.from_qx(min_age, rates), notes=notes)
 
 
 def _select_and_ultimate(document: Document, select: Part, ultimate: Part) -> Reading:
-    notes = []
+    notes = [*_blank_notes(select), *_blank_notes(ultimate)]
     rows = _rows(select)
     durations = _unbroken({duration for row in rows.values() for duration in row}, "duration")
     if durations[0] > 1 or durations[0] < 0 or len(durations) > OLDEST_AGE:
@@ -199,6 +199,12 @@ def _unbroken(positions: Iterable[int], axis: str) -> range:
 def _without_padding(rates: list[float]) -> list[float]:
     last = max((index for index, rate in enumerate(rates) if rate != 0), default=0)
     return rates[: last + 1] if rates[last] > _RATE_BEFORE_PADDING else rates
+
+
+def _blank_notes(part: Part) -> tuple[str, ...]:
+    ages = {key[0] for key in part.cells}
+    note = f"Only ages {min(ages)} to {max(ages)} have values. The others were left out."
+    return (note,) if part.listed - ages else ()
 
 
 def _padding_notes(min_age: int, values: Sequence[float], rates: Sequence[float]) -> tuple[str, ...]:

@@ -17,6 +17,8 @@ class Part:
     description: str
     axes: tuple[str, ...]
     cells: dict[tuple[int, ...], float]
+    listed: frozenset[int]
+    """The positions on the first axis, with values or without."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,24 +59,26 @@ def _root(content: bytes) -> Element:
 
 
 def _part(table: Element) -> Part:
-    cells = _cells(table)
+    cells, listed = _cells(table)
     axes = [_text(axis, "AxisName") or axis.get("id", "") for axis in table.findall("MetaData/AxisDef")]
     depths = {len(key) for key in cells}
     if len(depths) != 1 or max(depths) > len(axes):
         raise InputError("", "A <Table> has no values, or they are not nested as its <AxisDef> elements say.")
     # Some files declare a last axis with one value, such as the ultimate duration, and nest nothing in it.
     return Part(
-        _text(table, "MetaData/TableDescription"), tuple(axes[: max(depths)]), _unscaled(table, cells)
+        _text(table, "MetaData/TableDescription"), tuple(axes[: max(depths)]), _unscaled(table, cells), listed
     )
 
 
-def _cells(table: Element) -> dict[tuple[int, ...], float]:
+def _cells(table: Element) -> tuple[dict[tuple[int, ...], float], frozenset[int]]:
     cells: dict[tuple[int, ...], float] = {}
+    listed: set[int] = set()
     pending: list[tuple[Element, tuple[int, ...]]] = [(values, ()) for values in table.findall("Values")]
     while pending:
         element, key = pending.pop()
         if "t" in element.attrib:
             key = (*key, _position(element.attrib["t"]))
+            listed.add(key[0])
         if len(key) > 3:
             raise InputError(
                 "", "A <Table> has more than three axes. Give rates by age, or by age and duration."
@@ -85,7 +89,7 @@ def _cells(table: Element) -> dict[tuple[int, ...], float]:
             if key in cells:
                 raise InputError("", f"A <Table> has two values at {_place(key)}. Keep one.")
             cells[key] = _number(text, f"The value at {_place(key)}")
-    return cells
+    return cells, frozenset(listed)
 
 
 def _unscaled(table: Element, cells: dict[tuple[int, ...], float]) -> dict[tuple[int, ...], float]:

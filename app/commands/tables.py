@@ -19,7 +19,7 @@ HINT_CHOICES = {
     "kind": ("qx", "lx", "ex", "curtate_ex"),
     "unit": ("probability", "percent", "per_mille", "per_10000", "per_100000"),
     "decimal": ("point", "comma"),
-    "select_by": ("entry_age", "attained_age"),
+    "select_by": ("entry_age", "attained_age", "none"),
 }
 
 
@@ -111,7 +111,11 @@ def _add_hints(parser: argparse.ArgumentParser) -> None:
     hints.add_argument(
         "--min-age", type=whole_number(0, 200), help="the age of the first row, if the file lists no ages"
     )
-    hints.add_argument("--select-by", choices=HINT_CHOICES["select_by"], help="the age of a select row")
+    hints.add_argument(
+        "--select-by",
+        choices=HINT_CHOICES["select_by"],
+        help="the age of a select row; none for numbered tables",
+    )
 
 
 def _library() -> "Library":

@@ -1,6 +1,4 @@
-"""Finds the mortality tables in somebody's file. docs/table-import.md states the rules.
+"""Finds the mortality tables in somebody's file, by the rules of docs/table-import.md.
 
-    bytes → grids of text → blocks around a column of ages → series of cells by age → tables
-
-`reader.py` is the way in.
+bytes → grids of text → blocks around an axis of ages → series of labelled values → tables
 """

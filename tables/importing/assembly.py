@@ -1,225 +1,167 @@
-"""From the chosen series to tables, each with its name, its reading and its warnings."""
+"""From series to tables. Every series ends in one table, or is left out with a reason."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from itertools import groupby
 
-from thiele.core.basis.table import Table
+from thiele.core.basis.table import OLDEST_AGE, Table
 from thiele.core.errors import InputError, Notice
-from thiele.tables.importing import select_tables, select_words, vocabulary
-from thiele.tables.importing.blocks import Block
-from thiele.tables.importing.choice import choose
-from thiele.tables.importing.columns import Column, read_column
-from thiele.tables.importing.findings import ColumnKind, FoundTable, Hints, Reading, Unit, UnusableError
-from thiele.tables.importing.names import name_of
-from thiele.tables.importing.select_tables import SelectLayout
+from thiele.tables.importing import cells, shapes, vocabulary
+from thiele.tables.importing.columns import Column, read_column, without_padding
+from thiele.tables.importing.findings import ColumnKind, FoundTable, Hints, Reading, RowAge, UnusableError
+from thiele.tables.importing.layouts import Layout, find_layouts
+from thiele.tables.importing.left_out import OUTRANKED, RESTATED, LeftOut
+from thiele.tables.importing.meaning import Meaning, holds_survivors, judge
+from thiele.tables.importing.names import names_of
+from thiele.tables.importing.select_tables import select_table
 from thiele.tables.importing.series import Series
-from thiele.tables.importing.units import probabilities
+from thiele.tables.importing.units import as_probabilities
 from thiele.tables.sheets.kinds import TooLargeError
 
 MAX_TABLES = 2_000
 
-# No table falls from such a rate to none at all: zeros after it only fill the column.
-_RATE_BEFORE_PADDING = 0.3
 
-
-class Assembly:
+def assemble(all_series: list[Series], hints: Hints) -> tuple[list[FoundTable], list[Notice], LeftOut]:
     """Takes all of a file's series, as a select table's ultimate rates may stand on another sheet."""
-
-    def __init__(self, all_series: list[Series], hints: Hints) -> None:
-        self.hints = hints
-        self.notices: list[Notice] = []
-        self.unusable: list[UnusableError] = []
-        self._kinds: dict[Series, ColumnKind] = {}
-        self._survivors: dict[object, list[Series]] = defaultdict(list)
-        self._shared: dict[Block, set[str]] = {}
-        blocks: dict[Block, list[Series]] = defaultdict(list)
-        for series in all_series:
-            blocks[series.block].append(series)
-        for block, block_series in blocks.items():
-            with self._passing_over_unusable():
-                self._choose(block, block_series)
-        self._several_sheets = len({series.block.grid.sheet for series in self._kinds}) > 1
-
-    def tables(self) -> list[FoundTable]:
-        layouts = {layout.years[0]: layout for layout in select_tables.find_layouts(list(self._kinds))}
-        parts = {series for layout in layouts.values() for series in (*layout.years, layout.ultimate)}
-        tables = []
-        for series in self._kinds:
-            with self._passing_over_unusable():
-                if series in layouts:
-                    tables.append(self._select_table(layouts[series]))
-                elif series not in parts:
-                    tables.append(self._plain_table(series))
-        return tables
-
-    @contextmanager
-    def _passing_over_unusable(self) -> Iterator[None]:
-        try:
-            yield
-        except UnusableError as error:
-            self.unusable.append(error.with_traceback(None))
-
-    def _choose(self, block: Block, block_series: list[Series]) -> None:
-        choice = choose(block_series, self.hints)
-        self._kinds |= choice.kinds
-        if len(self._kinds) > MAX_TABLES:
+    meanings: dict[Series, Meaning] = {}
+    left_out: dict[Series, str | InputError] = {}
+    survivors: dict[object, list[Series]] = defaultdict(list)
+    for _, block_series in groupby(all_series, key=lambda series: series.block):
+        for series, verdict in judge(list(block_series), hints).items():
+            if holds_survivors(series):
+                survivors[series.block, series.labels].append(series)
+            if isinstance(verdict, Meaning):
+                meanings[series] = verdict
+            else:
+                left_out[series] = verdict
+        if len(meanings) > MAX_TABLES:
             raise TooLargeError(
                 "/file",
                 f"The file has more than {MAX_TABLES:,} columns of mortality. Cut it down, or choose some "
                 "with the hints `sheet` and `columns`.",
             )
-        self.notices += choice.notices
-        for series in choice.survivors:
-            self._survivors[block, series.labels].append(series)
-        if choice.kinds:
-            self._shared[block] = set.intersection(*(set(series.heading) for series in choice.kinds))
-        if choice.kinds and _may_be_row_numbers(block):
-            detail = (
-                f"{block.grid.place(block.age_column)} has no heading, and was taken for the ages. "
-                "If it only numbers the rows, delete it and set the hint `min_age`."
-            )
-            self.notices.append(Notice("ages_inferred", detail))
-        if choice.kinds and block.strays:
-            place = block.grid.place(row=block.strays[0])
-            more = f", like {len(block.strays) - 1} more," if len(block.strays) > 1 else ""
-            self.notices.append(
-                Notice("rows_ignored", f"{place}{more} has numbers but no age, and was left out.")
-            )
 
-    def _plain_table(self, series: Series) -> FoundTable:
-        column, kind = read_column(series, self.hints), self._kinds[series]
-        values, unit = self._values(column)
-        if kind == "ex" and (
-            vocabulary.is_curtate((*series.block.titles, *series.heading)) or values[-1] == 0
-        ):
-            kind = "curtate_ex" if self.hints.kind is None else kind
-        with _placed(series):
-            table = _table(kind, column.min_age, values)
-        if kind in ("ex", "curtate_ex"):
-            self.notices.append(_about_expectancies(kind))
-        if len(column.entries) < len(series.entries):
-            ages = f"ages {column.min_age} to {column.entries[-1].age.years}"
-            detail = f"{series.place} has values for {ages} only. The other ages were left out."
-            self.notices.append(Notice("ages_without_values", detail))
-        name = name_of(series, self._shared[series.block], with_sheet=self._several_sheets)
-        return FoundTable(name, table, _reading([column], kind, unit))
-
-    def _select_table(self, layout: SelectLayout) -> FoundTable:
-        first, period = layout.years[0], len(layout.years)
-        kind = self._kinds[first]
-        columns = [read_column(series, self.hints) for series in (*layout.years, layout.ultimate)]
-        scaled = [self._values(column) for column in columns]
-        if kind not in ("qx", "lx") or {self._kinds[column.series] for column in columns} != {kind}:
-            raise InputError("/kind", f"{first.place}: give a select table all in qx, or all in lx.")
-        if len({unit for _, unit in scaled}) > 1:
-            raise InputError("/unit", f"{first.place}: the select years differ in unit. Set the hint `unit`.")
-        *years, ultimate = [
-            dict(zip(column.by_age, values, strict=False))
-            for column, (values, _) in zip(columns, scaled, strict=True)
-        ]
-        by = select_tables.keyed_by(layout, years, self.hints)
-        if by == "entry_age" and not layout.is_apart:
-            ultimate = {age + period: value for age, value in ultimate.items()}
-        rows = select_tables.by_entry_age(years, by)
-        if kind == "lx":
-            rows = select_tables.rates_from_survivors(rows, ultimate, period)
-        with _placed(layout.ultimate):
-            plain = _table(kind, min(ultimate), list(ultimate.values()))
-        select = select_tables.to_select(layout, rows, plain.max_age)
-        with _placed(first):
-            table = Table.from_qx(plain.min_age, plain.qx, select)
-        if (len(select.qx) < len(set().union(*years)) and by == "entry_age") or len(select.qx) < len(
-            years[0]
-        ):
-            detail = (
-                f"{first.place}: only entry ages {select.min_age} to {select.max_age} have all select years."
-            )
-            self.notices.append(Notice("entry_ages_left_out", detail))
-        terms = {cell for cell in first.heading if not select_words.without_select_terms(cell)}
-        name = name_of(first, self._shared[first.block] | terms, with_sheet=self._several_sheets)
-        return FoundTable(name, table, replace(_reading(columns, kind, scaled[0][1]), select_by=by))
-
-    def _values(self, column: Column) -> tuple[list[float], Unit | None]:
-        """Rates as probabilities with their unit; survivors and expectancies as they stand."""
-        series = column.series
-        if self._kinds[series] != "qx":
-            return column.values, None
-        rates, unit = probabilities(column, self.hints, self._survivors_beside(series))
-        last = max((index for index, rate in enumerate(rates) if rate != 0), default=0)
-        if last + 1 < len(rates) and rates[last] > _RATE_BEFORE_PADDING:
-            detail = f"{series.place}: the zeros after age {column.min_age + last} were left out."
-            self.notices.append(Notice("ages_without_values", detail))
-            return rates[: last + 1], unit
-        return rates, unit
-
-    def _survivors_beside(self, series: Series) -> Iterator[Column]:
-        beside = self._survivors[series.block, series.labels]
-        for survivors in sorted(beside, key=lambda other: abs(other.column - series.column))[:2]:
-            try:
-                yield read_column(survivors, self.hints)
-            except InputError:
-                continue  # They prove nothing, and the table does not need them.
+    built: dict[Series, tuple[Table, Reading]] = {}
+    notices: list[Notice] = []
+    for layout in find_layouts(list(meanings), hints):
+        first = layout.series[0]
+        beside = sorted(survivors[first.block, first.labels], key=lambda s: abs(s.column - first.column))[:2]
+        try:
+            table, reading, notes = _table(layout, meanings, beside, hints)
+        except InputError as error:
+            # What only looked like a table must not cost the file its real ones.
+            is_doubtful = meanings[first].is_guess and (error.place == "/unit" or not first.block.age_heading)
+            if not (isinstance(error, UnusableError) or is_doubtful):
+                raise
+            left_out |= dict.fromkeys(layout.series, error.with_traceback(None))
+            continue
+        built[first] = table, reading
+        notices += notes
+        # Survivors restate a table only if they agree with it.
+        for living in (series for series in beside if left_out.get(series) == OUTRANKED):
+            if shapes.proved_unit(_by_age(table), living.numbers) == "probability":
+                left_out[living] = RESTATED
+    names = names_of({series: reading.select_by is not None for series, (_, reading) in built.items()})
+    return [FoundTable(names[series], *built[series]) for series in built], notices, left_out
 
 
-def _may_be_row_numbers(block: Block) -> bool:
-    """R and pandas number their rows from 1 and from 0, under an empty heading."""
-    first = next(iter(block.ages.values()))
-    return not block.age_heading and first.years <= 1 and any(block.headings.values())
+def _table(
+    layout: Layout, meanings: dict[Series, Meaning], survivors: list[Series], hints: Hints
+) -> tuple[Table, Reading, list[Notice]]:
+    first, kind, by = layout.series[0], meanings[layout.series[0]].kind, None
+    if layout.years and {meanings[series].kind for series in layout.series} not in ({"qx"}, {"lx"}):
+        raise InputError("/kind", f"{first.place}: give a select table all in qx, or all in lx.")
+    columns: list[Column] = []
+    notices: list[Notice] = []
+    for series in layout.series:
+        column, meaning = read_column(series, hints), meanings[series]
+        if kind == "qx":
+            # A later year's rates are those of older lives, so its level says nothing about its unit.
+            is_later = series in layout.years and series is not first
+            unit = hints.unit or (vocabulary.unit(series.heading) or columns[0].unit if is_later else None)
+            column = as_probabilities(column, unit, survivors, is_guess=meaning.is_guess)
+        columns.append(without_padding(column, kind))
+        notices += [Notice("kind_inferred", meaning.doubt)] if meaning.doubt else []
+    if len({column.unit for column in columns}) > 1:
+        raise InputError("/unit", f"{first.place}: the select years differ in unit. Set the hint `unit`.")
+    values, words = columns[0].values, first.block.titles + first.heading
+    if (
+        kind == "ex"
+        and not hints.kind
+        and (values[max(values)] == 0 or any(map(vocabulary.is_curtate, words)))
+    ):
+        kind = "curtate_ex"
+    if layout.years:
+        table, by, notes = select_table(layout, [column.values for column in columns], kind, hints)
+        notices += notes
+    else:
+        table = _plain_table(first, values, kind)
+    return table, _reading(columns, kind, by), [*notices, *_cautions(columns, kind, table)]
 
 
-def _table(kind: ColumnKind, min_age: int, values: list[float]) -> Table:
-    if kind == "qx":
-        return Table.from_qx(min_age, values)
-    if kind == "lx":
-        return Table.from_lx(min_age, values)
-    return Table.from_expectancies(min_age, values, "complete" if kind == "ex" else "curtate")
-
-
-@contextmanager
-def _placed(series: Series) -> Iterator[None]:
-    """The engine's errors point into a table's inline form; the user needs the place in the file."""
+def _plain_table(series: Series, by_age: shapes.ByAge, kind: ColumnKind) -> Table:
+    min_age, values = min(by_age), list(by_age.values())
     try:
-        yield
+        if len(values) == 1:
+            raise InputError("", f"There is a value for age {min_age} alone. Check the labels of that row.")
+        if kind in ("qx", "lx"):
+            return (Table.from_qx if kind == "qx" else Table.from_lx)(min_age, values)
+        if max(values) > OLDEST_AGE:
+            raise InputError("", f"{max(values):g} years is no life expectancy. Correct it, or set `kind`.")
+        return Table.from_expectancies(min_age, values, "complete" if kind == "ex" else "curtate")
     except InputError as error:
         raise InputError("/file", f"{series.place}: {error.detail}") from error
 
 
-def _reading(columns: list[Column], kind: ColumnKind, unit: Unit | None) -> Reading:
-    series = columns[0].series
-    grid = series.block.grid
+def _by_age(table: Table) -> shapes.ByAge:
+    return dict(enumerate(table.qx.tolist(), table.min_age))
+
+
+def _cautions(columns: list[Column], kind: ColumnKind, table: Table) -> Iterator[Notice]:
+    first = columns[0].series
+    block, grid = first.block, first.block.grid
+    # R and pandas number their rows from 1 and from 0, under an empty heading.
+    if not block.age_heading and block.ages[block.first].years <= 1 and any(block.headings.values()):
+        detail = f"{grid.place(block.age_column)} has no heading, and was taken for the ages."
+        yield Notice("ages_inferred", f"{detail} If it only numbers the rows, delete it and set `min_age`.")
+    if grid.counted and block.first and not any(grid.rows[block.first - 1][:-1]):
+        detail = f"was taken for age {block.ages[block.first].years}, and the row above it for no value."
+        yield Notice("ages_inferred", f"{grid.place(row=block.first)} {detail}")
+    if kind in ("ex", "curtate_ex"):
+        word, other = ("complete", "curtate_ex") if kind == "ex" else ("curtate", "ex")
+        yield Notice(
+            "rates_from_expectancies",
+            f"The rates come from life expectancies, taken as {word} (if not, set the hint `kind` to "
+            f"{other}). Rounded expectancies give rough rates: prefer qx or lx.",
+        )
+    # Select years may end before the ultimate rates do.
+    for column, edge in ((columns[0], 0), (columns[-1], 0), (columns[-1], -1)):
+        if column.series.entries[edge].age not in column.values:
+            ages = f"ages {min(column.values)} to {max(column.values)}"
+            detail = f"{column.series.place} has values for {ages} only. Empty cells or zeros were left out."
+            yield Notice("ages_without_values", detail)
+    if oddity := shapes.oddity(_by_age(table)):
+        yield Notice("unusual_rates", f"{first.place}: the rates {oddity}. Check their unit and kind.")
+
+
+def _reading(columns: list[Column], kind: ColumnKind, by: RowAge | None) -> Reading:
+    series, grid = columns[0].series, columns[0].series.block.grid
+    rows: dict[tuple[Series, int], list[int]] = defaultdict(list)
+    for column in columns:
+        for entry in column.series.entries:
+            if entry.age in column.values and not cells.is_missing(entry.text):
+                rows[column.series, entry.column].append(entry.row)
     return Reading(
         format=grid.format,
         kind=kind,
-        unit=unit,
+        unit=columns[0].unit,
         sheet=grid.sheet,
         encoding=grid.encoding,
         delimiter=grid.delimiter,
-        decimal=None if grid.format == "workbook" else "point" if columns[0].mark == "." else "comma",
+        decimal=None if grid.format == "workbook" else columns[0].decimal,
         age_column=grid.column_name(series.block.age_column),
-        columns=tuple(
-            dict.fromkeys(grid.column_name(e.column) for column in columns for e in column.entries)
-        ),
-        cells=tuple(span for column in columns for span in _spans(column)),
+        columns=tuple(dict.fromkeys(grid.column_name(column) for _, column in rows)),
+        cells=tuple(s.block.grid.span(min(used), max(used), c, c) for (s, c), used in rows.items()),
         heading=" ".join(series.heading) or None,
-    )
-
-
-def _spans(column: Column) -> Iterator[str]:
-    """The cells' ranges, such as C8:C108: one for each of the file's columns that the series runs through."""
-    rows: dict[int, list[int]] = defaultdict(list)
-    for entry in column.entries:
-        rows[entry.column].append(entry.row)
-    grid = column.series.block.grid
-    for index, used in rows.items():
-        yield f"{grid.address(min(used), index)}:{grid.address(max(used), index)}"
-
-
-def _about_expectancies(kind: ColumnKind) -> Notice:
-    word, other = ("complete", "curtate_ex") if kind == "ex" else ("curtate", "ex")
-    return Notice(
-        "rates_from_expectancies",
-        f"The rates come from life expectancies, taken as {word} (if not, set the hint `kind` to {other}). "
-        "Rounded expectancies give rough rates: prefer qx or lx.",
+        select_by=by,
     )

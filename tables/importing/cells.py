@@ -15,10 +15,10 @@ class Age(NamedTuple):
     """As in "110+"."""
 
 
-_YEARS = r"(?: ?(?:years?(?: old)?|yrs?|y|jahren?|jahr|j\.|ans?|ann[oi]))?"
+_YEARS = r"(?: ?(?:years?(?: old)?|yrs?|y|jahren?|jahr|j\.|ans?|ann[oi]|[세歳岁歲]))?"
 _AND_OVER = (
     r"\+|(?:and|or|&) (?:over|older|above|more|up)|(?:und|u\.|oder) (?:mehr|ae?lter|m\.|daruber)"
-    r"|(?:et|ou) (?:plus|\+)|(?:e|ed|o) (?:piu|oltre)"
+    r"|(?:et|ou) (?:plus|\+)|(?:e|ed|o) (?:piu|oltre)|이상|以上"
 )
 _SINGLE = re.compile(rf"(?:age ?|alter |eta |y)?\[?(\d{{1,3}})(?:[.,]0*)?\]?{_YEARS}(?: ?\*+| ?\(?[a-z]\))?")
 _INTERVAL = re.compile(rf"y?(\d{{1,3}}) ?(?:-|—|to|bis(?: unter)?|a) ?<?\d{{1,3}}{_YEARS}")
@@ -30,6 +30,7 @@ _INFANT = re.compile(
 )
 _FRACTION = re.compile(r"\d*[.,]0*[1-9]")
 _EXPONENT = re.compile(r"\d[eE]\+\d")
+_FORMATTED = re.compile(r"\d+[.,]00?|\d([.,]\d+)?[eE]\+0\d")
 _LEADER = re.compile(r"[ .]{2,}$")
 _NO_VALUE = re.compile(r"[-–—.…:*/x ]*|n/?a|n\.a\.|nan|null|none|#n/a|#nv|#div/0!|: [a-z]+", re.IGNORECASE)
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?")
@@ -87,14 +88,25 @@ def is_number(cell: str) -> bool:
     return parse_number(digits, ".") is not None or parse_number(digits, ",") is not None
 
 
+def plain(cell: str) -> str:
+    """A label less the form that a program gave it as a number: 2 for "2.0" or "2.00E+00"."""
+    value = float(cell.replace(",", ".")) if _FORMATTED.fullmatch(cell) else None
+    return f"{value:.0f}" if value is not None and value.is_integer() else cell
+
+
 def is_period(cell: str) -> bool:
     """Whether a cell is a calendar year, or a span such as 2022/24."""
     return _PERIOD.fullmatch(cell) is not None
 
 
+def year_in(text: str) -> str | None:
+    match = _YEAR.search(text)
+    return match[0] if match else None
+
+
 def tells_apart(text: str) -> bool:
     """Whether a text names a sex or a year."""
-    return sex([text]) is not None or _YEAR.search(text) is not None
+    return sex([text]) is not None or year_in(text) is not None
 
 
 def counts_up(cells: list[str]) -> bool:

@@ -9,7 +9,8 @@ from thiele.core.errors import InputError, Notice
 ColumnKind = Literal["qx", "lx", "ex", "curtate_ex"]
 Unit = Literal["probability", "percent", "per_mille", "per_10000", "per_100000"]
 DecimalName = Literal["point", "comma"]
-SelectBy = Literal["entry_age", "attained_age"]
+RowAge = Literal["entry_age", "attained_age"]
+SelectBy = Literal[RowAge, "none"]
 FileFormat = Literal["xtbml", "csv", "text", "workbook"]
 
 UNIT_DIGITS: dict[Unit, int] = {
@@ -50,7 +51,7 @@ class Reading:
     columns: tuple[str, ...] = ()
     cells: tuple[str, ...] = ()
     heading: str | None = None
-    select_by: SelectBy | None = None
+    select_by: RowAge | None = None
 
     def __str__(self) -> str:
         parts = [
@@ -78,6 +79,3 @@ class Findings:
 
 class UnusableError(InputError):
     """A part of a file that is plainly no usable table. It is a warning if another part is one."""
-
-    def __init__(self, detail: str) -> None:
-        super().__init__("/file", detail)

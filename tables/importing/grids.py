@@ -40,6 +40,8 @@ class Grid:
     """The ages run across the file, so that a column here is a row there."""
     titles: tuple[str, ...] = ()
     """What stood above a grid that was turned."""
+    counted: bool = False
+    """The file lists no ages, and the last column counts them."""
 
     @property
     def width(self) -> int:
@@ -51,6 +53,9 @@ class Grid:
     def address(self, row: int, column: int) -> str:
         row, column = (column, row) if self.turned else (row, column)
         return f"{column_letters(column)}{self.lines[row]}"
+
+    def span(self, top: int, bottom: int, left: int, right: int) -> str:
+        return f"{self.address(top, left)}:{self.address(bottom, right)}"
 
     def place(self, column: int | None = None, row: int | None = None) -> str:
         """A column, a row or a cell, in words that can start a message."""

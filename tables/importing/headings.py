@@ -1,7 +1,5 @@
 """The rows above a table's numbers: titles for all of it, and a heading for each column."""
 
-from dataclasses import dataclass
-
 from thiele.tables.importing import cells, vocabulary
 
 Heading = tuple[str, ...]
@@ -11,20 +9,13 @@ _LONGEST_GROUP_NAME = 60
 _MOST_HEADING_ROWS = 8
 
 
-@dataclass(frozen=True, slots=True)
-class Head:
-    titles: tuple[str, ...]
-    headings: list[Heading]
-    """By column, or empty if no row holds headings."""
-
-
-def read_head(rows: list[list[str]], age_column: int) -> Head:
-    """Reads upwards. The headings end at an empty row, unless group names stand above that."""
+def read_head(rows: list[list[str]], age_column: int) -> tuple[tuple[str, ...], list[Heading]]:
+    """The titles, and a heading by column. Headings end at an empty row, unless group names are above it."""
     titles: list[str] = []
     heading_rows: list[list[str]] = []
     ended = False
     for row in reversed(rows):
-        filled = [cell for cell in row if cell and not cells.is_error(cell)]
+        filled, name = [cell for cell in row if cell and not cells.is_error(cell)], row[age_column]
         if not filled:
             ended = bool(heading_rows)
         elif is_numbering(row, age_column):
@@ -33,16 +24,20 @@ def read_head(rows: list[list[str]], age_column: int) -> Head:
             _is_title(row, age_column)
             or len(heading_rows) == _MOST_HEADING_ROWS
             or (not heading_rows and len(filled) == 1 and _is_caption(filled[0]))
+            or (
+                ended
+                and (max(map(len, row)) > _LONGEST_GROUP_NAME or (name and not vocabulary.names_age(name)))
+            )
         ):
-            titles.append(" ".join(filled))
-        elif not ended or _names_groups(row, age_column):
-            heading_rows.append(row)
+            titles.append(" ".join(" ".join(filled).lstrip("# ").split())[:300])
         else:
-            titles.append(" ".join(filled))
-    kept = tuple(" ".join(title.lstrip("# ").split())[:300] for title in reversed(titles))
-    return Head(
-        tuple(t for t in kept if t and not vocabulary.is_note(t)), _headings(heading_rows[::-1], age_column)
-    )
+            # In a row that starts with "Table" or "Sex", a number is a label, and no policy year.
+            is_named = vocabulary.names_group(name)
+            heading_rows.append(
+                [f"{name} {c}" if is_named and c.isdecimal() else c for c in map(cells.plain, row)]
+            )
+    kept = tuple(title for title in reversed(titles) if title and not vocabulary.is_note(title))
+    return kept, _headings(heading_rows[::-1], age_column)
 
 
 def is_numbering(row: list[str], age_column: int) -> bool:
@@ -72,13 +67,6 @@ def _is_caption(cell: str) -> bool:
     return (cells.tells_apart(cell) or bool(vocabulary.unit([cell]))) and vocabulary.quantity([cell]) is None
 
 
-def _names_groups(row: list[str], age_column: int) -> bool:
-    """Whether a row above an empty one still belongs to the headings."""
-    if row[age_column] and not vocabulary.names_age(row[age_column]):
-        return False
-    return all(len(cell) <= _LONGEST_GROUP_NAME for cell in row)
-
-
 def _headings(rows: list[list[str]], age_column: int) -> list[Heading]:
     spread: list[list[str]] = []
     for index, row in enumerate(rows):
@@ -96,20 +84,14 @@ def _over_repeats(row: list[str], below: list[list[str]], age_column: int) -> li
     for lower in below if len(names) > 1 else ():
         columns = [column for column, cell in enumerate(lower) if cell and column != age_column]
         size, rest = divmod(len(columns), len(names))
-        if (
-            rest
-            or size < 2
-            or any(lower[a] != lower[b] for a, b in zip(columns, columns[size:], strict=False))
-        ):
+        if rest or size < 2 or any(lower[c] != lower[columns[i % size]] for i, c in enumerate(columns)):
             continue
-        groups = [
-            range(columns[start], columns[start + size - 1] + 1) for start in range(0, len(columns), size)
-        ]
-        if all(name in group for name, group in zip(names, groups, strict=True)):
-            result = list(row)
-            for name, group in zip(names, groups, strict=True):
-                result[group.start : group.stop] = [row[name]] * len(group)
-            return result
+        groups = {
+            name: range(columns[i * size], columns[i * size + size - 1] + 1) for i, name in enumerate(names)
+        }
+        if all(name in group for name, group in groups.items()):
+            spread = {column: row[name] for name, group in groups.items() for column in group}
+            return [spread.get(column, cell) for column, cell in enumerate(row)]
     return None
 
 

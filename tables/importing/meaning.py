@@ -1,74 +1,151 @@
-"""What a column's heading and titles say that it holds, and whether a "rate" is q or may be m."""
+"""A verdict on every series of a block: what it is read as, or why it is left out."""
 
-from thiele.tables.importing import select_words, vocabulary
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from thiele.core.errors import InputError
+from thiele.tables.importing import cells, left_out, select_words, shapes, vocabulary
 from thiele.tables.importing.blocks import Block
-from thiele.tables.importing.columns import shape, starts_at_a_radix
+from thiele.tables.importing.findings import ColumnKind, Hints
 from thiele.tables.importing.series import Series
 from thiele.tables.importing.vocabulary import Quantity
 
 
-def of_block(block_series: list[Series]) -> dict[Series, Quantity | None]:
-    """What each heading says. Among the marks of central rates, a column that says nothing may be m."""
-    stated = {series: _by_heading(series) for series in block_series}
-    silent = [series for series in block_series if stated[series] is None and by_title(series) is None]
-    if silent and "q" not in stated.values() and has_marks_of_central_rates(silent[0].block):
-        stated |= {series: "rate" for series in silent if shape(series) == "q"}
-    return stated
+class Meaning(NamedTuple):
+    kind: ColumnKind
+    rank: int
+    """Of the columns for the same lives, those of the lowest rank are read."""
+    is_guess: bool = False
+    doubt: str = ""
 
 
-def _by_heading(series: Series) -> Quantity | None:
-    """L is person-years unless it starts at a radix, and m is male only beside female."""
+class _Setting(NamedTuple):
+    """What a block says about all of its columns."""
+
+    titles: tuple[str, ...]
+    titled: Quantity | None
+    headed: set[Quantity | None]
+    may_be_central: bool
+
+
+_Q_NOT_M = "death probabilities (q), not central rates (m)"
+_KINDS: dict[Quantity | None, Meaning] = {"q": Meaning("qx", 0), "l": Meaning("lx", 1), "e": Meaning("ex", 4)}
+_RATE, _UNNAMED, _LAST = 2, 3, 5
+
+
+def judge(block_series: list[Series], hints: Hints) -> dict[Series, Meaning | str]:
+    block = block_series[0].block
+    titles = (*block.titles, block.grid.sheet or "")
+    said = [q for title in titles if (q := vocabulary.quantity([title])) in ("q", "m", "rate", "l", "e")]
+    titled = next(reversed([q for q in said if q in ("q", "m")] or said), None)
+    has_values = any(vocabulary.names_value(cell) for s in block_series for cell in s.heading)
+    headed = {series: _by_heading(series, beside_values=has_values) for series in block_series}
+    setting = _Setting(titles, titled, set(headed.values()), _has_marks_of_central_rates(block))
+    verdicts = {series: _verdict(series, headed[series], setting, hints) for series in block_series}
+    # A select year with too few values for a shape is like the others.
+    years = [series for series in block_series if select_words.is_select_part(series.heading)]
+    if like := next((verdicts[series] for series in years if isinstance(verdicts[series], Meaning)), None):
+        verdicts |= {series: like for series in years if verdicts[series] == left_out.UNKNOWN}
+    return verdicts if hints.columns else verdicts | dict(_outranked(verdicts, headed, hints))
+
+
+def holds_survivors(series: Series) -> bool:
     quantity = vocabulary.quantity(series.heading)
-    if quantity == "L":
-        return "l" if starts_at_a_radix(series) else "other"
-    if quantity is None and any(map(vocabulary.names_exposure, series.heading[-1:])):
+    return quantity == "l" or (quantity in ("L", None) and shapes.starts_at_a_radix(series.numbers))
+
+
+def _by_heading(series: Series, *, beside_values: bool) -> Quantity | None:
+    """L is person-years unless it starts at a radix. Beside a "value", other numbers are codes."""
+    quantity, own = vocabulary.quantity(series.heading), series.block.headings[series.column]
+    if beside_values and not vocabulary.quantity(own) and not any(map(vocabulary.names_value, own)):
         return "other"
+    if quantity == "L":
+        return "l" if holds_survivors(series) else "derived"
+    if quantity is None and any(map(vocabulary.names_exposure, series.heading[-1:])):
+        return "derived"
     if series.heading in (("m",), ("M",)):
-        beside = map(vocabulary.sex, series.block.headings.values())
-        return None if "female" in beside else "rate"
+        return None if "female" in map(vocabulary.sex, series.block.headings.values()) else "rate"
     return quantity
 
 
-def by_title(series: Series) -> Quantity | None:
-    """What the titles and the sheet's name say that the block holds. The nearest to name q or m decides."""
-    quantities = (vocabulary.quantity([text]) for text in _titles(series))
-    said = [quantity for quantity in quantities if quantity not in (None, "other", "L")]
-    outright = [quantity for quantity in said if quantity in ("q", "m")]
-    return next(reversed(outright or said), None)
+def _verdict(series: Series, headed: Quantity | None, setting: _Setting, hints: Hints) -> Meaning | str:
+    if hints.columns and not any(map(series.is_named, hints.columns)):
+        return left_out.NOT_ASKED_FOR
+    if all(cells.is_missing(entry.text) for entry in series.entries):
+        return left_out.EMPTY
+    if hints.columns and headed == "m":
+        raise InputError("/columns", f"{series.place}: {left_out.CENTRAL}")
+    if hints.columns and hints.kind:
+        return Meaning(hints.kind, 0)
+    if (headed or setting.titled) == "m":
+        return left_out.CENTRAL
+    if hints.kind:
+        if headed in _KINDS and _KINDS[headed].kind == hints.kind.removeprefix("curtate_"):
+            return Meaning(hints.kind, 0)
+        if headed is None or (headed, hints.kind) == ("rate", "qx"):
+            return Meaning(hints.kind, _RATE if headed else _UNNAMED, is_guess=not headed)
+        return f"The heading does not say {hints.kind}. To read it so, name it with the hint `columns`."
+    if headed not in (None, "rate"):
+        return _KINDS.get(headed, left_out.NO_MORTALITY)
+    subject = next(filter(None, map(vocabulary.other_subject, setting.titles)), None)
+    if subject and not setting.headed & _KINDS.keys():
+        return f"The title speaks of {subject}. If this is mortality, set the hint `kind`."
+    if setting.headed & {"m", "q"} == {"m"} and not hints.columns:
+        return left_out.Q_OR_M
+    return _by_shape(series, setting, is_called_a_rate=headed == "rate")
 
 
-def is_select_part(series: Series) -> bool:
-    return any(
-        select_words.duration(cell) is not None or select_words.names_ultimate(cell)
-        for cell in series.heading
-    )
+def _by_shape(series: Series, setting: _Setting, *, is_called_a_rate: bool) -> Meaning | str:
+    seen, titled = shapes.shape(series.numbers), setting.titled
+    is_marked = setting.may_be_central or any(map(vocabulary.names_central_rate, series.notes))
+    is_select = select_words.is_select_part(series.heading) and len(series.block.headings) > 1
+    may_be_a_rate = "q" not in setting.headed and (titled == "rate" or (titled is None and is_marked))
+    if is_called_a_rate or (seen == "q" and may_be_a_rate):
+        # Only q ends at exactly 1, in whatever unit: m passes 1, and stops nowhere.
+        if next(reversed(series.numbers.values()), None) in shapes.RADIXES:
+            return Meaning("qx", _RATE, not is_called_a_rate)
+        is_q = titled != "m" and vocabulary.is_actuaries_rate((*setting.titles, *series.heading))
+        if not is_marked and (is_q or is_select):
+            return Meaning(
+                "qx", _RATE, not is_called_a_rate, f"The mortality rates were taken for {_Q_NOT_M}."
+            )
+        return left_out.Q_OR_M
+    if seen is not None:
+        taken = _Q_NOT_M if seen == "q" else "survivors (l)"
+        doubt = f"No heading says what the columns hold. By their shape they were taken for {taken}."
+        return Meaning(_KINDS[seen].kind, _UNNAMED, True, "" if titled == seen or is_select else doubt)
+    return Meaning(_KINDS[titled].kind, _KINDS["e"].rank, True) if titled in ("e", "l") else left_out.UNKNOWN
 
 
-def ends_at_one(series: Series) -> bool:
-    """A rate that ends at exactly 1 is q: m passes 1, and stops nowhere."""
-    last = next(entry.text for entry in reversed(series.entries) if entry.text)
-    return last.strip(" %‰").replace(",", "").replace(".", "").rstrip("0") == "1" and last[0] == "1"
-
-
-def is_actuaries_rate(series: Series) -> bool:
-    """Whether a rate has the name that actuaries give q, and no word or unit of a demographer's m."""
-    texts = (*_titles(series), *series.heading)
-    return (
-        any(map(vocabulary.names_actuaries_rate, texts))
-        and not any(map(vocabulary.names_observed_rate, texts))
-        and by_title(series) != "m"
-        and vocabulary.unit(texts) != "per_100000"
-    )
-
-
-def has_marks_of_central_rates(block: Block) -> bool:
+def _has_marks_of_central_rates(block: Block) -> bool:
     """A last age such as 110+, where q would be 1; a column of exposures; or a note that speaks of m."""
     return (
-        block.ages[max(block.ages)].is_open
+        block.ages[block.last].is_open
         or any(vocabulary.names_exposure(heading[-1]) for heading in block.headings.values() if heading)
         or any(vocabulary.names_central_rate(cell) for row in block.rows_around for cell in row if cell)
     )
 
 
-def _titles(series: Series) -> tuple[str, ...]:
-    return (*series.block.titles, series.block.grid.sheet or "")
+def _outranked(
+    verdicts: dict[Series, Meaning | str], headed: dict[Series, Quantity | None], hints: Hints
+) -> Iterator[tuple[Series, str]]:
+    """The series whose lives have a better column. One that names no sex or year is for any in its rows."""
+    ranks = {series: verdict.rank for series, verdict in verdicts.items() if isinstance(verdict, Meaning)}
+    # A second `lx` that starts at no radix is `Lx` in lower case.
+    living = {s: shapes.starts_at_a_radix(s.numbers) for s in ranks if ranks[s] < _RATE and headed[s] == "l"}
+    from_radix = {(series.heading, series.labels) for series in living if living[series]}
+    ranks |= {s: _LAST for s in living if not living[s] and (s.heading, s.labels) in from_radix}
+    lives = {
+        s: (s.labels, vocabulary.sex(s.heading[::-1]), cells.year_in(" ".join(s.heading))) for s in headed
+    }
+    best: dict[object, int] = {}
+    for series in sorted(ranks, key=ranks.__getitem__, reverse=True):
+        best[lives[series]] = best[series.labels, None, None] = ranks[series]
+    for series, quantity in headed.items():
+        rivals = (series.labels, None, None) if hints.kind and not quantity else lives[series]
+        is_distinct = lives[series][1] or select_words.is_select_part(series.heading)
+        if best.get(rivals, _LAST) < ranks.get(series, _LAST):
+            if quantity in ("e", "derived"):
+                yield series, left_out.RESTATED
+            elif quantity == "l" or (series in ranks and (hints.kind or quantity or not is_distinct)):
+                yield series, left_out.OUTRANKED

@@ -1,9 +1,9 @@
 """A table's name, from the words around it: title, caption, sheet, labels and heading."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 
-from thiele.tables.importing import cells
+from thiele.tables.importing import cells, select_words
 from thiele.tables.importing.findings import FoundTable
 from thiele.tables.importing.series import Series
 
@@ -12,19 +12,41 @@ _LONGEST_CAPTION = 60
 _LONGEST_NAME = 240
 
 
-def name_of(series: Series, shared: set[str], *, with_sheet: bool) -> str:
-    """`shared` are the heading cells that tell nothing, as the block's other tables have them too."""
-    block = series.block
-    heading = [cell for cell in series.heading if cell not in shared or cells.tells_apart(cell)]
-    own = [*series.labels, *heading]
-    titles = [title for title in block.titles if len(title) <= _LONGEST_CAPTION or title == block.titles[0]]
-    captions = [title for title in titles[1:] if cells.tells_apart(title) or title == titles[-1]]
-    parts = [*(title.partition(" | ")[0][:_LONGEST_TITLE] for title in titles[:1]), *captions]
-    if with_sheet and block.grid.sheet:
-        parts.append(block.grid.sheet)
-    parts += own
-    kept = [part.strip(" ,;:") for index, part in enumerate(parts) if not _is_said(part, parts[:index])]
-    return ", ".join(kept)[-_LONGEST_NAME:]
+def names_of(is_select: dict[Series, bool]) -> dict[Series, str]:
+    """A name for each table's first series. Tables of one name get whatever words tell them apart."""
+    shared: dict[object, set[str]] = {}
+    for series in is_select:
+        shared[series.block] = shared.get(series.block, set(series.heading)) & set(series.heading)
+    with_sheet = len({series.block.grid.sheet for series in is_select}) > 1
+    namesakes: dict[tuple[str, ...], list[Series]] = defaultdict(list)
+    for series in is_select:
+        heading = [
+            cell
+            for cell in series.heading
+            if cells.tells_apart(cell) or cell not in shared[series.block]
+            if not is_select[series] or select_words.without_select_terms(cell)
+        ]
+        sheet = [series.block.grid.sheet or ""] * with_sheet
+        namesakes[(*_titles(series), *sheet, *series.labels, *heading)].append(series)
+    names = {}
+    for name, group in namesakes.items():
+        around = {s: (*s.block.titles, s.block.age_heading, *s.notes, *s.heading) for s in group}
+        common = set.intersection(*map(set, around.values()))
+        for series in group:
+            parts = [*name, *(word[:_LONGEST_TITLE] for word in around[series] if word not in common)]
+            kept = [
+                part.strip(" ,;:") for i, part in enumerate(parts) if part and not _is_said(part, parts[:i])
+            ]
+            names[series] = ", ".join(kept)[-_LONGEST_NAME:]
+    return names
+
+
+def _titles(series: Series) -> list[str]:
+    """The first title, and the captions that name a sex or a year, or stand last."""
+    first, *others = series.block.titles or ("",)
+    short = [title for title in others if len(title) <= _LONGEST_CAPTION]
+    captions = [title for title in short if cells.tells_apart(title) or title == short[-1]]
+    return [first.partition(" | ")[0][:_LONGEST_TITLE], *captions]
 
 
 def made_distinct(tables: list[FoundTable], fallback: str) -> tuple[FoundTable, ...]:

@@ -11,11 +11,11 @@ from pathlib import PurePath
 from thiele.core.errors import InputError, Notice
 from thiele.tables import xtbml
 from thiele.tables.importing.apart import run_apart
-from thiele.tables.importing.assembly import Assembly
+from thiele.tables.importing.assembly import assemble
 from thiele.tables.importing.blocks import find_blocks
-from thiele.tables.importing.choice import named_by
 from thiele.tables.importing.findings import Findings, FoundTable, Hints, Reading
 from thiele.tables.importing.grids import Grid, text_grid, workbook_grids, workbook_texts
+from thiele.tables.importing.left_out import LEFT_OUT_CODES, loose_numbers, refusal, report
 from thiele.tables.importing.names import made_distinct
 from thiele.tables.importing.series import Series, find_series
 from thiele.tables.importing.soa_export import parse_export
@@ -45,10 +45,9 @@ def read_tables(data: bytes, hints: Hints = _NO_HINTS, name: str = "") -> Findin
             pointer, error.detail
         ) from error
     distinct = list(dict.fromkeys(notices))
-    if len(distinct) > _MOST_NOTICES:
-        distinct[_MOST_NOTICES:] = [
-            Notice("more_warnings", f"{len(distinct) - _MOST_NOTICES} more are not listed.")
-        ]
+    if unlisted := set([notice for notice in distinct if notice.code not in LEFT_OUT_CODES][_MOST_NOTICES:]):
+        distinct = [notice for notice in distinct if notice not in unlisted]
+        distinct.append(Notice("more_warnings", f"{len(unlisted)} more are not listed."))
     return Findings(made_distinct(tables, PurePath(name).stem[:100]), tuple(distinct))
 
 
@@ -61,26 +60,20 @@ def _read(data: bytes, hints: Hints) -> _Found:
         kind = file_kind(data)
     if hints.sheet is not None and kind != "workbook":
         raise InputError("/sheet", "The file is no workbook, and has no sheets. Leave the hint `sheet` out.")
-    if kind == "workbook":
-        texts = workbook_texts(data, hints.sheet)
-        read, size = partial(_from_sheets, texts, hints), sum(map(len, texts.values()))
-    elif kind in ("xml", "text"):
-        read, size = partial(_from_xml if kind == "xml" else _from_text, data, hints), len(data)
-    else:
+    if kind not in ("workbook", "xml", "text"):
         raise InputError("", f"Tables are not read from {kind} files. Save the table as CSV.")
+    sheets = workbook_texts(data, hints.sheet) if kind == "workbook" else None
+    read = partial(_parse, data if sheets is None else sheets, hints)
+    size = len(data) if sheets is None else sum(map(len, sheets.values()))
     return read() if size <= LIGHT_BYTES else run_apart(read, MAX_SECONDS)
 
 
-def _from_xml(data: bytes, hints: Hints) -> _Found:
-    return _from_document(xtbml.read_tables(data), Reading("xtbml", "qx"), hints)
-
-
-def _from_text(data: bytes, hints: Hints) -> _Found:
-    return _from_grids([text_grid(data)], hints)
-
-
-def _from_sheets(texts: dict[str, str], hints: Hints) -> _Found:
-    return _from_grids(workbook_grids(texts), hints)
+def _parse(content: bytes | dict[str, str], hints: Hints) -> _Found:
+    if isinstance(content, dict):
+        return _from_grids(workbook_grids(content), hints)
+    if file_kind(content) == "xml":
+        return _from_document(xtbml.read_tables(content), Reading("xtbml", "qx"), hints)
+    return _from_grids([text_grid(content)], hints)
 
 
 def _unzipped(data: bytes) -> bytes:
@@ -95,18 +88,8 @@ def _unzipped(data: bytes) -> bytes:
 
 def _from_document(readings: list[xtbml.Reading], reading: Reading, hints: Hints) -> _Found:
     """XTbML and its export say for themselves what they hold."""
-    tables = [
-        FoundTable(
-            found.name,
-            found.table,
-            replace(
-                reading,
-                kind=found.kind,
-                unit="probability" if found.kind == "qx" else None,
-            ),
-        )
-        for found in readings
-    ]
+    of_kind = {"qx": replace(reading, unit="probability"), "lx": replace(reading, kind="lx")}
+    tables = [FoundTable(found.name, found.table, of_kind[found.kind]) for found in readings]
     notices = [Notice("table_note", note) for found in readings for note in found.notes]
     if replace(hints, sheet=None) != _NO_HINTS:
         notices.append(
@@ -127,20 +110,21 @@ def _from_grids(grids: Iterable[Grid], hints: Hints) -> _Found:
             tables += found
             notices += notes
         else:
-            all_series += find_series(find_blocks(grid, hints), len(all_series))
+            blocks = find_blocks(grid, hints)
+            series = find_series(blocks, len(all_series))
+            all_series += series
+            notices += loose_numbers(grid, blocks, series)
     if all_series:
         _check_columns(all_series, hints)
-    assembly = Assembly(all_series, hints)
-    tables += assembly.tables()
-    if not tables:
-        raise assembly.unusable[0] if assembly.unusable else _no_table(hints)
-    skipped = [Notice("part_skipped", error.detail) for error in assembly.unusable]
-    return tables, [*notices, *skipped, *assembly.notices]
+    found, notes, left_out = assemble(all_series, hints)
+    if not tables and not found:
+        raise refusal(left_out) or _no_table(hints)
+    return [*tables, *found], [*notices, *notes, *report(left_out, all_series)]
 
 
 def _check_columns(all_series: list[Series], hints: Hints) -> None:
     for name in hints.columns:
-        if not any(named_by(series, (name,)) for series in all_series):
+        if not any(series.is_named(name) for series in all_series):
             known = dict.fromkeys(" ".join(series.heading) for series in all_series if series.heading)
             headings = f" The headings are {', '.join(map(repr, list(known)[:20]))}." if known else ""
             raise InputError(

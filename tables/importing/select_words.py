@@ -1,17 +1,18 @@
 """The headings of select tables: policy years, select symbols and ultimate rates."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import Literal
 
-from thiele.tables.importing.vocabulary import fold
+from thiele.tables.importing.findings import RowAge
+from thiele.tables.importing.vocabulary import finder, fold
 
 _DURATION_WORD = (
     r"(?:durations?|dur\.?|(?:policy |select )?(?:year|yr)|sel(?:ect)?"
     r"|dauer|\w*jahr|duree|annee|durata|anno|t)"
 )
 _DURATION = re.compile(
-    rf"^(?:(?:[ql] ?[xy]? )?{_DURATION_WORD} ?=? ?)?(\d{{1,2}})"
+    rf"^(?:(?:[ql] ?[xy]? )?{_DURATION_WORD} ?=? ?)?(\d{{1,2}}|(?<=\D)1\d\d)"
     rf"(?:\.0|(?:\.|st|nd|rd|th)? ?{_DURATION_WORD})?$"
 )
 _LETTERED_DURATION = re.compile(r"^(?:[qdsy]|qx|py) ?(\d{1,2})$")
@@ -21,6 +22,7 @@ _ULTIMATE = re.compile(
     rf"|^ab (dem )?\d+\.? {_DURATION_WORD}$"
     r"|[ql] ?[({]?[xy] ?\+ ?\d+[)}]?"
 )
+names_ultimate = finder(_ULTIMATE.pattern)
 
 
 def duration(cell: str) -> int | None:
@@ -37,7 +39,7 @@ def lettered_duration(cell: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def select_symbol(cell: str) -> Literal["entry_age", "attained_age"] | None:
+def select_symbol(cell: str) -> RowAge | None:
     """Which age heads a row, as q[x]+1 and q[x−1]+1 show. q[x] alone fits both."""
     match = _SELECT_SYMBOL.search(fold(cell))
     if match and match[2]:
@@ -45,9 +47,8 @@ def select_symbol(cell: str) -> Literal["entry_age", "attained_age"] | None:
     return "entry_age" if re.search(r"[ql] ?[({]?[xy] ?\+ ?\d", fold(cell)) else None
 
 
-@lru_cache(maxsize=4096)
-def names_ultimate(cell: str) -> bool:
-    return _ULTIMATE.search(fold(cell)) is not None
+def is_select_part(heading: Iterable[str]) -> bool:
+    return any(duration(cell) is not None or names_ultimate(cell) for cell in heading)
 
 
 @lru_cache(maxsize=4096)

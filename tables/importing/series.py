@@ -1,39 +1,29 @@
-"""Cuts blocks into series: the cells of one column, for one table, by age."""
+"""Cuts blocks into series: the values of one column, for one group of rows, by age."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from thiele.tables.importing import cells, select_words, vocabulary
+from thiele.tables.importing import cells, vocabulary
 from thiele.tables.importing.blocks import Block
 from thiele.tables.importing.cells import Age
 from thiele.tables.importing.headings import Heading
+from thiele.tables.importing.labels import Role, as_labels, keys_among, role
 from thiele.tables.sheets.kinds import TooLargeError
+from thiele.tables.sheets.numbers import parse_number, shown_mark
 
 MAX_SERIES = 30_000
 
-_DECIMAL = re.compile(r"\d+[.,]\d+ ")
-_SAMPLE = 12
 _MOST_LABEL_COLUMNS = 24
 
 
 class Entry(NamedTuple):
-    age: Age
+    age: int
     text: str
     row: int
     column: int
-
-
-class _Stretch(NamedTuple):
-    block: Block
-    column: int
-    rows: list[int]
-
-    def age(self, index: int) -> Age:
-        return self.block.ages[self.rows[index]]
 
 
 @dataclass(eq=False)
@@ -42,29 +32,32 @@ class Series:
     """The first block that it has cells in."""
     column: int
     heading: Heading
-    """With the label that says what the rows hold, where a column of labels says that."""
+    """With the labels that say what the values are."""
     labels: tuple[str, ...]
-    """What tells its rows from those of the other tables in the same columns: a year, a sex."""
-    stretches: list[_Stretch]
+    """Whose values they are: a year, a sex."""
+    notes: tuple[str, ...]
+    entries: list[Entry]
 
     @cached_property
-    def entries(self) -> list[Entry]:
-        """By age. Made on demand, as most of a life table's columns are never read."""
-        return [
-            Entry(block.ages[row], block.grid.rows[row][column], row, column)
-            for block, column, rows in self.stretches
-            for row in rows
-        ]
-
-    @property
-    def has_values(self) -> bool:
-        texts = (block.grid.rows[row][column] for block, column, rows in self.stretches for row in rows)
-        return not all(map(cells.is_missing, texts))
+    def numbers(self) -> dict[int, float]:
+        """By age, good enough to judge their shape: faults are passed over, and a doubtful 1.234 is 1234."""
+        texts = {entry.age: cells.without_flag(entry.text) for entry in self.entries}
+        mark = shown_mark(texts.values()) or ("," if any("." in text for text in texts.values()) else ".")
+        return {age: value for age, text in texts.items() if (value := parse_number(text, mark)) is not None}
 
     @property
     def place(self) -> str:
-        words = " ".join((*self.heading, *self.labels))[:120]
-        return self.block.grid.place(self.column) + (f" ('{words}')" if words else "")
+        return self.place_of((*self.heading, *self.labels))
+
+    def place_of(self, words: tuple[str, ...]) -> str:
+        return self.block.grid.place(self.column) + (f" ('{' '.join(words)[:120]}')" if words else "")
+
+    def is_named(self, name: str) -> bool:
+        """Whether `name` is the column's letter, its whole heading, a cell of that, or a label."""
+        words = map(vocabulary.fold, (*self.heading, *self.labels, " ".join(self.heading)))
+        headed = (vocabulary.fold(cell) for heading in self.block.headings.values() for cell in heading)
+        is_letter = name == self.block.grid.column_name(self.column) and name.lower() not in headed
+        return is_letter or vocabulary.fold(name) in words
 
 
 def find_series(blocks: list[Block], so_far: int) -> list[Series]:
@@ -77,8 +70,8 @@ def find_series(blocks: list[Block], so_far: int) -> list[Series]:
             identity = (series.heading, series.labels, block.titles)
             seen[identity] += 1
             earlier = latest.get((identity, seen[identity]))
-            if earlier and earlier.stretches[-1].age(-1) < series.stretches[0].age(0):
-                earlier.stretches += series.stretches
+            if earlier and earlier.entries[-1].age < series.entries[0].age:
+                earlier.entries += series.entries
             else:
                 latest[identity, seen[identity]] = series
                 found.append(series)
@@ -90,82 +83,27 @@ def find_series(blocks: list[Block], so_far: int) -> list[Series]:
 
 
 def _series(block: Block) -> Iterator[Series]:
-    rows = list(block.ages)
+    rows, ages = list(block.ages), list(block.ages.values())
     texts = {column: [block.grid.rows[row][column] for row in rows] for column in block.headings}
-    texts = {
-        column: column_texts
-        for column, column_texts in texts.items()
-        if not _is_void(column_texts, block.headings[column])
+    columns = {
+        column: as_labels(texts[column], block.headings[column]) for column in texts if any(texts[column])
     }
-    label_columns = [column for column in texts if _holds_labels(texts[column], block.headings[column])]
-    value_columns = [column for column in texts if column not in label_columns]
-    named_values = [c for c in value_columns if any(map(vocabulary.names_value, block.headings[c]))]
-    labels = {column: _filled_down(texts[column]) for column in label_columns[:_MOST_LABEL_COLUMNS]}
-    ages = list(block.ages.values())
-    keys = _keys(ages, labels)
-
+    label_columns = list(filter(None, columns.values()))[:_MOST_LABEL_COLUMNS]
+    keys = keys_among(label_columns, ages)
+    roles = [(labels, role(labels, is_key=labels in keys)) for labels in label_columns]
     groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for index in range(len(rows)):
-        groups[tuple(labels[key][index] for key in keys)].append(index)
-    for group in groups.values():
-        for part in _parts(group, ages):
-            constant = {c: labels[c][part[0]] for c in labels if len({labels[c][i] for i in part}) == 1}
-            meaning, names = _describe(block, constant, keys)
-            part_rows = [rows[index] for index in part]
-            for column in named_values or value_columns:
-                heading = (*block.headings[column], *meaning)
-                yield Series(block, column, heading, names, [_Stretch(block, column, part_rows)])
-
-
-def _is_void(texts: list[str], heading: Heading) -> bool:
-    """Whether a column is empty, or has only the flags that some offices put beside each value."""
-    distinct = set(texts) - {""}
-    flags = all(len(text) <= 2 and not cells.is_number(text) for text in distinct)
-    return not distinct or (flags and vocabulary.quantity(heading) is not None)
-
-
-def _holds_labels(texts: list[str], heading: Heading) -> bool:
-    if vocabulary.quantity(heading) in ("q", "l", "e"):
-        return False
-    filled = [text for text in texts if not cells.is_missing(text)]
-    sample = filled[:: max(len(filled) // _SAMPLE, 1)]
-    if sum(map(_is_value, sample)) * 2 < len(sample) or (sample and all(map(cells.is_period, sample))):
-        return True
-    is_whole = all(text.isdecimal() or not cells.is_number(text) for text in sample)
-    return is_whole and len(set(filled)) * 2 <= len(texts) and any(map(vocabulary.names_key, heading[-1:]))
-
-
-def _is_value(text: str) -> bool:
-    """A number with a word after it is a faulty value, and no label."""
-    return cells.is_number(text) or _DECIMAL.match(text) is not None
-
-
-def _filled_down(texts: list[str]) -> list[str]:
-    """A label written once, or merged, holds for the rows below. Its first spelling stands for all."""
-    spellings: dict[str, str] = {}
-    same = {
-        text: spellings.setdefault(vocabulary.fold(text).rstrip("."), text) for text in dict.fromkeys(texts)
-    }
-    result, label = [], ""
-    for text in texts:
-        label = same[text] or label
-        result.append(label)
-    return result
-
-
-def _keys(ages: list[Age], labels: dict[int, list[str]]) -> list[int]:
-    """The fewest columns of labels that leave each age once in a table. Flags and row ids cover few ages."""
-    if len(set(ages)) == len(ages):
-        return []
-    coverage = {c: len(set(zip(texts, ages, strict=True))) / len(set(texts)) for c, texts in labels.items()}
-    keys: list[int] = []
-    combined: list[object] = list(ages)
-    for column in sorted(labels, key=lambda c: (-round(coverage[c]), labels[c][0].isdecimal())):
-        finer: list[object] = list(zip(combined, labels[column], strict=True))
-        if coverage[column] >= 2 and len(set(finer)) > len(set(combined)):
-            keys.append(column)
-            combined = finer
-    return sorted(keys)
+        groups[tuple(key.texts[index] for key in keys)].append(index)
+    for part in (part for group in groups.values() for part in _parts(group, ages)):
+        words: dict[Role, tuple[str, ...]] = defaultdict(tuple)
+        for labels, its_role in roles:
+            if (label := labels.texts[part[0]]) and all(labels.texts[index] == label for index in part):
+                words[its_role] += (labels.in_words(label),)
+        for c in (column for column in columns if columns[column] is None):
+            entries = [Entry(ages[index].years, texts[c][index], rows[index], c) for index in part]
+            yield Series(
+                block, c, block.headings[c] + words["measure"], words["name"], words["note"], entries
+            )
 
 
 def _parts(group: list[int], ages: list[Age]) -> Iterator[list[int]]:
@@ -178,27 +116,8 @@ def _parts(group: list[int], ages: list[Age]) -> Iterator[list[int]]:
             parts.append([])
         parts[-1].append(index)
     for part in parts:
-        oldest = max(ages[index].years for index in part)
         # "85 and over" beside single ages up to 99 is a subtotal.
-        singles = {ages[index].years for index in part if not ages[index].is_open}
-        kept = [
-            i for i in part if not (ages[i].is_open and ages[i].years in singles and ages[i].years < oldest)
-        ]
-        yield sorted(kept, key=ages.__getitem__)
-
-
-def _describe(block: Block, constant: dict[int, str], keys: list[int]) -> tuple[Heading, tuple[str, ...]]:
-    """The labels that say what the values are, and those that name the table."""
-    meaning, names = [], []
-    for column, label in constant.items():
-        titled = " ".join((*block.headings[column][-1:], label))
-        is_code = len(label) <= 2 and label.isupper()  # MX is Mexico.
-        if len(label) > 1 and not is_code and (vocabulary.quantity([label]) or vocabulary.unit([label])):
-            meaning.append(label)
-        elif column in keys and (
-            select_words.duration(titled) is not None or select_words.names_ultimate(titled)
-        ):
-            meaning.append(titled)
-        elif column in keys or vocabulary.sex([label]) or cells.is_period(label):
-            names.append(titled if label.isdecimal() and not cells.is_period(label) else label)
-    return tuple(meaning), tuple(name for name in names if name)
+        singles = {ages[i].years for i in part if not ages[i].is_open} - {max(ages[i].years for i in part)}
+        yield sorted(
+            (i for i in part if not (ages[i].is_open and ages[i].years in singles)), key=ages.__getitem__
+        )

@@ -44,9 +44,10 @@ def parse_export(grid: Grid) -> tuple[Document, tuple[str, ...]] | None:
         by_key = {key[:depth]: value for key, value, *_ in values}
         if len(by_key) < len(values) or not values or depth > len(axes):
             raise InputError("/file", f"{grid.place(row=header)}: give each age below one row of values.")
-        parts.append(Part(" ".join(field("table description:", rows)), axes[:depth], by_key))
+        listed = frozenset(age.years for key in keys[header : rows.stop] if (age := cells.age(key)))
+        parts.append(Part(" ".join(field("table description:", rows)), axes[:depth], by_key, listed))
         last_column = max(column for *_, column in values)
-        ranges.append(f"{grid.address(values[0][2], corner + 1)}:{grid.address(values[-1][2], last_column)}")
+        ranges.append(grid.span(values[0][2], values[-1][2], corner + 1, last_column))
     identity, name, reference, content = (
         " ".join(field(key, range(starts[0]))[:1])
         for key in ("table identity:", "table name:", "table reference:", "content type:")

@@ -1,18 +1,21 @@
-"""What headings mean, in English, German, French and Italian.
+"""What headings mean, in English, German, French, Italian, Korean, Japanese and Chinese.
 
 The patterns are written for folded text: lower case, no accents, single spaces.
 """
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Literal
 
 from thiele.tables.importing.findings import Unit
 
-Quantity = Literal["q", "l", "L", "e", "m", "rate", "other"]
-"""`L` is survivors or person-years, `rate` is q or m, and `m` is a central rate or a force of mortality."""
+Quantity = Literal["q", "l", "L", "e", "m", "rate", "derived", "other"]
+"""`L` is survivors or person-years, `rate` is q or m, and `m` is a central rate or a force of mortality.
+
+`derived` is one of a life table's further columns, such as the deaths.
+"""
 
 Sex = Literal["male", "female", "both"]
 
@@ -27,32 +30,45 @@ def _plain(text: str) -> str:
     if text.isascii():
         return " ".join(text.split())
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    letters = unicodedata.normalize("NFC", letters)  # Hangul's syllables came apart.
     return " ".join(letters.replace("’", "'").replace("−", "-").replace("–", "-").split())
 
 
+def finder(pattern: str) -> Callable[[str], bool]:
+    """A test of whether a text has these words."""
+    search = re.compile(pattern).search
+    return lambda text: search(fold(text)) is not None
+
+
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_AGE = re.compile(
+_speaks_of_age = finder(
     r"\b(\w*alter|altersjahre?|alters(klasse|gruppe|stufe)|(issue|entry|att)?ages?|eta|edad|leeftijd)\b"
-    r"|^[\[(]?([xy]|x ?[/,] ?y|a[nl]b)[\])]?$|^row\\column$"
+    r"|^[\[(]?([xy]|x ?[/,] ?y|a[nl]b)[\])]?$|^row\\column$|연령|나이|年[齢龄齡]"
 )
-_ENTRY_AGE = re.compile(r"issue|entry|select|\[[xy]\]|eintritt|beitritt|entree|souscription|ingresso")
-_ATTAINED_AGE = re.compile(r"\batt(ained|\b|age)|erreicht|atteint|raggiunt|^(age )?[xy] ?\+ ?\d+$")
-_COUNTER = re.compile(r"^(#|n|t|no\.?|nr\.?|id|index|row|zeile|lfd.*)$|dur|dauer|term|policy|month|monat")
-_KEY = re.compile(
-    r"\b(\w*year|yr|\w*jahr|annee|anno|time|period[eo]?|date|zeit\w*|[ck]ohorte?|coorte|jahrgang|generation"
-    r"|sex[e]?|gender|geschlecht|sesso|cod[e]?|id|table|tafel|region|smoker|duration|dauer|duree|durata)\b"
+names_entry_age = finder(r"issue|entry|select|\[[xy]\]|eintritt|beitritt|entree|souscription|ingresso|가입")
+names_attained_age = finder(r"\batt(ained|\b|age)|erreicht|atteint|raggiunt|^(age )?[xy] ?\+ ?\d+$")
+names_interval_end = finder(r"\b(to|end|until|bis|fin|fine|max)\b")
+names_counter = finder(r"^(#|[knt]|no\.?|nr\.?|id|index|row|zeile|lfd.*)$|dur|dauer|term|policy|month|monat")
+_GROUP = r"\b(\w*table|\w*tafel|tavola|basis|plan|class|sexe?|gender|geschlecht|sesso|smoker|region)\b"
+names_group = finder(rf"^(\w+ )?{_GROUP}( (no|nr|id|number)\b)?\W*$")
+names_key = finder(
+    rf"{_GROUP}|\b(\w*year|yr|\w*jahr|annee|anno|time|period[eo]?|date|zeit\w*|[ck]ohorte?|coorte|jahrgang"
+    r"|generation|cod[e]?|id|dur(ation|ee|ata)?|dauer)\b|^t$"
 )
-_VALUE = re.compile(r"^(obs )?(value|wert|valeur|valore|osservazione)$")
-_NOTE = re.compile(
-    r"^([*©†]|\(?\d\)|(source|quelle|fonte|notes?|nota|anmerkung|comments?|keywords|champ|lecture)\b"
+names_value = finder(r"^(obs )?(value|wert|valeur|valore|osservazione)$")
+_NOTES = r"(sources?|quelle|fonte|(foot)?notes?|nota|(an|be)merkung(en)?|[ck]omment\w*|remar[kq]\w*)\b"
+names_notes = finder(rf"\b{_NOTES}")
+is_note = finder(
+    rf"^([*©†]|\(?\d\)|{_NOTES}|(keywords|champ|lecture)\b"
     r"|table (reference|identity|#)|provider|row, column|sep=|```|(page|seite|pagina) \d)"
 )
-_CONTINUED = re.compile(r"\b(continued|cont'?d|con\.|fortsetzung|noch:|suite|segue)")
+is_continued = finder(r"\b(continued|cont'?d|con\.|fortsetzung|noch:|suite|segue)")
+is_curtate = finder(r"curtate|abgekue?rzt|gestutzt|abregee|incompleta")
 _SEXES: dict[Sex, re.Pattern[str]] = {
     "female": re.compile(
-        r"\b(females?|wom[ae]n|frau(en)?|weibl\w*|femmes?|feminin|femmin\w+|donne)\b|^[fw]$"
+        r"\b(females?|wom[ae]n|frau(en)?|weibl\w*|femmes?|feminin|femmin\w+|donne)\b|^[fw]$|여[자성]|女"
     ),
-    "male": re.compile(r"\b(males?|men|mae?nn\w*|hommes?|masculin|maschi\w*|uomini)\b|^[mh]$"),
+    "male": re.compile(r"\b(males?|men|mae?nn\w*|hommes?|masculin|maschi\w*|uomini)\b|^[mh]$|남[자성]|男"),
     "both": re.compile(r"\b(unisex|both sexes|persons|totale?|ensemble|insgesamt|zusammen)\b"),
 }
 
@@ -76,59 +92,49 @@ _SYMBOL = re.compile(
 )
 _SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "m", "mu": "m"}
 _ACTUARIES_RATE = (
-    r"mortality ?rate|rates? of mortality|deaths per (1[ ,.']?000\b|thousand)"
-    r"|taux (annuel )?de (mortalite|deces)|tass[oi] (annu[oi] )?di mortalita"
+    r"mort(ality|\.)? ?rate|rates? of mortality|deaths per (1[ ,.']?000\b|thousand)"
+    r"|taux (annuel )?de (mortalite|deces)|tass[oi] (annu[oi] )?di mortalita|사망[률율]|死亡率"
 )
 _DEMOGRAPHERS_RATE = r"death ?rate|sterbe(rate|ziffer)"
 # The first that matches wins: "Überlebenswahrscheinlichkeit" is not "Überlebende".
-_WORDS: tuple[tuple[Quantity, re.Pattern[str]], ...] = (
+_WORDS: tuple[tuple[Quantity, str], ...] = (
     (
         "m",
-        re.compile(
-            r"central (death|mort|rate)|(rate|taux|tass[oi]).{0,30}[ (]central|zentrale ?sterb|\bhazard\b"
-            r"|force of mort|force de mort|forza di mort|intensit|instantane"
-            r"|mx\b|^m [xy]\b|^m \(?(fe)?male"
-        ),
+        r"central (death|mort|rate)|(rate|taux|tass[oi]).{0,30}[ (]central|zentrale ?sterb|\bhazard\b"
+        r"|force of mort|force de mort|forza di mort|intensit|instantane"
+        r"|mx\b|^m [xy]\b|^m \(?(fe)?male|중앙 ?사망|中[央心]死亡|死力",
     ),
     (
         "q",
-        re.compile(
-            r"prob\w*\.? ?(of |de |di )?(death|dying|deces|mort)|(death|mortality) prob|proportion dying"
-            r"|(sterbe|sterbens|todes|todesfall|ablebens)-? ?wahr|quotients? de mort|quozient[ei] di mort"
-        ),
+        r"prob\w*\.? ?(of |de |di )?(death|dying|deces|mort)|(death|mortality) prob|proportion dying"
+        r"|(sterbe|sterbens|todes|todesfall|ablebens)-? ?wahr|quotients? de mort|quozient[ei] di mort"
+        r"|사망 ?확률|死亡[確概機]率",
     ),
     (
-        "other",
-        re.compile(
-            r"(ue?ber|er)lebens-? ?wahr|prob\w* .{0,30}(surviv|survie|sopravviv)|probsurv"
-            r"|survival prob|lived|lebte|vecues|vissuti|person.?years|pyliv|stationa|exposure|exposed"
-        ),
+        "derived",
+        r"(ue?ber|er)lebens-? ?wahr|prob\w* .{0,30}(surviv|survie|sopravviv)|probsurv"
+        r"|survival prob|lived|lebte|vecues|vissuti|person.?years|pyliv|stationa|exposure|exposed"
+        r"|생존 ?확?률|정지 ?인구|生存[確概機]?率|定常人口",
     ),
-    ("e", re.compile(r"expectan|expectation|lifexp|lebens-? ?erwartung|esperance|speranza|vita media")),
+    (
+        "e",
+        r"expectan|expectation|lifexp|lebens-? ?erwartung|esperance|speranza|vita media|여명|[余餘]命|寿命",
+    ),
     (
         "l",
-        re.compile(
-            r"(?<!contingent )surviv|survie|lebende|sopravviv"
-            r"|number (of )?(lives|living|alive)|absterbeordnung|^(lives|living|alive|(nombre de )?vivants)$"
-        ),
+        r"(?<!contingent )surviv|survie|lebende|sopravviv|생존자|[生尚]存人?[数數]"
+        r"|number (of )?(lives|living|alive)|absterbeordnung|^(lives|living|alive|(nombre de )?vivants)$",
     ),
-    (
-        "rate",
-        re.compile(rf"{_ACTUARIES_RATE}|{_DEMOGRAPHERS_RATE}|(mortalitae?ts|sterblichkeits)rate"),
-    ),
-    (
-        "other",
-        re.compile(
-            r"deaths|dying|storbene|sterbefae?lle|\bdeces|annuity due|barwert|\bfa[ck]tor\b"
-            r"|(\b(premiums?|reserves?|primes?|premio?|salary)|prae?mien?|beitrag)\b(?! (basis|table))"
-        ),
-    ),
+    ("rate", rf"{_ACTUARIES_RATE}|{_DEMOGRAPHERS_RATE}|(mortalitae?ts|sterblichkeits)rate"),
+    ("derived", r"deaths|dying|storbene|sterbefae?lle|\bdeces|사망자|死亡人?[数數]"),
+    ("other", r"annuity due|barwert|\bfa[ck]tor\b"),
+    ("other", r"(\b(premiums?|reserves?|primes?|premio?|salary)|prae?mien?|beitrag)\b(?! (basis|table))"),
 )
-_OBSERVED = re.compile(
+_names_observed_rate = finder(
     rf"{_DEMOGRAPHERS_RATE}|crude|\b(raw|rohe?|bruts?|grezz[oi])\b"
     r"|observ|osserv|specifi|(000|thousand) (population|habitant|abitanti)"
 )
-_EXPOSURE = re.compile(r"expos|espost|person.?years|^((mid.?year )?pop(ulation|olazione)?|bevoe?lkerung)$")
+names_exposure = finder(r"expos|espost|person.?years|^((mid.?year )?pop(ulation|olazione)?|bevoe?lkerung)$")
 
 _THOUSAND = r"[ ,.']?000"
 _NO_MORE_DIGITS = r"(?![ ,.']?\d)"
@@ -160,62 +166,19 @@ _UNITS: dict[Unit, re.Pattern[str]] = {
 
 def names_age(cell: str) -> bool:
     """Whether a heading is that of the ages, and not "Survivors at age x"."""
-    return len(cell) <= 80 and _AGE.search(fold(cell)) is not None and quantity([cell]) is None
-
-
-def names_entry_age(heading: str) -> bool:
-    return _ENTRY_AGE.search(fold(heading)) is not None
-
-
-def names_attained_age(heading: str) -> bool:
-    return _ATTAINED_AGE.search(fold(heading)) is not None
-
-
-def names_interval_end(heading: str) -> bool:
-    return re.search(r"\b(to|end|until|bis|fin|fine|max)\b", fold(heading)) is not None
-
-
-def names_counter(cell: str) -> bool:
-    """Whether a column that counts 1, 2, 3 is said to count something other than ages."""
-    return _COUNTER.search(fold(cell)) is not None
-
-
-def names_key(heading: str) -> bool:
-    """Whether a column of numbers may tell stacked tables apart."""
-    return _KEY.search(fold(heading)) is not None and quantity([heading]) is None
-
-
-def names_value(cell: str) -> bool:
-    return _VALUE.match(fold(cell)) is not None
-
-
-def names_actuaries_rate(text: str) -> bool:
-    """Whether a text calls a rate what actuaries call q, though others may call m so too."""
-    return re.search(_ACTUARIES_RATE, fold(text)) is not None
-
-
-def names_observed_rate(text: str) -> bool:
-    """Whether a text speaks of rates as statistical offices do of m."""
-    return _OBSERVED.search(fold(text)) is not None
+    return len(cell) <= 80 and _speaks_of_age(cell) and quantity([cell]) is None
 
 
 def names_central_rate(text: str) -> bool:
     return not text[0].isdigit() and (
-        quantity([text]) == "m" or re.search(_DEMOGRAPHERS_RATE, fold(text)) is not None
+        quantity([text]) == "m" or bool(re.search(_DEMOGRAPHERS_RATE, fold(text)))
     )
 
 
-def names_exposure(heading: str) -> bool:
-    return _EXPOSURE.search(fold(heading)) is not None
-
-
-def is_note(line: str) -> bool:
-    """Whether a line outside the table says nothing about what the table is."""
-    return _NOTE.match(fold(line)) is not None
-
-
-def is_continued(line: str) -> bool:
-    return _CONTINUED.search(fold(line)) is not None
+def is_actuaries_rate(texts: Sequence[str]) -> bool:
+    """Whether a rate has the name that actuaries give q, and no word or unit of a demographer's m."""
+    is_named = any(re.search(_ACTUARIES_RATE, fold(text)) for text in texts)
+    return is_named and not any(map(_names_observed_rate, texts)) and unit(texts) != "per_100000"
 
 
 def other_subject(title: str) -> str | None:
@@ -250,12 +213,9 @@ def _quantity(heading: tuple[str, ...]) -> Quantity | None:
             letter = next(group for group in match.groups() if group)
             # In capitals throughout, as in LX, the letter's case says nothing.
             is_capital = letter == "L" and not match[0].endswith(("X", "Y"))
-            return "L" if is_capital else _SYMBOLS.get(letter.lower(), "other")
-    for text in (*folded, " ".join(reversed(folded))):
-        for meaning, pattern in _WORDS:
-            if pattern.search(text):
-                return meaning
-    return None
+            return "L" if is_capital else _SYMBOLS.get(letter.lower(), "derived")
+    texts = (*folded, " ".join(reversed(folded)))
+    return next((meaning for text in texts for meaning, words in _WORDS if re.search(words, text)), None)
 
 
 def _is_qualified(cell: str) -> bool:
@@ -265,12 +225,5 @@ def _is_qualified(cell: str) -> bool:
 
 def unit(texts: Sequence[str]) -> Unit | None:
     """The unit that the last text to name one names."""
-    for text in reversed(texts):
-        for name, pattern in _UNITS.items():
-            if pattern.search(fold(text)):
-                return name
-    return None
-
-
-def is_curtate(texts: Sequence[str]) -> bool:
-    return any(re.search(r"curtate|abgekue?rzt|gestutzt|abregee|incompleta", fold(text)) for text in texts)
+    named = (name for text in reversed(texts) for name, words in _UNITS.items() if words.search(fold(text)))
+    return next(named, None)

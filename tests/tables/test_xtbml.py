@@ -92,6 +92,11 @@ def test_zeros_that_fill_the_grid_are_no_rates():
     assert ungraduated.table.qx.tolist() == [0.01, 0.02, 0]
 
 
+def test_a_first_age_without_a_rate_is_noted():
+    (reading,) = read_tables(file(column(["", 0.01, 0.02])))
+    assert (reading.table.min_age, "ages 61 to 62" in reading.notes[0]) == (61, True)
+
+
 def test_several_tables_in_one_file_keep_their_names():
     readings = read_tables(file(column([0.1], description="Employee"), column([0.2], description="Retired")))
     assert [(each.name, each.table.qx[0]) for each in readings] == [("Employee", 0.1), ("Retired", 0.2)]

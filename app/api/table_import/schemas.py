@@ -17,6 +17,7 @@ from thiele.tables.importing.findings import (
     FileFormat,
     FoundTable,
     Hints,
+    RowAge,
     SelectBy,
     Unit,
 )
@@ -49,7 +50,10 @@ class TableFile(Model):
     min_age: Annotated[int, Field(ge=0, le=OLDEST_AGE)] | None = Field(
         None, description="The age of the first row, if the file lists no ages."
     )
-    select_by: SelectBy | None = Field(None, description="The age that heads a select table's rows.")
+    select_by: SelectBy | None = Field(
+        None,
+        description="The age that heads a select table's rows, or `none` if numbered columns are tables.",
+    )
 
     @field_validator("file", mode="before")
     @classmethod
@@ -81,9 +85,7 @@ class TableReading(TypedDict):
     columns: NotRequired[Annotated[list[str], Field(description="The same for the values.")]]
     cells: NotRequired[Annotated[list[str], Field(description="The values' ranges, such as `C8:C108`.")]]
     heading: NotRequired[Annotated[str, Field(description="What stands above the first of them.")]]
-    select_by: NotRequired[
-        Annotated[SelectBy, Field(description="The age that heads a select table's rows.")]
-    ]
+    select_by: NotRequired[Annotated[RowAge, Field(description="The age that heads a select table's rows.")]]
 
 
 class ParsedTable(TypedDict):

@@ -42,6 +42,7 @@ const HINTS = [
     choices: [
       ["entry_age", "Entry age"],
       ["attained_age", "Attained age"],
+      ["none", "No select years"],
     ],
   }),
 ].map((field) => ({ ...field, pointer: `/${field.name}`, example: "", empty: "as found" }));

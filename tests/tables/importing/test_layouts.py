@@ -18,6 +18,7 @@ from tests.tables.files import (
     survivors,
     times,
 )
+from thiele.tables.importing.findings import Hints
 from thiele.tables.importing.reader import read_tables
 
 LIVING = [round(value) for value in survivors(MALE)]
@@ -444,3 +445,106 @@ def test_a_title_that_speaks_of_age_above_row_numbers():
     head = [["Life table by sex and single year of age"], ["", "age", "qx"]]
     (found,) = read_tables(as_csv(head + rows_of(AGES, AGES[1:], MALE[1:]))).tables
     assert found.table.min_age == 1
+
+
+@pytest.mark.parametrize("heading", ["Comment", "Origin"])
+def test_words_in_notes_decide_no_table(heading):
+    classes = {
+        ("M", "N"): ("as graduated", MALE),
+        ("M", "Y"): ("with the factor for smokers", times(1.5, MALE)),
+        ("F", "N"): ("ratio to men, after improvement", FEMALE),
+        ("F", "Y"): ("same life expectancy as reserves", times(1.5, FEMALE)),
+    }
+    body = [[note, *keys, age, rates[age]] for keys, (note, rates) in classes.items() for age in AGES]
+    tables = read_tables(as_csv([[heading, "sex", "smoker", "age", "mort_rate"], *body])).tables
+    assert [(found.name, found.table.qx.tolist()) for found in tables] == [
+        (f"{sex}, smoker {smoker}", rates) for (sex, smoker), (_, rates) in classes.items()
+    ]
+
+
+def test_a_remark_cuts_no_table_in_two():
+    body = [[age, rates[age], "smoothed" * (age == 50)] for rates in SEXES.values() for age in AGES]
+    check(as_csv([["age", "qx", "remark"], *body]), {"": MALE, "smoothed": FEMALE})
+
+
+def test_flags_under_the_headings_of_their_values():
+    head = [["age", "qx", "qx", "lx", "lx"]]
+    check(as_csv(head + rows_of(AGES, MALE, same("e"), LIVING, same("e"))), {"": MALE})
+
+
+@pytest.mark.parametrize("heading", ["l(x) {}", "{}"])
+def test_cohorts_of_survivors_padded_with_zeros(heading):
+    older = [0] * 30 + survivors(MALE[30:])[:71]
+    younger = [0] * 10 + survivors(FEMALE[10:60]) + [0] * 40
+    head = ["Age", heading.format(1940), heading.format(1960)]
+    findings = read_tables(as_csv([head, *rows_of(AGES, older, younger)]))
+    assert [(found.table.min_age, found.table.qx.tolist()) for found in findings.tables] == [
+        (30, pytest.approx(MALE[30:100])),
+        (10, pytest.approx(FEMALE[10:60])),
+    ]
+    assert [notice.code for notice in findings.notices].count("ages_without_values") == 2
+
+
+def test_zeros_after_a_cohorts_last_observed_rate():
+    check(as_csv([["age", "qx"], *rows_of(AGES, [*MALE[:60], *[0] * 41])]), {"": MALE[:60]})
+
+
+@pytest.mark.parametrize("name", ["Tafel", "MortTable", "Table no."])
+def test_numbered_tables_are_no_select_years(name):
+    head = [[name, 1, 1, 2, 2], ["Sex", "F", "M", "F", "M"], ["Age"]]
+    expected = {"1 F": FEMALE, "1 M": MALE, "2 F": times(1.1, FEMALE), "2 M": times(1.1, MALE)}
+    check(as_csv(head + rows_of(AGES, *expected.values())), expected)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "head", "years"),
+    [
+        ("cp949", ["나이", "남성 사망확률", "여성 사망확률"], "세"),
+        ("cp932", ["年齢", "死亡率(男)", "死亡率(女)"], "歳"),
+        ("gb18030", ["年龄", "男性死亡概率", "女性死亡概率"], "岁"),
+        ("cp950", ["年齡", "男性死亡機率", "女性死亡機率"], "歲"),
+    ],
+)
+def test_east_asian_offices(encoding, head, years):
+    data = as_csv([head, *rows_of([f"{age}{years}" for age in AGES], MALE, FEMALE)], encoding=encoding)
+    assert check(data, {head[1]: MALE, head[2]: FEMALE})[0].reading.encoding == encoding
+
+
+@pytest.mark.parametrize("counter", ["k", "Step", "Age"])
+def test_a_table_beside_a_calculator(counter):
+    steps = [[step, round(0.4 + step / 25, 2), 1500.5 * step] for step in range(16)]
+    table = [["x", "T1_M", "T1_F"], *rows_of(AGES, MALE, FEMALE)]
+    data = as_xlsx({"Policy": [[counter, "Value of cover", "Held"], *steps], "Basis": table})
+    check(data, {"T1_M": MALE, "T1_F": FEMALE})
+    assert "Sheet 'Policy'" in " ".join(notice.detail for notice in read_tables(data).notices)
+
+
+def test_ages_under_an_unknown_word_beside_another_table():
+    rows = [["age", "qx", "", "ålder", "qx"], *rows_of(AGES, MALE, BLANK, AGES[20:], FEMALE[20:])]
+    second = read_tables(as_csv(rows)).tables[1].table
+    assert (second.min_age, second.qx.tolist()) == (20, FEMALE[20:])
+
+
+def test_names_take_whatever_tells_tables_apart():
+    head = [["age", "Annuitants", "", "age", "Assured lives"]]
+    check(as_csv(head + rows_of(AGES, MALE, BLANK, AGES, FEMALE)), {"Annuitants": MALE, "Assured": FEMALE})
+    rows = []
+    for caption, rates in (("Preferred", MALE), ("Standard", FEMALE)):
+        rows += [["Our basis"], [caption], ["Approved by the board"], ["age", "qx"], *rows_of(AGES, rates)]
+    check(as_csv(rows), {"Preferred": MALE, "Standard": FEMALE})
+
+
+@pytest.mark.parametrize(
+    ("name", "hints", "at_40"),
+    [
+        ("note-column.csv", {}, [0.000527, 0.001054, 0.000369, 0.000738]),
+        ("start-age-first.csv", {"min_age": 36, "unit": "per_mille"}, [0.000527]),
+        ("cohorts.csv", {}, [0.00157852, 0.00141933, 0.00126287]),
+        ("numbered.csv", {}, [0.000527, 0.000369, 0.000633, 0.000448]),
+        ("korean.csv", {}, [0.000527, 0.000369]),
+        ("beside-a-calculator.xlsx", {}, [0.000527, 0.000369]),
+    ],
+)
+def test_the_reference_files(reference, name, hints, at_40):
+    tables = read_tables((reference / "small" / f"table-{name}").read_bytes(), Hints(**hints)).tables
+    assert [found.table.qx[40 - found.table.min_age] for found in tables] == pytest.approx(at_40, abs=5e-9)

@@ -4,6 +4,8 @@ import pytest
 
 from tests.tables.files import AGES, MALE, as_csv, as_xlsx, expectancies, rows_of, survivors, times
 from tests.tables.importing.outcomes import PLAIN, rates, refusal
+from thiele.app.library.library import Library
+from thiele.tables.importing.findings import Hints
 from thiele.tables.importing.reader import read_tables
 
 
@@ -91,3 +93,39 @@ def test_row_numbers_taken_for_ages_get_a_warning():
 def test_numpys_text_with_its_commented_heading():
     lines = ["# age qx", *(f"{age:.18e} {rate:.18e}" for age, rate in rows_of(AGES, MALE))]
     assert rates("\n".join(lines).encode()) == [MALE]
+
+
+def codes(rows, **hints):
+    return [notice.code for notice in read_tables(as_csv(rows), Hints(**hints)).notices]
+
+
+@pytest.mark.parametrize("ages", [range(1, 18), range(15, 30)])
+def test_percentages_that_could_be_probabilities(ages):
+    body = [[age, round(100 * MALE[age], 6)] for age in ages]
+    assert refusal([["Age", "Male"], *body]).place == "/unit"
+    assert rates([["Age", "Male"], *body], unit="percent") == [[MALE[age] for age in ages]]
+    assert codes([["Age", "qx"], *body]) == ["unusual_rates"]
+
+
+def test_unnamed_central_rates_that_pass_one():
+    forces = [round(0.00002 * 1.11**age, 6) for age in range(111)]
+    error = refusal([["Age", "Male"], *enumerate(forces)])
+    assert (error.place, "central rates" in error.detail) == ("/file", True)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [times(0.01, MALE), [0.005] * 90, [0, 0, 0, *MALE[3:]]],
+    ids=["too low", "flat", "zeros first"],
+)
+def test_rates_far_off_human_mortality_get_a_warning(column):
+    assert codes([["Age", "qx"], *enumerate(column)]) == ["unusual_rates"]
+
+
+def test_no_built_in_table_is_far_off_human_mortality():
+    library = Library.open(None)
+    for entry in library.entries():
+        table = library.mortality(entry.id)
+        assert "unusual_rates" not in codes([["age", "qx"], *enumerate(table.qx.tolist(), table.min_age)]), (
+            entry.id
+        )

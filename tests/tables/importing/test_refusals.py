@@ -6,6 +6,7 @@ import pytest
 
 from tests.tables.files import AGES, FEMALE, MALE, as_csv, as_xlsx, central, rows_of, survivors, times
 from tests.tables.importing.outcomes import PLAIN, rates, refusal
+from thiele.core.errors import InputError
 from thiele.tables.importing.findings import Hints
 from thiele.tables.importing.reader import MAX_FILE_BYTES, read_tables
 from thiele.tables.sheets.kinds import TooLargeError
@@ -180,3 +181,36 @@ def test_files_that_hold_no_table(data, words):
 )
 def test_files_past_a_limit(make):
     assert isinstance(refusal(make()), TooLargeError)
+
+
+def without_ages(*first_rows, min_age=25):
+    rows = [["Basis 7"], *first_rows, *([rate] for rate in times(1000, MALE[25:]))]
+    findings = read_tables(as_csv(rows), Hints(min_age=min_age, unit="per_mille"))
+    assert findings.tables[0].table.qx.tolist() == MALE[25:]
+    return findings.tables[0].table.min_age, {notice.code for notice in findings.notices} - {"kind_inferred"}
+
+
+def test_the_first_age_above_the_rates_is_no_rate():
+    assert without_ages([25]) == (25, {"ages_inferred"})
+    with pytest.raises(
+        InputError, match=r"/min_age: Line 2, column A: 25 may be the first age, or the value"
+    ):
+        without_ages([25], min_age=20)
+
+
+def test_a_first_age_that_would_fit_as_a_rate_is_refused():
+    error = refusal([["qx"], [30], [33], [36]], min_age=30, unit="per_100000")
+    assert (error.place, "column of ages" in error.detail) == ("/min_age", True)
+
+
+def test_an_empty_first_rate_in_a_file_without_ages():
+    assert without_ages(["n/a"], min_age=24) == (25, {"ages_without_values"})
+    assert without_ages([]) == (25, {"ages_inferred"})
+
+
+def test_the_refusal_is_about_the_table_and_not_the_calculator_beside_it():
+    steps = [["Step", "Held"], *([step, 1500.5 * step] for step in range(16))]
+    table = [["Age", "Male"], *rows_of(AGES, times(1000, MALE))]
+    data = as_xlsx({"Policy": steps, "Basis": table})
+    assert refusal(data).detail.startswith("Sheet 'Basis', column B")
+    assert rates(data, unit="per_mille") == [MALE]

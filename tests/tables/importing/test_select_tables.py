@@ -1,6 +1,7 @@
 import pytest
 
 from tests.tables.files import MALE, as_csv, as_xlsx, survivors, times
+from thiele.core.basis.mortality import Life, lifetime
 from thiele.core.errors import InputError
 from thiele.tables.importing.findings import Hints
 from thiele.tables.importing.reader import read_tables
@@ -140,3 +141,76 @@ def test_the_soas_export_equals_its_printed_rates(reference):
     assert (found.table.min_age, found.table.max_age, select.min_age, select.max_age) == (25, 120, 0, 100)
     assert select.qx[0][:2].tolist() == [0.00041, 0.00028]
     assert (len(select.qx[98]), select.qx[98][-1]) == (23, 1)
+
+
+def in_proportion(head):
+    """By attained age, with the ultimate rates in the last of three numbered columns."""
+    return as_csv([head, *([age, *times(MALE[age], (0.7, 0.85, 1))] for age in range(20, 91))])
+
+
+@pytest.mark.parametrize(
+    ("head", "hints"),
+    [
+        (["Age", 0, 1, 2], {}),
+        (["Age", "0.00E+00", "1.00E+00", "2.00E+00"], {}),
+        (["Age", "Year 1", "Year 2", "Year 3"], {}),
+        (["Attained age", 1, 2, 3], {}),
+        (["Age", 1, 2, 3], {"select_by": "attained_age"}),
+    ],
+)
+def test_the_last_year_is_ultimate_by_attained_age(head, hints):
+    findings = read_tables(in_proportion(head), Hints(**hints))
+    ((table, reading),) = [(found.table, found.reading) for found in findings.tables]
+    assert (reading.select_by, table.min_age, table.qx.tolist()) == ("attained_age", 20, MALE[20:91])
+    assert table.select.qx[30].tolist() == [round(0.7 * MALE[50], 6), round(0.85 * MALE[51], 6)]
+    assert {notice.code for notice in findings.notices} == {"select_inferred"}
+
+
+def test_numbers_that_may_be_years_or_tables_name_a_hint_for_each():
+    data = in_proportion(["Age", 1, 2, 3])
+    with pytest.raises(InputError, match=r"/select_by: .* entry_age or attained_age.* to none"):
+        read_tables(data)
+    tables = read_tables(data, Hints(select_by="none")).tables
+    assert [(found.name, found.table.select) for found in tables] == [("1", None), ("2", None), ("3", None)]
+    assert tables[2].table.qx.tolist() == MALE[20:91]
+
+
+def test_the_last_year_is_ultimate_by_entry_age_only_with_a_hint():
+    data = as_csv([["Age", 0, 1, 2], *BY_ENTRY_AGE])
+    with pytest.raises(InputError, match="/select_by"):
+        read_tables(data)
+    check(data, range(22, 83), select_by="entry_age")
+
+
+@pytest.mark.parametrize("years", [6, 101], ids=["rectangle", "triangle"])
+def test_ultimate_rates_begin_where_the_entry_age_stops_mattering(years):
+    body = [
+        [age, f"{elapsed + 1}.0", row[elapsed] if elapsed < 2 else MALE[age + elapsed]]
+        for age, row in zip(ENTRY_AGES, SELECT, strict=True)
+        for elapsed in range(min(years, 101 - age))
+    ]
+    check(as_csv([["entry_age", "policy_year", "qx"], *body]), range(22, min(80 + years, 101)))
+
+
+def test_an_empty_first_ultimate_rate_gets_a_warning():
+    findings = read_tables(
+        as_csv([["x", "q[x]", "q[x-1]+1", "qx"], [*BY_ATTAINED_AGE[0][:3]], *BY_ATTAINED_AGE[1:]])
+    )
+    assert findings.tables[0].table.min_age == 21
+    assert "ages_without_values" in [notice.code for notice in findings.notices]
+
+
+@pytest.mark.parametrize("name", ["last-is-ultimate", "long"])
+def test_the_reference_files(reference, name):
+    (found,) = read_tables((reference / "small" / f"table-select-{name}.csv").read_bytes()).tables
+    assert lifetime(found.table, Life(40)).q[:3].tolist() == [0.000422, 0.000509, 0.000608]
+
+
+def test_lifelibs_table_is_by_attained_age_and_policy_year(reference):
+    data = (reference / "lifelib" / "mort_table.csv").read_bytes()
+    rows = {int(age): rates for age, *rates in (line.split(",") for line in data.decode().split()[1:])}
+    (found,) = read_tables(data).tables
+    for entry in rows:
+        expected = [float(rows[age][min(age - entry, 5)]) for age in range(entry, 121)]
+        path = lifetime(found.table, Life(entry)).q.tolist()
+        assert path[: path.index(1) + 1] == expected[: expected.index(1) + 1]

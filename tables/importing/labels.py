@@ -1,0 +1,95 @@
+"""A block's columns of labels: which of them part its rows into groups, and what each is for."""
+
+import re
+from typing import Literal, NamedTuple
+
+from thiele.tables.importing import cells, select_words, vocabulary
+from thiele.tables.importing.cells import Age
+from thiele.tables.importing.headings import Heading
+
+Role = Literal["measure", "name", "note"]
+"""A label says what the values are, or whose they are, or neither."""
+
+_FAULTY_VALUE = re.compile(r"\d+[.,]\d+ ")
+_CODE = re.compile(r"\d+\+?|\w|yes|no|true|false", re.IGNORECASE)
+_SAMPLE = 12
+
+
+class Labels(NamedTuple):
+    heading: str
+    texts: list[str]
+    """By row."""
+
+    def in_words(self, label: str) -> str:
+        """A code needs its column's heading: "duration 2", "smoker N"."""
+        is_code = _CODE.fullmatch(label) and not (cells.is_period(label) or vocabulary.sex([label]))
+        return f"{self.heading} {label}".strip() if is_code else label
+
+
+def as_labels(texts: list[str], heading: Heading) -> Labels | None:
+    """None for a column of values. A label written once, or merged, holds for the rows below."""
+    filled, name = [text for text in texts if not cells.is_missing(text)], "".join(heading[-1:])
+    sample = [cells.plain(text) for text in filled[:: max(len(filled) // _SAMPLE, 1)]]
+    numbers = [text for text in sample if cells.is_number(text) or _FAULTY_VALUE.match(text)]
+    are_flags = not numbers and all(len(text) <= 2 for text in filled)
+    are_words = len(numbers) * 2 < len(sample) or all(map(cells.is_period, sample))
+    are_codes = all(map(str.isdecimal, numbers)) and len(set(filled)) * 2 <= len(texts)
+    are_keys = are_codes and vocabulary.names_key(name) and not vocabulary.quantity([name])
+    if not are_flags and (vocabulary.quantity(heading) in ("q", "l", "e") or not (are_words or are_keys)):
+        return None
+    spellings: dict[str, str] = {}
+    same = {
+        text: spellings.setdefault(vocabulary.fold(text).rstrip("."), cells.plain(text))
+        for text in dict.fromkeys(texts)
+    }
+    label = ""
+    return Labels(name, [label := same[text] or label for text in texts])
+
+
+def keys_among(columns: list[Labels], ages: list[Age]) -> list[Labels]:
+    """The fewest columns that leave each age once in a group. Flags and row ids cover few ages."""
+    if len(set(ages)) == len(ages):
+        return []
+
+    def coverage(labels: Labels) -> float:
+        return len(set(zip(labels.texts, ages, strict=True))) / len(set(labels.texts))
+
+    def merit(labels: Labels) -> tuple[int, ...]:
+        is_prose = any(text.count(" ") > 2 for text in set(labels.texts))
+        is_code = labels.texts[0].isdecimal()
+        return vocabulary.names_notes(labels.heading), -round(coverage(labels)), is_code, is_prose
+
+    keys = []
+    combined: list[object] = list(ages)
+    for labels in sorted((c for c in columns if coverage(c) >= 2 and not _is_a_remark(c, ages)), key=merit):
+        finer: list[object] = list(zip(combined, labels.texts, strict=True))
+        if len(set(finer)) > len(set(combined)):
+            keys.append(labels)
+            combined = finer
+    return keys
+
+
+def role(labels: Labels, *, is_key: bool) -> Role:
+    distinct = set(labels.texts)
+    if not vocabulary.names_notes(labels.heading):
+        if (any if is_key else all)(map(_names_a_measure, distinct)):
+            return "measure"
+        if is_key and select_words.is_select_part(map(labels.in_words, distinct)):
+            return "measure"
+    is_name = is_key or all(vocabulary.sex([label]) or cells.is_period(label) for label in distinct - {""})
+    return "name" if is_name else "note"
+
+
+def _is_a_remark(labels: Labels, ages: list[Age]) -> bool:
+    """Whether the label changes in the middle of a run of ages, under a heading that names no key."""
+    texts = labels.texts
+    return not vocabulary.names_key(labels.heading) and any(
+        texts[i - 2] == texts[i - 1] != texts[i]
+        and ages[i - 2].years + 2 == ages[i - 1].years + 1 == ages[i].years
+        for i in range(2, len(ages))
+    )
+
+
+def _names_a_measure(label: str) -> bool:
+    is_code = len(label) < 2 or (len(label) == 2 and label.isupper())  # MX is Mexico.
+    return not is_code and bool(vocabulary.quantity([label]) or vocabulary.unit([label]))
