@@ -85,11 +85,8 @@ def _table(
     if len({column.unit for column in columns}) > 1:
         raise InputError("/unit", f"{first.place}: the select years differ in unit. Set the hint `unit`.")
     values, words = columns[0].values, first.block.titles + first.heading
-    if (
-        kind == "ex"
-        and not hints.kind
-        and (values[max(values)] == 0 or any(map(vocabulary.is_curtate, words)))
-    ):
+    is_curtate = values[max(values)] == 0 or any(map(vocabulary.is_curtate, words))
+    if kind == "ex" and is_curtate and not hints.kind:
         kind = "curtate_ex"
     if layout.years:
         table, by, notes = select_table(layout, [column.values for column in columns], kind, hints)

@@ -168,7 +168,7 @@ def _own_axes(band: list[Block]) -> list[Block]:
         # A select table's ultimate rates may begin before its first entry age, and go on past its last.
         implied = {row: Age(age.years - min(gaps)) for row, age in attained[0].ages.items()}
         entry[0].ages = dict(sorted((implied | entry[0].ages).items()))
-        entry[0].top = min(entry[0].top, attained[0].top)
+        entry[0].top = entry[0].top if entry[0].top < attained[0].first else attained[0].top
     chosen: list[Block] = []
     for axis in sorted(entry or attained, key=lambda axis: (axis.age_column, axis.first)):
         if not chosen or axis.age_column != chosen[-1].age_column + 1:
@@ -183,7 +183,11 @@ def _own_axes(band: list[Block]) -> list[Block]:
 
 
 def _stands_apart(axis: Block, after: int) -> bool:
-    return axis.age_column > after and not any(axis.grid.rows[row][axis.age_column - 1] for row in axis.ages)
+    """Whether ages under an unknown word head a table of their own: after a gap, and before q, l or a sex."""
+    rows, column = axis.grid.rows, axis.age_column
+    beside = [cell for row in rows[axis.top : axis.first] for cell in row[column + 1 : column + 2]]
+    is_headed = vocabulary.quantity(beside) in ("q", "l") or vocabulary.sex(beside) is not None
+    return is_headed and column > after and not any(rows[row][column - 1] for row in axis.ages)
 
 
 def _gaps(left: Block, right: Block) -> set[int]:

@@ -33,9 +33,11 @@ def as_labels(texts: list[str], heading: Heading) -> Labels | None:
     numbers = [text for text in sample if cells.is_number(text) or _FAULTY_VALUE.match(text)]
     are_flags = not numbers and all(len(text) <= 2 for text in filled)
     are_words = len(numbers) * 2 < len(sample) or all(map(cells.is_period, sample))
-    are_codes = all(map(str.isdecimal, numbers)) and len(set(filled)) * 2 <= len(texts)
-    are_keys = are_codes and vocabulary.names_key(name) and not vocabulary.quantity([name])
-    if not are_flags and (vocabulary.quantity(heading) in ("q", "l", "e") or not (are_words or are_keys)):
+    is_key = (
+        vocabulary.names_key(name) and not vocabulary.quantity([name]) and len(set(filled)) * 2 <= len(texts)
+    )
+    are_codes = all(map(str.isdecimal, numbers)) and (is_key or _names_ages(name))
+    if not are_flags and (vocabulary.quantity(heading) in ("q", "l", "e") or not (are_words or are_codes)):
         return None
     spellings: dict[str, str] = {}
     same = {
@@ -61,7 +63,7 @@ def keys_among(columns: list[Labels], ages: list[Age]) -> list[Labels]:
 
     keys = []
     combined: list[object] = list(ages)
-    for labels in sorted((c for c in columns if coverage(c) >= 2 and not _is_a_remark(c, ages)), key=merit):
+    for labels in sorted((c for c in columns if coverage(c) >= 2 and _may_be_a_key(c, ages)), key=merit):
         finer: list[object] = list(zip(combined, labels.texts, strict=True))
         if len(set(finer)) > len(set(combined)):
             keys.append(labels)
@@ -80,14 +82,16 @@ def role(labels: Labels, *, is_key: bool) -> Role:
     return "name" if is_name else "note"
 
 
-def _is_a_remark(labels: Labels, ages: list[Age]) -> bool:
-    """Whether the label changes in the middle of a run of ages, under a heading that names no key."""
-    texts = labels.texts
-    return not vocabulary.names_key(labels.heading) and any(
-        texts[i - 2] == texts[i - 1] != texts[i]
-        and ages[i - 2].years + 2 == ages[i - 1].years + 1 == ages[i].years
-        for i in range(2, len(ages))
-    )
+def _names_ages(heading: str) -> bool:
+    return vocabulary.names_age(heading) or vocabulary.names_attained_age(heading)
+
+
+def _may_be_a_key(labels: Labels, ages: list[Age]) -> bool:
+    """Not more ages, nor a remark: a label under another heading that changes within a run of ages."""
+    texts, years = labels.texts, [age.years for age in ages]
+    changes = (i for i in range(2, len(texts)) if texts[i - 2] == texts[i - 1] != texts[i])
+    is_remark = any(years[i - 2] + 2 == years[i - 1] + 1 == years[i] for i in changes)
+    return vocabulary.names_key(labels.heading) or not (is_remark or _names_ages(labels.heading))
 
 
 def _names_a_measure(label: str) -> bool:

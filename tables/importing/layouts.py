@@ -35,7 +35,7 @@ def find_layouts(chosen: list[Series], hints: Hints) -> list[Layout]:
     with_ultimate = {series.block for series in chosen if _is_ultimate(series)}
     for series in chosen if hints.select_by != "none" else ():
         if (year := _policy_year(series, beside_ultimate=series.block in with_ultimate)) is not None:
-            groups[series.block, _rest(series)][series] = year
+            groups[series.block, series.labels, select_words.other_words(series.heading)][series] = year
     if len(groups) > MAX_SELECT_TABLES:
         raise TooLargeError(
             "/file", f"The file has more than {MAX_SELECT_TABLES} select tables. Cut it down."
@@ -85,11 +85,6 @@ def _is_ultimate(series: Series) -> bool:
     )
 
 
-def _rest(series: Series) -> tuple[str, ...]:
-    """What tells this table from another select table in the same block."""
-    return (*series.labels, *filter(None, map(select_words.without_select_terms, series.heading)))
-
-
 def _ultimate(years: list[Series], others: list[Series]) -> Series | None:
     """The next column headed as ultimate, or the one plain column of the same table, or a block titled so."""
     first = years[0]
@@ -100,7 +95,8 @@ def _ultimate(years: list[Series], others: list[Series]) -> Series | None:
     if headed:
         after = [series for series in headed if series.column >= years[-1].column]
         return (after or headed)[0]
-    plain = [series for series in beside if _rest(series) == _rest(first)]
+    words = select_words.other_words(first.heading)
+    plain = [series for series in beside if select_words.other_words(series.heading) == words]
     if len(plain) == 1 and len(years) > 1:
         return plain[0]
     for series in fitting:

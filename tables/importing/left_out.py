@@ -75,26 +75,22 @@ def refusal(left_out: LeftOut) -> InputError | None:
 
 def loose_numbers(grid: Grid, blocks: list[Block], grid_series: list[Series]) -> Iterator[Notice]:
     """Names the numbers that no series has, but for those that may be ages, years or codes."""
-    taken: dict[int, set[int]] = defaultdict(set)
+    taken: dict[int, bytearray] = defaultdict(lambda: bytearray(grid.width + 1))
     for series in grid_series:
         lines, turned = series.block.grid.lines, series.block.grid.turned
-        for entry in series.entries:
-            taken[lines[entry.column if turned else entry.row]].add(entry.row if turned else entry.column)
+        for _, _, row, column in series.entries:
+            taken[lines[column if turned else row]][row if turned else column] = True
     strays = {block.grid.lines[row] for block in blocks if not block.grid.turned for row in block.strays}
 
-    def is_loose(line: int, cell: str) -> bool:
-        if (line in taken and cell.isdecimal()) or not cells.is_number(cell) or cells.is_period(cell):
+    def is_loose(line: int, column: int, cell: str) -> bool:
+        if line in taken and (taken[line][column] or cell.isdecimal()):
             return False
-        return line in strays or cells.age(cell) is None
+        return cells.is_number(cell) and not cells.is_period(cell) and (line in strays or not cells.age(cell))
 
     loose = {
         index: columns
         for index, (line, row) in enumerate(zip(grid.lines, grid.rows, strict=True))
-        if (
-            columns := [
-                c for c, cell in enumerate(row) if c not in taken.get(line, ()) and is_loose(line, cell)
-            ]
-        )
+        if (columns := [column for column, cell in enumerate(row) if is_loose(line, column, cell)])
     }
     spans = []
     for _, run in groupby(enumerate(loose), key=lambda pair: pair[1] - pair[0]):

@@ -43,9 +43,11 @@ def judge(block_series: list[Series], hints: Hints) -> dict[Series, Meaning | st
     setting = _Setting(titles, titled, set(headed.values()), _has_marks_of_central_rates(block))
     verdicts = {series: _verdict(series, headed[series], setting, hints) for series in block_series}
     # A select year with too few values for a shape is like the others.
-    years = [series for series in block_series if select_words.is_select_part(series.heading)]
-    if like := next((verdicts[series] for series in years if isinstance(verdicts[series], Meaning)), None):
-        verdicts |= {series: like for series in years if verdicts[series] == left_out.UNKNOWN}
+    years = {
+        s: select_words.other_words(s.heading) for s in verdicts if select_words.is_select_part(s.heading)
+    }
+    like = {words: verdicts[s] for s, words in years.items() if isinstance(verdicts[s], Meaning)}
+    verdicts |= {s: like[years[s]] for s in years if years[s] in like and verdicts[s] == left_out.UNKNOWN}
     return verdicts if hints.columns else verdicts | dict(_outranked(verdicts, headed, hints))
 
 
@@ -59,6 +61,8 @@ def _by_heading(series: Series, *, beside_values: bool) -> Quantity | None:
     quantity, own = vocabulary.quantity(series.heading), series.block.headings[series.column]
     if beside_values and not vocabulary.quantity(own) and not any(map(vocabulary.names_value, own)):
         return "other"
+    if {quantity, vocabulary.quantity(own)} <= _KINDS.keys():
+        return vocabulary.quantity(own)  # Under qx, the label "ex" is a former smoker's.
     if quantity == "L":
         return "l" if holds_survivors(series) else "derived"
     if quantity is None and any(map(vocabulary.names_exposure, series.heading[-1:])):

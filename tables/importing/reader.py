@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import PurePath
 
 from thiele.core.errors import InputError, Notice
@@ -102,6 +103,7 @@ def _from_grids(grids: Iterable[Grid], hints: Hints) -> _Found:
     tables: list[FoundTable] = []
     notices: list[Notice] = []
     all_series: list[Series] = []
+    loose: list[Iterable[Notice]] = []
     for grid in grids:
         if export := parse_export(grid):
             document, cells = export
@@ -113,13 +115,13 @@ def _from_grids(grids: Iterable[Grid], hints: Hints) -> _Found:
             blocks = find_blocks(grid, hints)
             series = find_series(blocks, len(all_series))
             all_series += series
-            notices += loose_numbers(grid, blocks, series)
+            loose.append(loose_numbers(grid, blocks, series))
     if all_series:
         _check_columns(all_series, hints)
     found, notes, left_out = assemble(all_series, hints)
     if not tables and not found:
         raise refusal(left_out) or _no_table(hints)
-    return [*tables, *found], [*notices, *notes, *report(left_out, all_series)]
+    return [*tables, *found], [*notices, *notes, *report(left_out, all_series), *chain(*loose)]
 
 
 def _check_columns(all_series: list[Series], hints: Hints) -> None:

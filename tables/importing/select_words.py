@@ -51,6 +51,11 @@ def is_select_part(heading: Iterable[str]) -> bool:
     return any(duration(cell) is not None or names_ultimate(cell) for cell in heading)
 
 
+def other_words(heading: Iterable[str]) -> tuple[str, ...]:
+    """What tells one select table from another in the same rows."""
+    return tuple(filter(None, map(without_select_terms, heading)))
+
+
 @lru_cache(maxsize=4096)
 def without_select_terms(cell: str) -> str:
     """What a select or ultimate heading says besides: the sex, for one."""

@@ -53,7 +53,7 @@ _GROUP = r"\b(\w*table|\w*tafel|tavola|basis|plan|class|sexe?|gender|geschlecht|
 names_group = finder(rf"^(\w+ )?{_GROUP}( (no|nr|id|number)\b)?\W*$")
 names_key = finder(
     rf"{_GROUP}|\b(\w*year|yr|\w*jahr|annee|anno|time|period[eo]?|date|zeit\w*|[ck]ohorte?|coorte|jahrgang"
-    r"|generation|cod[e]?|id|dur(ation|ee|ata)?|dauer)\b|^t$"
+    r"|generation|group|tariff?|cod[e]?|id|dur(ation|ee|ata)?|dauer)\b|^t$"
 )
 names_value = finder(r"^(obs )?(value|wert|valeur|valore|osservazione)$")
 _NOTES = r"(sources?|quelle|fonte|(foot)?notes?|nota|(an|be)merkung(en)?|[ck]omment\w*|remar[kq]\w*)\b"

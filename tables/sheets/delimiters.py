@@ -27,6 +27,8 @@ def find_delimiter(text: str) -> str | None:
         return declared[1]
     lines = [line for line in _LINE.findall(_QUOTED.sub("q", text[:_SAMPLE_CHARACTERS])) if line.strip()]
     lines = lines[:_SAMPLE_LINES]
+    if lines.count("q") * 2 > len(lines):
+        return ","  # One column in quotation marks.
     # A line without a digit is a title or a note, and says little about the table.
     lines = [line for line in lines if re.search(r"\d", line)] or lines
     if max(sum(delimiter in line for line in lines) for delimiter in ",;\t|") * 4 < len(lines):

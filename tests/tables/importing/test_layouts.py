@@ -548,3 +548,17 @@ def test_names_take_whatever_tells_tables_apart():
 def test_the_reference_files(reference, name, hints, at_40):
     tables = read_tables((reference / "small" / f"table-{name}").read_bytes(), Hints(**hints)).tables
     assert [found.table.qx[40 - found.table.min_age] for found in tables] == pytest.approx(at_40, abs=5e-9)
+
+
+def test_years_of_discount_beside_a_table_are_no_ages():
+    discount = [round(0.97**year, 6) for year in AGES]
+    check(
+        as_csv([["age", "qx", "", "Year", "Discount"], *rows_of(AGES, MALE, BLANK, AGES, discount)]),
+        {"": MALE},
+    )
+
+
+def test_a_label_does_not_overrule_a_heading():
+    classes = {"never": FEMALE, "ex": MALE}
+    body = [[smoker, age, rates[age]] for smoker, rates in classes.items() for age in AGES]
+    check(as_csv([["smoker", "age", "qx"], *body]), classes)

@@ -214,3 +214,18 @@ def test_lifelibs_table_is_by_attained_age_and_policy_year(reference):
         expected = [float(rows[age][min(age - entry, 5)]) for age in range(entry, 121)]
         path = lifetime(found.table, Life(entry)).q.tolist()
         assert path[: path.index(1) + 1] == expected[: expected.index(1) + 1]
+
+
+def test_other_numbers_in_a_row_for_each_duration():
+    body = [
+        [age, elapsed, age + elapsed, 900 - age, row[elapsed] if elapsed < 2 else MALE[age + elapsed]]
+        for age, row in zip(ENTRY_AGES, SELECT, strict=True)
+        for elapsed in range(4)
+    ]
+    check(as_csv([["issue_age", "duration", "attained_age", "count", "qx"], *body]), range(22, 84))
+
+
+def test_a_table_with_attained_ages_below_another():
+    rows = [["age", "qx"], *enumerate(MALE[:9]), ["x", "q[x]", "q[x]+1", "qx+2", "x+2"]]
+    plain, select = read_tables(as_csv(rows + [[*row, row[0] + 2] for row in BY_ENTRY_AGE])).tables
+    assert (plain.table.qx.tolist(), select.table.select.qx[3].tolist()) == (MALE[:9], SELECT[3])

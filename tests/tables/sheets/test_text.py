@@ -51,6 +51,7 @@ def test_files_that_no_reader_takes(head):
         ("id,tags,sum\n1,a;b,5\n2,c;d,6", ","),
         ('id,note\n1,"a;b;c"\n2,"d;e;f"', ","),
         ("a,b,c\\t\t2020\nx,y,1\t0.5\nx,y,2\t0.6", "\t"),
+        ('"qx"\n"0.1"\n"0.2"', ","),
         ("id|sum\n1|2,5", "|"),
         ("sep=;\n1,2,3;4", ";"),
         ("0,100 000\n1,99 500", ","),
