@@ -19,13 +19,14 @@ from thiele.app.books.chunk import Chunk, Kept, book_of
 from thiele.app.books.codes import Cells, Codes
 from thiele.app.books.date_columns import DateColumns
 from thiele.app.books.fields import BASES, FieldReader, place_of, stated
+from thiele.app.books.headings import has_required
 from thiele.app.books.layout import Layout
 from thiele.app.books.numerals import Numerals
 from thiele.app.books.options import Reading, ReadingOptions
 from thiele.app.books.rejected import shown
 from thiele.app.books.row import COLUMNS, LONGEST_ID
 from thiele.app.books.terms import Terms
-from thiele.app.books.texts import LONGEST_CELL, as_text, distinct_texts, holds, without
+from thiele.app.books.texts import LONGEST_CELL, VALUELESS, as_text, distinct_texts, holds, without
 from thiele.app.books.unused import column_notices
 from thiele.app.books.vocabulary import plain
 from thiele.app.books.words import choice_meant
@@ -33,18 +34,17 @@ from thiele.core.book.distinct import Column
 from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError, Notice
 from thiele.core.vectors import any_of
-from thiele.tables.sheets.areas import MERGED
-from thiele.tables.sheets.formats.survey import UNCALCULATED
 
 _COMMA_IN_DIGITS = re.compile(r"[0-9],[0-9]")
 
 # In one cell: room for a table with its select rates, and too few to exhaust the stack.
 _MOST_CONTAINERS = 300
 
-_VALUELESS = {
-    UNCALCULATED: "is a formula without a result. Recalculate the workbook in a spreadsheet, and save it.",
-    MERGED: "is a cell that is merged with another. Unmerge them, and give each its own value.",
-}
+_NO_TERMS = Notice(
+    "ignored_columns",
+    "The column that was guessed for `term` was ignored in the rows of `whole_life`, which has none. "
+    "To limit their premiums, give `premium_term`.",
+)
 
 
 class Rows(NamedTuple):
@@ -96,7 +96,8 @@ class CellReader:
             totalled = {name: rows.columns[index] for name, index in headings.labels.items()}
             for name, column in (totalled | columns).items():
                 _refuse_valueless(reader, name, column)
-        notices = self._without_own_states(reader, columns, labels) + self._read_fields(reader, columns, rows)
+        notices = self._without_own_states(reader, columns, labels) + self._without_lifelong_terms(columns)
+        notices += self._read_fields(reader, columns, rows)
         kept = {name: self._kept(reader, rows, headings.named[name]) for name in self._options.keep or ()}
         self._codes.complete(reader, recoded)
         lacking = "The cell is empty" if "product" in columns else "No code of this row sets it"
@@ -140,6 +141,16 @@ class CellReader:
             labels["state"] = states.map(partial(self._word, "state")).merged()
         columns["state"] = without(columns["state"], own)
         return [own_columns.NO_STATES]
+
+    def _without_lifelong_terms(self, columns: dict[str, pa.Array]) -> list[Notice]:
+        """Whole life under the fields' own names is complete, so a guess must not reject it."""
+        headings = self._layout.headings
+        if "term" not in headings.guessed or not has_required(headings.fields.keys() - headings.guessed):
+            return []
+        products, terms = distinct_texts(columns["product"]), distinct_texts(columns["term"])
+        rows = products.column(lambda text: self._word("product", text) == "whole_life") & terms.column(bool)
+        columns["term"] = without(columns["term"], rows)
+        return [_NO_TERMS] * any_of(rows)
 
     def _read_fields(self, reader: FieldReader, columns: dict[str, pa.Array], rows: Rows) -> list[Notice]:
         headings = self._layout.headings
@@ -198,7 +209,7 @@ class CellReader:
 
 
 def _refuse_valueless(reader: FieldReader, name: str, column: pa.Array) -> None:
-    for text, remedy in _VALUELESS.items() if holds(column, b"#") else ():
+    for text, remedy in VALUELESS.items() if holds(column, b"#") else ():
         rows = pc.equal(column, text).fill_null(False).to_numpy(zero_copy_only=False)
         reader.refuse(name, rows, f"{shown(text)} {remedy}")
 

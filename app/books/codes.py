@@ -13,28 +13,41 @@ from thiele.app.books.fields import FieldReader, checked
 from thiele.app.books.options import ReadingOptions
 from thiele.app.books.rejected import listed, shown
 from thiele.app.books.row import BY_PATH, COLUMNS, SPELLINGS, Path, nearest_field
-from thiele.app.books.texts import BLANKS, trimmed
+from thiele.app.books.texts import BLANKS, VALUELESS, is_sheet_error, trimmed
 from thiele.app.books.words import choice_meant
 from thiele.core.book.labels import Labels
+from thiele.core.contracts.policy import Product
+from thiele.core.contracts.products import PRODUCTS
 from thiele.core.errors import FieldPath, InputError
 from thiele.core.vectors import Figure, any_of
+from thiele.tables.sheets.numbers import is_ambiguous, parse_number
 
 Cells = Labels[str | None]
 _Fields = dict[str, Any]
 
 MOST_CODES_NAMED = 10
 
-_SHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
 _WHOLE = re.compile(r"([+-]?[0-9]+)[.,]0+")
 # A row that has one of each pair needs no default for the other.
 _PAIRS = (
     ("age", "birth_date"),
     ("duration", "duration_months"),
     ("second_life_age", "second_life_birth_date"),
+    ("extra_mortality", "rating_table"),
 )
 _STANDS_IN = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 # These parts say more about something, so their default is for the rows that have that thing.
 _QUALIFIERS = ("status", "mortality", "years", "grading_years", "kind", "gross", "start")
+# The other products would refuse these fields, so they take no default for them.
+_PRODUCTS_WITH: dict[str, Callable[[Product], bool]] = {
+    "term": lambda product: product.lifelong != "always",
+    "annuity_frequency": lambda product: product.pays_income,
+    "annuity_timing": lambda product: product.pays_income,
+    "maturity_benefit": lambda product: product.matures,
+    "benefit_pattern": lambda product: product.covers_death or product.pays_income,
+    "lien": lambda product: product.covers_death,
+    "extra_premium": lambda product: product.covers_death,
+}
 
 
 class _Entry(NamedTuple):
@@ -85,6 +98,9 @@ class Codes:
             column: _Lookup({spelt(value) or "": True for value in values}, None)
             for column, values in options.where.items()
         }
+        self._of_fractions = {
+            column for column, values in options.where.items() if float in map(type, values)
+        }
 
     def look_up(self, reader: FieldReader, cells: Callable[[Any], Cells]) -> Recoded:
         """Call it before the rows are read, so that one which `where` leaves out has no other fault."""
@@ -94,10 +110,8 @@ class Codes:
         excluded: Figure = np.False_
         unwanted = {}
         for column, wanted in self._wanted.items():
-            key, field = self._named[column]
-            forms = [cells(key), *([texts[key]] if key in texts else [])]
-            if field is not None:
-                forms.append(forms[-1].map(lambda text: text and spelt(choice_meant(field, text))))  # noqa: B023
+            key = self._named[column][0]
+            forms = self._forms(column, cells(key), texts.get(key), entries)
             chosen: Figure = np.False_
             for form in forms:
                 chosen = chosen | form.map(wanted.get).column(bool)
@@ -114,6 +128,37 @@ class Codes:
                 reader.faults.add(codes[column].map(lambda code: table.lack(column, code)))  # noqa: B023
         return Recoded(excluded, unwanted, list(entries.values()), texts)
 
+    def _forms(
+        self, column: str, own: Cells, renamed: Cells | None, entries: Mapping[str, Labels[_Entry | None]]
+    ) -> list[Cells]:
+        """What `where` may call a column's cells: as they stand first, and then as the row is valued."""
+        (key, field), meant = self._named[column], renamed or own
+        if field is None:
+            return [own, meant, *([meant.map(_as_number)] if column in self._of_fractions else [])]
+        for source, found in entries.items():
+            settings = _only(found, objects=True).map(lambda entry: entry.fields if entry else {})
+            if any_of(rows := settings.column(lambda fields: field in fields)):
+                given = settings.map(lambda fields: spelt(fields.get(field)))
+                meant = _overlaid(meant, rows, given)
+                own = own if self._named[source][0] == key else _overlaid(own, rows, given)
+        default = self._default_of_all_rows(field)
+
+        def as_valued(text: str | None) -> str | None:
+            if text is None or text.lower() in BLANKS:
+                return default
+            is_number = COLUMNS[field].number_type in (int, float)
+            return (is_number and _as_number(text)) or spelt(choice_meant(field, text))
+
+        return [own, meant, meant.map(as_valued)]
+
+    def _default_of_all_rows(self, field: str) -> str | None:
+        """The request's or else the field's, unless it depends on a row's other fields."""
+        column = COLUMNS[field]
+        if field in _STANDS_IN or len(column.path) > 1 or field in _PRODUCTS_WITH:
+            return None
+        default = self._defaults.get(field, column.info.default)
+        return spelt(default) if isinstance(default, str | int | float) else None
+
     def complete(self, reader: FieldReader, recoded: Recoded) -> None:
         """Call it once the rows' own cells are read. An object wins over a plain value too."""
         for objects in (False, True):
@@ -126,9 +171,10 @@ class Codes:
                 reader.clear(COLUMNS[name].path, fields.column(lambda each: name in each))  # noqa: B023
             for name, fields in settings:
                 reader.add_values(name, fields.map(lambda each: each.get(name)))  # noqa: B023
-        for name in sorted(self._defaults, key=_is_qualifier):
+        for name in sorted(self._defaults, key=lambda name: (name != "product", _is_qualifier(name))):
             path = COLUMNS[name].path
             lacks = ~reader.has(path) & ~reader.has(COLUMNS[_STANDS_IN.get(name, name)].path)
+            lacks = lacks & _may_have(reader, path[0])
             if any_of(lacks := lacks & (reader.has(path[:-1]) if _is_qualifier(name) else True)):
                 codes = np.broadcast_to(lacks, reader.size).astype(np.intp)
                 reader.add_values(name, Labels(codes, [None, self._defaults[name]]))
@@ -153,6 +199,8 @@ class _Lookup:
     def lack(self, column: str, cell: str | None) -> InputError | None:
         if cell is None or self.get(cell) is not None or cell.lower() in BLANKS:
             return None
+        if is_sheet_error(cell):
+            return _no_value(column, cell, "`values` cannot look it up")
         known = listed(list(self._exact), 10)
         return InputError(column, f"The code {shown(cell)} has no entry in `values`. Add it to {known}.")
 
@@ -174,10 +222,35 @@ def spelt(value: Any) -> str | None:
 
 
 def _unjudged(column: str, wanted: _Lookup, cell: str | None) -> InputError | None:
-    if cell is None or not _SHEET_ERROR.fullmatch(cell) or wanted.get(cell):
+    if cell is None or not is_sheet_error(cell) or wanted.get(cell):
         return None
-    return InputError(
-        column, f"{shown(cell)} is no value, so `where` cannot judge the row. Correct the cell."
+    return _no_value(column, cell, "`where` cannot judge the row")
+
+
+def _no_value(column: str, cell: str, so: str) -> InputError:
+    reason = VALUELESS.get(cell, f"is no value, so {so}. Correct the cell.")
+    return InputError(column, f"{shown(cell)} {reason}")
+
+
+def _as_number(text: str | None) -> str | None:
+    """`0,0250` and `2.5 %` are both `0.025`."""
+    if text is None or is_ambiguous(text):
+        return None
+    number = parse_number(text, ".")
+    return spelt(parse_number(text, ",") if number is None else number)
+
+
+def _overlaid(cells: Cells, rows: Figure, others: Cells) -> Cells:
+    codes = np.where(rows, others.codes + len(cells.values), cells.codes)
+    return Labels(codes, [*cells.values, *others.values])
+
+
+def _may_have(reader: FieldReader, name: str) -> Figure:
+    """The rows whose product can use this field."""
+    if name not in _PRODUCTS_WITH or "product" not in reader.others:
+        return np.True_
+    return reader.others["product"].column(
+        lambda product: product in PRODUCTS and _PRODUCTS_WITH[name](PRODUCTS[product])
     )
 
 

@@ -1,9 +1,10 @@
 """Which column of a file holds which field. Letter case, spaces and punctuation do not matter."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from thiele.app.books.codes import fields_set_by
 from thiele.app.books.options import ColumnOption, ColumnReading, ReadingOptions
@@ -174,8 +175,14 @@ class HeadingFinder:
                     wanting.setdefault(free[0], []).append(index)
             undecided |= {name for name, columns in wanting.items() if len(columns) > 1 and name != "id"}
             found |= {name: columns[0] for name, columns in wanting.items() if name not in undecided}
+        if has_required(fields):  # A date beside them could only contradict them.
+            found = {name: index for name, index in found.items() if name not in chain(*REQUIRED)}
         helps = any(found.keys() & names and not fields.keys() & names for names in _ESSENTIAL)
         return {name: index for name, index in found.items() if helps and name not in fields}
+
+
+def has_required(fields: Collection[str]) -> bool:
+    return all(any(name in fields for name in names) for names in REQUIRED)
 
 
 def _is_common(heading: str) -> bool:

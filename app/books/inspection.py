@@ -6,12 +6,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from thiele.app.books import own_columns
 from thiele.app.books.cells import CellReader
 from thiele.app.books.files import BookFile, placed_in_the_file
 from thiele.app.books.headings import Headings
 from thiele.app.books.options import Reading, ReadingOptions
 from thiele.app.books.row import COLUMNS
-from thiele.app.books.texts import BLANKS, LONGEST_CELL, distinct_texts
+from thiele.app.books.texts import BLANKS, LONGEST_CELL, distinct_texts, is_sheet_error
 from thiele.app.books.vocabulary import fields_meant, has_ended, is_count, is_plan, product_meant, suspicion
 from thiele.app.books.words import choice_meant
 from thiele.app.serving.limits import MAX_INSPECTED_CODES
@@ -82,23 +83,28 @@ def _suggested(headings: Headings, contents: dict[int, Contents], options: Readi
     """The request's own options, and others to check. A code of unknown meaning gets `{}`."""
     cells = {index: headings.cells[index].strip() for index in contents}
     fields = dict(headings.fields)
+    wanting: dict[str, list[int]] = {}
     for index, heading in cells.items():
         if index not in fields.values() and index not in headings.uses:
             names = _fields_for(heading, contents[index].codes)
-            wanted = next((name for name in names if name not in {*fields, *options.columns}), None)
-            fields |= {wanted: index} if wanted else {}
+            if free := [name for name in names if name not in {*fields, *options.columns}]:
+                wanting.setdefault(free[0], []).append(index)
+    fields |= {name: indices[0] for name, indices in wanting.items() if len(indices) == 1}
     guessed = headings.guessed | (fields.keys() - headings.fields.keys())
     field_at = {index: name for name, index in fields.items()}
     values, where = dict(options.values), dict(options.where)
     for index, heading in cells.items():
-        codes, name = contents[index].codes or [], field_at.get(index)
-        if index in headings.uses:
+        # A spreadsheet's error is no code: with an entry, its row would be valued.
+        codes = [code for code in contents[index].codes or () if not is_sheet_error(code)]
+        name = field_at.get(index)
+        if index in headings.uses or (name == "state" and not any(map(own_columns.is_telling, codes))):
             continue
-        if name is None and suspicion(heading) == "status" and any(map(has_ended, codes)):
-            where[heading] = [code for code in codes if not has_ended(code)] + [None] * contents[
-                index
-            ].has_gaps
-        elif entries := dict(_entries(name, codes, is_plan(heading) and "product" not in fields)):
+        is_status = name == "state" or (name is None and suspicion(heading) == "status")
+        if is_status and any(map(has_ended, codes)):
+            codes = [code for code in codes if not has_ended(code)]
+            if wanted := codes + [None] * contents[index].has_gaps:
+                where[heading] = wanted
+        if entries := dict(_entries(name, codes, is_plan(heading) and "product" not in fields)):
             values[heading] = entries
     columns = dict(options.columns) | {
         name: cells[index] for name, index in fields.items() if name in guessed

@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from thiele.app.books import own_columns
 from thiele.app.books.chunk import Chunk, Kept, book_of
-from thiele.app.books.codes import Codes, spelt
+from thiele.app.books.codes import Codes, fields_set_by, spelt
 from thiele.app.books.fields import FieldReader, checked
 from thiele.app.books.options import ReadingOptions
 from thiele.app.books.row import COLUMNS, LONGEST_ID, SPELLINGS, is_totalled_by_value
@@ -81,6 +81,8 @@ def chunk_of(policies: Sequence[Any], options: ReadingOptions) -> Chunk:
         if any_of(lacking := ~reader.has((name,))):
             _refuse_null(reader, name, lacking & np.array([name in row for row in rows], bool))
     reader.require("product", True, "`product` is required. Add it.")
+    if "sum_insured" in fields_set_by(options):
+        reader.require("sum_insured", True, "No code of this row sets it. Give the sum insured.")
     ids = _ids(reader, [row.get("id") for row in rows])
     labels = {
         name: recoded.texts[name].merged()

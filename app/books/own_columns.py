@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from thiele.app.books.row import COLUMNS
+from thiele.app.books.texts import is_sheet_error
 from thiele.app.books.vocabulary import has_ended
 from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError, Notice
@@ -32,6 +33,11 @@ def own_labels(states: Labels[Any]) -> Figure:
     return states.column(lambda value: value is not None and not _LIKE_A_STATE.search(str(value)))
 
 
+def is_telling(text: str | None) -> bool:
+    """Whether it is like a policy's state, or says that the policy has ended."""
+    return bool(text and (_LIKE_A_STATE.search(text) or has_ended(text)))
+
+
 class StateColumn:
     """One that is not totalled by is the user's own as a whole, or not at all: its first values tell."""
 
@@ -39,8 +45,8 @@ class StateColumn:
         self._is_own: bool | None = None
 
     def is_own(self, states: Labels[Any], valued: Figure) -> bool:
-        telling = states.column(lambda text: bool(text and (_LIKE_A_STATE.search(text) or has_ended(text))))
-        if any_of(states.column(bool) & valued):
+        telling = states.column(is_telling)
+        if any_of(states.column(lambda text: bool(text) and not is_sheet_error(text)) & valued):
             if self._is_own and any_of(telling & valued):
                 raise InputError(
                     "/columns/state",

@@ -1,5 +1,6 @@
 """Between pyarrow's arrays and numpy's."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -9,12 +10,20 @@ import pyarrow.compute as pc
 from thiele.core.book.distinct import Column
 from thiele.core.book.labels import Labels
 from thiele.core.vectors import Figure, Mask, any_of
+from thiele.tables.sheets.areas import MERGED
+from thiele.tables.sheets.formats.survey import UNCALCULATED
 
 BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "null", "none", "\\n"})
 """What programs and people write in a cell that has no value, in lower case."""
 
+VALUELESS = {
+    UNCALCULATED: "is a formula without a result. Recalculate the workbook in a spreadsheet, and save it.",
+    MERGED: "is a cell that is merged with another. Unmerge them, and give each its own value.",
+}
+
 LONGEST_CELL = 256
 
+_SHEET_ERROR = re.compile(r"#[A-Z][A-Z/0_]+[!?]?")
 _PADDING = " \t\r\n\0\x1a\u00a0\u2009\u202f\u200b\u3000\ufeff"
 
 
@@ -48,6 +57,11 @@ def without(column: pa.Array, rows: Figure) -> pa.Array:
 
 def trimmed(text: str) -> str:
     return text.strip(_PADDING)
+
+
+def is_sheet_error(text: str | None) -> bool:
+    """Such as `#N/A`, or one of `VALUELESS`."""
+    return text is not None and _SHEET_ERROR.fullmatch(text) is not None
 
 
 def holds(column: pa.Array, wanted: bytes) -> bool:

@@ -1,12 +1,12 @@
-"""Warnings about a file's columns: the guessed ones, and those that no figure takes into account."""
+"""Warnings about a file's columns: the guessed ones, their units, and those that are in no figure."""
 
 import json
 from collections.abc import Iterator
 
 from thiele.app.books.headings import Headings
 from thiele.app.books.rejected import MOST_NAMED, listed, shown
-from thiele.app.books.row import nearest_field
-from thiele.app.books.vocabulary import fields_meant, suspicion
+from thiele.app.books.row import COLUMNS, nearest_field
+from thiele.app.books.vocabulary import fields_meant, scale_named, suspicion
 from thiele.core.errors import Notice
 
 _LOOKS = {"sum_insured": "sum", "policy_count": "count"}
@@ -18,6 +18,7 @@ def column_notices(headings: Headings) -> Iterator[Notice]:
         pairs = ", ".join(f"{shown(cells[fields[name]])} for `{name}`" for name in guessed)
         detail = f"These headings were guessed: {pairs}. Confirm or correct them in `columns`."
         yield Notice("guessed_columns", detail)
+    yield from _unapplied_units(headings)
     others = [index for index, cell in enumerate(cells) if cell and index not in fields.values()]
     if ignored := [cells[index] for index in others if index not in headings.uses]:
         hints = (nearest_field(name, fields, f"By {shown(name)}, d") for name in ignored[:MOST_NAMED])
@@ -28,6 +29,22 @@ def column_notices(headings: Headings) -> Iterator[Notice]:
             yield from _suspected(headings, cells[index], "group_by" in uses)
     if "sum_insured" not in fields and "sum_insured" not in headings.supplied:
         yield Notice("no_sum_insured", "There is no column `sum_insured`, so every sum is 1.")
+
+
+def _unapplied_units(headings: Headings) -> Iterator[Notice]:
+    """A cell that a spreadsheet shows as 3 % holds 0.03, so a heading cannot say what its numbers mean."""
+    for name, index in headings.fields.items():
+        heading = headings.cells[index].strip()
+        if COLUMNS[name].number_type is not float or "values" in headings.uses.get(index, ()):
+            continue
+        if (scale := scale_named(heading)) and not name.endswith(scale.replace(" ", "_")):
+            remedy = (
+                "If they are thousands, so are the amounts that follow from them."
+                if scale == "thousands"
+                else "So 0.5 is 50 %. Write the unit in each cell, or give the decimals in `values`."
+            )
+            detail = f"The heading {shown(heading)} says {scale}, but plain numbers were read as they stand."
+            yield Notice("unit_in_heading", f"{detail} {remedy}")
 
 
 def _suspected(headings: Headings, heading: str, is_totalled: bool) -> Iterator[Notice]:

@@ -9,6 +9,14 @@ Suspicion = Literal["sum", "count", "status"]
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 _UMLAUT = re.compile(r"(?<=[aou])e")
+_SCALES = {
+    "per cent": re.compile(r"%"),
+    "per mille": re.compile(r"‰"),
+    "thousands": re.compile(
+        r"(?<![0-9])(?:1[,.' ]?)?000(?![0-9])|k[€$£]|[€$£]k|(?<![a-z])"
+        r"(?:[kt](?:eur|chf|usd|gbp)|tsd|tausend|thousands?|milliers)(?![a-z])"
+    ),
+}
 _FILLERS = {"of", "the", "at", "in", "de", "d", "du", "des", "la", "le", "l", "a", "en", "der", "bei"}
 _UNITS = {"chf", "eur", "euro", "usd", "gbp", "years", "yrs", "jahre", "jahren", "ans", "annees"}
 
@@ -134,6 +142,11 @@ def suspicion(heading: str) -> Suspicion | None:
     found = {*words, "".join(words), *ends}
     kinds = [kind for kind, known in _SUSPICIOUS_WORDS.items() if found & known]
     return None if not kinds or (kinds == ["sum"] and found & _NO_SUM_WORDS) else kinds[0]
+
+
+def scale_named(heading: str) -> str | None:
+    """The unit of `Interest (%)` or `Summe in TEUR`."""
+    return next((name for name, words in _SCALES.items() if words.search(heading[:200].lower())), None)
 
 
 def is_count(heading: str) -> bool:

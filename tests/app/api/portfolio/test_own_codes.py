@@ -110,6 +110,7 @@ def test_any_fields_can_come_from_codes_and_defaults(post, value, seed):
         ({"plan": "a"}, {"values": {"plan": {"A": {"term": 30}, "a": {"term": 25}}}}, {"term": 25}),
         ({"plan": "A"}, {"values": {"plan": {"A": {"term": 30}}, "term": {"20": 25}}}, {"term": 30}),
         ({"plan": None}, {"values": {"plan": {"A": {"term": 30}}}}, {}),
+        ({"rating_table": "B"}, {"defaults": {"extra_mortality": 3}}, {"rating_table": "B"}),
         ({"plan": None}, {"values": {"plan": {"": {"term": 30}}}}, {"term": 30}),
         ({"plan": "NA"}, {"values": {"plan": {"NA": {"term": 30}}}}, {"term": 30}),
         ({"state": "W"}, {"values": {"state": {"W": "active"}}}, {}),
@@ -136,10 +137,76 @@ def test_two_codes_that_set_one_field_reject_the_row(value):
     assert "twice" in error["detail"]
 
 
-def test_where_some_plans_set_the_sum_the_others_do_not_get_1(refusal):
-    content = "product,age,duration,plan\nwhole_life,40,5,A\nwhole_life,40,5,B"
-    (error,) = refusal(content, values={"plan": {"A": {"sum_insured": 1000}, "B": {}}})
-    assert error["detail"].startswith("Line 3, column `sum_insured`")
+def test_where_some_plans_set_the_sum_the_others_do_not_get_1(value):
+    rows = [{"product": "whole_life", "age": 40, "duration": 5, "plan": plan} for plan in "AB"]
+    answer = value(rows, values={"plan": {"A": {"sum_insured": 1000}, "B": {}}}, on_error="skip").json()
+    (rejected,) = answer["rejected"]["rows"]
+    assert (answer["totals"]["sum_insured"], rejected["row"], rejected["column"]) == (1000, 1, "sum_insured")
+
+
+def test_a_default_is_for_the_products_that_have_its_field(post, value):
+    life, monthly = {"age": 40, "duration": 5, "sum_insured": 1000}, {"annuity_frequency": 12}
+    lien = {"lien": 0.5, "lien_years": 9}
+    defaults = lien | {"term": 20, "maturity_benefit": 2, "product": "whole_life"} | monthly
+    meant = [
+        {"product": "whole_life"} | lien,
+        {"product": "annuity", "term": 20} | monthly,
+        {"product": "endowment", "term": 20, "maturity_benefit": 2} | lien,
+    ]
+    expected = post(VALUATION, basis=SULT, policies=[life | each for each in meant], detail=True)["results"]
+    rows = [life, life | {"product": "annuity"}, life | {"product": "endowment"}]
+    assert reserves(value(rows, defaults=defaults)) == pytest.approx([row["net_reserve"] for row in expected])
+
+
+@pytest.mark.parametrize(
+    ("where", "kept"),
+    [
+        ({"product": ["term"]}, "bc"),
+        ({"product": ["endowment"]}, "ad"),
+        ({"product": ["T20"]}, "c"),
+        ({"premium_frequency": [12]}, "bcd"),
+        ({"premium_frequency": [None]}, "cd"),
+        ({"state": ["active"]}, "abcd"),
+    ],
+)
+def test_where_judges_a_field_as_the_row_is_valued(value, where, kept):
+    rows = [
+        ROW | {"id": "a", "product": "term", "plan": "E", "premium_frequency": 4, "state": "active"},
+        ROW | {"id": "b", "plan": "T", "premium_frequency": 12},
+        ROW | {"id": "c", "product": "T20"},
+        ROW | {"id": "d"},
+    ]
+    values = {
+        "plan": {"E": {"product": "endowment"}, "T": {"product": "term"}},
+        "product": {"T20": {"product": "term", "term": 20}},
+    }
+    answer = value(rows, where=where, values=values, defaults={"premium_frequency": 12}).json()
+    assert "".join(result["id"] for result in answer["results"]) == kept
+
+
+def test_where_sees_a_field_that_one_code_sets_for_all_rows(value):
+    values = {"plan": {"T": {"product": "term"}}}
+    answer = value([ROW | {"plan": "T"}] * 2, values=values, where={"product": ["endowment"]}).json()
+    assert "2 of 2 rows out, for 'term' in 'product'" in answer["warnings"][-1]["detail"]
+
+
+@pytest.mark.parametrize("heading", ["interest", "rate"])
+def test_where_compares_numbers_by_value(valued, heading):
+    rows = [f"endowment;40;20;5;1000;{rate}" for rate in ("0,025", "0,0250", "2,5 %", "0,03")]
+    answer = valued("\n".join([";".join([*ROW, heading]), *rows]), where={heading: [0.025]})
+    assert (answer["count"], answer["excluded"]) == (3, 1)
+
+
+def test_where_finds_a_workbooks_number_with_three_decimals(value):
+    answer = value([ROW | {"rate": 2.125}, ROW | {"rate": 2.5}], where={"rate": [2.125]}).json()
+    assert (answer["count"], answer["excluded"]) == (1, 1)
+
+
+@pytest.mark.parametrize("options", [{"where": {"plan": ["A"]}}, {"values": {"plan": {"A": {}}}}])
+@pytest.mark.parametrize(("cell", "remedy"), [("#UNCALCULATED", "Recalculate"), ("#N/A", "Correct the cell")])
+def test_a_cell_without_a_value_is_no_code(refusal, options, cell, remedy):
+    (error,) = refusal(as_csv([ROW | {"plan": cell}]), **options)
+    assert remedy in error["detail"]
 
 
 @pytest.mark.parametrize(

@@ -309,3 +309,54 @@ def test_inspecting_finds_a_rare_code_at_the_end_of_a_long_file(inspect, in_smal
 def test_what_an_option_can_settle_does_not_stop_an_inspection(inspect, content, code):
     answer = inspect(content)
     assert (answer["rows"], code in warnings(answer)) == (1, True)
+
+
+def test_no_guess_rejects_whole_life_that_has_the_fields_own_names(valued):
+    rows = ["whole_life,40,5,1000,999,01/02/1980", "endowment,40,5,100000,20,01/02/1980"]
+    content = "\n".join(["product,age,duration,Face amount,Policy term,DOB", *rows])
+    answer = valued(content, basis=SULT, detail=True)
+    assert [row["net_reserve"] for row in answer["results"]] == [pytest.approx(54.567612), RESERVE]
+    assert "ignored in the rows of `whole_life`" in str(answer["warnings"])
+    assert '{"birth_date": "DOB"}' in warnings(answer)["unused_field"]
+
+
+@pytest.mark.parametrize(
+    ("field", "heading", "scale"),
+    [
+        ("interest", "Interest %", "per cent"),
+        ("extra_mortality", "Übersterblichkeit (%)", "per cent"),
+        ("net_premium", "Prämie in TEUR", "thousands"),
+        ("net_premium", "Premium (£000)", "thousands"),
+        ("net_premium", "Premium 2000", None),
+        ("net_premium", "Prime du porteur", None),
+        ("extra_deaths_per_mille", "Zuschlag ‰", None),
+    ],
+)
+def test_a_unit_in_a_heading_gets_a_warning(valued, field, heading, scale):
+    told = warnings(valued(f"{HEADINGS},{heading}\n{CELLS},0.25", columns={field: heading}))
+    assert f"says {scale}," in told["unit_in_heading"] if scale else "unit_in_heading" not in told
+
+
+def test_an_error_alone_does_not_make_a_column_of_states_the_users_own(refusal):
+    (error,) = refusal(f"{HEADINGS},state\n{CELLS},#N/A\n{CELLS},")
+    assert error["detail"].startswith("Line 2, column `state`")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "counts"),
+    [
+        ("state", ["NY", "CA"], (2, 0, 0)),
+        ("state", ["active", "lapsed"], (1, 1, 0)),
+        ("Status", ["live", "lapsed", "#N/A"], (1, 1, 1)),
+        ("Status", ["lapsed"], (1, 0, 0)),
+    ],
+)
+def test_what_is_suggested_for_a_status_can_be_sent_as_it_is(inspect, valued, heading, cells, counts):
+    content = "\n".join([f"{HEADINGS},{heading}", *(f"{CELLS},{cell}" for cell in cells)])
+    answer = valued(content, on_error="skip", **inspect(content)["suggested"])
+    assert (answer["count"], answer["excluded"], answer["rejected"]["count"]) == counts
+
+
+def test_neither_of_two_columns_is_suggested_for_one_field(inspect):
+    answer = inspect("product,age,duration,Bonus amount,Death benefit\nwhole_life,40,5,500,100000")
+    assert answer["suggested"] == {}
