@@ -16,7 +16,6 @@ from thiele.app.books.row import BY_PATH, COLUMNS, SPELLINGS, Path, nearest_fiel
 from thiele.app.books.texts import BLANKS, VALUELESS, is_sheet_error, trimmed
 from thiele.app.books.words import choice_meant
 from thiele.core.book.labels import Labels
-from thiele.core.contracts.policy import Product
 from thiele.core.contracts.products import PRODUCTS
 from thiele.core.errors import FieldPath, InputError
 from thiele.core.vectors import Figure, any_of
@@ -38,16 +37,7 @@ _PAIRS = (
 _STANDS_IN = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 # These parts say more about something, so their default is for the rows that have that thing.
 _QUALIFIERS = ("status", "mortality", "years", "grading_years", "kind", "gross", "start")
-# The other products would refuse these fields, so they take no default for them.
-_PRODUCTS_WITH: dict[str, Callable[[Product], bool]] = {
-    "term": lambda product: product.lifelong != "always",
-    "annuity_frequency": lambda product: product.pays_income,
-    "annuity_timing": lambda product: product.pays_income,
-    "maturity_benefit": lambda product: product.matures,
-    "benefit_pattern": lambda product: product.covers_death or product.pays_income,
-    "lien": lambda product: product.covers_death,
-    "extra_premium": lambda product: product.covers_death,
-}
+_OF_SOME_PRODUCTS = {name for product in PRODUCTS.values() for name in product.lacks}
 
 
 class _Entry(NamedTuple):
@@ -154,7 +144,7 @@ class Codes:
     def _default_of_all_rows(self, field: str) -> str | None:
         """The request's or else the field's, unless it depends on a row's other fields."""
         column = COLUMNS[field]
-        if field in _STANDS_IN or len(column.path) > 1 or field in _PRODUCTS_WITH:
+        if field in _STANDS_IN or len(column.path) > 1 or field in _OF_SOME_PRODUCTS:
             return None
         default = self._defaults.get(field, column.info.default)
         return spelt(default) if isinstance(default, str | int | float) else None
@@ -247,10 +237,10 @@ def _overlaid(cells: Cells, rows: Figure, others: Cells) -> Cells:
 
 def _may_have(reader: FieldReader, name: str) -> Figure:
     """The rows whose product can use this field."""
-    if name not in _PRODUCTS_WITH or "product" not in reader.others:
+    if name not in _OF_SOME_PRODUCTS or "product" not in reader.others:
         return np.True_
     return reader.others["product"].column(
-        lambda product: product in PRODUCTS and _PRODUCTS_WITH[name](PRODUCTS[product])
+        lambda product: product in PRODUCTS and name not in PRODUCTS[product].lacks
     )
 
 

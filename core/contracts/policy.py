@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -19,9 +20,10 @@ State = Literal["active", "first_dead", "second_dead", "dead", "disabled"]
 TwoLifeStatus = Literal["joint", "last_survivor"]
 
 LARGEST_AMOUNT = 1e15
+_SAYS_NOTHING = (None, 0, 1, "advance")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Product:
     """What a kind of policy pays. Its traits decide which of a policy's fields it can use."""
 
@@ -32,6 +34,18 @@ class Product:
     covers_death: bool = False
     matures: bool = False
     pays_income: bool = False
+
+    @cached_property
+    def lacks(self) -> dict[str, str]:
+        """The fields that it cannot use, each with the reason."""
+        needs = (
+            (self.lifelong != "always", "has no term", ["term"]),
+            (self.pays_income, "pays no annuity", ["annuity_frequency", "annuity_timing"]),
+            (self.matures, "pays nothing at maturity", ["maturity_benefit"]),
+            (self.covers_death or self.pays_income, "pays at maturity only", ["benefit_pattern"]),
+            (self.covers_death, "has no death benefit", ["lien", "extra_premium"]),
+        )
+        return {name: reason for has, reason, names in needs if not has for name in names}
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,32 +109,19 @@ class Policy:
     def __post_init__(self) -> None:
         product = self.product
         if self.term is None and product.lifelong == "never":
-            raise InputError(
-                ("policy", "term"),
-                f"`{product.name}` needs a term in years. For lifelong cover, use `whole_life`.",
-            )
+            detail = f"`{product.name}` needs a term in years. For lifelong cover, use `whole_life`."
+            raise InputError(("policy", "term"), detail)
         if self.term is not None and product.lifelong == "always":
             raise InputError(
                 ("policy", "term"),
                 f"`{product.name}` has no term. Leave it out; to limit the premiums, give `premium_term`.",
             )
-        if not product.pays_income and self.annuity_frequency != 1:
-            raise self._unused("annuity_frequency", "pays no annuity")
-        if not product.pays_income and self.annuity_timing != "advance":
-            raise self._unused("annuity_timing", "pays no annuity")
-        if not product.matures and self.maturity_benefit not in (0, 1):
-            raise self._unused("maturity_benefit", "pays nothing at maturity")
-        if not (product.covers_death or product.pays_income) and self.benefit_pattern is not None:
-            raise self._unused("benefit_pattern", "pays at maturity only")
-        if not product.covers_death and self.lien is not None:
-            raise self._unused("lien", "has no death benefit")
-        if not product.covers_death and self.extra_premium is not None:
-            raise self._unused("extra_premium", "has no death benefit")
+        for name, reason in product.lacks.items():
+            if getattr(self, name) not in _SAYS_NOTHING:
+                raise InputError(("policy", name), f"`{product.name}` {reason}. Leave `{name}` out.")
         if self.return_of_premiums and self.is_immediate_annuity:
-            raise InputError(
-                ("policy", "return_of_premiums"),
-                "An annuity returns premiums only while deferred. Give a `deferral`, or leave this out.",
-            )
+            detail = "An annuity returns premiums only while deferred. Give a `deferral`, or leave this out."
+            raise InputError(("policy", "return_of_premiums"), detail)
 
     @property
     def years(self) -> int | None:
@@ -152,9 +153,6 @@ class Policy:
                 f"{self.premium_term} years of premiums outlast the contract. Give at most {contract_years}.",
             )
         return self.premium_term
-
-    def _unused(self, name: str, reason: str) -> InputError:
-        return InputError(("policy", name), f"`{self.product.name}` {reason}. Leave `{name}` out.")
 
 
 def engine_state(state: State, second_life: SecondLife | None) -> int:
