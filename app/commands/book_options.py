@@ -43,15 +43,20 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the workbook's sheet that holds the book")
 
 
+def options_file(options: argparse.Namespace) -> dict[str, Any]:
+    fields = {} if options.options is None else _json_file(options.options)
+    if not isinstance(fields, dict):
+        raise InputError(options.options, "Give a JSON object, with fields of the request.")
+    return fields
+
+
 def request_of(options: argparse.Namespace) -> "PortfolioFileRequest":
     """From `--options`, then `--basis`, then each flag that is named as a field."""
     from thiele.app.api.portfolio.request import PortfolioFileRequest
     from thiele.app.api.routing import parse_json
     from thiele.app.serving.problems import Refusal
 
-    fields = {} if options.options is None else _json_file(options.options)
-    if not isinstance(fields, dict):
-        raise InputError(options.options, "Give a JSON object, with fields of the request.")
+    fields = options_file(options)
     for name in PortfolioFileRequest.model_fields:
         if (value := getattr(options, name, None)) is None:
             continue

@@ -1,11 +1,12 @@
 """`thiele inspect`: see how a book's file is understood, and write a first file of options for it."""
 
 import argparse
+import json
 import sys
 from pathlib import Path
 
 from thiele.app.commands import Subparsers
-from thiele.app.commands.book_options import add_reading_options, named_by_flags, request_of
+from thiele.app.commands.book_options import add_reading_options, named_by_flags, options_file, request_of
 from thiele.core.errors import InputError
 
 
@@ -38,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
     reading = request_of(options).reading(Library.open(load_settings().data_dir))
     with named_by_flags(options.book), options.book.open("rb") as file:
         answer = inspection_answer(file, reading)
-    suggested = orjson.dumps(answer["suggested"], option=orjson.OPT_INDENT_2)
+    suggested = json.dumps(options_file(options) | answer["suggested"], indent=2, ensure_ascii=False).encode()
     if options.out is not None:
         options.out.write_bytes(suggested + b"\n")
     if options.json:

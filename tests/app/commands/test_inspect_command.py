@@ -71,3 +71,9 @@ def test_flags_give_the_same_options_and_add_to_a_files(thiele):
 def test_a_valuation_needs_a_basis(thiele):
     code, _, errors = thiele("value")
     assert (code, errors.startswith("thiele: --basis")) == (2, True)
+
+
+def test_a_second_inspection_keeps_the_rest_of_the_options(thiele):
+    Path("first.json").write_text(json.dumps({"basis": BASIS, "methods": ["gross"]}))
+    options = json.loads(thiele("inspect", "--options", "first.json")[1])
+    assert (options["basis"], options["methods"], options["columns"]["age"]) == (BASIS, ["gross"], "Alter")
