@@ -11,7 +11,7 @@ from functools import cached_property
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, create_model
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, create_model
 from pydantic.fields import FieldInfo
 
 from thiele.app.books.vocabulary import plain
@@ -52,10 +52,22 @@ _Id = Annotated[
 ]
 
 
+def _begun(given: Any) -> Any:
+    if isinstance(given, int | float) and given < 0:
+        raise ValueError(
+            "A duration below 0 is that of a policy not yet issued. Leave the row out, or set `on_error` to "
+            "`skip`."
+        )
+    return given
+
+
+_BEGUN = BeforeValidator(_begun)
+
+
 class _RowOnly(Model):
     id: _Id | None = Field(None, description="Returned as text, leading zeros included.")
-    duration: Duration | None = Field(None, description="Whole years since entry.")
-    duration_months: Annotated[int, Field(ge=0, le=12 * MOST_YEARS), WHOLE] | None = Field(
+    duration: Annotated[Duration, _BEGUN] | None = Field(None, description="Whole years since entry.")
+    duration_months: Annotated[int, Field(ge=0, le=12 * MOST_YEARS), WHOLE, _BEGUN] | None = Field(
         None, description="In place of `duration`: twelfths of a year. A payment due then is still to come."
     )
     policy_count: Annotated[float, Field(ge=0, le=1e12)] | None = Field(

@@ -205,7 +205,7 @@ def test_commas_between_cells_make_those_in_numbers_thousands(valued):
         ("2,term,,20,5,1000", "age", "Give the entry `age`"),
         ("2,term,40,,5,1000", "term", "needs a term"),
         ("2,term,40,20,21,1000", "duration", "ends after 20 years"),
-        ("2,term,40,20,-1,1000", "duration", "greater than or equal to 0"),
+        ("2,term,40,20,-1,1000", "duration", "not yet issued"),
         ("2,term,40,20,,1000", "duration", "Give the `duration`"),
         ("2,term,40,20,5,", "sum_insured", "empty"),
         ("2,term,40,20,5", "sum_insured", "empty"),

@@ -286,3 +286,11 @@ def test_the_results_have_every_row_with_its_line_and_the_kept_columns(upload):
         ["5", "excluded", "'=TERM20", "twenty"],
     ]
     assert (rows[2]["net_reserve"], response.headers["X-Excluded-Count"]) == ("", "1")
+
+
+@pytest.mark.parametrize("column", ["duration", "duration_months"])
+def test_business_still_to_be_sold_is_named_as_such(value, column):
+    row = {"product": "term", "age": 40, "term": 20}
+    answer = value([row | {column: 3}, row | {column: -3}], on_error="skip").json()
+    [rejected] = answer["rejected"]["rows"]
+    assert (rejected["row"], rejected["column"], "not yet issued" in rejected["reason"]) == (1, column, True)
