@@ -6,7 +6,7 @@ from itertools import groupby
 
 from thiele.core.basis.table import OLDEST_AGE, Table
 from thiele.core.errors import InputError, Notice
-from thiele.tables.importing import cells, shapes, vocabulary
+from thiele.tables.importing import cells, findings, shapes, vocabulary
 from thiele.tables.importing.columns import Column, read_column, without_padding
 from thiele.tables.importing.findings import ColumnKind, FoundTable, Hints, Reading, RowAge, UnusableError
 from thiele.tables.importing.layouts import Layout, find_layouts
@@ -16,7 +16,6 @@ from thiele.tables.importing.names import names_of
 from thiele.tables.importing.select_tables import select_table
 from thiele.tables.importing.series import Series
 from thiele.tables.importing.units import as_probabilities
-from thiele.tables.sheets.kinds import TooLargeError
 
 MAX_TABLES = 2_000
 
@@ -34,12 +33,8 @@ def assemble(all_series: list[Series], hints: Hints) -> tuple[list[FoundTable], 
                 meanings[series] = verdict
             else:
                 left_out[series] = verdict
-        if len(meanings) > MAX_TABLES:
-            raise TooLargeError(
-                "/file",
-                f"The file has more than {MAX_TABLES:,} columns of mortality. Cut it down, or choose some "
-                "with the hints `sheet` and `columns`.",
-            )
+        remedy = "Cut it down, or choose some with the hints `sheet` and `columns`."
+        findings.check_limit(len(meanings), MAX_TABLES, "columns of mortality", remedy)
 
     built: dict[Series, tuple[Table, Reading]] = {}
     notices: list[Notice] = []
@@ -93,7 +88,7 @@ def _table(
         notices += notes
     else:
         table = _plain_table(first, values, kind)
-    return table, _reading(columns, kind, by), [*notices, *_cautions(columns, kind, table)]
+    return table, _reading(columns, kind, by), [*notices, *_cautions(columns, kind, table, hints)]
 
 
 def _plain_table(series: Series, by_age: shapes.ByAge, kind: ColumnKind) -> Table:
@@ -114,13 +109,15 @@ def _by_age(table: Table) -> shapes.ByAge:
     return dict(enumerate(table.qx.tolist(), table.min_age))
 
 
-def _cautions(columns: list[Column], kind: ColumnKind, table: Table) -> Iterator[Notice]:
+def _cautions(columns: list[Column], kind: ColumnKind, table: Table, hints: Hints) -> Iterator[Notice]:
     first = columns[0].series
     block, grid = first.block, first.block.grid
     # R and pandas number their rows from 1 and from 0, under an empty heading.
     if not block.age_heading and block.ages[block.first].years <= 1 and any(block.headings.values()):
         detail = f"{grid.place(block.age_column)} has no heading, and was taken for the ages."
         yield Notice("ages_inferred", f"{detail} If it only numbers the rows, delete it and set `min_age`.")
+    if not grid.counted and hints.min_age not in (None, first.entries[0].age):
+        yield Notice("hints_ignored", f"{grid.place(block.age_column)} has ages, so `min_age` was not used.")
     if grid.counted and block.first and not any(grid.rows[block.first - 1][:-1]):
         detail = f"was taken for age {block.ages[block.first].years}, and the row above it for no value."
         yield Notice("ages_inferred", f"{grid.place(row=block.first)} {detail}")
@@ -138,7 +135,7 @@ def _cautions(columns: list[Column], kind: ColumnKind, table: Table) -> Iterator
             detail = f"{column.series.place} has values for {ages} only. Empty cells or zeros were left out."
             yield Notice("ages_without_values", detail)
     if oddity := shapes.oddity(_by_age(table)):
-        yield Notice("unusual_rates", f"{first.place}: the rates {oddity}. Check their unit and kind.")
+        yield Notice("unusual_rates", f"{first.place}: the rates {oddity}. Check the values, unit and kind.")
 
 
 def _reading(columns: list[Column], kind: ColumnKind, by: RowAge | None) -> Reading:

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
+from operator import itemgetter
 
 from thiele.core.errors import InputError
 from thiele.tables.importing import cells, vocabulary
 from thiele.tables.importing.cells import Age
 from thiele.tables.importing.counted_ages import with_ages
-from thiele.tables.importing.findings import Hints
+from thiele.tables.importing.findings import Hints, check_limit
 from thiele.tables.importing.grids import Grid
 from thiele.tables.importing.headings import Heading, is_numbering, read_head
-from thiele.tables.sheets.kinds import TooLargeError
 
 MAX_BLOCKS = 5_000
 
-_HEAD_ROWS, _AGES_ACROSS = 40, 5
+_HEAD_ROWS, _AGES_ACROSS, _NUMBERED_ROWS = 40, 5, 30
 _NOTE_ROWS, _NOTE_COLUMNS = 8, 30
 
 
@@ -46,15 +46,16 @@ class Block:
     def rows_around(self) -> list[list[str]]:
         """The start of each row just above and below the ages, where notes on the table stand."""
         above = self.grid.rows[max(self.first - _NOTE_ROWS, 0) : self.first]
-        return [
-            row[:_NOTE_COLUMNS] for row in (*above, *self.grid.rows[self.last + 1 : self.last + _NOTE_ROWS])
-        ]
+        below = self.grid.rows[self.last + 1 : self.last + _NOTE_ROWS]
+        return [row[:_NOTE_COLUMNS] for row in above + below]
 
 
 def find_blocks(grid: Grid, hints: Hints) -> list[Block]:
     """The blocks from top to bottom and left to right. Ages may also run across, or be left out."""
     blocks = _upright_blocks(grid, hints)
-    if not any(_in_order(block.ages) for block in blocks):
+    # A few rows under no word for age, beside more columns than that, may be numbered tables.
+    sure = (b for b in blocks if b.age_heading or len(b.ages) >= min(len(b.headings), _NUMBERED_ROWS))
+    if not any(_in_order(block.ages) for block in sure):
         blocks = [block for part in _turned(grid) for block in _upright_blocks(part, hints)] or blocks
     if not blocks and hints.min_age is not None:
         blocks = _upright_blocks(with_ages(grid, hints.min_age), replace(hints, age_column=None))
@@ -65,8 +66,7 @@ def _upright_blocks(grid: Grid, hints: Hints) -> list[Block]:
     axes: list[Block] = []
     for column in range(grid.width):
         axes += _axes(grid, column, hints)
-        if len(axes) > MAX_BLOCKS:
-            raise TooLargeError("/file", f"The file has more than {MAX_BLOCKS:,} runs of ages. Cut it down.")
+        check_limit(len(axes), MAX_BLOCKS, "runs of ages")
     bands: list[list[Block]] = []
     end = -1
     for axis in sorted(axes, key=lambda axis: axis.first):
@@ -93,9 +93,7 @@ def _axes(grid: Grid, column: int, hints: Hints) -> Iterator[Block]:
         nearest = "".join(above[-1:])
         naming = [row for row in head if vocabulary.names_age(row[column]) and not row[column].endswith(":")]
         names = [row[column] for row in naming]
-        is_other = len(nearest) <= 30 and (
-            vocabulary.names_counter(nearest) or vocabulary.quantity([nearest])
-        )
+        is_other = vocabulary.names_counter(nearest) or vocabulary.quantity([nearest])
         if hints.age_column is not None:
             if vocabulary.fold(hints.age_column) in map(vocabulary.fold, (*above, grid.column_name(column))):
                 heading = nearest or "age"
@@ -104,7 +102,7 @@ def _axes(grid: Grid, column: int, hints: Hints) -> Iterator[Block]:
         # A long text alone in its row is a title, as "Life table by sex and single year of age" is.
         elif names and (len(names[-1]) <= 30 or sum(map(bool, naming[-1])) > 1):
             heading = " ".join(name for name in names if len(name) <= 30) or names[-1]
-        elif not heading and not is_other and _in_order(run.ages):
+        elif not heading and (len(nearest) > 30 or not is_other) and _in_order(run.ages):
             yield run
         if heading and (len(run.ages) > 1 or not names) and _could_be_ages(run.ages):
             yield replace(run, age_heading=heading)
@@ -112,15 +110,16 @@ def _axes(grid: Grid, column: int, hints: Hints) -> Iterator[Block]:
 
 def _runs(grid: Grid, column: int) -> Iterator[Block]:
     run = Block(grid, column, 0)
-    for index, row in enumerate(grid.rows):
-        age = cells.age(row[column])
+    ages = {text: age for text in set(map(itemgetter(column), grid.rows)) if (age := cells.age(text))}
+    for index, row in enumerate(grid.rows if ages else ()):
+        age = ages.get(row[column])
         if age is not None and (run.ages or not is_numbering(row, column)):
             if not run.ages:
                 run.top = max(run.top, index - _HEAD_ROWS)
             run.ages[index] = age
         elif run.ages and any(row):
             # Text in the place of one age is a fault, and no heading of a new table.
-            below = cells.age(grid.rows[index + 1][column]) if index + 1 < len(grid.rows) else None
+            below = ages.get(grid.rows[index + 1][column]) if index + 1 < len(grid.rows) else None
             skips_an_age = below and below.years == run.ages[run.last].years + 2
             is_number = cells.is_number(row[column]) and not cells.is_period(row[column])
             if skips_an_age or is_number or _is_stray(row, column):
@@ -227,9 +226,10 @@ def _read_head(block: Block, columns: range, above: Block | None, first_titles: 
         c: heading for c, heading in zip(columns, headings, strict=False) if c != block.age_column
     }
     if not any(block.headings.values()):
-        block.headings = {
-            c: above.headings.get(c, ()) if above else () for c in columns if c != block.age_column
-        }
+        # The heading qx further up does not hold below the caption "Central death rates".
+        other = tuple(t for t in titles if vocabulary.quantity([t]) == "m" or vocabulary.other_subject(t))
+        inherited = {c: other or heading for c, heading in above.headings.items()} if above else {}
+        block.headings = {c: inherited.get(c, ()) for c in columns if c != block.age_column}
     titles = (*grid.titles, *titles)
     if above and (not titles or any(map(vocabulary.is_continued, titles))):
         block.titles = above.titles

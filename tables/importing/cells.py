@@ -44,9 +44,7 @@ AGE_PHRASE = rf"\d{{1,3}}{_YEARS}(?: ?(?:{_AND_OVER}))?(?!\S)"
 
 def age(cell: str) -> Age | None:
     """The age that "40", "40 Jahre", "40–41", "Y40" or "110 and over" starts at."""
-    if not 0 < len(cell) <= 40:
-        return None
-    if len(cell) > 3 and cell[0] != "0" and cell.isdecimal():
+    if not 0 < len(cell) <= 40 or (len(cell) > 3 and cell.isdecimal()):
         return None
     if _FRACTION.match(cell) or _EXPONENT.search(cell):
         value = parse_number(cell.replace(",", "."), ".") if "+" in cell else None
@@ -111,7 +109,5 @@ def tells_apart(text: str) -> bool:
 
 def counts_up(cells: list[str]) -> bool:
     """Whether the cells are whole numbers that rise by one, as column numbers and durations do."""
-    numbers = [cell.strip("()") for cell in cells]
-    return all(text.isdecimal() and len(text) < 4 for text in numbers) and all(
-        int(text) == int(numbers[0]) + index for index, text in enumerate(numbers)
-    )
+    numbers = [int(text) for cell in cells if (text := cell.strip("()")).isdecimal() and len(text) < 4]
+    return len(numbers) == len(cells) and all(n == numbers[0] + index for index, n in enumerate(numbers))

@@ -46,9 +46,8 @@ def without_padding(column: Column, kind: ColumnKind) -> Column:
         first, is_padded = min(values), values[last] > _RATE_BEFORE_PADDING or zeros > 2
     else:
         is_padded = zeros > 1 and values[last] > max(values[first] / 100, 0.7 * values.get(last - 1, 0))
-    return replace(
-        column, values={age: values[age] for age in range(first, (last if is_padded else max(values)) + 1)}
-    )
+    end = last if is_padded else max(values)
+    return replace(column, values={age: values[age] for age in range(first, end + 1)})
 
 
 def fault(series: Series, entry: Entry, detail: str) -> InputError:
@@ -72,11 +71,8 @@ def _check_ages(series: Series, entries: list[Entry]) -> None:
             detail = f"age {after.age} comes a second time, and no column of labels tells the rows apart."
             raise fault(series, after, f"{detail} Keep one.")
         if after.age > before.age + 1:
-            gap = (
-                f"age {after.age - 1}"
-                if after.age == before.age + 2
-                else f"ages {before.age + 1} to {after.age - 1}"
-            )
+            first, last = before.age + 1, after.age - 1
+            gap = f"age {first}" if first == last else f"ages {first} to {last}"
             cell = series.block.grid.address(before.row, before.column)
             raise InputError(
                 "/file", f"{series.place} has no value for {gap}, missing after cell {cell}. Fill the gap."
@@ -85,8 +81,8 @@ def _check_ages(series: Series, entries: list[Entry]) -> None:
 
 def _decimal_mark(series: Series, entries: list[Entry], hints: Hints) -> DecimalMark:
     """The column's own numbers decide; then the hint, the numbers beside it, and the delimiter."""
-    if mark := shown_mark(cells.without_flag(entry.text) for entry in entries):
-        return mark
+    if series.mark:
+        return series.mark
     doubtful = next((entry for entry in entries if is_ambiguous(cells.without_flag(entry.text))), None)
     if hints.decimal or doubtful is None:
         return "," if hints.decimal == "comma" else "."

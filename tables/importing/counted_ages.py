@@ -17,13 +17,17 @@ def with_ages(grid: Grid, min_age: int) -> Grid:
     ]
     if not numeric:
         return grid
-    rows, first = list(grid.rows), numeric[0]
-    if len(numeric) > 1 and _states_the_first_age(grid, first, numeric[1], min_age):
-        rows[first], first = [""] * grid.width, numeric[1]
+    rows = list(grid.rows)
+    while len(numeric) > 1 and _states_the_first_age(grid, numeric[0], numeric[1], min_age):
+        rows[numeric.pop(0)] = [""] * grid.width
+    first, last = numeric[0], numeric[-1]
+    # Right below other values, 1850 is one too, and no year.
+    while last + 1 < len(rows) and any(map(cells.is_number, rows[last + 1])):
+        last += 1
     # A row of "n/a" is an age without a value.
     while first and "".join(rows[first - 1]).strip("xX") and all(map(cells.is_missing, rows[first - 1])):
         first -= 1
-    ages = {index: str(min_age + index - first) for index in range(first, numeric[-1] + 1)}
+    ages = {index: str(min_age + index - first) for index in range(first, last + 1)}
     ages[first - 1] = "age"
     return replace(grid, rows=[[*row, ages.get(i, "")] for i, row in enumerate(rows)], counted=True)
 
@@ -42,8 +46,8 @@ def _states_the_first_age(grid: Grid, row: int, next_row: int, min_age: int) -> 
         if 0.5 < ratio < 2 if is_first_age else ratio > (5 if min_age else 30):
             raise InputError(
                 "/min_age",
-                f"{grid.place(column, row)}: {cell} may be the first age, or the value at age {min_age}. As "
-                f"the age, delete it and set `min_age` to {cell}. As a value, it needs a column of ages.",
+                f"{grid.place(column, row)}: {cell} may be an age, or the value at age {min_age}. As an age, "
+                "delete it, and give the first age as `min_age`. As a value, it needs a column of ages.",
             )
         verdicts.add(is_first_age)
     return verdicts == {True}

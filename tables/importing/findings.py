@@ -5,6 +5,7 @@ from typing import Literal
 
 from thiele.core.basis.table import Table
 from thiele.core.errors import InputError, Notice
+from thiele.tables.sheets.kinds import TooLargeError
 
 ColumnKind = Literal["qx", "lx", "ex", "curtate_ex"]
 Unit = Literal["probability", "percent", "per_mille", "per_10000", "per_100000"]
@@ -79,3 +80,8 @@ class Findings:
 
 class UnusableError(InputError):
     """A part of a file that is plainly no usable table. It is a warning if another part is one."""
+
+
+def check_limit(count: int, limit: int, things: str, remedy: str = "Cut it down.") -> None:
+    if count > limit:
+        raise TooLargeError("/file", f"The file has more than {limit:,} {things}. {remedy}")

@@ -129,8 +129,5 @@ def _rectangle(records: Iterable[tuple[int, list[str]]]) -> tuple[list[list[str]
 
 
 def _too_many_cells() -> TooLargeError:
-    return TooLargeError(
-        "/file",
-        f"The file has more than {MAX_CELLS:,} cells, {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns. "
-        "Cut it down to the tables that you need.",
-    )
+    limits = f"{MAX_CELLS:,} cells, {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns"
+    return TooLargeError("/file", f"The file has more than {limits}. Cut it down to the tables you need.")

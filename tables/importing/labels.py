@@ -10,7 +10,7 @@ from thiele.tables.importing.headings import Heading
 Role = Literal["measure", "name", "note"]
 """A label says what the values are, or whose they are, or neither."""
 
-_FAULTY_VALUE = re.compile(r"\d+[.,]\d+ ")
+_FAULTY_VALUE = re.compile(r"\W{0,2}\d+[.,]\d+(?![\d.,])")
 _CODE = re.compile(r"\d+\+?|\w|yes|no|true|false", re.IGNORECASE)
 _SAMPLE = 12
 
@@ -26,24 +26,25 @@ class Labels(NamedTuple):
         return f"{self.heading} {label}".strip() if is_code else label
 
 
-def as_labels(texts: list[str], heading: Heading) -> Labels | None:
-    """None for a column of values. A label written once, or merged, holds for the rows below."""
-    filled, name = [text for text in texts if not cells.is_missing(text)], "".join(heading[-1:])
+def as_labels(texts: list[str], heading: Heading, repeats: int) -> Labels | None:
+    """None for a column of values. A label written once, or merged, holds for the rows below.
+
+    `repeats` is how often the commonest age comes. So few whole numbers are codes under any heading.
+    """
+    distinct, name = dict.fromkeys(texts), "".join(heading[-1:])
+    known = {text for text in distinct if not cells.is_missing(text)}
+    filled = list(filter(known.__contains__, texts))
     sample = [cells.plain(text) for text in filled[:: max(len(filled) // _SAMPLE, 1)]]
-    numbers = [text for text in sample if cells.is_number(text) or _FAULTY_VALUE.match(text)]
-    are_flags = not numbers and all(len(text) <= 2 for text in filled)
+    numbers = [t for t in sample if cells.is_number(t) or cells.is_error(t) or _FAULTY_VALUE.match(t)]
+    are_flags = not numbers and all(len(text) <= 2 for text in known)
     are_words = len(numbers) * 2 < len(sample) or all(map(cells.is_period, sample))
-    is_key = (
-        vocabulary.names_key(name) and not vocabulary.quantity([name]) and len(set(filled)) * 2 <= len(texts)
-    )
+    are_few = len(known) * 2 <= len(texts) and (vocabulary.names_key(name) or 1 < len(known) <= repeats)
+    is_key = are_few and not vocabulary.quantity([name])
     are_codes = all(map(str.isdecimal, numbers)) and (is_key or _names_ages(name))
     if not are_flags and (vocabulary.quantity(heading) in ("q", "l", "e") or not (are_words or are_codes)):
         return None
     spellings: dict[str, str] = {}
-    same = {
-        text: spellings.setdefault(vocabulary.fold(text).rstrip("."), cells.plain(text))
-        for text in dict.fromkeys(texts)
-    }
+    same = {t: spellings.setdefault(vocabulary.fold(t).rstrip("."), cells.plain(t)) for t in distinct}
     label = ""
     return Labels(name, [label := same[text] or label for text in texts])
 
@@ -91,7 +92,9 @@ def _may_be_a_key(labels: Labels, ages: list[Age]) -> bool:
     texts, years = labels.texts, [age.years for age in ages]
     changes = (i for i in range(2, len(texts)) if texts[i - 2] == texts[i - 1] != texts[i])
     is_remark = any(years[i - 2] + 2 == years[i - 1] + 1 == years[i] for i in changes)
-    return vocabulary.names_key(labels.heading) or not (is_remark or _names_ages(labels.heading))
+    if vocabulary.names_key(labels.heading):
+        return bool(texts[0]) or not is_remark  # A label halfway down its rows does not say where they start.
+    return not (is_remark or _names_ages(labels.heading))
 
 
 def _names_a_measure(label: str) -> bool:

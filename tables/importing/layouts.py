@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 from thiele.core.errors import InputError
 from thiele.tables.importing import select_words, vocabulary
-from thiele.tables.importing.findings import Hints
+from thiele.tables.importing.findings import Hints, check_limit
 from thiele.tables.importing.series import Series
-from thiele.tables.sheets.kinds import TooLargeError
 
 MAX_SELECT_TABLES = 100
 
@@ -36,10 +35,7 @@ def find_layouts(chosen: list[Series], hints: Hints) -> list[Layout]:
     for series in chosen if hints.select_by != "none" else ():
         if (year := _policy_year(series, beside_ultimate=series.block in with_ultimate)) is not None:
             groups[series.block, series.labels, select_words.other_words(series.heading)][series] = year
-    if len(groups) > MAX_SELECT_TABLES:
-        raise TooLargeError(
-            "/file", f"The file has more than {MAX_SELECT_TABLES} select tables. Cut it down."
-        )
+    check_limit(len(groups), MAX_SELECT_TABLES, "select tables")
     taken = {series for group in groups.values() if len(group) > 1 for series in group}
     layouts: dict[Series, Layout] = {}
     for group in groups.values():
@@ -72,9 +68,9 @@ def _check_rest(plain: list[Series]) -> None:
 
 
 def _policy_year(series: Series, *, beside_ultimate: bool) -> int | None:
+    is_expected = beside_ultimate or vocabulary.names_entry_age(series.block.age_heading)
     years = [select_words.duration(cell) for cell in reversed(series.heading)]
-    if beside_ultimate:
-        years += map(select_words.lettered_duration, series.heading[-1:])
+    years += (select_words.duration(cell, is_expected=is_expected) for cell in series.heading[-1:])
     return None if _is_ultimate(series) else next((year for year in years if year is not None), None)
 
 

@@ -29,6 +29,7 @@ NO_MORTALITY = (
     f"The heading or a label names something other than yearly mortality. To read a column, {_NAME_IT}"
 )
 OUTRANKED = f"Another column says more plainly that it holds the table. To read a column too, {_NAME_IT}"
+NO_NUMBERS = "No cell is a plain number. Correct the cells, or calculate their formulas and save the file."
 EMPTY = "There are no values."
 # These two need no warning.
 NOT_ASKED_FOR = "The hint `columns` names others."
@@ -82,16 +83,14 @@ def loose_numbers(grid: Grid, blocks: list[Block], grid_series: list[Series]) ->
             taken[lines[column if turned else row]][row if turned else column] = True
     strays = {block.grid.lines[row] for block in blocks if not block.grid.turned for row in block.strays}
 
-    def is_loose(line: int, column: int, cell: str) -> bool:
-        if line in taken and (taken[line][column] or cell.isdecimal()):
-            return False
-        return cells.is_number(cell) and not cells.is_period(cell) and (line in strays or not cells.age(cell))
-
-    loose = {
-        index: columns
-        for index, (line, row) in enumerate(zip(grid.lines, grid.rows, strict=True))
-        if (columns := [column for column, cell in enumerate(row) if is_loose(line, column, cell)])
-    }
+    loose: dict[int, list[int]] = defaultdict(list)
+    for index, (line, texts) in enumerate(zip(grid.lines, grid.rows, strict=True)):
+        used = taken.get(line)
+        for column, cell in enumerate(texts):
+            if (used and (used[column] or cell.isdecimal())) or not cells.is_number(cell):
+                continue
+            if not cells.is_period(cell) and (line in strays or not cells.age(cell)):
+                loose[index].append(column)
     spans = []
     for _, run in groupby(enumerate(loose), key=lambda pair: pair[1] - pair[0]):
         rows = [index for _, index in run]

@@ -9,6 +9,7 @@ from thiele.tables.importing.blocks import Block
 from thiele.tables.importing.findings import ColumnKind, Hints
 from thiele.tables.importing.series import Series
 from thiele.tables.importing.vocabulary import Quantity
+from thiele.tables.sheets.numbers import parse_number
 
 
 class Meaning(NamedTuple):
@@ -58,14 +59,16 @@ def holds_survivors(series: Series) -> bool:
 
 def _by_heading(series: Series, *, beside_values: bool) -> Quantity | None:
     """L is person-years unless it starts at a radix. Beside a "value", other numbers are codes."""
-    quantity, own = vocabulary.quantity(series.heading), series.block.headings[series.column]
-    if beside_values and not vocabulary.quantity(own) and not any(map(vocabulary.names_value, own)):
+    heading = series.block.headings[series.column]
+    quantity, own = vocabulary.quantity(series.heading), vocabulary.quantity(heading)
+    if beside_values and not own and not any(map(vocabulary.names_value, heading)):
         return "other"
-    if {quantity, vocabulary.quantity(own)} <= _KINDS.keys():
-        return vocabulary.quantity(own)  # Under qx, the label "ex" is a former smoker's.
+    if {quantity, own} <= _KINDS.keys() or (own == "rate" and quantity in ("l", "e")):
+        return own  # Under rates, the label "ex" is a former smoker's, and "Survivors" are widows.
     if quantity == "L":
         return "l" if holds_survivors(series) else "derived"
-    if quantity is None and any(map(vocabulary.names_exposure, series.heading[-1:])):
+    is_commuted = quantity == "m" and "M" in "".join(heading[-1:]) and shapes.only_falls(series.numbers)
+    if is_commuted or (quantity is None and any(map(vocabulary.names_exposure, series.heading[-1:]))):
         return "derived"
     if series.heading in (("m",), ("M",)):
         return None if "female" in map(vocabulary.sex, series.block.headings.values()) else "rate"
@@ -100,19 +103,20 @@ def _verdict(series: Series, headed: Quantity | None, setting: _Setting, hints: 
 
 
 def _by_shape(series: Series, setting: _Setting, *, is_called_a_rate: bool) -> Meaning | str:
+    if not series.numbers:
+        return left_out.NO_NUMBERS
     seen, titled = shapes.shape(series.numbers), setting.titled
     is_marked = setting.may_be_central or any(map(vocabulary.names_central_rate, series.notes))
     is_select = select_words.is_select_part(series.heading) and len(series.block.headings) > 1
     may_be_a_rate = "q" not in setting.headed and (titled == "rate" or (titled is None and is_marked))
     if is_called_a_rate or (seen == "q" and may_be_a_rate):
+        as_q = Meaning("qx", _RATE, not is_called_a_rate)
         # Only q ends at exactly 1, in whatever unit: m passes 1, and stops nowhere.
         if next(reversed(series.numbers.values()), None) in shapes.RADIXES:
-            return Meaning("qx", _RATE, not is_called_a_rate)
+            return as_q
         is_q = titled != "m" and vocabulary.is_actuaries_rate((*setting.titles, *series.heading))
         if not is_marked and (is_q or is_select):
-            return Meaning(
-                "qx", _RATE, not is_called_a_rate, f"The mortality rates were taken for {_Q_NOT_M}."
-            )
+            return as_q._replace(doubt=f"The mortality rates were taken for {_Q_NOT_M}.")
         return left_out.Q_OR_M
     if seen is not None:
         taken = _Q_NOT_M if seen == "q" else "survivors (l)"
@@ -128,6 +132,12 @@ def _has_marks_of_central_rates(block: Block) -> bool:
         or any(vocabulary.names_exposure(heading[-1]) for heading in block.headings.values() if heading)
         or any(vocabulary.names_central_rate(cell) for row in block.rows_around for cell in row if cell)
     )
+
+
+def _may_be_rates(series: Series) -> bool:
+    """As "Deaths per 100,000" may, and small numbers under "Accidental deaths", or under TX for Texas."""
+    middle = parse_number(series.entries[len(series.entries) // 2].text.replace(",", "."), ".")
+    return vocabulary.unit(series.heading) is not None or 0 < (middle or 0) < 0.1
 
 
 def _outranked(
@@ -149,7 +159,7 @@ def _outranked(
         rivals = (series.labels, None, None) if hints.kind and not quantity else lives[series]
         is_distinct = lives[series][1] or select_words.is_select_part(series.heading)
         if best.get(rivals, _LAST) < ranks.get(series, _LAST):
-            if quantity in ("e", "derived"):
+            if quantity == "e" or (quantity == "derived" and not _may_be_rates(series)):
                 yield series, left_out.RESTATED
             elif quantity == "l" or (series in ranks and (hints.kind or quantity or not is_distinct)):
                 yield series, left_out.OUTRANKED

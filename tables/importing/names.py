@@ -34,9 +34,7 @@ def names_of(is_select: dict[Series, bool]) -> dict[Series, str]:
         common = set.intersection(*map(set, around.values()))
         for series in group:
             parts = [*name, *(word[:_LONGEST_TITLE] for word in around[series] if word not in common)]
-            kept = [
-                part.strip(" ,;:") for i, part in enumerate(parts) if part and not _is_said(part, parts[:i])
-            ]
+            kept = [p.strip(" ,;:") for i, p in enumerate(parts) if p and not _is_said(p, parts[:i])]
             names[series] = ", ".join(kept)[-_LONGEST_NAME:]
     return names
 

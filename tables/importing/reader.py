@@ -42,9 +42,8 @@ def read_tables(data: bytes, hints: Hints = _NO_HINTS, name: str = "") -> Findin
         tables, notices = _read(data, hints)
     except InputError as error:
         pointer = error.place if error.place[1:] in Hints.__slots__ else "/file"
-        raise (TooLargeError if isinstance(error, TooLargeError) else InputError)(
-            pointer, error.detail
-        ) from error
+        kind = TooLargeError if isinstance(error, TooLargeError) else InputError
+        raise kind(pointer, error.detail) from error
     distinct = list(dict.fromkeys(notices))
     if unlisted := set([notice for notice in distinct if notice.code not in LEFT_OUT_CODES][_MOST_NOTICES:]):
         distinct = [notice for notice in distinct if notice not in unlisted]
@@ -93,9 +92,7 @@ def _from_document(readings: list[xtbml.Reading], reading: Reading, hints: Hints
     tables = [FoundTable(found.name, found.table, of_kind[found.kind]) for found in readings]
     notices = [Notice("table_note", note) for found in readings for note in found.notes]
     if replace(hints, sheet=None) != _NO_HINTS:
-        notices.append(
-            Notice("hints_ignored", "The file describes its own layout, so the hints were not used.")
-        )
+        notices += [Notice("hints_ignored", "The file describes its own layout, so the hints were not used.")]
     return tables, notices
 
 
@@ -116,8 +113,7 @@ def _from_grids(grids: Iterable[Grid], hints: Hints) -> _Found:
             series = find_series(blocks, len(all_series))
             all_series += series
             loose.append(loose_numbers(grid, blocks, series))
-    if all_series:
-        _check_columns(all_series, hints)
+    _check_columns(all_series, hints)
     found, notes, left_out = assemble(all_series, hints)
     if not tables and not found:
         raise refusal(left_out) or _no_table(hints)
@@ -126,7 +122,7 @@ def _from_grids(grids: Iterable[Grid], hints: Hints) -> _Found:
 
 def _check_columns(all_series: list[Series], hints: Hints) -> None:
     for name in hints.columns:
-        if not any(series.is_named(name) for series in all_series):
+        if all_series and not any(series.is_named(name) for series in all_series):
             known = dict.fromkeys(" ".join(series.heading) for series in all_series if series.heading)
             headings = f" The headings are {', '.join(map(repr, list(known)[:20]))}." if known else ""
             raise InputError(

@@ -66,9 +66,8 @@ def select_table(
         ]
         if not whole or whole[-1] - whole[0] >= len(whole) or len(ultimate) <= max(ultimate) - min(ultimate):
             raise InputError("", "The select years have gaps. Fill them.")
-        table = Table.from_qx(
-            plain.min_age, plain.qx, Select.from_rows(whole[0], [rows[age] for age in whole])
-        )
+        select = Select.from_rows(whole[0], [rows[age] for age in whole])
+        table = Table.from_qx(plain.min_age, plain.qx, select)
     except InputError as error:
         raise InputError("/file", f"{place}: {error.detail}") from error
     if len(whole) < len(set().union(*columns[: len(years) if by == "entry_age" else 1])):
@@ -120,10 +119,8 @@ def _stated_row_age(layout: Layout, years: list[ByAge], hints: Hints) -> RowAge 
     if is_attained:
         return "attained_age"
     beside = (cell for heading in block.headings.values() for cell in heading)
-    is_entry = vocabulary.names_entry_age(block.age_heading) or any(
-        map(vocabulary.names_attained_age, beside)
-    )
-    return "entry_age" if is_entry or layout.is_apart else None
+    has_other_ages = layout.is_apart or any(map(vocabulary.names_attained_age, beside))
+    return "entry_age" if has_other_ages or vocabulary.names_entry_age(block.age_heading) else None
 
 
 def _are_in_proportion(year: ByAge, later: ByAge) -> bool:

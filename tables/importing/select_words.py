@@ -9,34 +9,32 @@ from thiele.tables.importing.vocabulary import finder, fold
 
 _DURATION_WORD = (
     r"(?:durations?|dur\.?|(?:policy |select )?(?:year|yr)|sel(?:ect)?"
-    r"|dauer|\w*jahr|duree|annee|durata|anno|t)"
+    r"|py|dauer|\w*jahr|duree|annee|durata|anno|t)"
 )
 _DURATION = re.compile(
     rf"^(?:(?:[ql] ?[xy]? )?{_DURATION_WORD} ?=? ?)?(\d{{1,2}}|(?<=\D)1\d\d)"
     rf"(?:\.0|(?:\.|st|nd|rd|th)? ?{_DURATION_WORD})?$"
 )
-_LETTERED_DURATION = re.compile(r"^(?:[qdsy]|qx|py) ?(\d{1,2})$")
+_LETTERED_DURATION = re.compile(r"^(?:[qdsy]|qx) ?(\d{1,2})$")
 _SELECT_SYMBOL = re.compile(r"[ql] ?[({]?\[[xy] ?(- ?\d+)?\](?: ?\+ ?(\d{1,2}))?[)}]?")
 _ULTIMATE = re.compile(
-    rf"\bult(imate|ime|imo)?\b|schluss|endtafel|^({_DURATION_WORD} ?)?\d+ ?(\+|and over)$"
-    rf"|^ab (dem )?\d+\.? {_DURATION_WORD}$"
-    r"|[ql] ?[({]?[xy] ?\+ ?\d+[)}]?"
+    r"\bult(imate|ime|imo)?\b|schluss|endtafel|^thereafter$|[ql] ?[({]?[xy] ?\+ ?\d+[)}]?"
+    rf"|^({_DURATION_WORD} ?)?\d+ ?(\+|and (over|later)|et plus|e oltre)$|^ab (dem )?\d+\.? {_DURATION_WORD}$"
 )
+_ORDINALS = re.compile(r"^(?:(first)|(second)|(third)|(fourth)|(fifth))(?= )")
 names_ultimate = finder(_ULTIMATE.pattern)
 
 
-def duration(cell: str) -> int | None:
-    """The policy year of a select column, as the file counts: "Duration 1", "q[x]+1" or just "1"."""
+def duration(cell: str, *, is_expected: bool = False) -> int | None:
+    """The policy year as the file counts: "Duration 1", "q[x]+1", "1", or "q1" where one is expected."""
     if match := _SELECT_SYMBOL.search(fold(cell)):
         return int(match[2] or 0)
-    match = _DURATION.match(fold(cell))
-    return int(match[1]) if match else None
+    year = _DURATION.match(_in_digits(cell)) or (is_expected and _LETTERED_DURATION.match(fold(cell)))
+    return int(year[1]) if year else None
 
 
-def lettered_duration(cell: str) -> int | None:
-    """The policy year that "q1" or "d0" is beside ultimate rates. Elsewhere q1 may be a table's name."""
-    match = _LETTERED_DURATION.match(fold(cell))
-    return int(match[1]) if match else None
+def _in_digits(cell: str) -> str:
+    return _ORDINALS.sub(lambda match: str(match.lastindex), fold(cell))
 
 
 def select_symbol(cell: str) -> RowAge | None:
@@ -59,6 +57,6 @@ def other_words(heading: Iterable[str]) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def without_select_terms(cell: str) -> str:
     """What a select or ultimate heading says besides: the sex, for one."""
-    text = _ULTIMATE.sub("", _SELECT_SYMBOL.sub("", _DURATION.sub("", fold(cell))))
+    text = _ULTIMATE.sub("", _SELECT_SYMBOL.sub("", _DURATION.sub("", _in_digits(cell))))
     text = _LETTERED_DURATION.sub("", text)
     return re.sub(rf"\b(select\w*|selekt\w*|{_DURATION_WORD}|[ql] ?[xy]|rates?)\b|\W+", "", text)

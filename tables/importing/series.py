@@ -9,10 +9,10 @@ from typing import NamedTuple
 from thiele.tables.importing import cells, vocabulary
 from thiele.tables.importing.blocks import Block
 from thiele.tables.importing.cells import Age
+from thiele.tables.importing.findings import check_limit
 from thiele.tables.importing.headings import Heading
 from thiele.tables.importing.labels import Role, as_labels, keys_among, role
-from thiele.tables.sheets.kinds import TooLargeError
-from thiele.tables.sheets.numbers import parse_number, shown_mark
+from thiele.tables.sheets.numbers import DecimalMark, parse_number, shown_mark
 
 MAX_SERIES = 30_000
 
@@ -39,10 +39,14 @@ class Series:
     entries: list[Entry]
 
     @cached_property
+    def mark(self) -> DecimalMark | None:
+        return shown_mark({cells.without_flag(entry.text) for entry in self.entries})
+
+    @cached_property
     def numbers(self) -> dict[int, float]:
         """By age, good enough to judge their shape: faults are passed over, and a doubtful 1.234 is 1234."""
         texts = {entry.age: cells.without_flag(entry.text) for entry in self.entries}
-        mark = shown_mark(texts.values()) or ("," if any("." in text for text in texts.values()) else ".")
+        mark = self.mark or ("," if any("." in text for text in texts.values()) else ".")
         return {age: value for age, text in texts.items() if (value := parse_number(text, mark)) is not None}
 
     @property
@@ -75,19 +79,16 @@ def find_series(blocks: list[Block], so_far: int) -> list[Series]:
             else:
                 latest[identity, seen[identity]] = series
                 found.append(series)
-            if so_far + len(found) > MAX_SERIES:
-                raise TooLargeError(
-                    "/file", f"The file has more than {MAX_SERIES:,} series by age. Cut it down."
-                )
+            check_limit(so_far + len(found), MAX_SERIES, "series by age")
     return found
 
 
 def _series(block: Block) -> Iterator[Series]:
     rows, ages = list(block.ages), list(block.ages.values())
     texts = {column: [block.grid.rows[row][column] for row in rows] for column in block.headings}
-    columns = {
-        column: as_labels(texts[column], block.headings[column]) for column in texts if any(texts[column])
-    }
+    # Beside ages at entry, unexplained codes may be policy years, which are no tables of their own.
+    repeats = 1 if vocabulary.names_entry_age(block.age_heading) else max(Counter(ages).values())
+    columns = {c: as_labels(texts[c], block.headings[c], repeats) for c in texts if any(texts[c])}
     label_columns = list(filter(None, columns.values()))[:_MOST_LABEL_COLUMNS]
     keys = keys_among(label_columns, ages)
     roles = [(labels, role(labels, is_key=labels in keys)) for labels in label_columns]
@@ -101,9 +102,8 @@ def _series(block: Block) -> Iterator[Series]:
                 words[its_role] += (labels.in_words(label),)
         for c in (column for column in columns if columns[column] is None):
             entries = [Entry(ages[index].years, texts[c][index], rows[index], c) for index in part]
-            yield Series(
-                block, c, block.headings[c] + words["measure"], words["name"], words["note"], entries
-            )
+            heading = block.headings[c] + words["measure"]
+            yield Series(block, c, heading, words["name"], words["note"], entries)
 
 
 def _parts(group: list[int], ages: list[Age]) -> Iterator[list[int]]:

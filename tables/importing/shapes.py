@@ -14,6 +14,7 @@ RADIXES = {float(10**digits) for digits in range(10)}
 # No population's median rate at these ages is higher.
 _WORKING_AGES, _HIGHEST_WORKING_RATE = range(5, 56), 0.06
 _ADULT_AGES, _LONG_SPAN = range(30, 96), 20
+_GROWN_UP, _LARGEST_STEP = 20, 10
 
 
 def shape(numbers: ByAge) -> Literal["q", "l"] | None:
@@ -34,6 +35,12 @@ def shape(numbers: ByAge) -> Literal["q", "l"] | None:
 
 def starts_at_a_radix(numbers: ByAge) -> bool:
     return next(filter(None, numbers.values()), None) in RADIXES
+
+
+def only_falls(numbers: ByAge) -> bool:
+    """Over adult ages, as no rate of mortality does."""
+    adult = [value for age, value in numbers.items() if age in _ADULT_AGES]
+    return len(set(adult)) > 5 and adult == sorted(adult, reverse=True)
 
 
 def proved_unit(rates: ByAge, living: ByAge) -> Unit | None:
@@ -73,6 +80,9 @@ def oddity(rates: ByAge) -> str | None:
         return "are far below human mortality"
     if not any(list(rates.values())[:2]):
         return "start with zeros, which were read as no deaths"
+    for age, pair in enumerate(pairwise(rates.values()), min(rates) + 1):
+        if age > _GROWN_UP and max(pair) > _LARGEST_STEP * min(pair):
+            return f"jump from {pair[0]:g} to {pair[1]:g} at age {age}"
     if len(rates.keys() & _ADULT_AGES) >= _LONG_SPAN and not _rises_like_mortality(rates):
         return "do not rise with age as human mortality does"
     return None

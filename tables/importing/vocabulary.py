@@ -49,11 +49,11 @@ names_entry_age = finder(r"issue|entry|select|\[[xy]\]|eintritt|beitritt|entree|
 names_attained_age = finder(r"\batt(ained|\b|age)|erreicht|atteint|raggiunt|^(age )?[xy] ?\+ ?\d+$")
 names_interval_end = finder(r"\b(to|end|until|bis|fin|fine|max)\b")
 names_counter = finder(r"^(#|[knt]|no\.?|nr\.?|id|index|row|zeile|lfd.*)$|dur|dauer|term|policy|month|monat")
-_GROUP = r"\b(\w*table|\w*tafel|tavola|basis|plan|class|sexe?|gender|geschlecht|sesso|smoker|region)\b"
+_GROUP = r"\b(\w*ta(ble|fel)|tavola|tariff?|basis|plan|class|sexe?|gender|geschlecht|sesso|smoker|region)\b"
 names_group = finder(rf"^(\w+ )?{_GROUP}( (no|nr|id|number)\b)?\W*$")
 names_key = finder(
     rf"{_GROUP}|\b(\w*year|yr|\w*jahr|annee|anno|time|period[eo]?|date|zeit\w*|[ck]ohorte?|coorte|jahrgang"
-    r"|generation|group|tariff?|cod[e]?|id|dur(ation|ee|ata)?|dauer)\b|^t$"
+    r"|generation|group|code?|id|py|dur(ation|ee|ata)?|dauer)\b|^t$"
 )
 names_value = finder(r"^(obs )?(value|wert|valeur|valore|osservazione)$")
 _NOTES = r"(sources?|quelle|fonte|(foot)?notes?|nota|(an|be)merkung(en)?|[ck]omment\w*|remar[kq]\w*)\b"
@@ -72,25 +72,25 @@ _SEXES: dict[Sex, re.Pattern[str]] = {
     "both": re.compile(r"\b(unisex|both sexes|persons|totale?|ensemble|insgesamt|zusammen)\b"),
 }
 
-# These words make a column something else, whatever symbol stands beside them.
-_NOT_MORTALITY = (
-    r"improvement|projection scale|\btrend|verbesserung|amelioration|lapse|storno|rachat|withdrawal"
-    r"|termination|incidence|claim cost|remarriage|recovery|invalidisierung|selection factor|selektionsfaktor"
+# These words make a column something else, whatever symbol stands beside them, but for "qx with trend".
+_OTHER_SUBJECT = (
+    r"(?<!without )(?<!no )(?<!ohne )(?<!with )(?<!mit )(improvement|projection scale|\btrend|verbesserung"
+    r"|amelioration|lapse|storno|rachat|withdrawal|termination|incidence|claim cost|remarriage|recovery"
+    r"|invalidisierung|selection factor|selektionsfaktor)"
 )
 _NOT_THE_VALUE = re.compile(
     r"\b(error|erreur|errore|\w*fehler|variance|varianz|deviation|confidence|konfidenz\w*|confiance"
     r"|cumul\w*|kumul\w*|monthly|monatlich\w*|mensuel\w*|mensil[ei]|t ?q ?x|disability (rate|prob)\w*"
     r"|(lower|upper)(?! [a-z])|(lower|upper) (bound|limit|ci)"
-    r"|log|ln|logit|ratio|diff\w*|s\.?e\.?(?= ?\())\b|^1 ?- ?q|^([2-9]|10) ?q ?x|" + _NOT_MORTALITY
+    r"|log|ln|logit|ratio|diff\w*|s\.?e\.?(?= ?\())\b|^1 ?- ?q|^([2-9]|10) ?q ?x|" + _OTHER_SUBJECT
 )
-_OTHER_SUBJECT = re.compile(rf"(?<!without )(?<!no )(?<!ohne )(?<!with )(?<!mit )({_NOT_MORTALITY})")
 _SYMBOL = re.compile(
     r"(?<![^\W\d_])n?(?:([qle])(?:bar|[°˚o0])?[_(\[]{0,2}[xy]|([mμdptanci]|mu)[_(\[]{0,2}x)"
     r"(?![a-z]{2})(?![- ]?(?:smok|fum))"
     r"|^(?:[\d,.' ]+[*×·]? ?)?([qle])(?: [xy]\b|[°˚]?$)|(?<![^\W\d_])(q)(?![^\W\d_])|^(μ|mu)$",
     re.IGNORECASE,
 )
-_SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "m", "mu": "m"}
+_SYMBOLS: dict[str, Quantity] = {"q": "q", "l": "l", "e": "e", "m": "m", "μ": "m", "mu": "m", "i": "other"}
 _ACTUARIES_RATE = (
     r"mort(ality|\.)? ?rate|rates? of mortality|deaths per (1[ ,.']?000\b|thousand)"
     r"|taux (annuel )?de (mortalite|deces)|tass[oi] (annu[oi] )?di mortalita|사망[률율]|死亡率"
@@ -130,6 +130,7 @@ _WORDS: tuple[tuple[Quantity, str], ...] = (
     ("other", r"annuity due|barwert|\bfa[ck]tor\b"),
     ("other", r"(\b(premiums?|reserves?|primes?|premio?|salary)|prae?mien?|beitrag)\b(?! (basis|table))"),
 )
+_names_death_rate = finder(_DEMOGRAPHERS_RATE)
 _names_observed_rate = finder(
     rf"{_DEMOGRAPHERS_RATE}|crude|\b(raw|rohe?|bruts?|grezz[oi])\b"
     r"|observ|osserv|specifi|(000|thousand) (population|habitant|abitanti)"
@@ -170,9 +171,7 @@ def names_age(cell: str) -> bool:
 
 
 def names_central_rate(text: str) -> bool:
-    return not text[0].isdigit() and (
-        quantity([text]) == "m" or bool(re.search(_DEMOGRAPHERS_RATE, fold(text)))
-    )
+    return not text[0].isdigit() and (quantity([text]) == "m" or _names_death_rate(text))
 
 
 def is_actuaries_rate(texts: Sequence[str]) -> bool:
@@ -183,7 +182,7 @@ def is_actuaries_rate(texts: Sequence[str]) -> bool:
 
 def other_subject(title: str) -> str | None:
     """The word by which a title announces rates of something other than death."""
-    match = _OTHER_SUBJECT.search(fold(title))
+    match = re.search(_OTHER_SUBJECT, fold(title))
     return match[0] if match else None
 
 
@@ -206,7 +205,7 @@ def quantity(heading: Sequence[str]) -> Quantity | None:
 @lru_cache(maxsize=4096)
 def _quantity(heading: tuple[str, ...]) -> Quantity | None:
     folded = [fold(cell) for cell in reversed(heading)]
-    if any(_NOT_THE_VALUE.search(cell) for cell in folded if not _is_qualified(cell)):
+    if any(map(_NOT_THE_VALUE.search, folded)):
         return "other"
     for cell in reversed(heading):
         if match := _SYMBOL.search(_plain(cell)):
@@ -216,11 +215,6 @@ def _quantity(heading: tuple[str, ...]) -> Quantity | None:
             return "L" if is_capital else _SYMBOLS.get(letter.lower(), "derived")
     texts = (*folded, " ".join(reversed(folded)))
     return next((meaning for text in texts for meaning, words in _WORDS if re.search(words, text)), None)
-
-
-def _is_qualified(cell: str) -> bool:
-    """As in "qx without improvement"."""
-    return re.search(_NOT_MORTALITY, cell) is not None and _OTHER_SUBJECT.search(cell) is None
 
 
 def unit(texts: Sequence[str]) -> Unit | None:

@@ -562,3 +562,23 @@ def test_a_label_does_not_overrule_a_heading():
     classes = {"never": FEMALE, "ex": MALE}
     body = [[smoker, age, rates[age]] for smoker, rates in classes.items() for age in AGES]
     check(as_csv([["smoker", "age", "qx"], *body]), classes)
+
+
+def named(rows):
+    return {found.name: found.table.qx.tolist() for found in read_tables(as_csv(rows)).tables}
+
+
+def test_codes_under_any_heading_tell_tables_apart():
+    body = [[age, code, table[age]] for age in AGES for code, table in ((1, MALE), (2, FEMALE))]
+    assert named([["age", "decile", "qx"], *body]) == {"decile 1": MALE, "decile 2": FEMALE}
+
+
+def test_numbered_rows_below_ages_across():
+    rows = [["Table", *AGES], [1, *MALE], [2, *FEMALE], [3, *MALE]]
+    assert named(rows) == {"Table 1": MALE, "Table 2": FEMALE, "Table 3": MALE}
+
+
+def test_a_label_halfway_down_its_rows_does_not_splice_two_tables():
+    tables = (("M", MALE), ("F", FEMALE))
+    body = [[sex if age == 50 else "", age, table[age]] for sex, table in tables for age in AGES]
+    assert list(named([["sex", "age", "qx"], *body]).values()) == [MALE, FEMALE]

@@ -129,3 +129,24 @@ def test_no_built_in_table_is_far_off_human_mortality():
         assert "unusual_rates" not in codes([["age", "qx"], *enumerate(table.qx.tolist(), table.min_age)]), (
             entry.id
         )
+
+
+def test_survivors_as_a_class_of_lives_have_rates():
+    body = [[name, age, MALE[age]] for name in ("Retirees", "Survivors") for age in AGES]
+    assert rates([["class", "age", "Mortality rate"], *body]) == [MALE, MALE]
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "age"),
+    [
+        ("qx", [*MALE[:50], 100 * MALE[50], *MALE[51:]], 50),
+        ("qx", [*MALE[:60], 0], 60),
+        ("lx", [*survivors(MALE)[:61], 0], 60),
+    ],
+    ids=["a slipped point", "rates padded with one zero", "survivors padded with one zero"],
+)
+def test_a_jump_in_the_rates_gets_a_warning(heading, values, age):
+    (notice,) = read_tables(as_csv([["age", heading], *enumerate(values)])).notices
+    assert notice.code == "unusual_rates"
+    assert "jump from" in notice.detail
+    assert f"at age {age}." in notice.detail

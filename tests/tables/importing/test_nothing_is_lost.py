@@ -200,3 +200,36 @@ def test_no_cap_on_warnings_hides_what_was_left_out():
     body = [[year, age, MALE[age] if age else "", 0.1] for year in range(1900, 1960) for age in range(5)]
     codes = [code for code, _ in left_out([["year", "age", "qx", "lapse"], *body])[1]]
     assert codes[-2:] == ["columns_ignored", "more_warnings"]
+
+
+@pytest.mark.parametrize("cell", ["#UNCALCULATED", "#REF!", "({:f})", "{:f}a", "<{:f}"])
+def test_a_column_of_faulty_rates_is_no_column_of_labels(cell):
+    rows = [["age", "qx", "Female"], *([age, MALE[age], cell.format(MALE[age])] for age in range(60))]
+    tables, ((_, detail),) = left_out(rows)
+    assert tables == 1
+    assert detail.startswith("Left out: Column C ('Female'). No cell is a plain number.")
+
+
+@pytest.mark.parametrize(
+    ("heading", "factor"),
+    [("ix", 30), ("TX", 2), ("Accidental deaths", 0.1), ("Deaths per 100 000", 200_000)],
+)
+def test_rates_of_their_own_do_not_pass_for_a_life_tables_further_column(heading, factor):
+    tables, ((_, detail),) = left_out(
+        [["age", "qx", heading], *([x, MALE[x], factor * MALE[x]] for x in range(60))]
+    )
+    assert (tables, detail.startswith(f"Left out: Column C ('{heading}')")) == (1, True)
+
+
+def test_the_commutation_number_m_is_no_central_rate():
+    def rows(values):
+        return [["x", "q(x)", "M(x)"], *([age, MALE[age], values[age]] for age in range(60))]
+
+    assert left_out(rows([19208 - 90 * age for age in range(60)])) == (1, [])
+    assert "central death rates" in left_out(rows(MALE))[1][0][1]
+
+
+@pytest.mark.parametrize("caption", ["Central death rates", "Improvement rates"])
+def test_a_heading_does_not_reach_past_a_caption_of_another_meaning(caption):
+    tables, ((code, detail),) = left_out([["age", "qx"], *enumerate(MALE), [], [caption], *enumerate(MALE)])
+    assert (tables, code, caption in detail) == (1, "part_skipped", True)

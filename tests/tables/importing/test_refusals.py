@@ -192,10 +192,21 @@ def without_ages(*first_rows, min_age=25):
 
 def test_the_first_age_above_the_rates_is_no_rate():
     assert without_ages([25]) == (25, {"ages_inferred"})
-    with pytest.raises(
-        InputError, match=r"/min_age: Line 2, column A: 25 may be the first age, or the value"
-    ):
+    with pytest.raises(InputError, match=r"/min_age: Line 2, column A: 25 may be an age, or the value"):
         without_ages([25], min_age=20)
+    with pytest.raises(InputError, match=r"/min_age: Line 3, column A: 100 may be an age, or the value"):
+        without_ages([25], [100])
+
+
+def test_a_last_value_that_looks_like_a_year_is_a_value():
+    assert rates([["lx"], [10000], [5000], [2000]], min_age=97) == [[0.5, 0.6]]
+
+
+def test_a_first_age_that_the_file_contradicts_is_not_passed_over_in_silence():
+    def codes(min_age):
+        return [notice.code for notice in read_tables(as_csv(PLAIN), Hints(min_age=min_age)).notices]
+
+    assert (codes(0), codes(20)) == ([], ["hints_ignored"])
 
 
 def test_a_first_age_that_would_fit_as_a_rate_is_refused():

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.tables.files import MALE, as_csv, as_xlsx, survivors, times
+from tests.tables.files import FEMALE, MALE, as_csv, as_xlsx, survivors, times
 from thiele.core.basis.mortality import Life, lifetime
 from thiele.core.errors import InputError
 from thiele.tables.importing.findings import Hints
@@ -229,3 +229,24 @@ def test_a_table_with_attained_ages_below_another():
     rows = [["age", "qx"], *enumerate(MALE[:9]), ["x", "q[x]", "q[x]+1", "qx+2", "x+2"]]
     plain, select = read_tables(as_csv(rows + [[*row, row[0] + 2] for row in BY_ENTRY_AGE])).tables
     assert (plain.table.qx.tolist(), select.table.select.qx[3].tolist()) == (MALE[:9], SELECT[3])
+
+
+THREE_YEARS = [[age, FEMALE[age], FEMALE[age + 1], MALE[age + 2]] for age in range(30, 60)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Issue age", "First year", "Second year", "Thereafter"], *THREE_YEARS],
+        [["Âge à l'entrée", "Année 1", "Année 2", "Année 3 et plus"], *THREE_YEARS],
+        [["Issue age", "Y1", "Y2", "Y3"], *THREE_YEARS],
+        [
+            ["issue_age", "PY", "qx"],
+            *([row[0], year, row[year]] for row in THREE_YEARS for year in (1, 2, 3)),
+        ],
+    ],
+)
+def test_policy_years_by_entry_age_do_not_pass_for_plain_tables(rows):
+    (found,) = read_tables(as_csv(rows), Hints(select_by="entry_age")).tables
+    assert (found.table.min_age, found.table.qx.tolist()) == (32, MALE[32:62])
+    assert found.reading.select_by == "entry_age"
