@@ -132,7 +132,10 @@ def _cautions(columns: list[Column], kind: ColumnKind, table: Table, hints: Hint
     for column, edge in ((columns[0], 0), (columns[-1], 0), (columns[-1], -1)):
         if column.series.entries[edge].age not in column.values:
             ages = f"ages {min(column.values)} to {max(column.values)}"
-            detail = f"{column.series.place} has values for {ages} only. Empty cells or zeros were left out."
+            rest = (
+                "A band of ages was" if column.series.entries[edge].is_band else "Empty cells or zeros were"
+            )
+            detail = f"{column.series.place} has values for {ages} only. {rest} left out."
             yield Notice("ages_without_values", detail)
     if oddity := shapes.oddity(_by_age(table)):
         yield Notice("unusual_rates", f"{first.place}: the rates {oddity}. Check the values, unit and kind.")

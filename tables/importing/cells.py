@@ -13,6 +13,8 @@ class Age(NamedTuple):
     years: int
     is_open: bool = False
     """As in "110+"."""
+    is_band: bool = False
+    """As in "85–89"."""
 
 
 _YEARS = r"(?: ?(?:years?(?: old)?|yrs?|y|jahren?|jahr|j\.|ans?|ann[oi]|[세歳岁歲]))?"
@@ -21,7 +23,7 @@ _AND_OVER = (
     r"|(?:et|ou) (?:plus|\+)|(?:e|ed|o) (?:piu|oltre)|이상|以上"
 )
 _SINGLE = re.compile(rf"(?:age ?|alter |eta |y)?\[?(\d{{1,3}})(?:[.,]0*)?\]?{_YEARS}(?: ?\*+| ?\(?[a-z]\))?")
-_INTERVAL = re.compile(rf"y?(\d{{1,3}}) ?(?:-|—|to|bis(?: unter)?|a) ?<?\d{{1,3}}{_YEARS}")
+_INTERVAL = re.compile(rf"y?(\d{{1,3}}) ?(?:-|—|to|bis(?: unter)?|a) ?<?(\d{{1,3}}){_YEARS}")
 _OPEN = re.compile(
     rf"(\d{{1,3}}){_YEARS} ?(?:{_AND_OVER}){_YEARS}(?: ?\*+)?|(?:y ge|>=|≥|ab) ?(\d{{1,3}}){_YEARS}"
 )
@@ -56,7 +58,7 @@ def age(cell: str) -> Age | None:
 def _age(cell: str) -> Age | None:
     text = _LEADER.sub("", fold(cell))
     if match := _SINGLE.fullmatch(text) or _INTERVAL.fullmatch(text):
-        found = Age(int(match[1]))
+        found = Age(int(match[1]), is_band=int(match.groups()[-1]) > int(match[1]) + 1)
     elif match := _OPEN.fullmatch(text):
         found = Age(int(match[1] or match[2]), is_open=True)
     else:

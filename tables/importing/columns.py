@@ -38,8 +38,13 @@ def read_column(series: Series, hints: Hints) -> Column:
 
 
 def without_padding(column: Column, kind: ColumnKind) -> Column:
-    """Less the zeros that only fill the column. Survivors who die out keep theirs, for the last rate."""
-    values = column.values
+    """Less the zeros that only fill the column, and a last rate that is of several years.
+
+    Survivors who die out keep their zero, for the last rate.
+    """
+    values, final = column.values, column.series.entries[-1]
+    if kind == "qx" and final.is_band and len(values) > 1 and values.get(final.age) != 1:
+        values = {age: rate for age, rate in values.items() if age != final.age}
     filled = [age for age in values if values[age] != 0] or list(values)
     first, last, zeros = filled[0], filled[-1], max(values) - filled[-1]
     if kind == "qx":

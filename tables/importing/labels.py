@@ -50,9 +50,10 @@ def as_labels(texts: list[str], heading: Heading, repeats: int) -> Labels | None
 
 
 def keys_among(columns: list[Labels], ages: list[Age]) -> list[Labels]:
-    """The fewest columns that leave each age once in a group. Flags and row ids cover few ages."""
-    if len(set(ages)) == len(ages):
-        return []
+    """The fewest columns that leave each age once in a group. Flags and row ids cover few ages.
+
+    Two sexes are two tables, even where the ages of one go on from the other's.
+    """
 
     def coverage(labels: Labels) -> float:
         return len(set(zip(labels.texts, ages, strict=True))) / len(set(labels.texts))
@@ -69,6 +70,10 @@ def keys_among(columns: list[Labels], ages: list[Age]) -> list[Labels]:
         if len(set(finer)) > len(set(combined)):
             keys.append(labels)
             combined = finer
+    for labels in filter(_names_sexes, columns):
+        groups = list(zip([""] * len(ages), *(key.texts for key in keys), strict=True))
+        if len(set(zip(groups, labels.texts, strict=True))) > len(set(groups)):
+            keys.append(labels)
     return keys
 
 
@@ -81,6 +86,11 @@ def role(labels: Labels, *, is_key: bool) -> Role:
             return "measure"
     is_name = is_key or all(vocabulary.sex([label]) or cells.is_period(label) for label in distinct - {""})
     return "name" if is_name else "note"
+
+
+def _names_sexes(labels: Labels) -> bool:
+    sexes = {vocabulary.sex([label]) for label in set(labels.texts)}
+    return len(sexes) > 1 and None not in sexes and not vocabulary.names_notes(labels.heading)
 
 
 def _names_ages(heading: str) -> bool:

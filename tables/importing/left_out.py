@@ -79,7 +79,7 @@ def loose_numbers(grid: Grid, blocks: list[Block], grid_series: list[Series]) ->
     taken: dict[int, bytearray] = defaultdict(lambda: bytearray(grid.width + 1))
     for series in grid_series:
         lines, turned = series.block.grid.lines, series.block.grid.turned
-        for _, _, row, column in series.entries:
+        for _, _, row, column, _ in series.entries:
             taken[lines[column if turned else row]][row if turned else column] = True
     strays = {block.grid.lines[row] for block in blocks if not block.grid.turned for row in block.strays}
 
@@ -89,7 +89,7 @@ def loose_numbers(grid: Grid, blocks: list[Block], grid_series: list[Series]) ->
         for column, cell in enumerate(texts):
             if (used and (used[column] or cell.isdecimal())) or not cells.is_number(cell):
                 continue
-            if not cells.is_period(cell) and (line in strays or not cells.age(cell)):
+            if not cells.is_period(cell) and (line in strays or not blocks or not cells.age(cell)):
                 loose[index].append(column)
     spans = []
     for _, run in groupby(enumerate(loose), key=lambda pair: pair[1] - pair[0]):

@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     text: str
     row: int
     column: int
+    is_band: bool
 
 
 @dataclass(eq=False)
@@ -101,7 +102,7 @@ def _series(block: Block) -> Iterator[Series]:
             if (label := labels.texts[part[0]]) and all(labels.texts[index] == label for index in part):
                 words[its_role] += (labels.in_words(label),)
         for c in (column for column in columns if columns[column] is None):
-            entries = [Entry(ages[index].years, texts[c][index], rows[index], c) for index in part]
+            entries = [Entry(ages[i].years, texts[c][i], rows[i], c, ages[i].is_band) for i in part]
             heading = block.headings[c] + words["measure"]
             yield Series(block, c, heading, words["name"], words["note"], entries)
 

@@ -233,3 +233,31 @@ def test_the_commutation_number_m_is_no_central_rate():
 def test_a_heading_does_not_reach_past_a_caption_of_another_meaning(caption):
     tables, ((code, detail),) = left_out([["age", "qx"], *enumerate(MALE), [], [caption], *enumerate(MALE)])
     assert (tables, code, caption in detail) == (1, "part_skipped", True)
+
+
+def test_the_rate_of_a_last_band_of_ages_is_no_yearly_rate():
+    def read(last_age, rate):
+        findings = read_tables(as_csv([["age", "qx"], *enumerate(MALE[:85]), [last_age, rate]]))
+        return findings.tables[0].table.qx.tolist(), [notice.detail for notice in findings.notices]
+
+    assert read("85-89", 0.55) == (
+        MALE[:85],
+        ["Column B ('qx') has values for ages 0 to 84 only. A band of ages was left out."],
+    )
+    assert read("85-86", MALE[85]) == (MALE[:86], [])
+    assert read("85-120", 1)[0] == [*MALE[:85], 1]
+
+
+def test_sexes_whose_ages_join_are_two_tables():
+    body = [["Male" if age < 40 else "Female", age, MALE[age]] for age in range(20, 60)]
+    tables = [found.table for found in read_tables(as_csv([["sex", "age", "qx"], *body])).tables]
+    assert [(table.min_age, table.qx.tolist()) for table in tables] == [(20, MALE[20:40]), (40, MALE[40:60])]
+
+
+def test_whole_numbers_on_a_sheet_without_ages_are_named():
+    sheets = {
+        "Rates": [["age", "qx"], *enumerate(MALE)],
+        "More": [["per mille"], [12], [47], [31], [95], [8]],
+    }
+    (notice,) = read_tables(as_xlsx(sheets)).notices
+    assert notice.detail.startswith("Left out: the numbers in A2:A6 (Sheet 'More').")
