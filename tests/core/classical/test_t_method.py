@@ -1,6 +1,7 @@
 """Jecklin's t-method, from a group's totals."""
 
 import gc
+import weakref
 
 import pytest
 
@@ -56,10 +57,9 @@ def test_the_factors_are_interpolated_between_whole_ages():
 def test_the_columns_are_freed_without_the_garbage_collector():
     """Left to it, a megabyte of them for each request made a worker's memory creep up."""
     basis = Basis(catalogue.load_table("mw1-1883-unisex"), 0.035)
-    gc.collect()
     gc.disable()
     try:
-        EntryColumns(basis)
-        assert gc.collect() == 0
+        columns = weakref.ref(EntryColumns(basis))
+        assert columns() is None
     finally:
         gc.enable()
