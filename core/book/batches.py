@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from thiele.core.book.distinct import distinct, is_varied
-from thiele.core.book.lives import NO_LIFE
+from thiele.core.book.lives import JOINT, LAST_SURVIVOR, NO_LIFE
 from thiele.core.book.on_basis import OnBasis
 from thiele.core.book.rows import When
 from thiele.core.contracts.contract import LegName
@@ -26,6 +26,7 @@ from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, pick, s
 
 # Rows times years: enough to outweigh a call of numpy, and few enough to stay near the processor.
 _CELLS = 120_000
+_CELLS_OF_TWO_LIVES = {JOINT: _CELLS // 2, LAST_SURVIVOR: _CELLS // 4}
 # Contracts whose payments fall at the same times have batches of their own, if they are so many.
 _FEWEST_ALIKE = 250
 
@@ -121,7 +122,7 @@ class Batches:
             kind, state = (int(pick(key, rows[members[0]])) for key in (self._kind, self._state))
             while len(members):
                 count = int(counts[members[0]])
-                part, members = np.split(members, [-(-_CELLS // count)])
+                part, members = np.split(members, [-(-_CELLS_OF_TWO_LIVES.get(kind, _CELLS) // count)])
                 yield Batch(rows[part], count, kind, state, timings)
 
     def lives(self, batch: Batch) -> Lives:
