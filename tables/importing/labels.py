@@ -63,16 +63,17 @@ def keys_among(columns: list[Labels], ages: list[Age]) -> list[Labels]:
         is_code = labels.texts[0].isdecimal()
         return vocabulary.names_notes(labels.heading), -round(coverage(labels)), is_code, is_prose
 
-    keys = []
-    combined: list[object] = list(ages)
+    keys: list[Labels] = []
+
+    def parts_further(labels: Labels, *within: list[Age]) -> bool:
+        rows = set(zip(labels.texts, *within, *(key.texts for key in keys), strict=True))
+        return len(rows) > len({row[1:] for row in rows})
+
     for labels in sorted((c for c in columns if coverage(c) >= 2 and _may_be_a_key(c, ages)), key=merit):
-        finer: list[object] = list(zip(combined, labels.texts, strict=True))
-        if len(set(finer)) > len(set(combined)):
+        if parts_further(labels, ages):
             keys.append(labels)
-            combined = finer
     for labels in filter(_names_sexes, columns):
-        groups = list(zip([""] * len(ages), *(key.texts for key in keys), strict=True))
-        if len(set(zip(groups, labels.texts, strict=True))) > len(set(groups)):
+        if parts_further(labels):
             keys.append(labels)
     return keys
 
