@@ -6,8 +6,9 @@ from thiele.app.inputs.base import Duration, Model, Names
 from thiele.app.inputs.basis import BasisSpec, resolve_basis
 from thiele.app.inputs.policy import Policy, resolve_policy
 from thiele.core.basis.basis import Basis
-from thiele.core.contracts import policy as policy_terms
-from thiele.core.valuation.valuation import Valuation, value_policy
+from thiele.core.contracts.agreement import Agreement
+from thiele.core.contracts.dates import PolicyTime
+from thiele.core.valuation.whole import WholePolicy, value_policy
 
 
 class TariffRequest(Model):
@@ -17,9 +18,7 @@ class TariffRequest(Model):
     policy: Policy
     premium_basis: BasisSpec | None = Field(None, description="The tariff, where it is not `basis`.")
 
-    def resolve(
-        self, library: Names, in_any_state: bool = False
-    ) -> tuple[policy_terms.Policy, Basis, Basis | None]:
+    def resolve(self, library: Names, in_any_state: bool = False) -> tuple[Agreement, Basis, Basis | None]:
         basis, tariff = resolve_basis(self.basis, library), None
         if self.premium_basis is not None:
             tariff = resolve_basis(self.premium_basis, library, "/premium_basis")
@@ -31,5 +30,5 @@ class ValuationRequest(TariffRequest):
         0, description="Whole years since entry, for the origin `valuation`."
     )
 
-    def valuation(self, library: Names) -> Valuation:
-        return value_policy(*self.resolve(library), self.valuation_duration)
+    def valuation(self, library: Names) -> WholePolicy:
+        return value_policy(*self.resolve(library), PolicyTime(self.valuation_duration))

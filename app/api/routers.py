@@ -2,6 +2,7 @@
 
 from thiele.app.api import workbench
 from thiele.app.api.administration.route import router as administration
+from thiele.app.api.alteration.route import router as alteration
 from thiele.app.api.bounds.route import router as bounds
 from thiele.app.api.makeham_fit.route import router as makeham_fit
 from thiele.app.api.payg.route import router as payg
@@ -18,6 +19,7 @@ ROUTERS = (
     policies,
     underwriting,
     administration,
+    alteration,
     sensitivity,
     bounds,
     table_import,

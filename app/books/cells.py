@@ -189,7 +189,7 @@ class CellReader:
         if column.takes_json and str not in column.kinds:
             parts = [each.name for each in COLUMNS.values() if each.path[:-1] == column.path]
             columns = f", or in columns such as `{parts[0]}`" if parts else ""
-            way_out = f" {own_columns.way_out(name)}" if name == "rating" else ""
+            way_out = f" {own_columns.way_out(name)}" if name in own_columns.COMMON_HEADINGS else ""
             reader.refuse(name, texts.column(bool), f"Give this as JSON{columns}.{way_out}")
             return
         if name == "state":

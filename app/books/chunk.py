@@ -12,7 +12,7 @@ import pyarrow as pa
 from thiele.app.books.fields import FieldReader, Json, is_given, stated
 from thiele.app.books.options import Reading
 from thiele.app.books.row import COLUMNS
-from thiele.app.books.terms import Terms
+from thiele.app.books.terms import PARTS, Terms
 from thiele.core.book.book import Book
 from thiele.core.book.distinct import Column
 from thiele.core.book.faults import Faults
@@ -22,7 +22,7 @@ from thiele.core.contracts.rating import TABLE_RATINGS
 from thiele.core.errors import Notice
 from thiele.core.vectors import Figure, pick
 
-_OWN = {each.name for each in fields(Book)}
+_OWN = {each.name for each in fields(Book)} - {*PARTS}
 """The columns that the engine takes row by row. All others are terms that rows share."""
 
 _NONE_IS_ZERO = ("benefit_step", "benefit_growth", "extra_mortality", "extra_deaths_per_mille", "lien")
@@ -97,7 +97,7 @@ def book_of(
     by_value = {
         name: _labels(reader, name) for name in group_by if name not in labels and name not in RECKONED
     }
-    return Book(reader.size, *terms.of(columns, reader.size), **own, labels={**labels, **by_value})
+    return Book(reader.size, **terms.of(columns, reader.size), **own, labels={**labels, **by_value})
 
 
 def _labels(reader: FieldReader, name: str) -> Labels[Any]:

@@ -31,6 +31,8 @@ _WHOLE = re.compile(r"([+-]?[0-9]+)[.,]0+")
 _PAIRS = (
     ("age", "birth_date"),
     ("duration", "duration_months"),
+    ("term", "term_to_age"),
+    ("premium_term", "premium_to_age"),
     ("second_life_age", "second_life_birth_date"),
     ("extra_mortality", "rating_table"),
 )

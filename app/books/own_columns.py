@@ -10,6 +10,9 @@ from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError, Notice
 from thiele.core.vectors import Figure, any_of
 
+COMMON_HEADINGS = ("rating", "riders", "alterations", "attributes")
+"""Fields that take JSON, and that a system may have plain text under."""
+
 _STATES = COLUMNS["state"].choices
 _LIKE_A_STATE = re.compile("activ|alive|dead|death|died|deceas|disab|widow|first|second", re.IGNORECASE)
 

@@ -114,8 +114,17 @@ def _as_json(column: pa.Array) -> pa.Array:
 
     # NaN becomes null.
     write = partial(orjson.dumps, default=plain_value, option=orjson.OPT_PASSTHROUGH_DATETIME)
-    texts = [None if value is None else write(value).decode() for value in column.to_pylist()]
+    texts = [None if value is None else write(_without_nulls(value)).decode() for value in column.to_pylist()]
     return pa.array(texts, pa.string())
+
+
+def _without_nulls(value: Any, is_listed: bool = False) -> Any:
+    """A column's records all have the same fields. So a null in an alteration must not clear its field."""
+    if isinstance(value, list):
+        return [_without_nulls(item, True) for item in value]
+    if isinstance(value, dict) and is_listed:
+        return {name: _without_nulls(part, True) for name, part in value.items() if part is not None}
+    return value
 
 
 def _checked(column: pa.Array, with_json: bool) -> pa.Array:

@@ -46,6 +46,13 @@ def column_at_fault(fault: InputError, given: Collection[str]) -> str | None:
     return next(parts, BY_PATH[path].name) if path else None
 
 
+def reason_of(fault: InputError) -> str:
+    """A cell that lists riders or alterations holds many fields, so the reason names its own."""
+    path = fault.path[1:]
+    is_inside = fault.path[0:1] == ("policy",) and len(path) > 1 and path[0] in ("riders", "alterations")
+    return f"`{'.'.join(map(str, path))[:200]}`: {fault.detail}" if is_inside else fault.detail
+
+
 def shown(text: str) -> str:
     """A user's text, cut short for a message."""
     return repr(text if len(text) <= 40 else text[:40] + "…")

@@ -87,7 +87,7 @@ class Column:
     path: Path
     info: FieldInfo
     kinds: tuple[Any, ...]
-    """What a value may be: types, models, `list`, and `Literal`s."""
+    """What a value may be: types, models, `list`, `dict`, and `Literal`s."""
 
     @property
     def annotation(self) -> Any:
@@ -109,7 +109,7 @@ class Column:
 
     @cached_property
     def takes_json(self) -> bool:
-        return any(kind is list or _is_model(kind) for kind in self.kinds)
+        return any(kind in (list, dict) or _is_model(kind) for kind in self.kinds)
 
     @cached_property
     def judge(self) -> TypeAdapter[Any]:
@@ -128,7 +128,7 @@ def _kinds(annotation: Any) -> Iterator[Any]:
     elif origin in (Union, UnionType):
         yield from (kind for member in get_args(annotation) for kind in _kinds(member))
     elif annotation is not NoneType:
-        yield list if origin is list else annotation
+        yield origin if origin in (list, dict) else annotation
 
 
 def _columns(model: type[BaseModel], parent: Path = ()) -> Iterator[Column]:

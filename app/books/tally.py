@@ -11,7 +11,7 @@ from thiele.app.books import ids
 from thiele.app.books.chunk import Chunk, Kept
 from thiele.app.books.codes import MOST_CODES_NAMED
 from thiele.app.books.options import Reading
-from thiele.app.books.rejected import RejectedRow, column_at_fault, shown
+from thiele.app.books.rejected import RejectedRow, column_at_fault, reason_of, shown
 from thiele.app.serving.limits import MAX_ANSWER_FIGURES, MAX_ANSWER_ROWS, MAX_PORTFOLIO_FILE_ROWS
 from thiele.app.serving.validation import MOST_ERRORS
 from thiele.core.book.distinct import Column
@@ -166,7 +166,7 @@ def _outcome(plan: Plan, chunk: Chunk, readings: Readings, with_results: bool) -
     for error in errors.values:
         if error.place not in columns:
             columns[error.place] = column_at_fault(error, chunk.given)
-    reasons = errors.map(lambda error: (columns[error.place], error.detail))
+    reasons = errors.map(lambda error: (columns[error.place], reason_of(error)))
     listed = []
     for row, code in zip(rejected[:MOST_ERRORS].tolist(), reasons.codes.tolist(), strict=False):
         (column, reason), line = reasons.values[code], None if chunk.lines is None else int(chunk.lines[row])

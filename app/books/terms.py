@@ -1,10 +1,11 @@
 """The terms that rows share. Each different set is read once, as the request for a single policy is."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import orjson
 from pydantic import ValidationError
 
 from thiele.app.books.fields import Json, given_twice, is_given, place_of
@@ -14,9 +15,19 @@ from thiele.app.inputs.base import Names
 from thiele.app.inputs.policy import Policy, resolve_policy
 from thiele.app.serving.validation import input_errors, path_of, pointer_of
 from thiele.core.book.labels import Labels, combinations
+from thiele.core.contracts.agreement import Rider
+from thiele.core.contracts.policy import LARGEST_AMOUNT
 from thiele.core.errors import InputError
 
-_PARTS = ("rating", "second_life")
+PARTS = {
+    "rating": "ratings",
+    "second_life": "second_lives",
+    "attributes": "attributes",
+    "riders": "riders",
+    "alterations": "alterations",
+}
+"""The fields that are read apart from the rest of a policy, with their names in a `Book`."""
+
 _MOST_KEPT = 30_000
 
 _Cells = list[tuple[str, Any]]
@@ -30,38 +41,43 @@ class Terms:
         self._known: dict[tuple[str | None, ...], dict[tuple[Any, ...], Any]] = {}
         """By the part and the names of its columns, and then by their values."""
 
-    def of(
-        self, columns: Sequence[tuple[str, Any]], size: int
-    ) -> tuple[Labels[Any], Labels[Any], Labels[Any]]:
-        """Each row's policy, rating and second life. They vary apart, so each has few different values."""
+    def of(self, columns: Sequence[tuple[str, Any]], size: int) -> dict[str, Labels[Any]]:
+        """Each row's policy and its parts, as `Book` names them. They vary apart, so each has few values."""
         if sum(map(len, self._known.values())) > _MOST_KEPT:
             self._known.clear()
-        policies, ratings, lives = (self._labels(part, columns, size) for part in (None, *_PARTS))
-        return policies, ratings, lives
+        parts = {name: self._labels(part, columns, size) for part, name in PARTS.items()}
+        return {"policies": self._labels(None, columns, size), **parts}
 
     def _labels(self, part: str | None, columns: Sequence[tuple[str, Any]], size: int) -> Labels[Any]:
         own = [
             pair
             for pair in columns
-            if (root := COLUMNS[pair[0]].path[0]) == part or not (part or root in _PARTS)
+            if (root := COLUMNS[pair[0]].path[0]) == part or not (part or root in PARTS)
         ]
         names = [name for name, _ in own]
         known = self._known.setdefault((part, *names), {})
 
         def terms(values: tuple[Any, ...]) -> Any:
             if values not in known:
-                cells = [pair for pair in zip(names, values, strict=True) if is_given(pair[1])]
-                try:
-                    known[values] = self._resolved(part, cells)
-                except InputError as error:
-                    known[values] = InputError(error.place, error.detail)
+                known[values] = _or_error(self._resolved, part, names, values)
             return known[values]
 
-        return combinations([_comparable(column) for _, column in own], slice(None), size).map(terms)
+        def riders(cells: tuple[Any, ...]) -> Any:
+            """Their sums and premiums differ from row to row, and the rest is read once."""
+            if not (cells and cells[0]) or (apart := _amounts_apart(cells[0].text)) is None:
+                return terms(cells)
+            if isinstance(read := terms((Json(apart[0]),)), InputError):
+                return read
+            return tuple([Rider._make(rider[:-3] + own) for rider, own in zip(read, apart[1], strict=True)])
+
+        cells = combinations([_comparable(column) for _, column in own], slice(None), size)
+        if part == "alterations":  # Few rows share theirs.
+            return cells.map(lambda values: _or_error(self._resolved, part, names, values))
+        return cells.map(riders if part == "riders" else terms)
 
     def _resolved(self, part: str | None, cells: _Cells) -> Any:
         """At the age 0 and for a sum of 1: a row has its own."""
-        document = _nested(cells) | ({"age": 0} if part is None else {"product": "whole_life", "age": 0})
+        document = _nested(cells) | ({"age": 0} if part is None else {"product": "annuity", "age": 0})
         if isinstance(life := document.get("second_life"), dict):
             life["age"] = 0
         try:
@@ -79,13 +95,42 @@ class Terms:
                 detail = f"{shown(names[-1])}: {detail}"
             raise InputError(("policy", *names), detail) from None
         try:
-            policy = resolve_policy(spec, self._library)
+            agreement = resolve_policy(spec, self._library)
         except InputError as error:
             # Where a whole field is at fault, the row may have it in a column for one of its parts.
             path = path_of(pointer_of(error))
             parts = (place for name, _ in cells if (place := place_of(name))[: len(path)] == path)
             raise InputError(next(parts, path), error.detail) from None
-        return policy if part is None else getattr(policy, part)
+        return getattr(
+            agreement if part in (None, "riders", "alterations") else agreement.policy, part or "policy"
+        )
+
+
+def _or_error(
+    resolve: Callable[[str | None, _Cells], Any], part: str | None, names: list[str], values: Any
+) -> Any:
+    try:
+        return resolve(part, [pair for pair in zip(names, values, strict=True) if is_given(pair[1])])
+    except InputError as error:
+        return InputError(error.place, error.detail)
+
+
+def _amounts_apart(text: str) -> tuple[str, list[tuple[Any, ...]]] | None:
+    """Riders without their amounts, and those. None unless all of them are plainly right."""
+    try:
+        riders = orjson.loads(text)
+        amounts = [
+            (each.pop("sum_insured", 1.0), each.pop("net_premium", None), each.pop("gross_premium", None))
+            for each in riders
+        ]
+    except (orjson.JSONDecodeError, AttributeError, TypeError):
+        return None
+    for own in amounts:
+        if not own[0] or not all(
+            each is None or (type(each) in (int, float) and 0 <= each <= LARGEST_AMOUNT) for each in own
+        ):
+            return None
+    return orjson.dumps(riders).decode(), amounts
 
 
 def _has(cells: _Cells, path: tuple[str, ...]) -> bool:
@@ -136,6 +181,8 @@ def _complete_short_forms(given: dict[str, Any]) -> None:
         raise InputError(place_of("benefit_step"), "Give `benefit_step` or `benefit_growth`, not both.")
     if slopes:
         given.setdefault("benefit_pattern_start", 1.0)
+    if given.keys() & {"premium_pattern_step", "premium_pattern_growth"}:
+        given.setdefault("premium_pattern_start", 1.0)
     if "lien_years" not in given and not given.get("lien_value"):
         given.pop("lien_value", None)
         given.pop("lien_kind", None)

@@ -94,6 +94,10 @@ def _whole(given: Any) -> Any:
         if not given.is_integer():
             raise ValueError(f"{given} is not a whole number, and is never cut off. Give a whole one.")
         return int(given)
+    return _no_flag(given)
+
+
+def _no_flag(given: Any) -> Any:
     if isinstance(given, bool):
         raise ValueError("Give a number, not true or false.")
     return given
@@ -121,6 +125,7 @@ WHOLE = BeforeValidator(_whole)
 """Takes 40.0 for 40, as many JSON writers cannot tell them apart. It goes after the bounds."""
 
 Age = Annotated[int, Field(ge=0, le=OLDEST_AGE), WHOLE]
+EntryAge = Annotated[float, Field(ge=0, le=OLDEST_AGE), BeforeValidator(_no_flag)]
 AgeDifference = Annotated[int, Field(ge=-OLDEST_AGE, le=OLDEST_AGE), WHOLE]
 Duration = Annotated[int, Field(ge=0, le=MOST_YEARS), WHOLE]
 Years = Annotated[int, Field(ge=1, le=MOST_YEARS), WHOLE]
@@ -131,5 +136,6 @@ Rate = Annotated[
 ]
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT)]
+SignedAmount = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT)]
 SumInsured = Annotated[float, Field(gt=0, le=LARGEST_AMOUNT)]
 Identifier = Annotated[str, Field(min_length=1, max_length=200)]

@@ -7,8 +7,8 @@ from pydantic import Field
 from thiele.app.inputs.base import Identifier, Model, Names, by_shape, json_kind, shape
 from thiele.app.inputs.changes import Changes, resolve_changes
 from thiele.app.inputs.interest import InterestSpec, resolve_interest
-from thiele.app.inputs.mortality import MortalitySpec, resolve_mortality
-from thiele.app.inputs.tariff import Billing, Expenses, SurrenderTerms
+from thiele.app.inputs.mortality import MortalityByCaseSpec, resolve_mortality_by_case
+from thiele.app.inputs.tariff import Billing, ExpensesSpec, SurrenderTerms, resolve_expenses
 from thiele.app.serving.validation import path_of, under
 from thiele.core.basis import basis
 from thiele.core.engine.within_year import FractionalAges
@@ -18,12 +18,12 @@ from thiele.core.errors import InputError
 class Basis(Model):
     """The assumptions on which a policy is priced or valued."""
 
-    mortality: MortalitySpec = Field(
-        description="A table's id, a table, a law, a generational table or a blend."
+    mortality: MortalityByCaseSpec = Field(
+        description="A table's id, a table, a law, a generational table, a blend, or cases of them."
     )
     interest: InterestSpec = Field(description="A yearly rate as a decimal, or a curve.")
     changes: Changes = Field(default_factory=list)
-    expenses: Expenses | None = None
+    expenses: ExpensesSpec | None = None
     fractional_ages: FractionalAges = Field("udd", description="How deaths fall within a year of age.")
     surrender: SurrenderTerms | None = None
     billing: Billing | None = None
@@ -42,11 +42,11 @@ def resolve_basis(spec: BasisSpec, library: Names, pointer: str = "/basis") -> b
         except InputError as error:
             raise under(error, pointer) from None
     return basis.Basis(
-        resolve_mortality(spec.mortality, library, f"{pointer}/mortality"),
+        resolve_mortality_by_case(spec.mortality, library, f"{pointer}/mortality"),
         resolve_interest(spec.interest, f"{pointer}/interest"),
         resolve_changes(spec.changes, library, f"{pointer}/changes") if spec.changes else (),
         spec.fractional_ages,
-        spec.expenses.resolve() if spec.expenses else None,
+        resolve_expenses(spec.expenses, f"{pointer}/expenses") if spec.expenses else None,
         spec.surrender.resolve() if spec.surrender else None,
         spec.billing.resolve() if spec.billing else None,
         path_of(pointer),

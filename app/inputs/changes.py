@@ -13,8 +13,8 @@ from thiele.app.inputs.mortality import (
     MakehamC,
     MakehamG,
     MakehamS,
-    MortalitySpec,
-    resolve_mortality,
+    MortalityByCaseSpec,
+    resolve_mortality_by_case,
 )
 from thiele.app.serving.validation import path_of
 from thiele.core.basis import changes
@@ -58,7 +58,7 @@ class TableChange(_MortalityChange):
     """Replaces the table, and with it the mortality changes made before."""
 
     kind: Literal["table"]
-    mortality: MortalitySpec
+    mortality: MortalityByCaseSpec
 
 
 class MultipleChange(_MortalityChange):
@@ -145,7 +145,7 @@ def _resolve(spec: ChangeSpec, library: Names, pointer: str) -> changes.Change:
     match spec:
         case TableChange():
             return changes.NewTable(
-                resolve_mortality(spec.mortality, library, f"{pointer}/mortality"), **where
+                resolve_mortality_by_case(spec.mortality, library, f"{pointer}/mortality"), **where
             )
         case MultipleChange():
             return changes.RateChange(spec.kind, spec.factor, **where)

@@ -18,9 +18,10 @@ from thiele.app.inputs.base import (
     json_kind,
     shape,
 )
+from thiele.app.inputs.cases import MOST_CASES, ByAttribute, is_cases, resolve_cases
 from thiele.app.serving.validation import under
 from thiele.core.basis.improvement import Scale
-from thiele.core.basis.mortality import Blend, Generational, Mortality
+from thiele.core.basis.mortality import Blend, Generational, Mortality, MortalityByCase
 from thiele.core.basis.table import ExpectancyKind, Makeham, Select, Table
 from thiele.core.errors import InputError
 
@@ -152,6 +153,23 @@ MortalitySpec = Annotated[
 ]
 
 
+class MortalityCases(ByAttribute):
+    """Mortality that differs by an attribute. Each life takes its own case, whatever the letter case."""
+
+    cases: dict[Identifier, "MortalityByCaseSpec"] = Field(
+        min_length=1, max_length=MOST_CASES, description="For each value a mortality, or further cases."
+    )
+
+
+MortalityByCaseSpec = Annotated[
+    _Parts | Annotated[BlendedTable, shape("blend")] | Annotated[MortalityCases, shape("cases")],
+    by_shape(
+        lambda given: "cases" if is_cases(given) else _form(given),
+        f"Give {_FORMS}, `base`, `blend`, or `by` with `cases`.",
+    ),
+]
+
+
 class InlineSelectRates(TypedDict):
     """The rates of the first policy years: a row by duration for each entry age from `min_age`."""
 
@@ -185,6 +203,14 @@ def resolve_mortality(spec: MortalitySpec, library: Names, pointer: str) -> Mort
         return _table(spec)
     except InputError as error:
         raise under(error, pointer) from None
+
+
+def resolve_mortality_by_case(spec: MortalityByCaseSpec, library: Names, pointer: str) -> MortalityByCase:
+    if not isinstance(spec, MortalityCases):
+        return resolve_mortality(spec, library, pointer)
+    return resolve_cases(
+        spec.by, spec.cases, lambda case, at: resolve_mortality_by_case(case, library, at), pointer
+    )
 
 
 def resolve_scale(spec: ScaleSpec, library: Names, pointer: str) -> Scale:

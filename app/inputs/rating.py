@@ -10,15 +10,16 @@ from thiele.app.inputs.base import (
     AgeDifference,
     Model,
     Share,
+    SignedAmount,
     Years,
     by_shape,
     json_kind,
     shape,
 )
 from thiele.core.contracts import rating
-from thiele.core.contracts.policy import LARGEST_AMOUNT
 from thiele.core.errors import InputError
 
+_MOST_FLAT_EXTRAS = 10
 _TABLES_IN_WORDS = "A to P or 1 to 16, at 25 % each, or the half tables AA and BB"
 
 
@@ -62,7 +63,7 @@ class PerMille(Model):
 
 
 class Rating(Model):
-    """The first life's medical rating. Its parts combine, and apply after the basis's changes."""
+    """A life's medical rating. Its parts combine, and apply after the basis's changes."""
 
     extra_mortality: (
         Annotated[
@@ -78,7 +79,14 @@ class Rating(Model):
     )
     grading_years: Years | None = Field(None, description="It runs off linearly over so many years.")
     extra_deaths: PerMille | None = Field(None, description="Added to q, and priced as mortality.")
-    flat_extra: PerMille | None = Field(None, description="Of the sum insured, and billed as stated.")
+    flat_extra: (
+        Annotated[
+            Annotated[PerMille, shape("object")]
+            | Annotated[list[PerMille], Field(min_length=1, max_length=_MOST_FLAT_EXTRAS), shape("list")],
+            by_shape(json_kind, "Give an object with `per_mille`, or a list of them."),
+        ]
+        | None
+    ) = Field(None, description="Of the sum insured, and billed as stated. Those of a list add up.")
     age_shift: AgeDifference = Field(0, description="The life is taken as so many years older.")
 
     def resolve(self, pointer: str) -> rating.Rating:
@@ -95,12 +103,13 @@ class Rating(Model):
                 "This is the length of one `extra_mortality` or `table`. Give one, or leave this out; "
                 "`extra_deaths` and `flat_extra` have their own `years`.",
             )
+        flat_extras = [self.flat_extra] if isinstance(self.flat_extra, PerMille) else self.flat_extra or ()
         return rating.Rating(
             tuple(given) if isinstance(given, list) else given or 0.0,
             self.years,
             self.grading_years,
             self.extra_deaths.resolve() if self.extra_deaths else None,
-            self.flat_extra.resolve() if self.flat_extra else None,
+            tuple([flat.resolve() for flat in flat_extras]),
             self.age_shift,
         )
 
@@ -116,10 +125,9 @@ class Lien(Model):
         return rating.Lien(self.value, self.years, self.kind)
 
 
-_Extra = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT)]
 _Extras = Annotated[
-    Annotated[_Extra, shape("number")]
-    | Annotated[list[_Extra], Field(min_length=1, max_length=MOST_YEARS), shape("list")],
+    Annotated[SignedAmount, shape("number")]
+    | Annotated[list[SignedAmount], Field(min_length=1, max_length=MOST_YEARS), shape("list")],
     by_shape(json_kind, "Give a yearly amount, or a list of them by policy year."),
 ]
 

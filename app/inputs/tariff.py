@@ -7,6 +7,7 @@ from pydantic import Field
 from thiele.app.inputs.base import (
     MOST_YEARS,
     Amount,
+    Identifier,
     Model,
     Share,
     Years,
@@ -14,7 +15,9 @@ from thiele.app.inputs.base import (
     json_kind,
     shape,
 )
+from thiele.app.inputs.cases import MOST_CASES, ByAttribute, is_cases, resolve_cases
 from thiele.core.basis import tariff
+from thiele.core.basis.cases import Cases
 from thiele.core.contracts.policy import LARGEST_AMOUNT
 
 
@@ -43,8 +46,11 @@ class Expenses(Model):
     renewal: RenewalCosts | None = Field(None, description="The costs of each year from the second on.")
     claim: SumCosts | None = Field(None, description="Due with a payment on death or at maturity.")
     zillmer: AcquisitionCosts | None = Field(None, description="The costs that the Zillmer reserve spreads.")
+    after_premiums: SumCosts | None = Field(
+        None, description="The costs of each year after the premium term, in place of the renewal costs."
+    )
     paid_up: SumCosts | None = Field(
-        None, description="The yearly costs of a policy made paid-up, in place of the renewal costs."
+        None, description="The yearly costs of a policy made paid-up: by default, those after the premiums."
     )
     premium_sum_years: Years | None = Field(None, description="The most years that a premium sum counts.")
 
@@ -57,6 +63,29 @@ class Expenses(Model):
                     terms["premium_sum_years"] = self.premium_sum_years
                 charges[name] = tariff.Charge(**terms)
         return tariff.Expenses(**charges)
+
+
+class ExpensesCases(ByAttribute):
+    """Expenses that differ by the product, or by an attribute of the first life."""
+
+    cases: dict[Identifier, "ExpensesSpec"] = Field(
+        min_length=1, max_length=MOST_CASES, description="For each value its expenses, or further cases."
+    )
+
+
+ExpensesSpec = Annotated[
+    Annotated[Expenses, shape("object")] | Annotated[ExpensesCases, shape("cases")],
+    by_shape(
+        lambda given: "cases" if is_cases(given) else json_kind(given),
+        "Give an object with costs such as `renewal`, or `by` with `cases`.",
+    ),
+]
+
+
+def resolve_expenses(spec: ExpensesSpec, pointer: str) -> tariff.Expenses | Cases[tariff.Expenses]:
+    if isinstance(spec, Expenses):
+        return spec.resolve()
+    return resolve_cases(spec.by, spec.cases, resolve_expenses, pointer)
 
 
 _BY_DURATION = by_shape(json_kind, "Give a number, or a list of numbers by duration from 0.")

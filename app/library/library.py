@@ -1,6 +1,7 @@
 """Everything that a request can name by id: built-in, SOA and stored tables, scales, and stored bases."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Self
@@ -8,7 +9,8 @@ from typing import Self
 from thiele.app.inputs.basis import resolve_basis
 from thiele.app.inputs.mortality import resolve_mortality
 from thiele.app.library.stored import Located, StoredBasis, StoredTable, fault_in, read_folder
-from thiele.core.basis.basis import Basis
+from thiele.core.basis.basis import Basis, new_tables
+from thiele.core.basis.cases import every_case, names_in
 from thiele.core.basis.improvement import Scale
 from thiele.core.basis.mortality import Mortality
 from thiele.core.classical.commutation import ultimate_life_table
@@ -102,11 +104,14 @@ class Library:
 
 def _try_out(basis: Basis) -> None:
     """Some changes show their faults only when applied. What another policy could mend is no fault."""
-    try:
-        ultimate_life_table(basis, entry_year=_TRIAL_YEAR)
-    except InputError as error:
-        if error.path[:1] == basis.path and error.path[-1] != "life":
-            raise
+    if names_in(*new_tables(basis.changes)):
+        return
+    for mortality in every_case(basis.mortality):
+        try:
+            ultimate_life_table(replace(basis, mortality=mortality), entry_year=_TRIAL_YEAR)
+        except InputError as error:
+            if error.path[:1] == basis.path and error.path[-1] != "life":
+                raise
 
 
 def _unknown(kind: str, given: str, known: Iterable[str], listing: str) -> InputError:

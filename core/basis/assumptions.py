@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thiele.core.basis.basis import Basis, leaves_past_alone, starts_at_valuation
+from thiele.core.basis.cases import chosen
 from thiele.core.basis.changes import (
     FOREVER,
     AgeShift,
@@ -19,7 +20,7 @@ from thiele.core.basis.changes import (
     RateChange,
 )
 from thiele.core.basis.interest import LOWEST_RATE, Curve, first_outside_range, yearly_rates
-from thiele.core.basis.mortality import Life, Lifetime, Mortality, lifetime
+from thiele.core.basis.mortality import Life, Lifetime, Mortality, MortalityByCase, lifetime
 from thiele.core.basis.table import Table
 from thiele.core.engine.passes import present_values
 from thiele.core.errors import InputError
@@ -46,10 +47,17 @@ def death_rates(
     basis: Basis, life: Life, valuation_duration: int = 0, own_mortality: Mortality | None = None
 ) -> Lifetime:
     """The life's q on the basis, or on its `own_mortality` with the basis's changes."""
-    mortality = own_mortality or basis.mortality
+    mortality = table_for(life, own_mortality or basis.mortality)
     if not basis.changes:
-        return lifetime(mortality, life)
+        return lifetime(mortality, life, basis.fractional_ages)
     return _Chain(basis, mortality, valuation_duration).after(len(basis.changes), life, ())
+
+
+def table_for(life: Life, mortality: MortalityByCase) -> Mortality:
+    table: Mortality = chosen(
+        mortality, life.attributes, ("policy",) if life.role == "first" else ("policy", "second_life")
+    )
+    return table
 
 
 def _interest_after(
@@ -82,7 +90,7 @@ class _Chain:
     def after(self, count: int, life: Life, edits: tuple[NewConstants, ...]) -> Lifetime:
         """The rates after the first `count` changes, with later `edits` made to the law beneath them."""
         if count == 0:
-            return lifetime(_edited(self.mortality, edits), life)
+            return lifetime(_edited(self.mortality, edits), life, self.basis.fractional_ages)
         change = self.basis.changes[count - 1]
         if not isinstance(change, MortalityChange) or change.life not in (None, life.role):
             return self.after(count - 1, life, edits)
@@ -115,7 +123,10 @@ class _Chain:
         self, count: int, change: MortalityChange, life: Life, edits: tuple[NewConstants, ...]
     ) -> Lifetime:
         if isinstance(change, NewTable):
-            return lifetime(_edited(change.mortality, edits), life._replace(path=(*change.path, "mortality")))
+            table = _edited(table_for(life, change.mortality), edits)
+            return lifetime(
+                table, life._replace(path=(*change.path, "mortality")), self.basis.fractional_ages
+            )
         if isinstance(change, AgeShift):
             return self.after(
                 count, life._replace(age=life.age + change.by, path=(*change.path, "by")), edits

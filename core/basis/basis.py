@@ -1,9 +1,11 @@
 """A basis: the assumptions on which a policy is priced or valued."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from thiele.core.basis.cases import Cases, names_in
 from thiele.core.basis.changes import (
     Change,
     EqualReserves,
@@ -13,7 +15,7 @@ from thiele.core.basis.changes import (
     RateChange,
 )
 from thiele.core.basis.interest import Curve, Interest
-from thiele.core.basis.mortality import Mortality, is_generational
+from thiele.core.basis.mortality import MortalityByCase, is_generational
 from thiele.core.basis.tariff import Billing, Expenses, SurrenderTerms
 from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import FieldPath, InputError
@@ -24,11 +26,11 @@ _MOST_REREADING_CHANGES = 5
 
 @dataclass(frozen=True, slots=True)
 class Basis:
-    mortality: Mortality
+    mortality: MortalityByCase
     interest: Interest
     changes: tuple[Change, ...] = ()
     fractional_ages: FractionalAges = "udd"
-    expenses: Expenses | None = None
+    expenses: Expenses | Cases[Expenses] | None = None
     surrender: SurrenderTerms | None = None
     billing: Billing | None = None
     path: FieldPath = field(default=("basis",), repr=False, compare=False)
@@ -91,8 +93,26 @@ class Basis:
 
     @property
     def is_generational(self) -> bool:
-        tables = [change.mortality for change in self.changes if isinstance(change, NewTable)]
-        return any(map(is_generational, [self.mortality, *tables]))
+        return any(map(is_generational, [self.mortality, *new_tables(self.changes)]))
+
+    @property
+    def differs_by(self) -> list[str]:
+        """The names of the attributes that choose its cases."""
+        return names_in(self.mortality, self.expenses, *new_tables(self.changes))
+
+    def for_any_life(self) -> Self:
+        """For work on a table as a whole, in which no policy chooses a case of mortality."""
+        if names := names_in(self.mortality, *new_tables(self.changes)):
+            raise InputError(
+                self.path,
+                f"The mortality differs by `{names[0]}`, and this works on one table as a whole. "
+                "Give the mortality of one case.",
+            )
+        return self
+
+
+def new_tables(changes: Iterable[Change]) -> list[MortalityByCase]:
+    return [change.mortality for change in changes if isinstance(change, NewTable)]
 
 
 def leaves_past_alone(change: Change) -> bool:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from thiele.core.basis.interest import Interest, Origin
-from thiele.core.basis.mortality import Mortality, Role
+from thiele.core.basis.mortality import MortalityByCase, Role
 from thiele.core.basis.table import Makeham
 from thiele.core.errors import FieldPath, InputError
 from thiele.core.vectors import Vector
@@ -93,7 +93,7 @@ class EqualReserves(MortalityChange):
 
 @dataclass(frozen=True, slots=True)
 class NewTable(MortalityChange):
-    mortality: Mortality
+    mortality: MortalityByCase
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from thiele.core.basis.cases import Attributes, Cases, every_case
 from thiele.core.basis.improvement import Scale
 from thiele.core.basis.table import Table
+from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import FieldPath, InputError, Notice
 from thiele.core.vectors import Vector, extended
 
@@ -37,16 +39,20 @@ class Blend:
 
 
 Mortality = Table | Generational | Blend
+MortalityByCase = Mortality | Cases[Mortality]
 
 
 class Life(NamedTuple):
     age: int
-    """At entry."""
+    """At entry, in whole years."""
     entry_year: int | None = None
     role: Role = "first"
     from_year: int = 0
     """The first policy year whose rate is needed. Earlier ones that a table lacks are set to 0."""
     path: FieldPath = ("policy", "age")
+    attributes: Attributes = ()
+    fraction: float = 0.0
+    """Of a year, by which an exact entry age is above `age`."""
 
 
 class Lifetime(NamedTuple):
@@ -59,7 +65,9 @@ class Lifetime(NamedTuple):
     """Each with its policy year: it matters to a contract that reaches that year."""
 
 
-def lifetime(mortality: Mortality, life: Life) -> Lifetime:
+def lifetime(mortality: Mortality, life: Life, rule: FractionalAges = "udd") -> Lifetime:
+    if life.fraction:
+        return _between_ages(mortality, life, rule)
     if isinstance(mortality, Table):
         return _on_table(mortality, life)
     if isinstance(mortality, Generational):
@@ -67,8 +75,9 @@ def lifetime(mortality: Mortality, life: Life) -> Lifetime:
     return _blended(mortality, life)
 
 
-def is_generational(mortality: Mortality) -> bool:
-    parts = mortality.parts if isinstance(mortality, Blend) else (mortality,)
+def is_generational(mortality: MortalityByCase) -> bool:
+    cases = every_case(mortality)
+    parts = (part for case in cases for part in (case.parts if isinstance(case, Blend) else (case,)))
     return any(isinstance(part, Generational) for part in parts)
 
 
@@ -77,6 +86,27 @@ def last_entry_age(mortality: Mortality) -> int:
         return max(last_entry_age(part) for part in mortality.parts)
     table = mortality.base if isinstance(mortality, Generational) else mortality
     return table.max_age if table.select is None else max(table.max_age, table.select.max_age)
+
+
+def _between_ages(mortality: Mortality, life: Life, rule: FractionalAges) -> Lifetime:
+    """A policy year from the age x + f is the last 1 − f of the year from x, and the first f of the next.
+
+    Those two have the rates that lives who enter at x and at x + 1 have in that policy year.
+    """
+    fraction, whole = life.fraction, life._replace(fraction=0.0)
+    q, open_years, notices = lifetime(mortality, whole)
+    if isinstance(mortality, Table) and mortality.law is not None:
+        exact = mortality.law.death_rates(life.age + fraction + np.arange(len(q), dtype=np.float64))
+    else:
+        older = np.ones(len(q))
+        if life.age < last_entry_age(mortality):
+            older = extended(lifetime(mortality, whole._replace(age=life.age + 1)).q, len(q))
+        if rule == "constant_force":
+            exact = 1 - (1 - q) ** (1 - fraction) * (1 - older) ** fraction
+        else:
+            exact = ((1 - fraction) * q + fraction * (1 - q) * older) / (1 - fraction * q)
+    exact[open_years:] = 1
+    return Lifetime(np.minimum(exact, 1), min(open_years, int(np.argmax(exact >= 1))), notices)
 
 
 def _on_table(table: Table, life: Life) -> Lifetime:

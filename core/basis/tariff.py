@@ -27,15 +27,11 @@ class Charge:
         limit = self.premium_sum_years
         return premium_years if limit is None else choose(premium_years < limit, premium_years, limit)
 
-    def per_yearly_premium(self, premium_years: Figure) -> Figure:
-        """The part charged on the premium sum, for a yearly gross premium of 1."""
-        return self.of_premium_sum * self.counted_years(premium_years)
-
 
 NO_CHARGE = Charge()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Expenses:
     first_year: Charge = NO_CHARGE
     renewal: Charge = NO_CHARGE
@@ -43,6 +39,16 @@ class Expenses:
     zillmer: Charge | None = None
     paid_up: Charge | None = None
     """The yearly costs of a policy made paid-up, in place of the renewal costs."""
+    after_premiums: Charge | None = None
+    """Likewise, of the years after the premium term."""
+
+    def __repr__(self) -> str:
+        """A part of the released fingerprint, to which a later field adds only where it is given."""
+        later = "" if self.after_premiums is None else f", after_premiums={self.after_premiums!r}"
+        return (
+            f"Expenses(first_year={self.first_year!r}, renewal={self.renewal!r}, claim={self.claim!r}, "
+            f"zillmer={self.zillmer!r}, paid_up={self.paid_up!r}{later})"
+        )
 
     @property
     def has_open_premium_sum(self) -> bool:

@@ -136,19 +136,22 @@ class Batches:
         return Rates(self.lives(batch), steps, self.rule(batch), ends=self.ends[batch.rows])
 
     def legs(self, batch: Batch, whole: bool = True) -> dict[LegName, Leg]:
-        """Those of which something is still due. Unless they are `whole`, amounts stop after the last."""
+        """Those of which something is still due. Amounts stop early, unless they are `whole` or wait."""
         shapes, start, legs = self._shapes[batch.rows], pick(self.start, batch.rows), {}
         for name, stored in self._legs.items():
             flows = {}
+            is_whole = whole or any(
+                timing.waits for timing in stored.lines.keys() & (batch.timings or stored.lines)
+            )
             for timing, by_shape in stored.lines.items():
                 if batch.timings is None or timing in batch.timings:
                     lines = by_shape.take(shapes)
                     if (count := int((self._lengths.take(lines) - start).max())) > 0:
-                        count = batch.years if whole else count
+                        count = batch.years if is_whole else count
                         flows[timing] = stretches_of(self._amounts, lines, count, start)
-            final = 0.0 if stored.final is None else stored.final.take(shapes)
-            if flows or any_of(final):
-                legs[name] = Leg(flows, final)
+            finals = [0.0 if due is None else due.take(shapes) for due in stored.finals]
+            if flows or any(map(any_of, finals)):
+                legs[name] = Leg(flows, *finals)
         return legs
 
     def _examples(self, rows: Indices, views: list["Batches"]) -> tuple[Indices, Indices | None]:

@@ -5,12 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import Attributes
 from thiele.core.book.labels import Labels, part_of
+from thiele.core.contracts.agreement import Alteration, Rider
 from thiele.core.contracts.dates import AgeRule
 from thiele.core.contracts.policy import Policy, SecondLife, State
 from thiele.core.contracts.rating import Rating
 from thiele.core.errors import InputError
-from thiele.core.vectors import ABSENT, Figure
+from thiele.core.vectors import ABSENT, Figure, Indices
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,11 +25,14 @@ class Book:
     """The terms that shape a row's cash flows: all of a policy that is not named below."""
     ratings: Labels[Rating | InputError | None] = field(default=Labels(0, (None,)))
     second_lives: Labels[SecondLife | InputError | None] = field(default=Labels(0, (None,)))
+    attributes: Labels[Attributes | InputError] = field(default=Labels(0, ((),)))
+    riders: Labels[tuple[Rider, ...] | InputError] = field(default=Labels(0, ((),)))
+    alterations: Labels[tuple[Alteration, ...] | InputError] = field(default=Labels(0, ((),)))
     extra_mortality: Figure = math.nan
     """Where it is stated, it multiplies that of the row's rating."""
-    age: Figure = ABSENT
+    age: Figure = math.nan
     birth_date: Figure = ABSENT
-    second_life_age: Figure = ABSENT
+    second_life_age: Figure = math.nan
     second_life_birth_date: Figure = ABSENT
     issue_date: Figure = ABSENT
     age_rule: Labels[AgeRule | None] = field(default=Labels(0, (None,)))
@@ -39,14 +45,14 @@ class Book:
     gross_premium: Figure = math.nan
     paid_up_at: Figure = ABSENT
     policy_count: Figure = 1.0
-    basis: Labels[str | None] = field(default=Labels(0, (None,)))
-    premium_basis: Labels[str | None] = field(default=Labels(0, (None,)))
+    basis: Labels[str | Basis | None] = field(default=Labels(0, (None,)))
+    premium_basis: Labels[str | Basis | None] = field(default=Labels(0, (None,)))
     interest: Figure = math.nan
     labels: Mapping[str, Labels[Any]] = field(default_factory=dict)
     """The columns to total by."""
 
-    def take(self, rows: slice) -> "Book":
+    def take(self, rows: Indices | slice) -> "Book":
         parts: dict[str, Any] = {each.name: part_of(getattr(self, each.name), rows) for each in fields(self)}
         parts["labels"] = {name: labels.take(rows) for name, labels in self.labels.items()}
-        parts["size"] = len(range(self.size)[rows])
+        parts["size"] = len(range(self.size)[rows] if isinstance(rows, slice) else rows)
         return Book(**parts)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thiele.core.book.valuation import BookValuation
+from thiele.core.book.whole import WholeBook
 from thiele.core.classical.groups.cells import SPAN, LevelPolicies
 from thiele.core.classical.groups.grouping import Grouping, GroupTotals
 from thiele.core.contracts.policy import Policy
@@ -12,13 +12,13 @@ from thiele.core.contracts.rating import Rating
 from thiele.core.vectors import ABSENT, choose, column_of
 
 
-def group_totals(grouping: Grouping, valuation: BookValuation) -> GroupTotals:
+def group_totals(grouping: Grouping, valuation: WholeBook) -> GroupTotals:
     rows, size = valuation.rows, valuation.faults.size
     book, time, policies = rows.book, rows.now.time, rows.policies
     sound = np.broadcast_to(valuation.faults.sound(), size)
     sums, premium, reserve = (
         figure * book.policy_count
-        for figure in (book.sum_insured, valuation.premiums.net, valuation.reserves["net"])
+        for figure in (book.sum_insured, valuation.figures["net_premium"], valuation.reserves["net"])
     )
     between = int((sound & (time.elapsed > 0)).sum())
     totals = GroupTotals(int(sound.sum()), float(reserve[sound].sum()), between)
@@ -29,17 +29,18 @@ def group_totals(grouping: Grouping, valuation: BookValuation) -> GroupTotals:
     unrated = unrated & ratings.column(lambda rating: rating.is_multiple)
     level = sound & policies.column(_is_level) & unrated & ~rows.second_lives.column(bool)
     level &= (time.elapsed == 0) & (book.paid_up_at == ABSENT) & (sums > 0)
+    level &= valuation.is_plain & (rows.age % 1 == 0)
     level &= rows.age + np.maximum(choose(term == SPAN - 1, 0, term), time.year) < SPAN
     premium_term = policies.column(lambda policy: policy.premium_term or policy.term or SPAN - 1)
     on_death = sums * policies.column(lambda policy: policy.product.covers_death)
     at_maturity = sums * policies.column(lambda policy: policy.product.matures * policy.maturity_benefit)
     whole = rows.age, time.year, term, premium_term
     amounts = sums, on_death, at_maturity, premium, reserve, book.policy_count
-    names = book.basis.merged()
+    names = book.basis.map(lambda name: name if isinstance(name, str) else None).merged()
     for code, name in enumerate(names.values):
         if (on_basis := level & (names.codes == code)).any():
             # A row's own rate values its reserve, unless it has a premium basis for that rate to go to.
-            rate, interest = valuation.basis.own_rate, grouping.bases[name].interest
+            rate, interest = valuation.main.basis.own_rate, grouping.bases[name].interest
             chosen = np.flatnonzero(
                 on_basis & ((rate != rate) | (isinstance(interest, float) and rate == interest))
             )

@@ -51,7 +51,7 @@ class Labels(Generic[_Value]):
         return Labels(codes, [value for _, value in firsts.values()])
 
 
-def part_of(figure: Any, rows: slice) -> Any:
+def part_of(figure: Any, rows: Indices | slice) -> Any:
     return figure.take(rows) if isinstance(figure, Labels) else pick(figure, rows)
 
 

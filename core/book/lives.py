@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from thiele.core.basis.assumptions import death_rates
-from thiele.core.basis.basis import Basis
+from thiele.core.basis.basis import Basis, new_tables
+from thiele.core.basis.cases import Attributes, names_in
 from thiele.core.basis.changes import MortalityChange
 from thiele.core.basis.mortality import Lifetime, Mortality, Role, is_generational
 from thiele.core.book.faults import Faults
@@ -38,7 +39,11 @@ class Lifetimes:
 
         def number(basis: Basis) -> tuple[int, Basis]:
             changes = [change for change in basis.changes if isinstance(change, MortalityChange)]
-            key = basis if basis.mortality_follows_interest else (basis.mortality, *changes)
+            key = (
+                basis
+                if basis.mortality_follows_interest
+                else (basis.mortality, basis.fractional_ages, *changes)
+            )
             return self._numbers.setdefault(key, len(self._numbers)), basis
 
         return bases.map(number).merged(lambda numbered: numbered[0])
@@ -48,19 +53,21 @@ class Lifetimes:
         numbered: tuple[int, Basis],
         role: Role,
         own_table: Mortality | None,
-        age: int,
+        traits: Attributes,
+        age: float,
         age_shift: int,
         entry_year: int,
         from_year: int,
         seen_from: int,
         own_rate: float,
     ) -> Lifetime:
-        key = numbered[0], role, own_table, age, age_shift, entry_year, from_year, seen_from, own_rate
+        key = numbered[0], role, own_table, traits, age, age_shift, entry_year, from_year, seen_from, own_rate
         if (found := self._known.get(key)) is None:
             if len(self._known) >= _MOST_KEPT:
                 self._known.clear()
             basis = replace(numbered[1], interest=own_rate) if own_rate else numbered[1]
-            life = insured_life(role, age, age_shift, None if entry_year == ABSENT else entry_year, from_year)
+            year = None if entry_year == ABSENT else entry_year
+            life = insured_life(role, age, age_shift, year, from_year, traits)
             try:
                 found = self._known[key] = death_rates(basis, life, seen_from, own_table)
             except InputError as error:
@@ -91,12 +98,18 @@ class BookLives:
         dated = bases.column(lambda basis: basis.is_generational)
         dated_too = dated | own_tables.column(lambda table: table is not None and is_generational(table))
         own_rate = choose(bases.column(lambda basis: basis.mortality_follows_interest), own_rate, 0.0)
-        shift = rows.ratings.column(lambda rating: rating.age_shift if rating else 0)
-        year = choose(dated, rows.entry_year, ABSENT)
-        lives: list[tuple[Any, ...]] = [(where, "first", None, rows.age, shift, year)]
+        ratings = [rows.ratings]
+        has_cases = any(names_in(each.mortality, *new_tables(each.changes)) for each in bases.values)
+
+        def life(role: Role, own_table: Any, age: Figure, is_dated: Figure) -> tuple[Any, ...]:
+            shift = ratings[-1].column(lambda rating: rating.age_shift if rating else 0)
+            traits = rows.traits(role) if has_cases else ()
+            return role, own_table, traits, age, shift, choose(is_dated, rows.entry_year, ABSENT)
+
+        lives = [(where, *life("first", None, rows.age, dated))]
         if any_of(two):
-            year = choose(dated_too, rows.entry_year, ABSENT)
-            lives.append((where & two, "second", own_tables, rows.second_life_age, 0, year))
+            ratings.append(rows.second_lives.map(lambda life: life.rating if life else None))
+            lives.append((where & two, *life("second", own_tables, rows.second_life_age, dated_too)))
 
         def lifetimes(faults: Faults, by_duration: Figure, ahead: Figure = 0) -> list[Labels[Lifetime]]:
             year = choose(by_duration, time.year, 0)
@@ -114,8 +127,7 @@ class BookLives:
             self._views = [lifetimes(faults, by_duration)]
         if any_of(straddles := moves & (time.elapsed > 0)):
             self._views.append(lifetimes(faults, by_duration, straddles))
-        self._ratings = rows.ratings.map(_without_shift).merged()
-        self._is_rated = self._ratings.column(bool)
+        self._ratings = [each.map(_without_shift).merged() for each in ratings]
 
     def available(self) -> list[Figure]:
         """For how many years each view has rates."""
@@ -131,7 +143,7 @@ class BookLives:
     def keys(self) -> list[Figure]:
         """Equal for the rows whose rates are."""
         codes = [life.codes for view in self._views for life in view]
-        return [*codes, self._ratings.codes, self._rows.book.extra_mortality]
+        return [*codes, *(each.codes for each in self._ratings), self._rows.book.extra_mortality]
 
     def notices(self, years: Figure, sound: Indices | slice) -> list[Notice]:
         notices = []
@@ -146,7 +158,8 @@ class BookLives:
     def reader(self, start: Figure, elapsed: Figure, reach: int) -> Callable[[Indices, int, int], Lives]:
         """Gives the rates of some rows of one `kind`, for so many years from `start`, within `reach`."""
         tables = [[_table(life, reach) for life in view] for view in self._views]
-        rate = self._rater(reach)
+        stated = self._rows.book.extra_mortality, np.nan
+        raters = [_rater(*pair, reach) for pair in zip(self._ratings, stated, strict=False)]
 
         def read(rows: Indices, count: int, kind: int) -> Lives:
             if kind == NO_LIFE:
@@ -155,7 +168,7 @@ class BookLives:
             for view, own_tables in zip(self._views, tables, strict=True):
                 lives = list(zip(view, own_tables, strict=True))[: 1 if kind == ONE_LIFE else 2]
                 q = [stretches_of(table, column_of(life.codes, rows), count, years) for life, table in lives]
-                views.append([rate(q[0], rows, years), *q[1:]])
+                views.append([rate(own, rows, years) for rate, own in zip(raters, q, strict=False)])
             now, *later = views
             if later:
                 share = np.multiply.outer(pick(elapsed, rows), np.arange(count) > 0)
@@ -164,35 +177,35 @@ class BookLives:
 
         return read
 
-    def _rater(self, reach: int) -> Callable[[Vector, Indices, Figure], Vector]:
-        ratings = [rating or Rating() for rating in self._ratings.values]
-        mortality = np.array([rating.extra_mortality_by_year(reach) for rating in ratings])
-        deaths = np.array([(rating.extra_deaths or PerMille(0)).by_year(reach) for rating in ratings])
-        stated, has_deaths = self._rows.book.extra_mortality, deaths.any()
-        times, is_level = choose(stated == stated, stated, 1.0), (mortality == mortality[:, :1]).all()
 
-        def rate(q: Vector, rows: Indices, start: Figure) -> Vector:
-            is_rated = pick(self._is_rated, rows)
-            if not any_of(is_rated):
-                return q
-            chosen = slice(None) if is_rated.all() else np.flatnonzero(is_rated)
-            rows, count, start = rows[chosen], q.shape[1], pick(start, chosen)
-            lines = column_of(self._ratings.codes, rows)
-            extra = stretches_of(mortality, lines, 1 if is_level else count, start) * pick(
-                times, rows[:, None]
-            )
-            more = stretches_of(deaths, lines, count, start) if has_deaths else None
-            q[chosen] = rated(q[chosen], extra, more)
+def _rater(
+    labels: Labels[Rating | None], stated: Figure, reach: int
+) -> Callable[[Vector, Indices, Figure], Vector]:
+    """Where it is not NaN, the `stated` extra mortality multiplies that of a row's rating."""
+    ratings, are_rated = [rating or Rating() for rating in labels.values], labels.column(bool)
+    mortality = np.array([rating.extra_mortality_by_year(reach) for rating in ratings])
+    deaths = np.array([(rating.extra_deaths or PerMille(0)).by_year(reach) for rating in ratings])
+    times, is_level = choose(stated == stated, stated, 1.0), (mortality == mortality[:, :1]).all()
+    has_deaths = deaths.any()
+
+    def rate(q: Vector, rows: Indices, start: Figure) -> Vector:
+        if not any_of(is_rated := pick(are_rated, rows)):
             return q
+        chosen = slice(None) if is_rated.all() else np.flatnonzero(is_rated)
+        rows, count, start = rows[chosen], q.shape[1], pick(start, chosen)
+        lines = column_of(labels.codes, rows)
+        extra = stretches_of(mortality, lines, 1 if is_level else count, start) * pick(times, rows[:, None])
+        q[chosen] = rated(q[chosen], extra, stretches_of(deaths, lines, count, start) if has_deaths else None)
+        return q
 
-        return rate
+    return rate
 
 
 def _without_shift(rating: Rating | None) -> Rating | None:
     """What is left of a rating once the age is shifted. A flat extra changes no rate."""
     if rating is None or not (rating.extra_mortality or rating.extra_deaths):
         return None
-    return replace(rating, age_shift=0, flat_extra=None)
+    return replace(rating, age_shift=0, flat_extras=())
 
 
 def _table(lifetimes: Labels[Lifetime], reach: int) -> Vector:

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import chosen, names_in
 from thiele.core.basis.changes import FOREVER
-from thiele.core.basis.tariff import Charge
+from thiele.core.basis.tariff import Charge, Expenses
 from thiele.core.book.faults import Faults
 from thiele.core.book.interest import BookInterest
 from thiele.core.book.labels import Labels, combinations
@@ -17,11 +18,11 @@ from thiele.core.book.lives import BookLives, Lifetimes
 from thiele.core.book.rows import Rows
 from thiele.core.book.shapes import Shapes
 from thiele.core.contracts.contract import Contract
+from thiele.core.contracts.dates import PolicyTime, after_the_end, last_day
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import contract_years, interest_notices
 from thiele.core.valuation.cash_flows import Loadings, Terms
 from thiele.core.valuation.cautions import premium_sum_notices
-from thiele.core.valuation.policy_value import after_the_end, last_day
 from thiele.core.valuation.reserves import on_the_tariff
 from thiele.core.valuation.valuation import past_the_end
 from thiele.core.vectors import Figure, any_of, choose, pick
@@ -68,7 +69,7 @@ class OnBasis:
 
         read, numbered = self._blamed(readings.lifetimes.of), readings.lifetimes.numbered(bases)
         self.lives = BookLives(rows, bases, own_rate, forgets, where, faults, read, numbered)
-        self.years: Figure = 0
+        self.years: Figure = rows.least_years
         for available in self.lives.available():
             self.years = contract_years(rows.deferral, rows.stated_years, available, self.years, self._refuse)
         self.years = choose(faults.sound() & where, self.years, 1)
@@ -82,7 +83,8 @@ class OnBasis:
 
         self.shapes: Figure = like.shapes if like else 0
         self.shapes = self._shapes(self.years, False, where & (not like or self.years != like.years))
-        self.loadings = _loadings(bases)
+        self._expenses = self._expenses_of(bases)
+        self.loadings = _loadings(self._expenses)
         self.terms = self._terms()
 
     def shapes_for(self, horizon: Figure, is_dead: Figure) -> tuple[Figure, Figure]:
@@ -99,9 +101,35 @@ class OnBasis:
         notices = self.lives.notices(self.years, sound)
         notices += interest_notices(np.max(pick(self._highest.column(float), sound)))
         notices += faults.notices(Contract.notices, contracts, where=(self._noted > 0) & self.where)
-        charged = self.bases.merged(_has_open_premium_sum)
+        charged = self._expenses.merged(_has_open_premium_sum)
         lifelong = charged.column(_has_open_premium_sum) & (self.rows.stated_years == 0) & self.where
         return notices + faults.notices(premium_sum_notices, contracts, charged, where=lifelong)
+
+    def premiums_before(self, time: PolicyTime) -> Figure:
+        """How many yearly premiums have fallen due before then."""
+        level = np.minimum(time.years_paid(self.terms.instalments), self.terms.premium_years)
+        return self.by_contract(lambda contract, *at: contract.premiums_before(PolicyTime(*at)), level, *time)
+
+    def has_premiums_from(self, time: PolicyTime) -> Figure:
+        level = time.years_paid(self.terms.instalments) < self.terms.premium_years
+        return self.by_contract(
+            lambda contract, *at: contract.has_premiums_from(PolicyTime(*at)), level, *time
+        )
+
+    def by_contract(self, function: Callable[..., Figure], level: Figure, *figures: Figure) -> Figure:
+        """`level` for level premiums, and for any others a function of the contract and the figures."""
+        if not any_of(uneven := self._uneven > 0):
+            return level
+        contracts = Labels(self.shapes, self.readings.shapes.contracts)
+        own = self.faults.each(function, contracts, *figures, otherwise=False, where=uneven & self.where)
+        return choose(uneven, own.column(lambda figure: figure), level)
+
+    def _expenses_of(self, bases: Labels[Basis]) -> Labels[Expenses | None]:
+        stated = bases.map(lambda basis: basis.expenses).merged()
+        if not names_in(*stated.values):
+            return stated.map(lambda expenses: chosen(expenses, ()))
+        choice, traits = self._blamed(chosen), self.rows.traits()
+        return self.faults.each(choice, stated, traits, otherwise=None, where=self.where).merged()
 
     def _shapes(self, years: Figure, is_dead: Figure, where: Figure) -> Figure:
         """For the rows `where` so. The others keep theirs."""
@@ -112,12 +140,17 @@ class OnBasis:
 
     def _terms(self) -> Terms:
         shapes, extra_sum = self.readings.shapes, 0.0
-        premium_years, instalments, extra, self._noted = shapes.traits(self.shapes)
+        premium_years, instalments, extra, self._noted, self._uneven = shapes.traits(self.shapes)
         if any_of(extra):
             figures = Labels(self.shapes, shapes.contracts), self.loadings.first_year.premium_sum_years
             sums = self.faults.each(Contract.extra_sum, *figures, otherwise=0.0, where=extra > 0)
             extra_sum = sums.column(float)
-        return Terms(self.rows.book.sum_insured, premium_years, instalments, extra_sum)
+        counted = (
+            charge.counted_years(premium_years)
+            for charge in (self.loadings.first_year, self.loadings.zillmer)
+        )
+        first, zillmer = (self.by_contract(Contract.premium_sum, years, years) for years in counted)
+        return Terms(self.rows.book.sum_insured, premium_years, instalments, first, zillmer, extra_sum)
 
     def _refuse(self, where: Figure, error: Callable[..., InputError], *figures: Figure) -> None:
         blamed = (lambda *own: on_the_tariff(error(*own))) if self._is_tariff else error
@@ -141,12 +174,12 @@ def at_own_rates(bases: Labels[Basis], own_rate: Figure, size: int) -> Labels[Ba
     return pairs.map(lambda pair: replace(pair[0], interest=0.0) if pair[1] else pair[0])
 
 
-def _has_open_premium_sum(basis: Basis) -> bool:
-    return basis.expenses is not None and basis.expenses.has_open_premium_sum
+def _has_open_premium_sum(expenses: Expenses | None) -> bool:
+    return expenses is not None and expenses.has_open_premium_sum
 
 
-def _loadings(bases: Labels[Basis]) -> Loadings:
-    each = bases.map(lambda basis: Loadings.of(basis.expenses)).merged()
+def _loadings(expenses: Labels[Expenses | None]) -> Loadings:
+    each = expenses.map(Loadings.of).merged()
     if len(each.values) == 1:
         return each.values[0]
 
@@ -156,4 +189,6 @@ def _loadings(bases: Labels[Basis]) -> Loadings:
         charges = part.map(lambda each: replace(each, premium_sum_years=each.premium_sum_years or FOREVER))
         return Charge(*(charges.column(attrgetter(figure.name)) for figure in fields(Charge)))
 
-    return Loadings._make(columns(each.map(attrgetter(name))) for name in Loadings._fields)
+    loadings = Loadings._make(columns(each.map(attrgetter(name))) for name in Loadings._fields)
+    differ = any(own.after_premiums is not own.renewal for own in each.values)
+    return loadings if differ else loadings._replace(after_premiums=loadings.renewal)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, get_args
 
-from thiele.core.basis.basis import Basis
+from thiele.core.basis.basis import Basis, new_tables
+from thiele.core.basis.cases import PRODUCT, names_in
 from thiele.core.basis.changes import Change, MortalityChange, NewInterest
 from thiele.core.basis.interest import Curve, Interest
 from thiele.core.basis.scenarios import Scenario
@@ -35,8 +36,7 @@ class Plan:
             raise InputError(("basis",), "Give a `basis`, or `bases` for the rows to name.")
         for basis in (self.basis, self.premium_basis, *self.bases.values()):
             if basis is not None:
-                _require_origin(basis.interest, (*basis.path, "interest"))
-                _require_origins(basis.changes)
+                require_origins(basis)
         for scenario in self.scenarios:
             _require_origins(scenario.changes)
             for change in scenario.changes:
@@ -67,19 +67,31 @@ class Plan:
         return tuple(f"scenarios.{name}.{method}_reserve" for name in names for method in self.reserves)
 
     @property
+    def differs_by(self) -> list[str]:
+        """The attributes that choose the cases of its bases and scenarios."""
+        bases = filter(None, (self.basis, self.premium_basis, *self.bases.values()))
+        names = [name for basis in bases for name in basis.differs_by]
+        names += [name for each in self.scenarios for name in names_in(*new_tables(each.changes))]
+        return [name for name in dict.fromkeys(names) if name != PRODUCT]
+
+    @property
     def any_basis(self) -> Basis:
         return self.basis or next(iter(self.bases.values()))
 
-    def basis_named(self, name: str | None) -> Basis:
-        basis = self.basis if name is None else self.bases[name]
+    def basis_named(self, name: str | Basis | None) -> Basis:
+        basis = self.basis if name is None else self._named(name)
         if basis is None:
             raise InputError(
                 ("basis",), "The row names no basis, and the request has no `basis`. Give either."
             )
         return basis
 
-    def tariff_named(self, name: str | None) -> Basis | None:
-        return self.premium_basis if name is None else self.bases[name]
+    def tariff_named(self, name: str | Basis | None) -> Basis | None:
+        return self.premium_basis if name is None else self._named(name)
+
+    def _named(self, name: str | Basis) -> Basis:
+        """A rider brings its own."""
+        return self.bases[name] if isinstance(name, str) else name
 
     def notices(self, two_lives: bool) -> list[Notice]:
         """A change for second lives passes a book's single lives by, unless it has no others."""
@@ -88,6 +100,11 @@ class Plan:
             return []
         detail = "A change is for the `life` `second`, and no valued row has a second life."
         return [Notice("no_effect", detail)]
+
+
+def require_origins(basis: Basis) -> None:
+    _require_origin(basis.interest, (*basis.path, "interest"))
+    _require_origins(basis.changes)
 
 
 def _counts_years(change: Change) -> bool:

@@ -1,14 +1,19 @@
 """A book's rows with sound terms, and with ages and valuation points as stated or from their dates."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
+from thiele.core.basis.cases import Attributes
+from thiele.core.basis.mortality import Role
 from thiele.core.book.book import Book
 from thiele.core.book.distinct import distinct
 from thiele.core.book.faults import Faults
-from thiele.core.book.labels import Labels
+from thiele.core.book.labels import Labels, combinations
 from thiele.core.contracts.dates import PolicyTime, stated_age, stated_entry_year, whole_months
 from thiele.core.contracts.policy import Policy, SecondLife, engine_state
 from thiele.core.contracts.products import PRODUCTS
@@ -29,28 +34,88 @@ class When(NamedTuple):
 
 
 class Rows:
-    def __init__(self, book: Book, valuation_date: date | None, faults: Faults) -> None:
+    """Each is one cover. One that `may_end` before its policy does, or `has_ended`, is then worth nothing."""
+
+    def __init__(
+        self, book: Book, valuation_date: date | None, faults: Faults, may_end: Figure = False
+    ) -> None:
         self.book, self.is_dated = book, valuation_date is not None
         self.entry_year = stated_entry_year(book.entry_year, book.issue_date, faults.refuse)
         self.age = _entry_ages(book, book.age, book.birth_date, ("policy",), True, faults)
-        self.ratings: Labels[Rating | None] = _sound(book.ratings, None, faults)
-        self.second_lives: Labels[SecondLife | None] = _sound(book.second_lives, None, faults)
+        """In whole numbers, unless some row has an exact age."""
+        self.ratings: Labels[Rating | None] = sound(book.ratings, None, faults)
+        self.attributes: Labels[Attributes] = sound(book.attributes, (), faults)
+        self.second_lives: Labels[SecondLife | None] = sound(book.second_lives, None, faults)
         self.second_life_age: Figure = ABSENT
         if any_of(two := self.second_lives.column(bool)):
             stated = book.second_life_age, book.second_life_birth_date
             self.second_life_age = _entry_ages(book, *stated, ("policy", "second_life"), two, faults)
-        self.policies = _sound(book.policies, HARMLESS_POLICY, faults)
+        self.policies = self._for_their_lives(sound(book.policies, HARMLESS_POLICY, faults), faults)
         self.deferral = self.policies.column(lambda policy: policy.deferral)
         self.stated_years = self.policies.column(lambda policy: policy.years or 0)
         """0 for a lifelong contract."""
+        self.least_years = self.policies.column(lambda policy: policy.least_years)
         states = book.state.map(lambda state: state or "active").merged()
         self.state = faults.each(engine_state, states, self.second_lives, otherwise=0).column(int)
         self.is_dead = states.column("dead".__eq__)
         day = valuation_date and valuation_date.toordinal()
         self.now = _on_day(book, day, faults) if day else _at_durations(book, faults)
+        self.has_ended: Figure = np.False_
+        if any_of(may_end):
+            over = self._are_past_their_end()
+            if any_of(self.is_dead):
+                over = over | (self.is_dead & ~self.policies.column(lambda policy: policy.runs_on))
+            self.end(may_end & over)
+
+    def end(self, rows: Figure) -> None:
+        """Those whose terms have run out are seen from their end."""
+        self.has_ended, self.is_dead = self.has_ended | rows, self.is_dead & np.logical_not(rows)
+        if any_of(past := rows & self._are_past_their_end()):
+            time = (
+                choose(past, *pair) for pair in zip((self.stated_years, 0.0, 0), self.now.time, strict=True)
+            )
+            self.now = When(PolicyTime(*time), choose(past, 0, self.now.moments + 1))
+
+    def traits(self, role: Role = "first") -> Labels[Attributes]:
+        """What chooses a basis's cases."""
+        own = self.attributes
+        if role == "second":
+            own = self.second_lives.map(lambda life: life.attributes if life else ()).merged()
+        products = self.policies.merged(lambda policy: policy.product.name)
+        return combinations([products, own], slice(None), self.book.size).map(
+            lambda pair: pair[0].traits(pair[1])
+        )
+
+    def _are_past_their_end(self) -> Figure:
+        time = self.now.time
+        return (self.stated_years > 0) & (time.year + (time.elapsed > 0) > self.stated_years)
+
+    def _for_their_lives(self, policies: Labels[Policy], faults: Faults) -> Labels[Policy]:
+        """The terms that an age or a reversion shapes."""
+        by_age = policies.column(lambda policy: (policy.term_to_age, policy.premium_to_age) != (None, None))
+        shares = self.second_lives.map(lambda life: life and life.reversion).merged()
+        if not any_of(shaped := by_age | shares.column(lambda share: share is not None)):
+            return policies
+        ages = choose(by_age, np.asarray(self.age).astype(np.int32), 0)
+        own = faults.each(shape_of, policies, ages, shares, otherwise=HARMLESS_POLICY, where=shaped)
+        codes = choose(shaped, own.codes + len(policies.values), policies.codes)
+        return Labels(codes, [*policies.values, *own.values]).take(slice(None))
 
 
-def _sound(labels: Labels[_Value | InputError], otherwise: _Value, faults: Faults) -> Labels[_Value]:
+@lru_cache(maxsize=20_000)
+def shape_of(terms: Policy, age: int, reversion: float | None) -> Policy:
+    """At the age 0 and for a sum of 1. Equal ones are one object, by which `Shapes` knows them again."""
+    second = None if reversion is None else SecondLife(0, "reversionary", reversion=reversion)
+    policy = replace(terms, age=age, second_life=second)
+    return _shared(replace(policy, age=0, term_to_age=None, premium_to_age=None))
+
+
+@lru_cache(maxsize=20_000)
+def _shared(policy: Policy) -> Policy:
+    return policy
+
+
+def sound(labels: Labels[_Value | InputError], otherwise: _Value, faults: Faults) -> Labels[_Value]:
     faults.add(labels)
     return labels.map(lambda value: otherwise if isinstance(value, InputError) else value)
 
@@ -59,12 +124,23 @@ def _entry_ages(
     book: Book, age: Figure, birth: Figure, life: FieldPath, where: Figure, faults: Faults
 ) -> Figure:
     """Of a life that the rows have `where` so."""
-    rules, ages = book.age_rule.map(lambda rule: rule or "nearest").merged(), age
+    rules, ages = (
+        book.age_rule.map(lambda rule: rule or "nearest").merged(),
+        _whole_if_so(np.fmax(age, ABSENT)),
+    )
+    age = ages
     for code, rule in enumerate(rules.values):
         chosen = rules.codes == code
         reckoned = stated_age(age, birth, book.issue_date, rule, life, among(where & chosen, faults.refuse))
         ages = choose(chosen, reckoned, ages)
-    return ages
+    return _whole_if_so(ages)
+
+
+def _whole_if_so(ages: Figure) -> Figure:
+    if np.asarray(ages).dtype.kind != "f":
+        return ages
+    whole = ages.astype(np.int16)
+    return ages if any_of(whole != ages) else whole
 
 
 def _at_durations(book: Book, faults: Faults) -> When:

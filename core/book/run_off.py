@@ -5,22 +5,73 @@ from functools import partial
 
 import numpy as np
 
+from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.book.batches import Batch, Batches
 from thiele.core.book.plan import Plan
-from thiele.core.book.valuation import BookValuation, legs_of
+from thiele.core.book.valuation import legs_of
+from thiele.core.book.whole import Part, WholeBook
 from thiele.core.contracts.contract import LegName
 from thiele.core.projection.years import Projection, Reserves
 from thiele.core.valuation.cash_flows import Mix, mixed, total
 from thiele.core.valuation.surrender import Surrender
-from thiele.core.vectors import Figure, Vector, column_of, pick
+from thiele.core.vectors import Figure, Indices, Mask, Vector, column_of, pick
 
 RunOff = dict[str, Vector]
 """Sums by year, which add up over chunks."""
 
+_LONGEST = 2 * (OLDEST_AGE + 3)
 
-def run_off(valuation: BookValuation) -> RunOff:
-    """Today's reserve does not anticipate that premiums will stop, and so neither does its run-off."""
+
+def run_off(whole: WholeBook) -> RunOff:
+    """Today's reserve does not anticipate a stop of premiums or an alteration, and neither does this."""
+    sums: RunOff = defaultdict(partial(np.zeros, _LONGEST))
+    shared = _SharedFloors(whole)
+    for part in whole.parts:
+        _add_covers(part, sums, shared)
+    for method, lift in shared.lifts().items():
+        sums[_of(method, "floor")][: len(lift)] += lift
+    return dict(sums)
+
+
+class _SharedFloors:
+    """A floor is a whole policy's. So where it has several covers, what each lacks is added up first."""
+
+    def __init__(self, whole: WholeBook) -> None:
+        shared = np.zeros(whole.faults.size, dtype=np.bool_)
+        for part in whole.parts[1:]:
+            shared[part.owners] = True
+        self._places = np.where(shared, np.cumsum(shared) - 1, -1)
+        self._count = int(shared.sum())
+        self._tables: dict[ReserveMethod | None, Vector] = {}
+        """By state, policy and year: each reserve's gap to the floor, and under None those in force."""
+
+    def add(self, name: ReserveMethod | None, owners: Indices, figures: Vector) -> Mask:
+        """Takes the rows of policies with several covers, and says which they are."""
+        if (taken := (places := self._places[owners]) >= 0).any():
+            states, _, years = figures.shape
+            table = self._tables.get(name, np.zeros((0, self._count, 0)))
+            if states > len(table) or years > table.shape[-1]:
+                table = np.pad(
+                    table, [(0, max(states - len(table), 0)), (0, 0), (0, max(years - table.shape[-1], 0))]
+                )
+            np.add.at(
+                table[:states, :, :years].swapaxes(0, 1), places[taken], figures[:, taken].swapaxes(0, 1)
+            )
+            self._tables[name] = table
+        return taken
+
+    def lifts(self) -> dict[ReserveMethod, Vector]:
+        weights = self._tables.get(None)
+        return {
+            method: np.einsum("spt,spt->t", np.maximum(gaps, 0), weights)
+            for method, gaps in self._tables.items()
+            if method is not None and weights is not None
+        }
+
+
+def _add_covers(part: Part, sums: RunOff, shared: _SharedFloors) -> None:
+    valuation, owners, are_main = part
     plan, flows, count = valuation.plan, valuation.flows, valuation.rows.book.policy_count
     balances = {method: each.balance for method, each in flows.items()}
     reserves = {f"{method}_reserve": mixed((mix, count)) for method, mix in balances.items()}
@@ -36,7 +87,6 @@ def run_off(valuation: BookValuation) -> RunOff:
     book = Batches(valuation.basis, valuation.rows.now, names, reach=reach)
     counts = (book.ends if tariff is None else tariff.ends) + 1
     rows = book.sound_rows()
-    sums: RunOff = defaultdict(partial(np.zeros, counts[rows].max(initial=0)))
 
     def add(name: str, batch: Batch, times: Figure, by_year: Vector) -> None:
         sums[name][: batch.years] += np.einsum("r,rt->t", column_of(times, batch.rows), by_year)
@@ -44,7 +94,7 @@ def run_off(valuation: BookValuation) -> RunOff:
     for batch in book.batches(rows, counts, 0 if tariff is None else tariff.rules.codes):
         valued = _reserves(book, batch)
         projection = Projection(valued, batch.state)
-        add("policies", batch, count, projection.in_force)
+        add("policies", batch, count * are_main, projection.in_force)
         values: dict[LegName, Vector] = {}
         for name, leg in book.legs(batch).items():
             leg = valued.as_paid(leg)
@@ -61,11 +111,14 @@ def run_off(valuation: BookValuation) -> RunOff:
                         add(column, batch, mix[name], paid)
         if plan.floor:
             floor = _surrender_values(tariff, surrender, batch) if tariff and surrender else 0.0
+            policies, states = batch.rows if owners is None else owners[batch.rows], projection.states
+            in_force = projection.in_force > 0
+            shared.add(None, policies, states * in_force * pick(count * are_main, batch.rows[:, None]))
             for method, mix in balances.items():
                 own: Mix = {name: pick(times, batch.rows[:, None]) for name, times in mix.items()}
-                lift = projection.expected(np.maximum(floor - total(own, values.get), 0))
-                add(_of(method, "floor"), batch, count, lift * (projection.in_force > 0))
-    return dict(sums)
+                gaps = np.broadcast_to((floor - total(own, values.get)) * in_force, states.shape)
+                alone = ~shared.add(method, policies, gaps)[:, None]
+                add(_of(method, "floor"), batch, count, projection.expected(np.maximum(gaps, 0)) * alone)
 
 
 def run_off_columns(plan: Plan, sums: RunOff) -> RunOff:

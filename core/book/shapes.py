@@ -21,7 +21,7 @@ class StoredLeg(NamedTuple):
 
     lines: dict[Timing, Indices]
     """Of the table of amounts. Line 0 has none."""
-    final: Vector | None
+    finals: tuple[Vector | None, ...]
 
 
 class Shapes:
@@ -49,11 +49,15 @@ class Shapes:
         return faults.each(self._number, identities, years, is_dead, otherwise=0, where=where).column(int)
 
     def traits(self, shapes: Figure) -> list[Figure]:
-        """The years of premiums, their instalments, and whether there are an extra premium and warnings."""
-        for contract in self.contracts[len(self._traits) // 4 :]:
-            marks = bool(contract.policy.extra_premium), bool(contract.notices())
+        """The years of premiums, their instalments, and marks for an extra, warnings and uneven premiums."""
+        for contract in self.contracts[len(self._traits) // 5 :]:
+            marks = (
+                bool(contract.policy.extra_premium),
+                bool(contract.notices()),
+                not contract.has_level_premiums,
+            )
             self._traits.extend((contract.premium_years, contract.instalments, *marks))
-        return [column.take(shapes) for column in np.array(self._traits).reshape(-1, 4).T]
+        return [column.take(shapes) for column in np.array(self._traits).reshape(-1, 5).T]
 
     def table(self, reach: int) -> tuple[Vector, Indices]:
         """The amounts of the legs by line and policy year, and after how many years each line is all 0."""
@@ -70,17 +74,19 @@ class Shapes:
 
     def leg(self, name: LegName) -> StoredLeg:
         lines, finals = self._legs.setdefault(name, ({}, array("d")))
-        first, count, known = len(finals), len(self.contracts), self._amounts
+        first, count, known = len(finals) // 2, len(self.contracts), self._amounts
         zeros = bytes(8 * (count - first))
-        finals.frombytes(zeros)
+        finals.frombytes(2 * zeros)
         for column in lines.values():
             column.frombytes(zeros)
         for number, contract in enumerate(self.contracts[first:], first):
             if (leg := contract.leg(name)) is not None:
-                finals[number] = leg.final
+                finals[2 * number], finals[2 * number + 1] = leg.finals
                 for timing, amounts in leg.flows.items():
                     if timing not in lines:
                         lines[timing] = array("q", bytes(8 * count))
                     lines[timing][number] = known.setdefault(amounts.tobytes().rstrip(b"\0"), len(known))
         by_timing = {timing: np.array(lines[timing]) for timing in sorted(lines, key=str)}
-        return StoredLeg(by_timing, final if (final := np.array(finals)).any() else None)
+        return StoredLeg(
+            by_timing, tuple(due.copy() if due.any() else None for due in np.array(finals).reshape(-1, 2).T)
+        )

@@ -1,5 +1,6 @@
 """Scenarios over a book, with its premiums locked in."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from thiele.core.book.batches import Batch, Batches
 from thiele.core.book.faults import Faults
 from thiele.core.book.on_basis import OnBasis
 from thiele.core.book.valuation import BookValuation, legs_of
+from thiele.core.book.whole import WholeBook
 from thiele.core.contracts.contract import LegName
 from thiele.core.engine.flows import Timing
 from thiele.core.engine.passes import forward
@@ -31,9 +33,28 @@ class Stress(NamedTuple):
     counted: Figure
 
 
-def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod, Stress]:
-    scenario, base, floor = scenario.from_valuation(), valuation.basis, valuation.floor
-    trial = valuation.faults.trial()
+def stressed(whole: WholeBook, scenario: Scenario) -> dict[ReserveMethod, Stress]:
+    scenario, floor = scenario.from_valuation(), whole.floor
+    figures = whole.added(partial(_revalued, scenario))
+    least, stresses = _ROUNDING * whole.rows.book.sum_insured, {}
+    for method, old in whole.reserves.items():
+        new, mortality = figures[method, False], figures[method, True]
+        change = new - old if floor is None else np.maximum(new, floor) - np.maximum(old, floor)
+        counted = change > least if scenario.is_solvency2 else np.abs(change) > least
+        if scenario.is_solvency2:
+            change *= counted
+        if all(isinstance(each, MortalityChange) for each in scenario.changes):
+            mortality = change
+        elif floor is not None and any_of(mortality):
+            # What the floor leaves of a change, it leaves of both parts.
+            mortality = mortality * np.where(np.abs(new - old) > least, change / (new - old), old >= floor)
+        stresses[method] = Stress(change, mortality, counted)
+    return stresses
+
+
+def _revalued(scenario: Scenario, valuation: BookValuation) -> dict[tuple[ReserveMethod, bool], Figure]:
+    """Each new reserve and, where the interest moves too, the part of its change that is due to mortality."""
+    base, trial = valuation.basis, valuation.faults.trial()
     bases = base.bases.map(scenario.applied_to)
     changed = OnBasis(base.rows, bases, base.own_rate, trial, base.readings, like=base)
     flows = valuation.flows if changed.shapes is base.shapes else valuation.flows_on(changed)
@@ -43,30 +64,19 @@ def stressed(valuation: BookValuation, scenario: Scenario) -> dict[ReserveMethod
     worth = by_mortality = None
     if moves_q and not all(of_mortality):
         worth, by_mortality = _explained(base, changed, legs_of(each.balance for each in flows.values()))
-    reserves = valuation.reserves_on(changed, flows, worth)
-    for values in reserves.values():
+    figures: dict[tuple[ReserveMethod, bool], Figure] = {}
+    for method, values in valuation.reserves_on(changed, flows, worth).items():
         trial.refuse(~np.isfinite(values), too_large)
-    _require_none(trial, valuation.faults)
-
-    least, stresses = _ROUNDING * base.rows.book.sum_insured, {}
-    for method, new in reserves.items():
-        old = valuation.reserves[method]
-        change = new - old if floor is None else np.maximum(new, floor) - np.maximum(old, floor)
-        counted = change > least if scenario.is_solvency2 else np.abs(change) > least
-        if scenario.is_solvency2:
-            change *= counted
-        mortality = change if moves_q else 0.0
+        figures[method, False], figures[method, True] = values, 0.0
         if by_mortality is not None:
             before, after = valuation.flows[method].balance, flows[method].balance
             # A lifelong premium sum, on which costs are charged at issue, moves with the table's length.
-            at_issue = after.get("issue", 0) - before.get("issue", 0)
-            mortality = total(before, by_mortality) + choose(base.rows.now.time.is_past_entry, 0, at_issue)
-            if floor is not None:
-                # What the floor leaves of a change, it leaves of both parts.
-                left = np.where(np.abs(new - old) > least, change / (new - old), old >= floor)
-                mortality = mortality * left
-        stresses[method] = Stress(change, mortality, counted)
-    return stresses
+            at_issue = choose(
+                base.rows.now.time.is_past_entry, 0, after.get("issue", 0) - before.get("issue", 0)
+            )
+            figures[method, True] = total(before, by_mortality) + at_issue
+    _require_none(trial, valuation.faults)
+    return figures
 
 
 def _require_none(trial: Faults, earlier: Faults) -> None:
@@ -89,8 +99,8 @@ def _explained(base: OnBasis, changed: OnBasis, names: list[LegName]) -> tuple[L
         between, reached = before.on(after.steps), after.reached(batch.state)
         surplus = forward(before.carry, inflow=reached[..., 1:] - between.carry.onward(reached[..., :-1]))
         weights: tuple[dict[Timing, Vector], ...] = {}, {}
-        waits, figures = any(timing.waits for timing in batch.timings or ()), {}
-        for name, leg in old.legs(batch, whole=waits).items():
+        figures = {}
+        for name, leg in old.legs(batch, whole=False).items():
             figures[name, False] = value = after.value(leg, batch.state)
             if (settled := before.settled(leg)) is not leg:
                 value = after.value(settled, batch.state)

@@ -15,7 +15,7 @@ from thiele.core.book.on_basis import Readings
 from thiele.core.book.plan import Plan
 from thiele.core.book.run_off import RunOff, run_off
 from thiele.core.book.stress import stressed
-from thiele.core.book.valuation import BookValuation
+from thiele.core.book.whole import WholeBook
 from thiele.core.classical.groups.grouping import GroupTotals
 from thiele.core.errors import Notice
 from thiele.core.valuation.valuation import PremiumSource
@@ -24,7 +24,7 @@ from thiele.core.vectors import ABSENT, Figure, Indices, Vector, extended, pick
 _MOST_NOTICES_OF_A_KIND = 3
 
 RECKONED = ("age", "second_life_age", "entry_year", "duration")
-"""The columns to total by that a row's dates may give."""
+"""The columns to total by that a row's dates may give, each in whole years."""
 
 GroupKey = tuple[Hashable, ...]
 
@@ -86,7 +86,7 @@ def summarise(
     readings.trim()
     with np.errstate(all="ignore"):
         if book.size:
-            valuation = BookValuation(plan, book, faults, readings)
+            valuation = WholeBook(plan, book, faults, readings)
         summary, sound = Summary.empty(plan), faults.sound_rows()
         size = book.size if isinstance(sound, slice) else len(sound)
         if not size:
@@ -102,11 +102,11 @@ def summarise(
             for method, reserve in valuation.reserves.items():
                 figures[f"{method}_reserve"] = np.maximum(reserve, floor)
         results = {name: counted(figures[name]) for name in plan.figures}
-        paying, premiums = valuation.paying(), valuation.premiums
+        payable = valuation.payable()
         columns = [np.broadcast_to(1.0, size), counted(book.sum_insured), *results.values()]
         columns += [counted(np.minimum(values, 0)) for values in valuation.reserves.values()]
-        columns += [counted(1.0), counted(paying * premiums.net)]
-        columns += [counted(paying * premiums.charged)] if "gross" in plan.methods else []
+        columns += [counted(1.0), counted(payable["net"])]
+        columns += [counted(payable["gross"])] if "gross" in plan.methods else []
 
         names = iter(plan.scenario_figures)
         for scenario, sums in zip(plan.scenarios, summary.stresses, strict=True):
@@ -136,9 +136,7 @@ def few_of_each(notices: Iterable[Notice]) -> list[Notice]:
     return [notice for kind in kinds.values() for notice in kind[:_MOST_NOTICES_OF_A_KIND]]
 
 
-def _groups(
-    valuation: BookValuation, columns: list[Vector], sound: Indices | slice
-) -> dict[GroupKey, Vector]:
+def _groups(valuation: WholeBook, columns: list[Vector], sound: Indices | slice) -> dict[GroupKey, Vector]:
     rows, size = valuation.rows, len(columns[0])
     reckoned = rows.age, rows.second_life_age, rows.entry_year, rows.now.time.year
 
@@ -146,7 +144,7 @@ def _groups(
         if name in rows.book.labels:
             return rows.book.labels[name].take(sound)
         cells = combinations([reckoned[RECKONED.index(name)]], sound, size)
-        return cells.map(lambda cell: None if cell[0] == ABSENT else cell[0])
+        return cells.map(lambda cell: None if cell[0] == ABSENT else int(cell[0])).merged()
 
     labels = [labels_of(name) for name in valuation.plan.group_by]
     keys = combinations(labels, slice(None), size)
@@ -154,8 +152,8 @@ def _groups(
     return dict(zip(keys.values, np.array([np.bincount(kinds, column) for column in columns]).T, strict=True))
 
 
-def _premium_sources(valuation: BookValuation, sound: Indices | slice, size: int) -> Counter[PremiumSource]:
+def _premium_sources(valuation: WholeBook, sound: Indices | slice, size: int) -> Counter[PremiumSource]:
     own = ~np.isnan(valuation.rows.book.net_premium)
-    kinds = own, ~own & valuation.has_tariff
+    kinds = own, ~own & valuation.main.has_tariff
     stated, priced = (int(np.count_nonzero(np.broadcast_to(pick(rows, sound), size))) for rows in kinds)
     return Counter({"policy": stated, "premium_basis": priced, "basis": size - stated - priced})

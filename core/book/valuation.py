@@ -1,25 +1,27 @@
-"""One chunk of a book, valued: the steps of `value_policy`, on columns."""
+"""Covers in columns, valued: the steps of `value_cover`."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.book.batches import Batches
-from thiele.core.book.book import Book
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.on_basis import OnBasis, Readings, at_own_rates
 from thiele.core.book.plan import Plan
 from thiele.core.book.rows import Rows, When
-from thiele.core.contracts.contract import LegName
-from thiele.core.contracts.dates import PolicyTime
+from thiele.core.contracts.contract import Contract, LegName
+from thiele.core.contracts.dates import ENTRY, PolicyTime
+from thiele.core.contracts.policy import died_in_deferral
+from thiele.core.engine.states import SECOND_ALONE
 from thiele.core.errors import Notice, among, too_large
 from thiele.core.valuation import cautions
 from thiele.core.valuation.billing import modal_factor
-from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, PaidUp, total
-from thiele.core.valuation.pricing import Pricing
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, Standing, total
+from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import (
     ReserveFlows,
     check_returned_premium,
@@ -31,41 +33,65 @@ from thiele.core.valuation.surrender import Surrender, check_paid_up, paid_up_su
 from thiele.core.vectors import ABSENT, Figure, any_of, choose, pick
 
 _NET_LEGS: tuple[LegName, ...] = ("benefits", "premiums", "refunds", "extras")
-_COST_LEGS: tuple[LegName, ...] = ("years", "issue", "claims", "first_premiums")
+_COST_LEGS: tuple[LegName, ...] = ("years", "later_years", "issue", "claims", "first_premiums")
 _EXTRA_COST_LEGS: tuple[LegName, ...] = ("gross_extras", "first_gross_extras")
-_ENTRY = When(PolicyTime(0))
+
+
+class Booked(NamedTuple):
+    """Covers as their last alteration left them."""
+
+    pricing: Pricing
+    """At issue."""
+    premiums: Premiums
+    standing: Standing
 
 
 class BookValuation:
-    """Figures are for one policy of each row. Those of a row that `faults` refuses mean nothing."""
+    """Figures are for one cover of each row. Those of a row that `faults` refuses mean nothing."""
 
-    def __init__(self, plan: Plan, book: Book, faults: Faults, readings: Readings) -> None:
-        self.plan, self.faults = plan, faults
-        self.rows = rows = Rows(book, plan.valuation_date, faults)
+    def __init__(
+        self,
+        plan: Plan,
+        rows: Rows,
+        faults: Faults,
+        readings: Readings,
+        are_riders: bool = False,
+        booked: Booked | None = None,
+    ) -> None:
+        self.plan, self.rows, self.faults, book = plan, rows, faults, rows.book
         self.has_tariff = book.premium_basis.column(bool) | (plan.premium_basis is not None)
         bases = faults.each(plan.basis_named, book.basis, otherwise=plan.any_basis)
         self.basis = OnBasis(rows, bases, choose(self.has_tariff, np.nan, book.interest), faults, readings)
         self.tariff = self._tariff(bases)
-        self.pricing = self._pricing()
-        self.premiums = self.pricing.premiums(book.net_premium, book.gross_premium)
-        returned = rows.policies.column(lambda policy: policy.return_of_premiums)
-        check_returned_premium(self.pricing, self.premiums, returned, self.basis.loadings.stated)
-        self.paid_up = self._paid_up()
-        self._check_billing()
+        self.standing: Standing | None
+        if booked is None:
+            self.pricing = self._pricing()
+            self.premiums = self.pricing.premiums(book.net_premium, book.gross_premium)
+            returned = rows.policies.column(lambda policy: policy.return_of_premiums)
+            check_returned_premium(self.pricing, self.premiums, returned, self.basis.loadings.stated)
+            self.standing = self._paid_up(are_riders)
+        else:
+            self.pricing, self.premiums, self.standing = booked
+        if any_of(ended := rows.has_ended):
+            stopped, sum_insured, returned = self.standing or (False, book.sum_insured, 0.0)
+            self.standing = Standing(stopped | ended, choose(ended, 0.0, sum_insured), returned)
+        if any_of(rows.is_dead):
+            faults.refuse(
+                rows.is_dead & (rows.least_years > 0) & (rows.now.time.year < rows.deferral), died_in_deferral
+            )
+        if not are_riders:
+            self._check_billing()
 
         self.flows = self.flows_on(self.basis)
         self.reserves = self.reserves_on(self.basis, self.flows)
-        self.surrender = self._surrender_rule(self.paid_up) if plan.needs_surrender else None
-        self.figures = self._figures()
+        self.surrender = self._surrender_rule(self.standing) if plan.needs_surrender else None
+        self.figures = self._values() | (self._premiums() if booked is None else {})
         for figure in self.figures.values():
             if not np.isfinite(np.sum(figure)):
                 faults.refuse(~np.isfinite(figure), too_large)
-        zero = 0.0 if plan.floor else None
-        self.floor: Figure = self.figures["surrender_value"] if plan.floor == "surrender_value" else zero
-        """What no reserve counts for less than, or None."""
 
     def flows_on(self, basis: OnBasis) -> dict[ReserveMethod, ReserveFlows]:
-        flows = CashFlows.of(basis.terms, basis.loadings, self.paid_up)
+        flows = CashFlows.of(basis.terms, basis.loadings, self.standing)
         return {
             method: reserve_flows(method, flows, self.pricing, self.premiums) for method in self.plan.reserves
         }
@@ -88,11 +114,20 @@ class BookValuation:
         return Batches(self.tariff, self.rows.now, names, horizon=self.basis.years, reach=reach)
 
     def paying(self) -> Figure:
-        """The rows that have a yearly premium still to pay."""
-        terms, rows = self.basis.terms, self.rows
+        """The multiple of its yearly premium that each row pays next, and 0 where none is left."""
+        basis, rows, time = self.basis, self.rows, self.rows.now.time
         ended = rows.policies.column(lambda policy: policy.has_single_premium) | rows.is_dead
-        years = choose(rows.book.paid_up_at == ABSENT, terms.premium_years, rows.book.paid_up_at)
-        return ~ended & (rows.now.time.years_paid(terms.instalments) < years)
+        ended |= (rows.state == SECOND_ALONE) & rows.policies.column(
+            lambda policy: policy.reversion is not None
+        )
+        years_paid, stop = time.years_paid(basis.terms.instalments), rows.book.paid_up_at
+        ended = (
+            ended
+            | ((stop != ABSENT) & (years_paid >= stop))
+            | (self.standing is not None and self.standing.stopped)
+        )
+        multiple = basis.by_contract(Contract.next_multiple, 1.0, np.asarray(years_paid).astype(np.int32))
+        return (~ended & basis.has_premiums_from(time)) * multiple
 
     def notices(self) -> list[Notice]:
         book, faults, priced = self.rows.book, self.faults, self.pricing.flows
@@ -102,6 +137,10 @@ class BookValuation:
         notices += cautions.method_notices(self.plan.reserves, *(pick(trait, sound) for trait in traits))
         notices += cautions.state_notices(self.rows.state, faults.sound() & (book.paid_up_at != ABSENT))
         own = book.net_premium == book.net_premium
+        if any_of(stated := (own | (book.gross_premium == book.gross_premium)) & faults.sound()):
+            notices += cautions.far_premium_notices(
+                Premiums(book.net_premium, book.gross_premium), self.pricing, stated
+            )
         lives = self.rows.second_lives
         if any_of(tabled := lives.column(lambda life: bool(life and life.mortality))):
             tariffs, base = book.premium_basis.map(self.plan.tariff_named), self.basis.bases
@@ -140,29 +179,34 @@ class BookValuation:
             names += ("first_premiums", "spreading_years") * any(each.five_year_floor for each in terms)
         if "fpt" in methods:
             names += ("first_premiums", "first_benefits", "first_refunds", "first_extras")
-        at_entry = Batches(tariff, _ENTRY, names, in_own_state=False).values()
+        at_entry = Batches(tariff, When(ENTRY), names, in_own_state=False).values()
         flows, paths = CashFlows.of(tariff.terms, tariff.loadings), tariff.bases.map(lambda basis: basis.path)
         return Pricing(flows, at_entry, paths, self.faults.refuse, np.logical_not(tariff.where))
 
-    def _paid_up(self) -> PaidUp | None:
+    def _paid_up(self, are_riders: bool) -> Standing | None:
+        """A rider whose premiums have ended by then stays as it is."""
         duration, pricing = self.rows.book.paid_up_at, self.pricing
         if not any_of(stops := duration != ABSENT):
             return None
-        check_paid_up(pricing, stops, duration, self.basis.terms.premium_years)
+        if not are_riders:
+            check_paid_up(pricing, stops, duration, self.basis.terms.premium_years)
         stopped = stops & (duration <= self.rows.now.time.year)
+        stopped = stopped & self.basis.has_premiums_from(PolicyTime(choose(stopped, duration, 0)))
         then = PolicyTime(choose(stopped & self.faults.sound(), duration, 0))
         rule = self._surrender_rule(None, stopped)
         names = legs_of([rule.reserve, rule.floor])
         names += ["benefits", "years", "claims", "refund_cover"]
         worth = Batches(self.tariff, When(then), names, in_own_state=False).values(stopped)
-        surrender = rule.values(worth, then.year, False)
-        return PaidUp(stopped, duration, paid_up_sums(pricing.flows, self.premiums, worth, then, surrender))
+        paid = self.premiums.charged * self.basis.premiums_before(then)
+        sums = paid_up_sums(pricing.flows, paid, worth, True, rule.values(worth, then.year, False))
+        return Standing(stopped, choose(stopped, sums, self.rows.book.sum_insured), paid)
 
-    def _surrender_rule(self, paid_up: PaidUp | None, where: Figure = True) -> Surrender:
-        pricing = self.pricing._replace(refuse=among(where, self.faults.refuse))
+    def _surrender_rule(self, standing: Standing | None, where: Figure = True) -> Surrender:
+        pricing, tariff = self.pricing._replace(refuse=among(where, self.faults.refuse)), self.tariff
         pricing.require_tariff(True, "A surrender value")
-        terms = self.tariff.bases.map(lambda basis: basis.surrender).merged()
-        return Surrender.of(pricing, self.premiums, terms.values, terms.codes, paid_up)
+        terms = tariff.bases.map(lambda basis: basis.surrender).merged()
+        flows = CashFlows.of(tariff.terms, tariff.loadings, standing)
+        return Surrender.of(flows, pricing, self.premiums, terms.values, terms.codes)
 
     def _check_billing(self) -> None:
         tariffs = self.tariff.bases
@@ -170,10 +214,14 @@ class BookValuation:
             billed, instalments = self.rows.book.paid_up_at == ABSENT, self.basis.terms.instalments
             self.faults.each(modal_factor, tariffs, instalments, otherwise=None, where=billed)
 
-    def _figures(self) -> dict[str, Figure]:
+    def _premiums(self) -> dict[str, Figure]:
         figures = {"net_premium": self.premiums.net, "gross_premium": self.premiums.charged}
         if "zillmer" in self.plan.methods:
             figures["zillmer_premium"] = self.pricing.zillmer_premium(self.premiums)
+        return figures
+
+    def _values(self) -> dict[str, Figure]:
+        figures = {}
         if self.surrender is not None:
             batches, year = self.tariff_batches(self.surrender), np.maximum(self.rows.now.time.year, 0)
             figures["surrender_value"] = self.surrender.values(batches.values(), year, batches.ends == 0)

@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import chosen
 from thiele.core.basis.changes import NewTable
 from thiele.core.basis.mortality import Blend, Generational, Mortality, last_entry_age
 from thiele.core.basis.table import OLDEST_AGE
@@ -59,10 +60,12 @@ class LifeTable:
 def ultimate_life_table(basis: Basis, min_age: int | None = None, entry_year: int | None = None) -> LifeTable:
     """By attained age alone, from `min_age` or else from the first age that the basis has a rate for."""
     changes = tuple(
-        replace(change, mortality=_ultimate(change.mortality)) if isinstance(change, NewTable) else change
-        for change in basis.changes
+        replace(change, mortality=_ultimate(chosen(change.mortality, ())))
+        if isinstance(change, NewTable)
+        else change
+        for change in basis.for_any_life().changes
     )
-    ultimate = replace(basis, mortality=_ultimate(basis.mortality), changes=changes)
+    ultimate = replace(basis, mortality=_ultimate(chosen(basis.mortality, ())), changes=changes)
     table = LifeTable(ultimate, _first_age(ultimate, entry_year) if min_age is None else min_age, entry_year)
     if ultimate != basis:
         table.notices += (_ULTIMATE_ONLY,)
@@ -71,7 +74,7 @@ def ultimate_life_table(basis: Basis, min_age: int | None = None, entry_year: in
 
 def _rates_for_life(basis: Basis, age: int, entry_year: int | None) -> Rates:
     try:
-        return rates_along(Policy(PRODUCTS["whole_life"], age, entry_year=entry_year), basis)
+        return rates_along(Policy(PRODUCTS["whole_life"], age, entry_year=entry_year), basis.for_any_life())
     except InputError as error:
         raise InputError(_OWN_FIELDS.get(error.path, error.path), error.detail) from None
 
@@ -86,7 +89,7 @@ def _first_age(basis: Basis, entry_year: int | None) -> int:
                 raise
         else:
             return age
-    return last_entry_age(basis.mortality)
+    return last_entry_age(chosen(basis.mortality, ()))
 
 
 def _ultimate(mortality: _Form) -> _Form:

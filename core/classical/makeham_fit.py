@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import chosen
 from thiele.core.basis.mortality import last_entry_age
 from thiele.core.basis.table import Makeham
 from thiele.core.classical.commutation import ultimate_life_table
@@ -82,7 +83,10 @@ def _rates_between(
     basis: Basis, from_age: int | None, to_age: int | None, entry_year: int | None
 ) -> tuple[range, Vector, list[Notice]]:
     whole = ultimate_life_table(basis, entry_year=entry_year)
-    first, last = whole.min_age, min(last_entry_age(basis.mortality), whole.min_age + len(whole.qx) - 1)
+    first, last = (
+        whole.min_age,
+        min(last_entry_age(chosen(basis.mortality, ())), whole.min_age + len(whole.qx) - 1),
+    )
     start = max(first, USUAL_AGES[0]) if from_age is None else from_age
     end = min(last, USUAL_AGES[1]) if to_age is None else to_age
     for path, age in ((("from_age",), start), (("to_age",), end)):

@@ -6,18 +6,20 @@ from typing import Literal
 
 import numpy as np
 
-from thiele.core.contracts.policy import Pattern, Policy
+from thiele.core.contracts.dates import PolicyTime
+from thiele.core.contracts.patterns import Loan, Pattern
+from thiele.core.contracts.policy import Policy
 from thiele.core.contracts.rating import Lien, first_years
 from thiele.core.engine.flows import (
     END_OF_CONTRACT,
-    MOMENT_OF_DEATH,
+    END_OF_YEAR_OF_DEATH,
     START_OF_YEAR,
     Leg,
     Timing,
     instalment_share,
 )
 from thiele.core.errors import InputError, Notice
-from thiele.core.vectors import Vector, extended, read_only
+from thiele.core.vectors import Figure, Vector, extended, read_only
 
 SPREADING_YEARS = 5
 
@@ -25,21 +27,32 @@ _Payments = Literal["benefits", "premiums", "refunds", "refund_cover", "extras",
 _FirstYear = Literal[
     "first_benefits", "first_premiums", "first_refunds", "first_extras", "first_gross_extras"
 ]
-LegName = Literal[_Payments, _FirstYear, "claims", "years", "issue", "spreading_years"]
+LegName = Literal[_Payments, _FirstYear, "claims", "years", "later_years", "issue", "spreading_years"]
 """See `_LEGS`. A name with `first_` is that leg's first policy year alone."""
 
 
 class Contract:
     """Over so many `years`: its term, or as long as a lifelong policy can last on its table."""
 
-    __slots__ = ("instalments", "is_dead", "multiples", "policy", "premium_timing", "premium_years", "years")
+    __slots__ = (
+        "instalments",
+        "is_dead",
+        "multiples",
+        "policy",
+        "premium_multiples",
+        "premium_timing",
+        "premium_years",
+        "years",
+    )
 
     def __init__(self, policy: Policy, years: int, is_dead: bool = False) -> None:
         """One that `is_dead` has only what still runs in that state."""
         self.policy, self.years, self.is_dead = policy, years, is_dead
         self.premium_years = policy.premium_years(years)
         frequency = policy.paying_frequency
-        self.premium_timing = Timing(False, frequency)
+        self.premium_timing = Timing(False, frequency, on_first_life=policy.reversion is not None)
+        self.premium_multiples = _premium_multiples(policy.premium_pattern, self.premium_years, years)
+        """By policy year, whatever holiday there is."""
         self.instalments = 0 if frequency == "continuous" else frequency
         """Premiums a year, and 0 for continuous ones."""
         lien, extra = policy.lien, policy.extra_premium
@@ -53,8 +66,14 @@ class Contract:
             raise InputError(
                 ("policy", "extra_premium"), f"The extra outlasts the contract. Give at most {years} years."
             )
-        if is_dead:
+        if policy.guarantee_years:
+            self._check_guarantee()
+        elif is_dead:
             self._check_runs_on()
+
+    @property
+    def has_level_premiums(self) -> bool:
+        return self.policy.premium_pattern is None and not self.policy.premiums_resume
 
     def leg(self, name: LegName) -> Leg | None:
         """None where the policy has no such payments."""
@@ -63,7 +82,56 @@ class Contract:
             leg = leg.first_year()
         if not self.is_dead or leg is None:
             return leg
+        if name == "benefits" and self.policy.guarantee_years:
+            return self.policy.product.benefits(self.policy, self.guaranteed())
         return Leg({}, float(leg.flows[END_OF_CONTRACT][-1])) if END_OF_CONTRACT in leg.flows else None
+
+    def guaranteed(self) -> Vector:
+        """The `multiples` of an annuity's guaranteed years alone."""
+        return self.multiples * first_years(self.policy.deferral + self.policy.guarantee_years, self.years)
+
+    def as_premiums(self, amounts: Vector) -> Leg:
+        """Yearly amounts that are paid as the premium is, and so not in a holiday."""
+        timing, (year, month) = self.premium_timing, divmod(self.policy.premiums_resume, 12)
+        if not (year or month):
+            return Leg({timing: amounts})
+        years = np.arange(self.years)
+        if not month:
+            return Leg({timing: amounts * (years >= year)})
+        rest = timing._replace(first_month=month)
+        return Leg({timing: amounts * (years > year), rest: amounts * (years == year)})
+
+    def premiums_due(self) -> Vector:
+        """By policy year, the multiple of the yearly premium that is due in it."""
+        if not self.policy.premiums_resume:
+            return self.premium_multiples
+        year, month = divmod(self.policy.premiums_resume, 12)
+        skipped = PolicyTime(year, month / 12, month).years_paid(self.instalments)
+        due: Vector = self.premium_multiples * np.clip(np.arange(self.years) + 1 - skipped, 0, 1)
+        return due
+
+    def premiums_before(self, time: PolicyTime) -> Figure:
+        """How many yearly premiums have fallen due before then."""
+        if self.has_level_premiums:
+            return np.minimum(time.years_paid(self.instalments), self.premium_years)
+        due, year = np.append(self.premiums_due(), 0.0), np.minimum(time.year, self.years)
+        to_come = np.append(self.premium_multiples, 0.0)[year] * (
+            time.year + 1 - time.years_paid(self.instalments)
+        )
+        return np.cumsum(due)[year] - np.minimum(to_come, due[year])
+
+    def has_premiums_from(self, time: PolicyTime) -> Figure:
+        if self.has_level_premiums:
+            return time.years_paid(self.instalments) < self.premium_years
+        return self.premiums_before(time) < self.premiums_before(PolicyTime(self.years))
+
+    def next_multiple(self, year: int) -> float:
+        """Of the premium: the first from that policy year on that is not 0."""
+        return next(filter(None, self.premium_multiples[year:].tolist()), 0.0)
+
+    def premium_sum(self, years: int | None) -> float:
+        """Of the premium's multiples in the first `years`."""
+        return float(self.premium_multiples[:years].sum())
 
     def extra_sum(self, years: int | None) -> float:
         """Of the gross extra premiums in the first `years`."""
@@ -84,14 +152,22 @@ class Contract:
         if self.premium_timing.frequency != policy.premium_frequency:
             detail = "This policy is bought with a single premium, so `premium_frequency` has no effect."
             notices.append(Notice("single_premium", detail))
-        if policy.on_death == MOMENT_OF_DEATH and not (
-            policy.return_of_premiums or MOMENT_OF_DEATH in _benefits(self).flows
+        if policy.on_death != END_OF_YEAR_OF_DEATH and not (
+            policy.return_of_premiums or policy.on_death in _benefits(self).flows
         ):
             detail = (
                 f"`{policy.product.name}` pays nothing at the time of death, so `death_timing` has no effect."
             )
             notices.append(Notice("no_effect", detail))
         return notices
+
+    def _check_guarantee(self) -> None:
+        if not np.trim_zeros(self.guaranteed()[self.policy.deferral :], "b").all():
+            raise InputError(
+                ("policy", "benefit_pattern"),
+                "A guaranteed year pays nothing, and a later one does. Give a `deferral` in place of the "
+                "zeros.",
+            )
 
     def _check_runs_on(self) -> None:
         waiting = self.death_cover(self.multiples).flows.get(END_OF_CONTRACT)
@@ -109,10 +185,20 @@ class Contract:
 
 
 @lru_cache(maxsize=4096)
-def _multiples(pattern: Pattern | None, lien: Lien | None, deferral: int, years: int) -> Vector:
+def _multiples(pattern: Pattern | Loan | None, lien: Lien | None, deferral: int, years: int) -> Vector:
     multiples = np.zeros(years)
     multiples[deferral:] = 1.0 if pattern is None else pattern.by_year(years - deferral)
     return read_only(multiples if lien is None else multiples * (1 - lien.by_year(years)))
+
+
+@lru_cache(maxsize=4096)
+def _premium_multiples(pattern: Pattern | None, premium_years: int, years: int) -> Vector:
+    if pattern is None:
+        return first_years(premium_years, years)
+    multiples = pattern.by_year(premium_years, "premium")
+    if not multiples.any():
+        raise InputError(("policy", "premium_pattern"), "No premium would be due. Give a multiple above 0.")
+    return read_only(extended(multiples, years, 0.0))
 
 
 def _benefits(contract: Contract) -> Leg:
@@ -122,7 +208,7 @@ def _benefits(contract: Contract) -> Leg:
 
 def _premiums(contract: Contract) -> Leg:
     """A yearly premium of 1."""
-    return Leg({contract.premium_timing: first_years(contract.premium_years, contract.years)})
+    return contract.as_premiums(contract.premium_multiples)
 
 
 def _refund_cover(contract: Contract) -> Leg | None:
@@ -138,7 +224,7 @@ def _refunds(contract: Contract) -> Leg | None:
     """The premiums of past years, and of the year of death the mean part paid, (m + 1)/2m. No interest."""
     if (cover := _refund_cover(contract)) is None:
         return None
-    paying = first_years(contract.premium_years, contract.years)
+    paying = contract.premiums_due()
     unpaid = (1 - instalment_share(contract.policy.paying_frequency)) / 2
     return Leg({timing: (np.cumsum(paying) - unpaid * paying) * due for timing, due in cover.flows.items()})
 
@@ -147,17 +233,17 @@ def _extras(contract: Contract, gross: bool = False) -> Leg | None:
     """The stated extra premium, in money."""
     if contract.policy.extra_premium is None:
         return None
-    return Leg({contract.premium_timing: contract.extras(gross)})
+    return contract.as_premiums(contract.extras(gross))
 
 
 def _claims(contract: Contract) -> Leg:
     """1 with each payment on death or at maturity."""
     policy = contract.policy
     covered = ((contract.multiples > 0) & policy.product.covers_death).astype(np.float64)
-    flows = list(contract.death_cover(covered).flows.items())
+    flows = list(contract.death_cover(covered).flows.items()) if policy.product.covers_death else []
     if (cover := _refund_cover(contract)) is not None:
         flows += [(timing, due * (1 - covered)) for timing, due in cover.flows.items()]
-    return Leg.of(*flows, final=float(policy.product.matures and policy.maturity_benefit > 0))
+    return Leg.of(*flows, finals=[float(policy.product.matures and policy.maturity_benefit > 0)])
 
 
 def _at_start_of(length: int | None, contract: Contract) -> Leg:
@@ -173,6 +259,9 @@ _LEGS: dict[str, Callable[[Contract], Leg | None]] = {
     "gross_extras": lambda contract: _extras(contract, gross=True),
     "claims": _claims,
     "years": lambda contract: _at_start_of(None, contract),
+    "later_years": lambda contract: Leg(
+        {START_OF_YEAR: 1 - first_years(contract.premium_years, contract.years)}
+    ),
     "issue": lambda contract: _at_start_of(1, contract),
     "spreading_years": lambda contract: _at_start_of(min(SPREADING_YEARS, contract.premium_years), contract),
 }

@@ -3,6 +3,7 @@
 A day is its number as `date.toordinal` counts, or `ABSENT`. All of this serves one policy or a column.
 """
 
+import math
 from datetime import date
 from functools import partial
 from typing import Literal, NamedTuple, Self
@@ -12,10 +13,14 @@ import numpy as np
 from thiele.core.errors import FieldPath, InputError, Refuse
 from thiele.core.vectors import ABSENT, Figure, any_of, choose
 
-AgeRule = Literal["nearest", "last", "next", "calendar_year"]
+AgeRule = Literal["nearest", "last", "next", "calendar_year", "exact"]
 
 # With room for the longest contract from the latest day of issue.
 _FIRST_YEAR, _END_YEAR = 1799, 2900
+# In years. A stated exact age may be rounded.
+_DAY = 1 / 365
+# In months: 10.0833 years are 121 of them.
+_ROUNDED_MONTH = 1e-3
 _MONTHS = np.arange(f"{_FIRST_YEAR}-01", f"{_END_YEAR}-01", dtype="datetime64[M]")
 _FIRST_DAYS = _MONTHS.astype("datetime64[D]").astype(np.int32) + np.int32(date(1970, 1, 1).toordinal())
 _MONTH_OF_DAY = np.repeat(np.arange(len(_MONTHS) - 1, dtype=np.int16), np.diff(_FIRST_DAYS))
@@ -33,7 +38,14 @@ def whole_months(start: Figure, end: Figure) -> Figure:
 
 
 def entry_age(birth_date: Figure, issue_date: Figure, rule: AgeRule) -> Figure:
-    """Under `nearest`, six months or more round up. `next` is always the age `last` plus one."""
+    """Under `nearest`, six months or more round up. `next` is always the age `last` plus one.
+
+    An `exact` age has the days since the last birthday, over those from it to the next.
+    """
+    if rule == "exact":
+        years = whole_months(birth_date, issue_date) // 12
+        last, following = add_months(birth_date, 12 * years), add_months(birth_date, 12 * years + 12)
+        return years + (issue_date - last) / np.maximum(following - last, 1)
     if rule == "calendar_year":
         return _year(issue_date) - _year(birth_date)
     return (whole_months(birth_date, issue_date) + {"last": 0, "nearest": 6, "next": 12}[rule]) // 12
@@ -46,6 +58,8 @@ def stated_age(
     born = birth_date != ABSENT
     detail = "Give the entry `age`, or `birth_date` with `issue_date`."
     refuse((birth_date == ABSENT) & (age == ABSENT), partial(InputError, (*life, "age"), detail))
+    if rule != "exact":
+        refuse(age // 1 != age, partial(_not_whole, life), age)
     if not any_of(born):
         return age
     detail = "A `birth_date` gives an age only with the `issue_date`. Add it."
@@ -55,13 +69,13 @@ def stated_age(
         detail = f"This is after the issue on {date.fromordinal(day)}. Check both dates."
         return InputError((*life, "birth_date"), detail)
 
-    def other_age(years: int) -> InputError:
-        detail = f"By the rule `{rule}` the dates give {years}. Give `age` or `birth_date`."
+    def other_age(years: float) -> InputError:
+        detail = f"By the rule `{rule}` the dates give {years:g}. Give `age` or `birth_date`."
         return InputError((*life, "age"), detail)
 
     refuse(born & (birth_date > issue_date), born_later, issue_date)
     reckoned = entry_age(birth_date, issue_date, rule)
-    refuse(born & (age != ABSENT) & (age != reckoned), other_age, reckoned)
+    refuse(born & (age != ABSENT) & (abs(1.0 * age - reckoned) > _DAY), other_age, reckoned)
     return choose(born, reckoned, age)
 
 
@@ -91,9 +105,20 @@ class PolicyTime(NamedTuple):
         months_begun = (whole_months(issue_date, day - 1) - 12 * year + 1) * (day > start)
         return cls(year, (day - start) / (end - start), months_begun)
 
+    @classmethod
+    def at(cls, years: float) -> Self:
+        """So many years after entry, with every month a twelfth of its year."""
+        months = round(12 * years) if abs(12 * years - round(12 * years)) < _ROUNDED_MONTH else 12 * years
+        return cls(int(months // 12), months % 12 / 12, math.ceil(months % 12))
+
     @property
     def is_past_entry(self) -> Figure:
         return (self.year > 0) | (self.elapsed > 0)
+
+    @property
+    def month(self) -> Figure:
+        """The first monthly due date that is not past, counted from entry."""
+        return 12 * self.year + self.months_begun
 
     def instalments_past(self, frequency: Figure) -> Figure:
         return -(-self.months_begun * frequency // 12)
@@ -104,12 +129,32 @@ class PolicyTime(NamedTuple):
         return self.year + choose(instalments == 0, self.elapsed, share)
 
 
+ENTRY = PolicyTime(0)
+
+
+def last_day(issue_date: Figure, years: Figure) -> Figure:
+    """Of a contract for so many years. One for life has 0 of both."""
+    return add_months(issue_date, 12 * years) * (years > 0)
+
+
+def after_the_end(day: int) -> InputError:
+    end = f"the contract ended on {date.fromordinal(day)}" if day else "the table's last age"
+    return InputError(("date",), f"This is after {end}. Give an earlier date.")
+
+
 def unexpired_share(issue_date: int, day: int, frequency: int) -> float:
     """Of the period that the last instalment paid for, the share still to run. 0 on a due date."""
     step = 12 // frequency
     months = whole_months(issue_date, day) // step * step
     last, following = add_months(issue_date, months), add_months(issue_date, months + step)
     return 0.0 if day == last else float((following - day) / (following - last))
+
+
+def _not_whole(life: FieldPath, age: float) -> InputError:
+    detail = (
+        f"{age} is not a whole number, and is never cut off. Give a whole one, or the `age_rule` `exact`."
+    )
+    return InputError((*life, "age"), detail)
 
 
 def _not_begun(issue_date: int) -> InputError:

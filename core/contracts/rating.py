@@ -1,5 +1,6 @@
 """How a substandard policy is issued: the life's rating, a lien on the death benefit, an extra premium."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -40,14 +41,14 @@ class Rating:
     """q′_t = (1 + α_t)·q_t + extra deaths, on the rates of a life `age_shift` years older.
 
     `extra_mortality` is α₀, or α_t year by year and 0 after. α₀ lasts for `years`, runs off linearly over
-    `grading_years` (Jecklin), or stays for life. A flat extra is billed as stated and changes no rate.
+    `grading_years` (Jecklin), or stays for life. Flat extras are billed as stated and change no rate.
     """
 
     extra_mortality: float | tuple[float, ...] = 0.0
     years: int | None = None
     grading_years: int | None = None
     extra_deaths: PerMille | None = None
-    flat_extra: PerMille | None = None
+    flat_extras: tuple[PerMille, ...] = ()
     age_shift: int = 0
 
     @property
@@ -72,6 +73,11 @@ class Rating:
         """q′ by policy year, from the q at the shifted age. Nothing is taken off, so a closing 1 stays."""
         deaths = self.extra_deaths.by_year(len(q)) if self.extra_deaths else None
         return rated(q, self.extra_mortality_by_year(len(q)), deaths)
+
+
+def stacked(flat_extras: Iterable[PerMille], years: int) -> Vector:
+    """By policy year, for a sum of 1."""
+    return sum((flat.by_year(years) for flat in flat_extras), np.zeros(years))
 
 
 def rated(q: Vector, extra_mortality: Vector, extra_deaths: Vector | None) -> Vector:

@@ -11,18 +11,31 @@ Frequency = Literal[1, 2, 4, 12, "continuous"]
 
 
 class Timing(NamedTuple):
-    """In force: `frequency` equal instalments in advance. On death: at the year's end (1) or at once."""
+    """In force: `frequency` equal instalments in advance. On death: at the end of that part of the year."""
 
     on_death: bool
     frequency: Frequency
     waits: bool = False
-    """The death moves the policy to the state `dead`, in which the amount is due at the contract's end."""
+    """The death moves the policy to the state `dead`, in which the amount is still due.
+
+    An amount `on_death` is then due at the contract's end. Any other is a guaranteed annuity's: a death in a
+    year that has an amount leaves those of all later years to be paid.
+    """
+    in_arrears: bool = False
+    """Of those later years."""
+    is_certain: bool = False
+    """A policy in force at the start of the year gets all of its instalments."""
+    on_first_life: bool = False
+    """Only while the first of two lives is alive."""
+    first_month: int = 0
+    """The year's instalments before this month are not due."""
 
 
 START_OF_YEAR = Timing(False, 1)
 END_OF_YEAR_OF_DEATH = Timing(True, 1)
 MOMENT_OF_DEATH = Timing(True, "continuous")
 END_OF_CONTRACT = Timing(True, 1, waits=True)
+START_OF_YEAR_ON_FIRST_LIFE = Timing(False, 1, on_first_life=True)
 
 
 def instalment_share(frequency: Frequency) -> float:
@@ -35,22 +48,36 @@ class Leg(NamedTuple):
 
     flows: Mapping[Timing, Vector]
     final: Figure = 0.0
+    final_on_first_life: Figure = 0.0
 
     @classmethod
-    def of(cls, *flows: tuple[Timing, Vector], final: Figure = 0.0) -> "Leg":
+    def of(cls, *flows: tuple[Timing, Vector], finals: Iterable[Figure] = ()) -> "Leg":
         merged: dict[Timing, Vector] = {}
         for timing, amounts in flows:
             merged[timing] = merged[timing] + amounts if timing in merged else amounts
-        return cls(merged, final)
+        return cls(merged, *finals)
 
     @classmethod
     def sum(cls, parts: Iterable[tuple["Leg", float]]) -> "Leg":
         """Of legs, each so many times."""
-        flows, final = [], 0.0
+        flows, final, on_first_life = [], 0.0, 0.0
         for leg, times in parts:
             flows += [(timing, times * amounts) for timing, amounts in leg.flows.items()]
             final += times * leg.final
-        return cls.of(*flows, final=final)
+            on_first_life += times * leg.final_on_first_life
+        return cls.of(*flows, finals=(final, on_first_life))
+
+    @property
+    def finals(self) -> tuple[Figure, Figure]:
+        return self.final, self.final_on_first_life
+
+    @property
+    def waits(self) -> bool:
+        return any(timing.waits for timing in self.flows)
+
+    def on_first_life(self) -> "Leg":
+        flows = {timing._replace(on_first_life=True): amounts for timing, amounts in self.flows.items()}
+        return Leg(flows, 0.0, self.final)
 
     def less(self, other: "Leg") -> "Leg":
         return Leg.sum([(self, 1.0), (other, -1.0)])

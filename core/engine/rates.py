@@ -4,9 +4,16 @@ from copy import copy
 
 import numpy as np
 
-from thiele.core.engine.flows import END_OF_CONTRACT, END_OF_YEAR_OF_DEATH, START_OF_YEAR, Leg, Timing
+from thiele.core.engine.flows import (
+    END_OF_CONTRACT,
+    END_OF_YEAR_OF_DEATH,
+    START_OF_YEAR,
+    Leg,
+    Timing,
+    instalment_share,
+)
 from thiele.core.engine.passes import Carry, backward, forward
-from thiele.core.engine.states import ALL_ALIVE, Lives
+from thiele.core.engine.states import ALL_ALIVE, SECOND_ALONE, Lives
 from thiele.core.engine.within_year import FractionalAges, Steps, factor, joint_term
 from thiele.core.errors import Notice
 from thiele.core.vectors import Figure, Indices, Vector, any_of
@@ -61,7 +68,7 @@ class Rates:
     def payments(self, leg: Leg, on_death: bool | None = None) -> Vector:
         """a_t: the value at its start of each step's flows, or of only those due on death or in force."""
         total = None
-        for timing, amounts in leg.flows.items():
+        for timing, amounts in self.settled(leg).flows.items():
             if on_death is None or timing.on_death == on_death:
                 due = amounts[None]
                 if due.shape != self.q.shape or not self._is_certain(timing):
@@ -71,7 +78,15 @@ class Rates:
 
     def values(self, leg: Leg) -> Vector:
         """By the backward pass: the value of the flows from t on, for t = 0 … n."""
-        return backward(self.payments(leg), self.carry, leg.final, self.ends)
+        return backward(self.payments(leg), self.carry, self.final(leg), self.ends)
+
+    def final(self, leg: Leg) -> Figure:
+        """What is due at the end: one figure, or one by state."""
+        if not any_of(leg.final_on_first_life):
+            return leg.final
+        due = np.zeros(self.q.shape[:-1]) + leg.final
+        due[:SECOND_ALONE] += leg.final_on_first_life
+        return due
 
     def step(self, leg: Leg, later: Vector) -> Vector:
         """Each step of that pass on its own, from values at its end that may be those of another basis."""
@@ -84,35 +99,62 @@ class Rates:
         return self._reached[state]
 
     def value(self, leg: Leg, state: int = ALL_ALIVE) -> Figure:
-        """At the start alone, for which one forward pass serves every leg. Amounts may stop early."""
+        """At the start alone, for which one forward pass serves every leg. Amounts may stop early.
+
+        Those of a leg that waits may not.
+        """
         return self.weighed(leg, self.reached(state), self._weights.setdefault(state, {}))
 
     def weighed(self, leg: Leg, reached: Vector, weights: dict[Timing, Vector]) -> Figure:
         """Σ E_t·a_t, for any E that is `reached`. `weights` keeps what the next leg can use again."""
-        total = 0.0
-        for timing, amounts in leg.flows.items():
+        total: Figure = 0.0
+        for timing, amounts in self.settled(leg).flows.items():
             if timing not in weights:
                 due = reached[..., :-1]
                 weights[timing] = over_states(due if self._is_certain(timing) else due * self.factor(timing))
             total = total + np.einsum("...t,...t->...", amounts, weights[timing][..., : amounts.shape[-1]])
-        if any_of(leg.final):
+        if any_of(final := self.final(leg)):
             last = reached[..., -1] if self.ends is None else reached[:, np.arange(len(self.ends)), self.ends]
-            total = total + leg.final * over_states(last)
+            total = total + over_states(final * last)
         return total
 
     def settled(self, leg: Leg) -> Leg:
         """The same flows, with what waits in the state `dead` paid at the end of the year of death."""
-        if END_OF_CONTRACT not in leg.flows:
+        for timing in leg.flows:
+            if timing.waits:
+                break
+        else:
             return leg
-        others = [flow for flow in leg.flows.items() if flow[0] != END_OF_CONTRACT]
-        waiting = leg.flows[END_OF_CONTRACT] * self.when_dead()
-        return Leg.of(*others, (END_OF_YEAR_OF_DEATH, waiting), final=leg.final)
+        flows = [
+            (END_OF_YEAR_OF_DEATH, self._left_by_death(timing, amounts))
+            if timing.waits
+            else (timing, amounts)
+            for timing, amounts in leg.flows.items()
+        ]
+        return Leg.of(*flows, finals=leg.finals)
 
-    def when_dead(self) -> Vector:
-        """The value, in the state `dead` at each step's end, of 1 due at the end of the contract."""
-        certain = np.broadcast_to(self.discount, self.q.shape[1:])[None]
-        values: Vector = backward(np.zeros(certain.shape), Carry(certain), 1.0, self.ends)[0, ..., 1:]
-        return values
+    def when_dead(self, timing: Timing, amounts: Vector, order: int = 0) -> tuple[Vector, Vector, float]:
+        """The state `dead` of flows that wait: how much of it a death in each step brings, a_t, and the end.
+
+        With an `order`, a_t is that derivative by −δ.
+        """
+        nothing = np.zeros(self.q.shape[1:])
+        if timing == END_OF_CONTRACT:
+            return amounts, nothing, 1.0
+        year = self.steps.certain(order, Timing(False, timing.frequency))
+        if timing.in_arrears:
+            year = year + instalment_share(timing.frequency) * (self.discount - (order == 0))
+        return (amounts != 0) * 1.0, nothing + amounts * year, 0.0
+
+    def certain(self) -> Carry:
+        """The carry of the state `dead`."""
+        return Carry(np.broadcast_to(self.discount, self.q.shape[1:])[None])
+
+    def _left_by_death(self, timing: Timing, amounts: Vector) -> Vector:
+        entering, payments, final = self.when_dead(timing, amounts)
+        if timing != END_OF_CONTRACT or timing not in self._factors:
+            self._factors[timing] = backward(payments[None], self.certain(), final, self.ends)[0, ..., 1:]
+        return entering * self._factors[timing]
 
     def _is_certain(self, timing: Timing) -> bool:
         return timing == START_OF_YEAR and self.steps.late is None
@@ -126,12 +168,10 @@ class Rates:
             return due
         if timing == END_OF_YEAR_OF_DEATH:
             return self.q * steps.discount
-        if timing == END_OF_CONTRACT:
-            return self.factor(END_OF_YEAR_OF_DEATH) * self.when_dead()
         by_status = factor(timing, self.rule, lives.statuses(), steps)
         if len(lives.q) > 1:
             by_status[-1] += lives.q[0] * lives.q[1] * joint_term(timing, self.rule, steps)
-        return lives.in_states(by_status)
+        return lives.in_states(by_status, timing.on_first_life)
 
 
 def over_states(by_state: Vector) -> Vector:

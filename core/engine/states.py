@@ -46,11 +46,13 @@ class Lives(NamedTuple):
         joint = 1 - (1 - self.q[0]) * (1 - self.q[1])
         return np.array([*self.q, joint]) if self.until_last_death else joint[None]
 
-    def in_states(self, by_status: Vector) -> Vector:
+    def in_states(self, by_status: Vector, on_first_life: bool = False) -> Vector:
         """While both live, a last survivor is the two lives less the joint one."""
         if not self.until_last_death:
             return by_status
         first, second, joint = by_status
+        if on_first_life:
+            return np.array([first, first, np.zeros(first.shape)])
         return np.array([first + second - joint, first, second])
 
     def with_life(self, index: int, q: Vector) -> "Lives":

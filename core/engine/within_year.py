@@ -1,5 +1,8 @@
 """Payments within a step of time, as factors on the year's amount. Each is a value at the step's start."""
 
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -42,14 +45,14 @@ class LateStart(NamedTuple):
             return -np.expm1(-self.elapsed * force_of_mortality(q))
         return self.elapsed * q
 
-    def moment(self, power: int, force: Vector, frequency: Frequency) -> Vector:
+    def moment(self, power: int, force: Vector, frequency: Frequency, first_month: int = 0) -> Vector:
         """The calendar says which instalments are past. The others are valued at the times j/m."""
         if frequency == "continuous":
             return (1 - self.elapsed) * moment(power, force, frequency)
-        total = np.zeros(force.shape)
+        total, first = np.zeros(force.shape), np.maximum(self.months_begun, first_month)
         for number in range(frequency):
             time = np.maximum(number / frequency - self.elapsed, 0) / (1 - self.elapsed)
-            total += (number * 12 // frequency >= self.months_begun) * time**power * np.exp(-time * force)
+            total += (number * 12 // frequency >= first) * time**power * np.exp(-time * force)
         return total / frequency
 
 
@@ -74,11 +77,27 @@ class Steps:
 
     def moment(self, power: int, timing: Timing, force: Vector) -> Vector:
         """`moment` over the payments that are still due in each step, with its length as the unit of time."""
-        result = moment(power, force, timing.frequency)
+        if timing.on_death and timing.frequency != "continuous":
+            return self.by_period(power, timing.frequency, force, lambda start, end: end - start)
+        result = moment(power, force, timing.frequency, timing.first_month)
         if self.late is not None and not timing.on_death:
             late = self.late.steps
-            result[..., late] = self.late.moment(power, force[..., late], timing.frequency)
+            result[..., late] = self.late.moment(
+                power, force[..., late], timing.frequency, timing.first_month
+            )
         return result
+
+    def by_period(
+        self, power: int, periods: int, force: Vector, dying: Callable[[Vector, Vector], Vector]
+    ) -> Vector:
+        """Σ d·b^k·e^(−z·b) over the year's equal `periods`, each from a to b, with d = `dying`(a, b)."""
+        passed = np.zeros(force.shape[-1])
+        if self.late is not None:
+            passed[self.late.steps] = 1
+            passed = passed * self.late.elapsed
+        bounds = [np.maximum(number / periods - passed, 0) / (1 - passed) for number in range(periods + 1)]
+        terms = (dying(start, end) * end**power * np.exp(-force * end) for start, end in pairwise(bounds))
+        return sum(terms, np.zeros(force.shape))
 
     def certain(self, power: int, timing: Timing, discounted: bool = True) -> Vector:
         """`moment` at the force of interest, or at none."""
@@ -108,20 +127,25 @@ class SharedSteps(Steps):
 
 
 def factor(timing: Timing, rule: FractionalAges, q: Vector, steps: Steps) -> Vector:
-    """The value of 1 a year in instalments, or of 1 at the moment of death. With M_k = `moment`:
+    """The value of 1 a year in instalments, or of 1 on death. With M_k = `moment`:
 
     rule            while alive                     at the moment of death
     udd             M_0(δ) − q·M_1(δ)               q·M_0(δ)
     constant_force  M_0(δ + μ)                      μ·M_0(δ + μ)
     woolhouse       M_0(0) − M_1(0)·(1 − v·p)       as udd
 
-    In a whole year, M_0(0) is 1 and M_1(0) is (m − 1)/2m.
+    In a whole year, M_0(0) is 1 and M_1(0) is (m − 1)/2m. At the end of the month or quarter of death, each
+    period's deaths are discounted from its end.
     """
+    if timing.is_certain:
+        return steps.certain(0, timing) + np.zeros(q.shape)
     if rule == "woolhouse" and not timing.on_death:
         due, late = (steps.certain(power, timing, discounted=False) for power in range(2))
         return due - late * (1 - steps.discount * (1 - q))
     if rule == "constant_force":
         force = force_of_mortality(q)
+        if timing.on_death and timing.frequency != "continuous":
+            return steps.by_period(0, timing.frequency, steps.force(), partial(dying_between, force))
         annuity = steps.moment(0, timing, steps.force() + force)
         return force * annuity if timing.on_death else annuity
     certain = steps.certain(0, timing)
@@ -134,14 +158,24 @@ def joint_term(timing: Timing, rule: FractionalAges, steps: Steps, derivative: i
     Two lives with uniform deaths both survive to s with the probability 1 − s·q − s·(1 − s)·q₁·q₂. That adds
     M_2 − M_1 while alive, and M_0 − 2·M_1 at the moment of death.
     """
-    if timing.frequency == 1 or rule == "constant_force" or (rule == "woolhouse" and not timing.on_death):
+    if timing.frequency == 1 or timing.is_certain or rule == "constant_force":
         return 0.0
-    first = steps.certain(derivative + 1, timing)
-    if timing.on_death:
-        term = steps.certain(derivative, timing) - 2 * first
+    if not timing.on_death:
+        if rule == "woolhouse":
+            return 0.0
+        term = steps.certain(derivative + 2, timing) - steps.certain(derivative + 1, timing)
+    elif timing.frequency == "continuous":
+        term = steps.certain(derivative, timing) - 2 * steps.certain(derivative + 1, timing)
     else:
-        term = steps.certain(derivative + 2, timing) - first
+        term = steps.by_period(
+            derivative, timing.frequency, steps.force(), lambda a, b: (b - a) * (1 - a - b)
+        )
     return -term if derivative % 2 else term
+
+
+def dying_between(force: Vector, start: Vector, end: Vector) -> Vector:
+    """The probability of death between two times of a step, under a constant force of mortality."""
+    return np.exp(-force * start) * -np.expm1(-force * (end - start))
 
 
 def force_of_mortality(q: Vector) -> Vector:
@@ -149,12 +183,13 @@ def force_of_mortality(q: Vector) -> Vector:
     return -np.log1p(-q, out=np.full(q.shape, -_CERTAIN_DEATH), where=q < 1)
 
 
-def moment(power: int, force: Vector, frequency: Frequency) -> Vector:
+def moment(power: int, force: Vector, frequency: Frequency, first_month: int = 0) -> Vector:
     """M_k(z), the mean of s^k·e^(−z·s) over the times s of payment in a year. Its derivative is −M_{k+1}."""
     times, weights = NODES, WEIGHTS * NODES**power
     if frequency != "continuous":
         times = np.arange(frequency) / frequency
         weights = times**power / frequency
+        weights[: -(-first_month * frequency // 12)] = 0
         if force.size >= _MANY_RATES:
             return np.asarray(np.polyval(weights[::-1], np.exp(force / -frequency)), dtype=np.float64)
     summed: Vector = (np.exp(force[..., None] * -times) * weights).sum(axis=-1)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from thiele.core.engine.flows import START_OF_YEAR, Leg, Timing
+from thiele.core.engine.flows import START_OF_YEAR, START_OF_YEAR_ON_FIRST_LIFE, Leg, Timing
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import Lives
 from thiele.core.engine.within_year import FractionalAges, Steps
@@ -29,11 +29,13 @@ class Reserves:
     def as_paid(self, leg: Leg) -> Leg:
         """The same flows, each as an amount of some policy year."""
         leg = self.whole.settled(leg)
-        if not any_of(leg.final):
-            return Leg(leg.flows)
-        final = np.zeros(self.whole.q.shape[1:])
-        final[np.arange(len(final)), self.ends] = leg.final
-        return Leg.of(*leg.flows.items(), (START_OF_YEAR, final))
+        flows = list(leg.flows.items())
+        for timing, due in zip((START_OF_YEAR, START_OF_YEAR_ON_FIRST_LIFE), leg.finals, strict=True):
+            if any_of(due):
+                final = np.zeros(self.whole.q.shape[1:])
+                final[np.arange(len(final)), self.ends] = due
+                flows.append((timing, final))
+        return Leg.of(*flows)
 
     def of(self, leg: Leg) -> Vector:
         """By state, of flows `as_paid`."""

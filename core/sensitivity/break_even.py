@@ -16,7 +16,7 @@ from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.valuation.reserves import gross_flows, net_flows
-from thiele.core.valuation.valuation import Valuation
+from thiele.core.valuation.whole import WholePolicy
 
 _HIGHEST_RATE, _HIGHEST_MULTIPLE = 0.99, 1000.0
 # The premium need not be monotone in either, so the search walks outward from the basis, step by step.
@@ -30,10 +30,14 @@ class BreakEven(NamedTuple):
     notices: list[Notice]
 
 
-def break_even(valuation: Valuation, kind: Kind, premium: float) -> BreakEven:
-    """Each leaves the other assumption as it is. Of several solutions, the nearest to the basis."""
-    issued = valuation.issued
-    if valuation.start:
+def break_even(whole: WholePolicy, kind: Kind, premium: float) -> BreakEven:
+    """Each leaves the other assumption as it is. Of several solutions, the nearest to the basis.
+
+    It is for the policy as issued. Riders keep their premiums, and the main cover gets the rest.
+    """
+    main, *riders = whole.issued
+    issued = main.valued
+    if whole.start:
         raise InputError(
             ("break_even",),
             "A break-even counts from entry, and the basis counts from the valuation point. "
@@ -44,18 +48,25 @@ def break_even(valuation: Valuation, kind: Kind, premium: float) -> BreakEven:
             ("break_even", "gross_premium"),
             "The basis has no `expenses`. Add them, or give the `net_premium`.",
         )
-    policy = replace(issued.policy, net_premium=premium)
+    of_riders = [float(rider.premiums.of(kind)) for rider in riders]
+    covers = [
+        (replace(stage.policy, net_premium=own), stage.valued.basis, own)
+        for stage, own in zip(whole.issued, [premium - sum(of_riders), *of_riders], strict=True)
+    ]
 
     def shortfall(change: Change) -> float:
         """The reserve at entry, as a share of the values that make it up."""
-        valued = PresentValues.of(policy, issued.basis.changed(change))
-        premiums = Premiums(premium, premium)
-        if kind == "net" and policy.return_of_premiums:
-            premiums = valued.premiums()
-        flows = (gross_flows if kind == "gross" else net_flows)(valued.flows, premiums)
-        value = valued.pricing().value
-        size = value({"benefits": policy.sum_insured, "premiums": premium})
-        return float(value(flows.balance) / (size or 1.0))
+        reserve = size = 0.0
+        for policy, basis, own in covers:
+            valued = PresentValues.of(policy, basis.changed(change))
+            premiums = (
+                valued.premiums() if kind == "net" and policy.return_of_premiums else Premiums(own, own)
+            )
+            flows = (gross_flows if kind == "gross" else net_flows)(valued.flows, premiums)
+            value = valued.pricing().value
+            reserve += value(flows.balance)
+            size += value({"benefits": policy.sum_insured, "premiums": abs(own)})
+        return reserve / (size or 1.0)
 
     rate = _nearest_root(lambda rate: shortfall(NewInterest(rate)), float(issued.rates.interest[0]), _RATES)
     multiple = _nearest_root(lambda factor: shortfall(RateChange("q_multiple", factor)), 1.0, _MULTIPLES)

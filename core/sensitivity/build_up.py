@@ -10,7 +10,8 @@ from thiele.core.engine.within_year import Steps
 from thiele.core.errors import InputError
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.reserves import net_flows
-from thiele.core.vectors import Vector
+from thiele.core.valuation.whole import WholePolicy
+from thiele.core.vectors import Vector, extended
 
 
 class BuildUp(NamedTuple):
@@ -23,8 +24,18 @@ class BuildUp(NamedTuple):
     """V_t·D_{x+t}/(N_x − N_{x+t}) for t = 1 … n: the level part of the premiums so far that built up V_t."""
 
 
-def build_up(tariff: PresentValues) -> BuildUp | None:
+def build_up(whole: WholePolicy) -> BuildUp | None:
     """Of the premium that the tariff gives, whatever premium the policy states. None if it gives none."""
+    covers = [_of_cover(stage.tariff) if stage.tariff else None for stage in whole.issued]
+    if len(covers) == 1 or None in covers:
+        return None if None in covers else covers[0]
+    *premiums, savings = zip(*filter(None, covers), strict=True)
+    years = max(map(len, savings))
+    saved = np.sum([extended(each, years, 0.0) for each in savings], axis=0)
+    return BuildUp._make([*(None if None in parts else sum(parts) for parts in premiums), saved])
+
+
+def _of_cover(tariff: PresentValues) -> BuildUp | None:
     try:
         premiums = tariff.pricing().premiums()
     except InputError:
@@ -33,7 +44,9 @@ def build_up(tariff: PresentValues) -> BuildUp | None:
     saved = over_states(reached * tariff.values(net_flows(tariff.flows, premiums).balance))[1:]
     paid = np.cumsum(over_states(reached[:, :-1] * rates.payments(tariff.leg({"premiums": 1.0}))))
     neither, with_interest = (_without_deaths(tariff, i) for i in (np.zeros(rates.years), rates.interest))
-    return BuildUp(neither, with_interest, premiums.net, saved / paid)
+    return BuildUp(
+        neither, with_interest, premiums.net, np.divide(saved, paid, out=np.zeros(len(paid)), where=paid > 0)
+    )
 
 
 def _without_deaths(tariff: PresentValues, interest: Vector) -> float | None:

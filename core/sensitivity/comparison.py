@@ -147,6 +147,8 @@ def _is_classical(valued: PresentValues) -> bool:
         and multiples[0] > 0
         and (policy.term is None or policy.maturity_benefit == multiples[0])
         and policy.premium_frequency == 1
+        and policy.premium_pattern is None
+        and not (policy.premiums_resume or policy.age % 1)
         and valued.flows.paying * valued.contract.premium_years == rates.years > 1
         and not policy.return_of_premiums
         and policy.extra_premium is None

@@ -1,5 +1,6 @@
 """What each scenario of a group does to one kind of premium and reserve, exactly and to first order."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ class Effect(NamedTuple):
     repriced: bool
     neutral_premium: float | None
     """For a premium that is kept: the one that, from now on, would leave today's reserve as it was."""
+    annuity: float
+    """What 1 more of such a premium would bring in."""
     premium_change_by_cause: list[float]
     explanation: Explanation
     course: Course
@@ -43,12 +46,16 @@ def effects_of(
         by_premium, by_reserve = np.zeros(by_premium.shape), by_locked
     # Adding 0 turns the −0 of an idle year into 0.
     explained = Explanation._make(np.add(figures, 0.0, order="C") for figures in explained)
+    annuities = [0.0] * len(premiums.net) if repriced else _annuities(locked, study.today)
     columns = zip(
         premiums.of(locked.kind).tolist(),
-        [None] * len(premiums.net) if repriced else _neutral_premiums(locked, explained, study.today),
+        map(partial(neutral_premium, locked.premium), explained.change[:, study.today].tolist(), annuities),
+        annuities,
         explained.premium_change_by_year.sum(axis=-1).tolist(),
         map(Explanation._make, zip(*explained, strict=True)),
-        courses_of(explained.change, start, study.tolerances[locked.kind]),
+        courses_of(
+            explained.change, min(start, explained.change.shape[1] - 1), study.tolerances[locked.kind]
+        ),
         map(FirstOrder, by_premium[:, 0].tolist(), by_reserve.tolist(), by_locked.tolist()),
         strict=True,
     )
@@ -56,12 +63,15 @@ def effects_of(
     return [Effect(new, new - old, repriced, *rest) for new, *rest in columns]
 
 
-def _neutral_premiums(locked: Ledger, explained: Explanation, today: int) -> list[float | None]:
-    """P + ΔV_t/ä′_t, with ä′ net of the costs on premiums. The premiums to be returned stay the old ones."""
+def neutral_premium(premium: float, change: float, annuity: float) -> float | None:
+    """P + ΔV_t/ä′_t. The premiums to be returned stay the old ones."""
+    return premium + change / annuity if annuity > LEAST_MARGIN else None
+
+
+def _annuities(locked: Ledger, today: int) -> list[float]:
+    """ä′_t, net of the costs on premiums."""
     valued, income = locked.valued, locked.valued.annuity
     if locked.kind == "gross":
         income = income - valued.values(valued.flows.premium_costs())
-    pairs = zip(explained.change[:, today].tolist(), income[ALL_ALIVE, :, today].tolist(), strict=True)
-    return [
-        locked.premium + change / to_come if to_come > LEAST_MARGIN else None for change, to_come in pairs
-    ]
+    annuities: list[float] = income[ALL_ALIVE, :, today].tolist()
+    return annuities

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.engine.flows import END_OF_CONTRACT
 from thiele.core.engine.passes import backward
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import ALL_ALIVE
@@ -92,7 +91,7 @@ def _causes(old: Ledger, locked: Ledger) -> Vector:
     start, end = before.step(flows, later[:, 0])[:, None], after.step(flows, later)
     between = Rates(old_lives, after.steps, after.rule).step(flows, later)
     causes = np.stack([end - between, between - start], axis=1)
-    if (waits := END_OF_CONTRACT in old.flows.flows) or locked.valued.flows != old.valued.flows:
+    if (waits := old.flows.waits) or locked.valued.flows != old.valued.flows:
         # The amounts themselves may have moved: a benefit that waits for the end with the interest, or else
         # a lifelong premium sum, on which costs are charged, with the table's length.
         causes[:, int(waits)] += after.step(after.settled(locked.flows), later) - end

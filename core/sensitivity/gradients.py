@@ -5,15 +5,16 @@ V_s = a_s + v·p·V_{s+1} gives ∂V_t/∂q_s = E_s/E_t·(∂a_s/∂q − v·V_{
 and −E_s/E_t·v·(V_s + P_s).
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.engine.flows import END_OF_CONTRACT, START_OF_YEAR, Leg, Timing
-from thiele.core.engine.passes import Carry, backward, forward
+from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, Leg, Timing
+from thiele.core.engine.passes import Carry, backward, forward, present_values
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import ALL_ALIVE
-from thiele.core.engine.within_year import force_of_mortality, joint_term
+from thiele.core.engine.within_year import dying_between, force_of_mortality, joint_term
 from thiele.core.sensitivity.ledgers import Ledger
 from thiele.core.vectors import Vector
 
@@ -48,13 +49,15 @@ class Derivatives:
         second = v * v * (by_force_twice - by_force + 2 * carried)
 
         by_year = [over_states(reached * first[:, None])]
-        if END_OF_CONTRACT in leg.flows:
-            # What waits for the end depends on the interest of all later years.
-            claims, wait = leg.flows[END_OF_CONTRACT] * rates.factor(END_OF_CONTRACT), _sum_after(v)
-            first = first - claims * wait
-            second += claims * (wait * (wait + 2 * v) + _sum_after(v * v))
-            weighted = over_states(reached * claims[:, None])
-            by_year[0] -= v * (np.cumsum(weighted, axis=-1) - weighted)
+        for timing, amounts in leg.flows.items():
+            if timing.waits:
+                # What is due in the state `dead` depends on the interest of all later years.
+                entering, own, slope, curvature = self._when_dead(timing, amounts)
+                claims = entering * rates.factor(END_OF_YEAR_OF_DEATH)
+                first, second = first + claims * slope, second + claims * (curvature - 2 * v * slope)
+                deaths = over_states(reached * claims[:, None])
+                certain = Carry(np.broadcast_to(v, deaths.shape)[None])
+                by_year[0] += forward(certain, inflow=deaths[None])[0, :, :-1] * own
         for q, paid, (dead, alive) in zip(rates.lives.q, by_life, self._carries, strict=True):
             by_q = (paid + dead.back(later) - alive.back(later)) * (q < 1)
             by_year.append(over_states(reached * by_q[:, None]))
@@ -62,6 +65,20 @@ class Derivatives:
         second = backward(second - 2 * v * carry.back(first[:, 1:]), carry)
         at_times = (figures[ALL_ALIVE, self.times] for figures in (values, first, second))
         return Slopes._make([*at_times, np.stack(by_year, axis=1)])
+
+    def _when_dead(self, timing: Timing, amounts: Vector) -> tuple[Vector, Vector, Vector, Vector]:
+        """How much of the state `dead` a death brings, and the derivatives of that state's value.
+
+        The first is by the year's own interest. The others are at the year's end, by a parallel shift.
+        """
+        rates, v = self.rates, self.rates.discount
+        entering, payments, final = rates.when_dead(timing, amounts)
+        by_force, by_force_twice = (rates.when_dead(timing, amounts, order)[1] for order in (1, 2))
+        carried = v * backward(payments[None], rates.certain(), final)[0, 1:]
+        own = -v * (by_force + carried)
+        slope = present_values(own, v)[1:]
+        curvature = present_values(v * v * (by_force_twice + by_force + 2 * carried - 2 * slope), v)[1:]
+        return entering, own, slope, curvature
 
     def _carry_if(self, life: int, q: float) -> Carry:
         """The carry is linear in each life's q, so those at 1 and at 0 give its derivative."""
@@ -71,11 +88,20 @@ class Derivatives:
 
 def _payment_slopes(leg: Leg, rates: Rates) -> list[Vector]:
     """The derivatives of a_t by state: the first two by the force of interest δ, and one by each life's q."""
+    own = {timing: amounts for timing, amounts in leg.flows.items() if timing.on_first_life}
+    slopes = _status_slopes({timing: due for timing, due in leg.flows.items() if timing not in own}, rates)
+    in_states = [rates.lives.in_states(by_status) for by_status in slopes]
+    for total, by_status in zip(in_states, _status_slopes(own, rates) if own else (), strict=False):
+        total += rates.lives.in_states(by_status, on_first_life=True)
+    return in_states
+
+
+def _status_slopes(flows: dict[Timing, Vector], rates: Rates) -> list[Vector]:
     lives, q = rates.lives, rates.lives.statuses()
     by_q, by_force, by_force_twice = totals = np.zeros((3, *q.shape))
     by_both_dying = np.zeros(rates.years)
-    for timing, amounts in leg.flows.items():
-        if timing != START_OF_YEAR:
+    for timing, amounts in flows.items():
+        if timing.on_death or timing.frequency != 1:
             for total, slope in zip(totals, _factor_slopes(timing, q, rates), strict=True):
                 total += amounts * slope
             if len(lives.q) > 1:
@@ -89,7 +115,7 @@ def _payment_slopes(leg: Leg, rates: Rates) -> list[Vector]:
         by_life = [by_q * (np.arange(len(q)) == life)[:, None] for life in range(2)]
         for slopes, other in zip(by_life, lives.q[::-1], strict=True):
             slopes[-1] = by_q[-1] * (1 - other) + by_both_dying * other
-    return [lives.in_states(by_status) for by_status in (by_force, by_force_twice, *by_life)]
+    return [by_force, by_force_twice, *by_life]
 
 
 def _factor_slopes(timing: Timing, q: Vector, rates: Rates) -> tuple[Vector, Vector, Vector]:
@@ -97,22 +123,25 @@ def _factor_slopes(timing: Timing, q: Vector, rates: Rates) -> tuple[Vector, Vec
     v, steps = rates.discount, rates.steps
     if timing.frequency == 1:
         return v, -q * v, q * v
+    if timing.is_certain:
+        return np.zeros(q.shape), -steps.certain(1, timing), steps.certain(2, timing)
     if rates.rule == "woolhouse" and not timing.on_death:
         late = steps.certain(1, timing, discounted=False) * v
         return -late, -late * (1 - q), late * (1 - q)
     if rates.rule == "constant_force":
         force = force_of_mortality(q)
         force_by_q = np.divide(1, 1 - q, out=np.zeros(q.shape), where=q < 1)
+        if timing.on_death and timing.frequency != "continuous":
+            by_period = partial(steps.by_period, periods=timing.frequency, force=steps.force())
+            by_force = by_period(0, dying=lambda a, b: b * np.exp(-force * b) - a * np.exp(-force * a))
+            first, second = (by_period(power, dying=partial(dying_between, force)) for power in (1, 2))
+            return by_force * force_by_q, -first, second
         m0, m1, m2 = (steps.moment(power, timing, steps.force() + force) for power in range(3))
         if timing.on_death:
             return (m0 - force * m1) * force_by_q, -force * m1, force * m2
         return -m1 * force_by_q, -m1, m2
     m0, m1, m2, m3 = (steps.certain(power, timing) for power in range(4))
     return (m0, -q * m1, q * m2) if timing.on_death else (-m1, q * m2 - m1, m2 - q * m3)
-
-
-def _sum_after(values: Vector) -> Vector:
-    return np.append(np.cumsum(values[:0:-1])[::-1], 0.0)
 
 
 class Gradients(NamedTuple):

@@ -144,7 +144,7 @@ def _makeham(case: Comparison, shown: Conclusion) -> list[Finding]:
     if any(isinstance(change, MortalityChange) for change in basis.changes):
         return []
     for change in case.changes:
-        if isinstance(change, NewConstants) and change.window(policy.age, 0) == (0, FOREVER):
+        if isinstance(change, NewConstants) and change.window(int(policy.age), 0) == (0, FOREVER):
             new_law = change.applied_to(new_law)
         elif isinstance(change, MortalityChange):
             return []

@@ -1,17 +1,17 @@
-"""A policy under scenarios. Each is valued as the changed basis would value it.
+"""A cover under scenarios. Each is valued as the changed basis would value it.
 
 So the premium is worked out afresh only where it came from the basis. A policy in force keeps it: one with
-its own premiums or a premium basis, one made paid-up, and any under a scenario that leaves past years alone.
+its own premiums or a premium basis, one made paid-up or altered, and any under a scenario that leaves
+past years alone.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.basis.scenarios import STANDARD_CHANGES, Scenario
+from thiele.core.basis.scenarios import Scenario
 from thiele.core.engine.passes import forward
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.within_year import Steps
@@ -56,20 +56,6 @@ def outcomes_of(study: Study, scenarios: Sequence[Scenario]) -> list[Outcome]:
     return [by_name[scenario.name] for scenario in scenarios]
 
 
-def default_outcomes(study: Study) -> tuple[list[Outcome], list[Notice]]:
-    """The standard scenarios. None was asked for by name, so one that cannot be valued is only a warning."""
-    scenarios = [Scenario.standard(name) for name in STANDARD_CHANGES]
-    with suppress(InputError):
-        return outcomes_of(study, scenarios), []
-    outcomes, notices = [], []
-    for scenario in scenarios:
-        try:
-            outcomes += outcomes_of(study, [scenario])
-        except InputError as error:
-            notices.append(Notice("scenario_left_out", error.detail))
-    return outcomes, notices
-
-
 def _trial(study: Study, scenario: Scenario) -> _Trial:
     policy, duration = study.policy, study.valuation_duration
     try:
@@ -98,7 +84,7 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
     locked, reached = study.ledgers(valued), forward(rates.carry, times=study.times)
     premiums = study.valuation.premiums
     if study.is_priced_here and not first.start:
-        premiums = _new_premiums(valued, trials)
+        premiums = _new_premiums(study, valued, trials)
     each = np.zeros(len(trials))
     premiums = Premiums(premiums.net + each, premiums.charged + each, premiums.has_gross)
 
@@ -106,16 +92,14 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
     explained: dict[Kind, Explanation] = {}
     for kind in study.kinds:
         repriced = study.reprices(kind) and not first.start
-        stages = [
-            explain(before[kind], after[kind], premiums, reached, repriced, explained.get("gross"))
-            for before, after in zip(old, locked, strict=True)
-        ]
-        explained[kind] = _spliced(study, stages)
-        effects[kind] = effects_of(study, locked[-1][kind], premiums, explained[kind], first.start, repriced)
+        explained[kind] = explain(
+            old[kind], locked[kind], premiums, reached, repriced, explained.get("gross")
+        )
+        effects[kind] = effects_of(study, locked[kind], premiums, explained[kind], first.start, repriced)
 
-    outcomes, since = [], max(first.start, study.policy.paid_up_at or 0)
+    outcomes, since = [], min(max(first.start, study.rows.start), rates.years)
     any_repriced = any(found[0].repriced for found in effects.values())
-    reference = Reference(old[-1]["net"])
+    reference = Reference(old["net"])
     for row, trial in enumerate(trials):
         scenario = trial.scenario
         found = {kind: effects[kind][row] for kind in study.kinds}
@@ -125,24 +109,12 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
     return outcomes
 
 
-def _new_premiums(valued: PresentValues, trials: list[_Trial]) -> Premiums:
+def _new_premiums(study: Study, valued: PresentValues, trials: list[_Trial]) -> Premiums:
     def refuse(where: Figure, error: Callable[..., InputError], *figures: Figure) -> None:
         for row in np.flatnonzero(where)[:1]:
             raise trials[row].scenario.named_in(error(*(pick(figure, row) for figure in figures)))
 
-    return valued.premiums(valued.pricing()._replace(refuse=refuse))
-
-
-def _spliced(study: Study, stages: list[Explanation]) -> Explanation:
-    if len(stages) == 1:
-        return stages[0]
-    (issued, paid_up), stop = stages, study.policy.paid_up_at
-    by_duration = [
-        np.concatenate([before[..., :stop], after[..., stop:]], axis=-1)
-        for before, after in zip(issued, paid_up, strict=True)
-    ]
-    by_time = study.spliced_by_time(issued.locked_change_by_year, paid_up.locked_change_by_year, axis=1)
-    return Explanation(*by_duration)._replace(locked_change_by_year=by_time)
+    return valued.pricing()._replace(refuse=refuse).premiums(*study.own_premiums.values())
 
 
 def _notices(study: Study, trial: _Trial, old: Rates, repriced: bool) -> list[Notice]:

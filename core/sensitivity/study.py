@@ -1,66 +1,84 @@
-"""One policy on its old basis: what all the scenarios of a request share, and its gradients."""
+"""One cover under one set of terms on its old basis: what all the scenarios share, and its gradients."""
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
 from thiele.core.contracts.contract import Contract
 from thiele.core.engine.rates import Rates
-from thiele.core.errors import InputError
-from thiele.core.sensitivity.gradients import Derivatives, Gradients, Slopes, gradients_of
+from thiele.core.sensitivity.gradients import Derivatives, Gradients, gradients_of
 from thiele.core.sensitivity.ledgers import Kind, Ledger
 from thiele.core.valuation.along import rates_along
 from thiele.core.valuation.cash_flows import Terms
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.valuation import Valuation
+from thiele.core.valuation.whole import WholePolicy
 from thiele.core.vectors import Vector
 
-Stages = list[dict[Kind, Ledger]]
-"""The ledgers of the policy as issued and, if it was made paid-up, those from then on."""
+Ledgers = dict[Kind, Ledger]
 
 
 class Study:
-    """Its `times` are 0, and then the `durations`."""
+    """The terms hold at the anniversaries in `rows`. Its `times` are 0, and then the durations asked for."""
 
     def __init__(
-        self, valuation: Valuation, valuation_duration: int, durations: Sequence[int] | None
+        self,
+        whole: WholePolicy,
+        valuation: Valuation,
+        rows: slice,
+        valuation_duration: int,
+        today: int,
+        times: tuple[int, ...],
     ) -> None:
-        issued = valuation.issued
-        self.valuation, self.valuation_duration = valuation, valuation_duration
-        self.policy, self.basis, self.years = issued.policy, issued.basis, issued.rates.years
-        self.today = max(valuation_duration, self.policy.paid_up_at or 0)
-        self.times = (0, *self._checked([self.today] if durations is None else durations))
+        valued = valuation.valued
+        self.valuation, self.rows, self.valuation_duration = valuation, rows, valuation_duration
+        self.policy, self.basis, self.years = valued.policy, valued.basis, valued.rates.years
+        self.today, self.times = min(today, self.years), tuple([min(time, self.years) for time in times])
         # Gross comes first, as a net reserve may have to provide for returning gross premiums.
-        self.kinds: tuple[Kind, ...] = ("net",) if valuation.premiums.gross is None else ("gross", "net")
-        self.is_priced_here = valuation.tariff is issued and self.policy.paid_up_at is None
+        self.kinds: tuple[Kind, ...] = ("gross", "net") if whole.premiums.has_gross else ("net",)
+        self.is_priced_here = valuation.tariff is valued and len(whole.stages) == len(whole.issued)
+        self.own_premiums = {
+            kind: float(valuation.premiums.of(kind))
+            if any(
+                getattr(policy, f"{kind}_premium") is not None for policy in (self.policy, whole.main.policy)
+            )
+            else math.nan
+            for kind in ("net", "gross")
+        }
 
-        stages = self.ledgers(issued, self.is_priced_here)
-        self._baselines = {self.years: stages}
-        self.tolerances = {kind: ledger.tolerance() for kind, ledger in stages[0].items()}
-        self._gradients = self._gradients_of(stages)
+        ledgers = self.ledgers(valued, self.is_priced_here)
+        self._baselines = {self.years: ledgers}
+        self.tolerances = {kind: ledger.tolerance() for kind, ledger in ledgers.items()}
+        self._gradients: dict[Kind, Gradients] = {}
+        derivatives = Derivatives(valued.rates, self.times)
+        for kind, ledger in ledgers.items():
+            gross = self._gradients.get("gross")
+            self._gradients[kind] = gradients_of(ledger, derivatives, self.reprices(kind), gross)
 
     def reprices(self, kind: Kind) -> bool:
         """Whether this premium comes from the basis, and so moves with it."""
-        own = self.policy.net_premium if kind == "net" else self.policy.gross_premium
-        return self.is_priced_here and own is None
+        has_own = kind == "net" or self.valuation.premiums.has_gross
+        return self.is_priced_here and math.isnan(self.own_premiums[kind if has_own else "net"])
 
     def gradients(self, kind: Kind) -> Gradients:
         """By the basis's own q, which a rating multiplies."""
-        gradients = self._gradients[kind]
-        if self.policy.rating is None:
+        gradients, second = self._gradients[kind], self.policy.second_life
+        if not any(ratings := (self.policy.rating, second.rating if second else None)):
             return gradients
         scale = np.ones(gradients.premium.by_year.shape[1:])
-        scale[1] += self.policy.rating.extra_mortality_by_year(self.years)
+        for row, rating in enumerate(ratings, 1):
+            if rating is not None:
+                scale[row] += rating.extra_mortality_by_year(self.years)
         return Gradients(*[slopes._replace(by_year=slopes.by_year * scale) for slopes in gradients])
 
     def first_order(self, kind: Kind, bases: Rates) -> list[Vector]:
         """The gradients times the changes of i and q: for each of `Gradients`, a row for each basis."""
-        old = self.valuation.issued.rates
+        old = self.valuation.valued.rates
         moves = np.stack([bases.interest, *bases.lives.q], axis=1)[..., : self.years]
         moves -= [old.interest, *old.lives.q]
         return [np.einsum("sry,try->st", moves, slopes.by_year) for slopes in self._gradients[kind]]
 
-    def baseline(self, horizon: int) -> Stages:
+    def baseline(self, horizon: int) -> Ledgers:
         """The old basis over so many years. A lifelong policy goes on past its table's end with q = 1."""
         if horizon not in self._baselines:
             start = self.valuation.start
@@ -73,45 +91,14 @@ class Study:
 
         Years that are added only to compare two tables must not lengthen the premium sum.
         """
-        issued, policy = self.valuation.issued, self.policy
+        valued, policy = self.valuation.valued, self.policy
         if rates.years == own_years == self.years:
-            return issued.on(rates)
+            return valued.on(rates)
         contract = Contract(policy, rates.years)
         own = Contract(policy, max(policy.premium_term or 0, own_years))
-        flows = issued.flows._replace(terms=Terms.of(own, issued.flows.loadings))
+        flows = valued.flows._replace(terms=Terms.of(own, valued.flows.loadings))
         return PresentValues(contract, self.basis, rates, flows)
 
-    def ledgers(self, issued: PresentValues, priced_here: bool = False) -> Stages:
+    def ledgers(self, valued: PresentValues, priced_here: bool = False) -> Ledgers:
         """With the old premiums."""
-        premiums, paid_up = self.valuation.premiums, self.valuation.paid_up
-        stages = [issued] if paid_up is None else [issued, issued.made_paid_up(paid_up)]
-        return [{kind: Ledger(kind, stage, premiums, priced_here) for kind in self.kinds} for stage in stages]
-
-    def spliced_by_time(self, issued: Vector, paid_up: Vector, axis: int = 0) -> Vector:
-        """As in the base schedule, the figures before `paid_up_at` are those of the policy as issued."""
-        is_paid_up = np.array(self.times) >= (self.policy.paid_up_at or 0)
-        return np.where(is_paid_up.reshape(-1, *[1] * (issued.ndim - 1 - axis)), paid_up, issued)
-
-    def _checked(self, durations: Sequence[int]) -> Sequence[int]:
-        for index, duration in enumerate(durations):
-            if not self.valuation.start <= duration <= self.years:
-                raise InputError(
-                    ("durations", index),
-                    f"The policy has reserves from duration {self.valuation.start} to {self.years}. "
-                    "Give one of those.",
-                )
-        return durations
-
-    def _gradients_of(self, stages: Stages) -> dict[Kind, Gradients]:
-        found: dict[Kind, Gradients] = {}
-        derivatives = Derivatives(self.valuation.issued.rates, self.times)
-        for kind in self.kinds:
-            issued, *paid_up = [
-                gradients_of(stage[kind], derivatives, self.reprices(kind), found.get("gross"))
-                for stage in stages
-            ]
-            if paid_up:
-                locked = Slopes(*map(self.spliced_by_time, issued.locked, paid_up[0].locked))
-                issued = Gradients(issued.premium, locked, locked)
-            found[kind] = issued
-        return found
+        return {kind: Ledger(kind, valued, self.valuation.premiums, priced_here) for kind in self.kinds}

@@ -13,6 +13,7 @@ from thiele.core.basis.table import OLDEST_AGE, Table
 from thiele.core.errors import InputError
 from thiele.core.underwriting.case import Case
 from thiele.core.underwriting.variants import net_premiums
+from thiele.core.valuation.along import life_of
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.vectors import Vector
 
@@ -35,7 +36,7 @@ def age_rate_up(case: Case) -> AgeRateUp:
 
     Younger ages count only as far as the rating's own age shift. Of equally near ages, the youngest wins.
     """
-    age, standard, target = case.standard.policy.age, case.premiums.net, case.rated_premiums.net
+    age, standard, target = int(case.standard.policy.age), case.premiums.net, case.rated_premiums.net
     template = case.rated if case.years > case.standard.rates.years else case.standard
     youngest = age + min(case.rating.age_shift, 0)
     ages, premiums = _premiums(template, range(youngest, max(age, _END_OF_YOUTH) + _USUAL_YEARS + 1))
@@ -65,7 +66,7 @@ def _years_needed(template: PresentValues) -> int:
     needed = policy.years or max(policy.deferral + 1, policy.premium_term or 1)
     if second is None or second.status == "joint":
         return needed
-    life = Life(second.age, policy.entry_year, "second")
+    life = life_of(policy, "second")
     return 1 if len(death_rates(template.basis, life, own_mortality=second.mortality).q) >= needed else needed
 
 

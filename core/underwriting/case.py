@@ -7,13 +7,12 @@ import numpy as np
 
 from thiele.core.basis.assumptions import death_rates
 from thiele.core.basis.basis import Basis
-from thiele.core.basis.mortality import Life
 from thiele.core.contracts.policy import Policy
 from thiele.core.contracts.rating import Rating
 from thiele.core.engine.rates import over_states
 from thiele.core.errors import FieldPath, InputError
 from thiele.core.underwriting.variants import with_first_life
-from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.along import life_of, rates_along
 from thiele.core.valuation.cash_flows import CashFlows
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
@@ -29,10 +28,10 @@ class Case:
     def __init__(self, policy: Policy, basis: Basis, rating: Rating) -> None:
         self.rating, self.standard = rating, standard_life(policy, basis)
         self.rated = rated_life(self.standard, rating)
-        self.life = shifted = death_rates(basis, Life(policy.age, policy.entry_year))
+        self.life = shifted = death_rates(basis, life_of(policy))
         """The first life as a standard one. Its q and `rated_q` run from entry to the table's end."""
         if rating.age_shift:
-            shifted = death_rates(basis, Life(policy.age + rating.age_shift, policy.entry_year))
+            shifted = death_rates(basis, life_of(replace(policy, rating=rating)))
         self.rated_q = rating.rated(shifted.q)
         self.premiums, self.rated_premiums = self.standard.premiums(), self.rated.premiums()
         self.years = self.rated.rates.years

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.basis.tariff import Expenses
-from thiele.core.contracts.rating import first_years
+from thiele.core.contracts.rating import first_years, stacked
 from thiele.core.engine.flows import Leg
 from thiele.core.underwriting.case import Case
 from thiele.core.valuation.cash_flows import Loadings
@@ -119,8 +119,8 @@ def payments(case: Case, premium: float, extras: NetExtras | GrossExtras, extra_
     years, paying_years = case.years, case.rated.contract.premium_years
     totals = premiums = [premium] * paying_years + [0.0] * (years - paying_years)
     flat_extras, level, varying = [0.0] * years, None, None
-    if (flat := case.rating.flat_extra) is not None:
-        flat_extras = (flat.by_year(years) * case.standard.policy.sum_insured).tolist()
+    if flat := case.rating.flat_extras:
+        flat_extras = (stacked(flat, years) * case.standard.policy.sum_insured).tolist()
         totals = list(map(add, premiums, flat_extras))
     if extras.level is not None:
         level = [total + extras.level for total in totals[:extra_years]] + totals[extra_years:]

@@ -66,7 +66,7 @@ class Quote:
         self.age_rate_up = age_rate_up(case)
         self.life_expectancies = _expectancy(case.life.q), _expectancy(case.rated_q)
         """Complete, of the first life: standard and rated."""
-        expenses = case.standard.basis.expenses
+        expenses = case.standard.expenses
         self.gross = None if expenses is None else self._gross_offers(expenses)
         self.notices = _notices(self)
 
@@ -143,8 +143,8 @@ def _notices(quote: Quote) -> tuple[Notice, ...]:
             "so the age rate-up does not pay for the rating. Make another offer."
         )
         notices.append(Notice("age_rate_up_falls_short", detail))
-    flat, paying_years = case.rating.flat_extra, case.rated.contract.premium_years
-    if flat is not None and paying_years < min(flat.years or case.years, case.years):
+    paying_years = case.rated.contract.premium_years
+    if any(paying_years < min(flat.years or case.years, case.years) for flat in case.rating.flat_extras):
         detail = f"The flat extra is charged as stated, and so outlasts the {paying_years} years of premiums."
         notices.append(Notice("flat_extra_outlasts_premiums", detail))
     for year, notice in case.life.notices:

@@ -4,10 +4,12 @@ import numpy as np
 
 from thiele.core.basis.assumptions import death_rates, interest_rates
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import Attributes
 from thiele.core.basis.changes import Change, MortalityChange
 from thiele.core.basis.interest import UNUSUAL_RATE
 from thiele.core.basis.mortality import Life, Lifetime, Role
 from thiele.core.contracts.policy import Policy, until_last_death
+from thiele.core.contracts.rating import Rating
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.states import Lives
 from thiele.core.engine.within_year import Steps
@@ -26,6 +28,7 @@ def rates_along(
     lifetimes = _lifetimes(policy, basis, valuation_duration, from_year)
     survivor = until_last_death(policy.second_life)
     available = (max if survivor else min)([len(life.q) for life in lifetimes])
+    horizon = max(horizon, policy.least_years)
     years = contract_years(policy.deferral, policy.years or 0, available, horizon, refuse_one)
 
     q = tuple([life.q[:years] if len(life.q) >= years else extended(life.q, years) for life in lifetimes])
@@ -61,11 +64,19 @@ def straddling_interest(now: Vector, later: Vector, share: Figure) -> Vector:
     return mean
 
 
-def insured_life(role: Role, age: int, age_shift: int, entry_year: int | None, from_year: int) -> Life:
-    if role == "second":
-        return Life(age, entry_year, role, from_year, ("policy", "second_life", "age"))
-    path = ("policy", "rating", "age_shift") if age_shift else ("policy", "age")
-    return Life(age + age_shift, entry_year, role, from_year, path)
+def insured_life(
+    role: Role, age: float, age_shift: int, entry_year: int | None, from_year: int, traits: Attributes
+) -> Life:
+    life = ("policy", "second_life") if role == "second" else ("policy",)
+    path = (*life, "rating", "age_shift") if age_shift else (*life, "age")
+    return Life(int(age) + age_shift, entry_year, role, from_year, path, traits, age % 1)
+
+
+def life_of(policy: Policy, role: Role = "first", from_year: int = 0) -> Life:
+    """At its rating's shifted age."""
+    own = policy if role == "first" or policy.second_life is None else policy.second_life
+    shift = own.rating.age_shift if own.rating else 0
+    return insured_life(role, own.age, shift, policy.entry_year, from_year, policy.traits(own.attributes))
 
 
 def contract_years(
@@ -104,16 +115,17 @@ def second_life_changes(changes: tuple[Change, ...]) -> list[Change]:
 
 
 def _lifetimes(policy: Policy, basis: Basis, valuation_duration: int, from_year: int) -> list[Lifetime]:
-    rating, second = policy.rating, policy.second_life
-    life = insured_life("first", policy.age, rating.age_shift if rating else 0, policy.entry_year, from_year)
-    first = death_rates(basis, life, valuation_duration)
-    if rating is not None:
-        first = first._replace(q=rating.rated(first.q))
+    second = policy.second_life
+    first = _rated(death_rates(basis, life_of(policy, "first", from_year), valuation_duration), policy.rating)
     if second is not None:
-        other = insured_life("second", second.age, 0, policy.entry_year, from_year)
-        return [first, death_rates(basis, other, valuation_duration, second.mortality)]
+        other = death_rates(basis, life_of(policy, "second", from_year), valuation_duration, second.mortality)
+        return [first, _rated(other, second.rating)]
     if basis.changes and (unused := second_life_changes(basis.changes)):
         raise InputError(
             (*unused[0].path, "life"), "The policy has no second life. Give one, or leave this change out."
         )
     return [first]
+
+
+def _rated(lifetime: Lifetime, rating: Rating | None) -> Lifetime:
+    return lifetime if rating is None else lifetime._replace(q=rating.rated(lifetime.q))

@@ -43,6 +43,7 @@ class Loadings(NamedTuple):
     first_year: Charge = NO_CHARGE
     renewal: Charge = NO_CHARGE
     claim: Charge = NO_CHARGE
+    after_premiums: Charge = NO_CHARGE
     paid_up: Charge = NO_CHARGE
     zillmer: Charge = NO_CHARGE
     has_zillmer: Figure = False
@@ -52,8 +53,9 @@ class Loadings(NamedTuple):
         if expenses is None:
             return _NO_LOADINGS
         yearly, zillmer = (expenses.first_year, expenses.renewal), expenses.zillmer
-        paid_up = expenses.paid_up or expenses.renewal
-        return Loadings(True, *yearly, expenses.claim, paid_up, zillmer or NO_CHARGE, zillmer is not None)
+        later = expenses.after_premiums or expenses.renewal
+        unpaid = later, expenses.paid_up or later
+        return Loadings(True, *yearly, expenses.claim, *unpaid, zillmer or NO_CHARGE, zillmer is not None)
 
     def on_premiums(self, premiums: LegName, first_year: LegName, premium_sum: Figure) -> Mix:
         """The costs that go with gross `premiums`: a share of each, and at issue a share of their sum."""
@@ -72,57 +74,69 @@ class Terms(NamedTuple):
     premium_years: Figure
     instalments: Figure
     """Premiums a year, and 0 for continuous ones."""
+    premium_sum: Figure
+    """The yearly premiums that count for the first year's costs."""
+    zillmer_sum: Figure
+    """And for the Zillmer costs."""
     extra_sum: Figure = 0.0
     """The gross extra premiums, as far as they count for the premium sum."""
 
     @staticmethod
     def of(contract: Contract, loadings: Loadings) -> "Terms":
-        extra_sum = contract.extra_sum(loadings.first_year.premium_sum_years)
-        return Terms(contract.policy.sum_insured, contract.premium_years, contract.instalments, extra_sum)
+        first, zillmer, years = loadings.first_year, loadings.zillmer, contract.premium_years
+        sums = first.counted_years(years), zillmer.counted_years(years)
+        if contract.policy.premium_pattern is not None:
+            sums = contract.premium_sum(sums[0]), contract.premium_sum(sums[1])
+        extra_sum = contract.extra_sum(first.premium_sum_years)
+        return Terms(contract.policy.sum_insured, years, contract.instalments, *sums, extra_sum)
 
 
-class PaidUp(NamedTuple):
-    """Whether the premiums have `stopped`, after how many `years`, and the sum since then."""
+class Standing(NamedTuple):
+    """How a cover stands since it was altered or made paid-up. One that is left with no sum has lapsed."""
 
     stopped: Figure
-    years: Figure
+    """Whether the premiums have stopped before their term."""
     sum_insured: Figure
+    returned: Figure
+    """What death returns of past premiums, beyond what the premium of today would have come to."""
+
+
+LAPSED = Standing(True, 0.0, 0.0)
 
 
 class CashFlows(NamedTuple):
-    """A policy as issued, or as it stands once paid-up. One that is then left with no sum has lapsed."""
+    """A cover as issued, or as it stands."""
 
     terms: Terms
     loadings: Loadings
     sum_insured: Figure
     paying: Figure = 1.0
     """1, and 0 once the premiums have stopped."""
-    years_paid: Figure = None
-    """The premiums that death returns once they have stopped."""
+    returned: Figure = None
 
     @staticmethod
-    def of(terms: Terms, loadings: Loadings, paid_up: PaidUp | None = None) -> "CashFlows":
-        if paid_up is None:
+    def of(terms: Terms, loadings: Loadings, standing: Standing | None = None) -> "CashFlows":
+        if standing is None:
             return CashFlows(terms, loadings, terms.sum_insured)
-        stopped = paid_up.stopped
-        sum_insured = choose(stopped, paid_up.sum_insured, terms.sum_insured)
-        years_paid = choose(stopped & (sum_insured > 0), paid_up.years, 0)
-        return CashFlows(terms, loadings, sum_insured, 1.0 - stopped, years_paid)
+        stopped, sum_insured, returned = standing
+        return CashFlows(terms, loadings, sum_insured, 1.0 - stopped, returned * (sum_insured > 0))
 
     @property
     def in_force(self) -> Figure:
-        return True if self.years_paid is None else self.sum_insured > 0
+        return True if self.returned is None else self.sum_insured > 0
 
     def refunds(self) -> Mix:
         """What death returns of a yearly premium of 1."""
-        if self.years_paid is None:
-            return {"refunds": 1.0}
-        return {"refunds": self.paying, "refund_cover": self.years_paid}
+        return {"refunds": self.paying}
 
     def benefits(self, charged: Figure) -> Mix:
         """With the return of a yearly premium that is `charged`."""
-        returned = {name: times * charged for name, times in self.refunds().items()}
-        return {"benefits": self.sum_insured, **returned}
+        mix: Mix = {"benefits": self.sum_insured, "refunds": self.paying * charged}
+        return mix if self.returned is None else mix | {"refund_cover": self.returned}
+
+    def paid(self, charged: Figure, years_paid: Figure) -> Figure:
+        """The premiums so far, where so many of today's would have fallen due."""
+        return self.paying * charged * years_paid + (0.0 if self.returned is None else self.returned)
 
     def premiums(self, yearly: Figure, gross: bool = False) -> Mix:
         """With any stated extra premium."""
@@ -132,8 +146,8 @@ class CashFlows(NamedTuple):
         """The costs that go with a yearly gross premium of 1."""
         if not any_of(self.loadings.stated):
             return {}
-        premium_sum = self.loadings.first_year.counted_years(self.terms.premium_years)
-        return mixed((self.loadings.on_premiums("premiums", "first_premiums", premium_sum), self.paying))
+        costs = self.loadings.on_premiums("premiums", "first_premiums", self.terms.premium_sum)
+        return mixed((costs, self.paying))
 
     def fixed_costs(self) -> Mix:
         """All the other costs."""
@@ -143,7 +157,9 @@ class CashFlows(NamedTuple):
         yearly = loadings.renewal.fixed(sum_insured)
         while_paying = loadings.on_premiums("gross_extras", "first_gross_extras", self.terms.extra_sum)
         while_paying["issue"] = while_paying["issue"] + loadings.first_year.fixed(sum_insured) - yearly
-        if self.years_paid is not None:
+        if loadings.after_premiums is not loadings.renewal:
+            while_paying["later_years"] = loadings.after_premiums.fixed(sum_insured) - yearly
+        if self.returned is not None:
             yearly = choose(self.paying, yearly, loadings.paid_up.fixed(sum_insured))
         always: Mix = {"years": yearly, "claims": loadings.claim.fixed(sum_insured)}
         return mixed((always, self.in_force), (while_paying, self.paying))

@@ -1,21 +1,25 @@
 """Warnings about a policy and its bases: input that has no effect, or that is probably not what was meant."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
 
 import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.changes import NewTable
 from thiele.core.basis.interest import Curve
-from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.basis.tariff import Expenses, ReserveMethod
 from thiele.core.contracts.contract import Contract
 from thiele.core.contracts.policy import Policy, SecondLife
 from thiele.core.engine.states import ALL_ALIVE
-from thiele.core.errors import Notice
-from thiele.core.vectors import Figure, any_of
+from thiele.core.errors import InputError, Notice
+from thiele.core.valuation.pricing import Premiums, Pricing
+from thiele.core.vectors import Figure, any_of, choose
 
 # A stored premium has been rounded. Past this share, it is another tariff's.
-_SAME_PREMIUM = 1e-3
+SAME_PREMIUM = 1e-3
+# Past this share, it is more likely that of other terms.
+FAR = 0.2
 
 
 def tariff_notices(policy: Policy, basis: Basis, tariff: Basis) -> Iterator[Notice]:
@@ -23,7 +27,7 @@ def tariff_notices(policy: Policy, basis: Basis, tariff: Basis) -> Iterator[Noti
         if getattr(basis, name) and not getattr(tariff, name):
             detail = f"`{name}` is read from the premium basis, which has none. Move it there."
             yield Notice("no_effect", detail)
-    is_billed = tariff.billing or (policy.rating and policy.rating.flat_extra)
+    is_billed = tariff.billing or policy.flat_extras
     if policy.paying_frequency == "continuous" and is_billed:
         detail = "A continuous premium is not billed, so `billing` and `flat_extra` have no effect."
         yield Notice("no_effect", detail)
@@ -45,7 +49,7 @@ def method_notices(
 
 def own_premium_notices(own: Figure, priced: Figure) -> Iterator[Notice]:
     """For surrender values on a `basis` whose own net premium is `priced`."""
-    if any_of(abs(own - priced) > _SAME_PREMIUM * np.maximum(abs(own), abs(priced))):
+    if any_of(abs(own - priced) > SAME_PREMIUM * np.maximum(abs(own), abs(priced))):
         yield Notice(
             "no_premium_basis",
             "Surrender and paid-up values are on `basis`, but the policy has another premium. "
@@ -53,8 +57,30 @@ def own_premium_notices(own: Figure, priced: Figure) -> Iterator[Notice]:
         )
 
 
-def premium_sum_notices(contract: Contract, basis: Basis) -> list[Notice]:
-    policy, expenses = contract.policy, basis.expenses
+def far_premium_notices(own: Premiums, pricing: Pricing, rows: Figure = True) -> Iterator[Notice]:
+    """For these `rows`. A premium that is not their `own` is NaN."""
+    unpriced: Figure = pricing.unknown
+
+    def refuse(where: Figure, error: Callable[..., InputError], *figures: Any) -> None:
+        nonlocal unpriced
+        unpriced = unpriced | where
+
+    priced = pricing._replace(refuse=refuse, unknown=False).premiums()
+    pairs = (own.net, priced.net), (choose(priced.has_gross, own.charged, np.nan), priced.charged)
+    net, gross = (abs(stated - due) > FAR * np.maximum(abs(stated), abs(due)) for stated, due in pairs)
+    if any_of((net | gross) & rows & np.logical_not(unpriced)):
+        stated, due = pairs[0] if np.ndim(net) or net else pairs[1]
+        figures = "" if np.ndim(net | gross) else f" It is {stated:,.6g}, against {due:,.6g}."
+        yield Notice(
+            "premium_far_from_tariff",
+            f"A policy's own premium is over {FAR:.0%} away from the premium basis's for its terms.{figures} "
+            "If the terms were changed after the issue, keep those at issue and add an alteration. If it was "
+            "priced on another tariff, give that as `premium_basis`.",
+        )
+
+
+def premium_sum_notices(contract: Contract, expenses: Expenses | None) -> list[Notice]:
+    policy = contract.policy
     lifelong = policy.product.lifelong == "always" and policy.premium_term is None
     if not (lifelong and expenses is not None and expenses.has_open_premium_sum):
         return []
@@ -86,8 +112,9 @@ def state_notices(state: Figure, is_paid_up: Figure) -> Iterator[Notice]:
     if any_of((state != ALL_ALIVE) & is_paid_up):
         yield Notice(
             "paid_up_before_death",
-            "The paid-up sum takes both lives as alive at `paid_up_at`. If the death came first, give the "
-            "sum in force as `sum_insured`, with `premium_term` 1 and no `paid_up_at`.",
+            "A paid-up sum or an alteration is solved with both lives alive. If the death came first, give "
+            "the sum in force as `sum_insured`, with `premium_term` 1 and no `paid_up_at`, or book the "
+            "alteration with its figures.",
         )
 
 

@@ -8,18 +8,22 @@ import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.contracts.agreement import Agreement
 from thiele.core.contracts.contract import Contract
-from thiele.core.contracts.dates import PolicyTime, add_months, unexpired_share
-from thiele.core.contracts.policy import Policy, State, engine_state
+from thiele.core.contracts.dates import PolicyTime, add_months, unexpired_share, whole_months
+from thiele.core.contracts.policy import State, died_in_deferral, engine_state
 from thiele.core.engine.flows import Leg, instalment_share
 from thiele.core.engine.rates import Rates
-from thiele.core.engine.states import ALL_ALIVE, Lives
+from thiele.core.engine.states import ALL_ALIVE, SECOND_ALONE, Lives
 from thiele.core.errors import InputError, refuse_one
-from thiele.core.valuation.cash_flows import total
+from thiele.core.valuation.billing import Account, Bill
+from thiele.core.valuation.cash_flows import Mix, total
+from thiele.core.valuation.covers import Cover
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.reserves import rounding_at_entry
-from thiele.core.valuation.valuation import value_policy
-from thiele.core.vectors import Figure, Vector
+from thiele.core.valuation.valuation import Valuation
+from thiele.core.valuation.whole import value_policy
+from thiele.core.vectors import Vector
 
 
 class Interpolations(NamedTuple):
@@ -37,98 +41,140 @@ class PolicyValue:
     def __init__(
         self,
         day: date,
-        issue_date: date,
-        policy: Policy,
+        agreement: Agreement,
         basis: Basis,
         premium_basis: Basis | None = None,
         state: State = "active",
     ) -> None:
-        self.issue_date, self.day = issue_date.toordinal(), day.toordinal()
-        self.state, self.is_dead = engine_state(state, policy.second_life), state == "dead"
+        if agreement.issue_date is None:
+            detail = "A value on a date needs the policy's `issue_date`. Add it."
+            raise InputError(("policy", "issue_date"), detail)
+        self.issue_date, self.day = agreement.issue_date, day.toordinal()
+        self.state, self.is_dead = engine_state(state, agreement.policy.second_life), state == "dead"
         time = PolicyTime.on(self.issue_date, self.day, refuse_one)
         self.time = time = PolicyTime(*(figure.item() for figure in time))
-        try:
-            self.valuation = value_policy(policy, basis, premium_basis, time.year, elapsed=time.elapsed)
-        except InputError as error:
-            if error.path != ("valuation_duration",):
-                raise
-            raise after_the_end(last_day(self.issue_date, policy.years or 0)) from None
-        self.valued = self._in_state(self.valuation.in_year(time.year))
-        """What runs on that day, on the valuation basis."""
+        self.month = int(whole_months(self.issue_date, self.day))
+        self.whole = value_policy(agreement, basis, premium_basis, time, is_dated=True)
+        self.covers: list[CoverValue] = []
+        """Those that are in force, the main one first."""
+        for cover in self.whole.covers:
+            stage = cover.at(time)
+            if stage is not None and not (self.is_dead and cover.rider and not stage.policy.runs_on):
+                with cover.named_in_errors():
+                    self.covers.append(CoverValue(self, cover, stage))
+        self._account = Account(self.whole)
+        self._pays = state != "dead" and not (
+            state == "first_dead" and agreement.policy.reversion is not None
+        )
 
     def reserves(self, method: ReserveMethod = "net") -> Vector:
         """By state: exact and prospective, before any payment due that day."""
-        valuation = self.valuation
-        values = np.zeros(len(self.valued.rates.q))
-        values += total(valuation.mix_in(self.time.year, method), partial(self.valued.at, self.time))
-        noise = 0.0 if self.time.is_past_entry else rounding_at_entry(valuation.pricing, valuation.premiums)
+        values: Vector = np.sum([cover.reserves(method) for cover in self.covers], axis=0)
+        return values
+
+    def interpolations(self) -> Interpolations | None:
+        """Of the net reserve. There are none on a cover's last day."""
+        forms = [cover.interpolations() for cover in self.covers]
+        if None in forms:
+            return None
+        return Interpolations(*map(sum, zip(*filter(None, forms), strict=True)))
+
+    def unearned(self, kind: str) -> float:
+        """The part of the last instalment, with any stated extra, that pays for days still to come."""
+        return sum(cover.unearned(kind) for cover in self.covers) if self._pays else 0.0
+
+    def bill(self) -> Bill | None:
+        return self._account.bill([cover.stage for cover in self.covers], self.month) if self._pays else None
+
+    def next_premium(self) -> tuple[date, float] | None:
+        """The first that is due from the day on, as billed."""
+        if not self._pays or (due := self._account.next_premium(self.time)) is None:
+            return None
+        return date.fromordinal(add_months(self.issue_date, due[0])), due[1]
+
+    def paid_ahead(self, leg: Leg) -> float:
+        ahead = 0.0
+        for timing, amounts in leg.flows.items():
+            frequency = timing.frequency
+            if self.time.elapsed and not (timing.on_death or timing.waits) and frequency != "continuous":
+                was_due = self.month % 12 - self.month % (12 // frequency) >= timing.first_month
+                if was_due and not (timing.on_first_life and self.state == SECOND_ALONE):
+                    share = unexpired_share(self.issue_date, self.day, frequency)
+                    ahead += float(amounts[self.time.year]) / frequency * share
+        return ahead
+
+
+class CoverValue:
+    """One cover on that day, under the terms that then hold."""
+
+    def __init__(self, on: PolicyValue, cover: Cover, stage: Valuation) -> None:
+        self._on, self._time, self.cover, self.stage = on, on.time, cover, stage
+        if on.is_dead and stage.policy.guarantee_years and on.time.year < stage.policy.deferral:
+            raise died_in_deferral()
+        self._valued = self._in_state(stage.valued)
+
+    def reserves(self, method: ReserveMethod = "net") -> Vector:
+        stage, values = self.stage, np.zeros(len(self._valued.rates.q))
+        with self.cover.named_in_errors():
+            values += total(stage.mix(method), partial(self._valued.at, self._time))
+        noise = 0.0 if self._time.is_past_entry else rounding_at_entry(stage.pricing, stage.premiums)
         if abs(values[ALL_ALIVE]) < noise:
             values[ALL_ALIVE] = 0.0
         return values
 
-    def reserve(self, method: ReserveMethod = "net") -> float:
-        """In the policy's own state."""
-        return float(self.reserves(method)[self.state])
-
     def cash_values(self) -> tuple[float, float]:
         """The surrender value, and the sum if premiums stop on that day."""
-        tariff, time = self._in_state(self.valuation.long_tariff()), self.time
-        surrender, paid_up_sum = self.valuation.cash_values(
-            tariff, lambda name: None if (now := tariff.at(time, name)) is None else now[self.state], time
+        with self.cover.named_in_errors():
+            tariff, time = self._in_state(self.stage.long_tariff()), self._time
+            surrender, paid_up_sum = self.stage.cash_values(tariff, tariff.worth(time, self._on.state), time)
+        has_no_premiums = self._on.is_dead or (
+            tariff.policy.reversion is not None and self._on.state == SECOND_ALONE
         )
-        return float(surrender), self.valued.flows.sum_insured if self.is_dead else float(paid_up_sum)
+        return float(surrender), self.stage.sum_insured if has_no_premiums else float(paid_up_sum)
 
     def interpolations(self) -> Interpolations | None:
-        """Of the net reserve. There are none on the contract's last day."""
-        year, elapsed, _ = self.time
-        if year == self.valued.rates.years:
+        year, elapsed, _ = self._time
+        if year == self._valued.rates.years:
             return None
-        mix = self.valuation.mix_in(year)
-        flows = self.valued.leg(mix)
-        before, after = self.valued.values(mix)[self.state, year : year + 2].tolist()
+        mix, is_widowed = self.stage.mix(), self._on.state == SECOND_ALONE
+        flows = self._valued.leg(mix)
+        before, after = self._valued.values(mix)[self._on.state, year : year + 2].tolist()
         linear = (1 - elapsed) * before + elapsed * after
         instalments = sum(
             float(amounts[year]) * instalment_share(timing.frequency)
             for timing, amounts in flows.flows.items()
-            if not timing.on_death
+            if not (timing.on_death or timing.waits or (timing.on_first_life and is_widowed))
         )
-        return Interpolations(linear, linear - self._paid_ahead(flows), (before + after - instalments) / 2)
+        return Interpolations(linear, linear - self._on.paid_ahead(flows), (before + after - instalments) / 2)
 
-    def unearned(self, yearly_premium: float, gross: bool = False) -> float:
-        """The part of the last instalment, with any stated extra, that pays for days still to come."""
-        return self._paid_ahead(self.valued.leg(self.valued.flows.premiums(yearly_premium, gross)))
+    def unearned(self, kind: str) -> float:
+        """Under the terms on which the last instalment fell due."""
+        month = self._on.month
+        for stage in reversed(self.cover.until(self._time)):
+            if stage.since.month <= month - month % (12 // (stage.valued.contract.instalments or 12)):
+                premiums = stage.valued.flows.premiums(stage.premiums.of(kind), kind == "gross")
+                return self._on.paid_ahead(stage.valued.leg(premiums)) if stage.lasts_to(self._time) else 0.0
+        return 0.0
 
-    def next_premium_date(self) -> date | None:
-        """The first due date from the day on, if any."""
-        policy = self.valued.policy
-        if (frequency := policy.paying_frequency) == "continuous" or self.is_dead:
-            return None
-        number = self.time.year * frequency + self.time.instalments_past(frequency)
-        years = self.valued.contract.premium_years if policy.paid_up_at is None else policy.paid_up_at
-        if number >= years * frequency:
-            return None
-        return date.fromordinal(add_months(self.issue_date, number * 12 // frequency))
+    def death_benefit(self) -> float:
+        """What one death on that day would pay, at once or later, without interest."""
+        valued, time, policy = self._valued, self._time, self.stage.policy
+        outlived = len(valued.rates.q) > 1 and self._on.state == ALL_ALIVE
+        if self._on.is_dead or outlived or time.year == valued.rates.years or not self.stage.sum_insured:
+            return 0.0
+        mix: Mix = {"benefits": self.stage.sum_insured * policy.product.covers_death}
+        flows = valued.leg(mix | {"refund_cover": self.stage.paid(time)}).flows
+        benefit = sum(float(amounts[time.year]) for timing, amounts in flows.items() if timing.on_death)
+        if policy.guarantee_years and time.year >= policy.deferral:
+            frequency = policy.annuity_frequency
+            paid = time.years_paid(0 if frequency == "continuous" else frequency)
+            paid -= instalment_share(frequency) * (policy.annuity_timing == "arrears")
+            so_far = np.append(0.0, np.cumsum(valued.contract.guaranteed()))
+            benefit += self.stage.sum_insured * (so_far[-1] - np.interp(paid, range(len(so_far)), so_far))
+        return float(benefit)
 
     def _in_state(self, valued: PresentValues) -> PresentValues:
-        if not self.is_dead:
+        if not self._on.is_dead:
             return valued
         rates = Rates(Lives((np.zeros(valued.rates.years),)), valued.rates.steps)
         return PresentValues(Contract(valued.policy, rates.years, True), valued.basis, rates, valued.flows)
-
-    def _paid_ahead(self, leg: Leg) -> float:
-        ahead = 0.0
-        for (on_death, frequency, _), amounts in leg.flows.items():
-            if self.time.elapsed and not on_death and frequency != "continuous":
-                share = unexpired_share(self.issue_date, self.day, frequency)
-                ahead += float(amounts[self.time.year]) / frequency * share
-        return ahead
-
-
-def last_day(issue_date: Figure, years: Figure) -> Figure:
-    """Of a contract for so many years. One for life has 0 of both."""
-    return add_months(issue_date, 12 * years) * (years > 0)
-
-
-def after_the_end(day: int) -> InputError:
-    end = f"the contract ended on {date.fromordinal(day)}" if day else "the table's last age"
-    return InputError(("date",), f"This is after {end}. Give an earlier date.")

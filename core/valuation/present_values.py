@@ -1,19 +1,23 @@
 """One policy on one basis: what each of its legs is worth, in each state and at each anniversary."""
 
 import math
+from copy import copy
 
 import numpy as np
 
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import Cases, chosen
+from thiele.core.basis.tariff import Expenses
 from thiele.core.contracts.contract import Contract, LegName
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.contracts.policy import Policy
 from thiele.core.engine.flows import Leg
 from thiele.core.engine.rates import Rates
+from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.engine.within_year import LateStart, Steps
 from thiele.core.errors import Notice
 from thiele.core.valuation.along import rates_along
-from thiele.core.valuation.cash_flows import CashFlows, Loadings, Mix, PaidUp, Terms, total
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Loadings, Mix, Standing, Terms, total
 from thiele.core.valuation.cautions import premium_sum_notices
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.vectors import Figure, Vector
@@ -22,18 +26,19 @@ from thiele.core.vectors import Figure, Vector
 class PresentValues:
     """Values are by state, for t = 0 … n. The `rates` may be those of many variants of the basis."""
 
-    __slots__ = ("_legs", "_values", "basis", "contract", "flows", "policy", "rates")
+    __slots__ = ("_legs", "_rests", "_values", "basis", "contract", "flows", "policy", "rates")
 
     def __init__(
         self, contract: Contract, basis: Basis, rates: Rates, flows: CashFlows | None = None
     ) -> None:
         self.contract, self.policy, self.basis, self.rates = contract, contract.policy, basis, rates
         if flows is None:
-            loadings = Loadings.of(basis.expenses)
+            loadings = Loadings.of(self.expenses)
             flows = CashFlows.of(Terms.of(contract, loadings), loadings)
         self.flows = flows
         self._legs: dict[LegName, Leg | None] = {}
         self._values: dict[LegName, Vector | None] = {}
+        self._rests: dict[PolicyTime, tuple[Rates, dict[LegName, Vector]]] = {}
 
     @classmethod
     def of(cls, policy: Policy, basis: Basis, rates: Rates | None = None) -> "PresentValues":
@@ -46,16 +51,21 @@ class PresentValues:
         other._legs = self._legs
         return other
 
-    def made_paid_up(self, paid_up: PaidUp) -> "PresentValues":
-        flows = CashFlows.of(self.flows.terms, self.flows.loadings, paid_up)
-        stopped = PresentValues(self.contract, self.basis, self.rates, flows)
-        stopped._legs, stopped._values = self._legs, self._values
-        return stopped
+    def standing(self, standing: Standing) -> "PresentValues":
+        """The same legs in other amounts."""
+        other = copy(self)
+        other.flows = CashFlows.of(self.flows.terms, self.flows.loadings, standing)
+        return other
+
+    @property
+    def expenses(self) -> Expenses | None:
+        expenses = self.basis.expenses
+        return chosen(expenses, self.policy.traits()) if isinstance(expenses, Cases) else expenses
 
     @property
     def notices(self) -> tuple[Notice, ...]:
         contract = self.contract
-        return (*self.rates.notices, *contract.notices(), *premium_sum_notices(contract, self.basis))
+        return (*self.rates.notices, *contract.notices(), *premium_sum_notices(contract, self.expenses))
 
     @property
     def annuity(self) -> Vector:
@@ -92,9 +102,17 @@ class PresentValues:
         leg, values, rates = self.unit(name), self.of_leg(name), self.rates
         if leg is None or values is None or not time.elapsed:
             return None if values is None else values[:, time.year]
-        year, late = slice(time.year, time.year + 1), LateStart(*np.array(time[1:])[:, None])
-        rest = Rates(rates.lives.during(year), Steps(rates.interest[year], late), rates.rule)
-        return rest.step(rates.settled(leg).during(year), values[:, time.year + 1, None])[:, 0]
+        year = slice(time.year, time.year + 1)
+        if time not in self._rests:
+            steps = Steps(rates.interest[year], LateStart(*np.array(time[1:])[:, None]))
+            self._rests[time] = Rates(rates.lives.during(year), steps, rates.rule), {}
+        rest, known = self._rests[time]
+        if name not in known:
+            known[name] = rest.step(rates.settled(leg).during(year), values[:, time.year + 1, None])[:, 0]
+        return known[name]
+
+    def worth(self, time: PolicyTime, state: int = ALL_ALIVE) -> LegValues:
+        return lambda name: None if (values := self.at(time, name)) is None else values.item(state)
 
     def pricing(self, unknown: bool = False) -> Pricing:
         return Pricing(self.flows, self.at_entry, self.basis.path, unknown=unknown)

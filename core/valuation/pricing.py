@@ -19,6 +19,16 @@ class Premiums(NamedTuple):
     charged: Figure
     """What the policyholder pays, and so what a return of premiums returns."""
     has_gross: Figure = False
+    at_issue: "Premiums | None" = None
+    """Of a cover that has been altered since."""
+    recovery: Figure = 1.0
+    """What repays the acquisition costs in each of today's premiums, as a multiple of that at issue."""
+
+    def modified(self, at_issue: Figure) -> Figure:
+        """A modified net premium, such as Zillmer's, which an alteration carries as it does the net one."""
+        return (
+            at_issue if self.at_issue is None else self.net + self.recovery * (at_issue - self.at_issue.net)
+        )
 
     def of(self, kind: str) -> Figure:
         return self.net if kind == "net" else self.charged
@@ -83,7 +93,7 @@ class Pricing(NamedTuple):
     def zillmer_amount(self, premiums: Premiums) -> Figure:
         """Z, the acquisition costs that the Zillmer reserve spreads over the premiums."""
         charge, terms = self.flows.loadings.zillmer, self.flows.terms
-        on_premiums = charge.per_yearly_premium(terms.premium_years) * premiums.charged
+        on_premiums = charge.of_premium_sum * terms.zillmer_sum * premiums.charged
         return charge.fixed(terms.sum_insured) + on_premiums
 
     def zillmer_premium(self, premiums: Premiums) -> Figure:
@@ -97,7 +107,7 @@ class Pricing(NamedTuple):
         """
         net, first = premiums.net, self.value({"first_premiums": 1.0})
         later = self.value({"premiums": 1.0}) - first
-        renewed = later > 1e-15 * first
+        renewed = (later > 1e-15 * first) & (first > 0)
         cover = self.value({"first_benefits": self.flows.sum_insured, "first_refunds": premiums.charged})
         cover = cover - self.value({"first_extras": 1.0})
         saved = choose(renewed, net * first - cover, 0.0)

@@ -41,11 +41,17 @@ def reserve_flows(
         pricing.refuse((flows.loadings.stated & flows.in_force) > premiums.has_gross, _needs_gross_premium)
         return gross_flows(flows, premiums)
     pricing.require_tariff(True, f"The `{method}` premium")
+    issued = premiums.at_issue or premiums
     if method == "zillmer":
-        return net_flows(flows, premiums._replace(net=pricing.zillmer_premium(premiums)))
-    first, renewal = pricing.preliminary_term_premiums(premiums)
-    reserve = net_flows(flows, premiums._replace(net=renewal))
-    reserve.premiums["first_premiums"] = flows.paying * (first - renewal)
+        reserve = net_flows(flows, premiums._replace(net=premiums.modified(pricing.zillmer_premium(issued))))
+        if flows.returned is not None:
+            # What bought a paid-up sum has also paid for the tariff's yearly costs of it.
+            costs = pricing.flows.loadings.paid_up.fixed(flows.sum_insured)
+            reserve.premiums["years"] = (flows.paying - 1) * flows.in_force * costs
+        return reserve
+    first, renewal = pricing.preliminary_term_premiums(issued)
+    reserve = net_flows(flows, premiums._replace(net=premiums.modified(renewal)))
+    reserve.premiums["first_premiums"] = flows.paying * premiums.recovery * (first - renewal)
     return reserve
 
 

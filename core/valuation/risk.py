@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.engine.flows import Leg
+from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.engine.flows import START_OF_YEAR, Leg
 from thiele.core.engine.passes import forward, survivorship
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.within_year import NODES, WEIGHTS, force_of_mortality, moment
-from thiele.core.vectors import Vector
+from thiele.core.errors import InputError
+from thiele.core.valuation.whole import WholePolicy
+from thiele.core.vectors import Vector, extended
 
 _MONTH_ENDS = np.arange(13) / 12
 
@@ -23,6 +26,35 @@ class Risk(NamedTuple):
     standard_deviation: float
     probability_of_loss: float
     variance_by_year: Vector
+
+
+def policy_risk(whole: WholePolicy, method: ReserveMethod) -> Risk:
+    """Of all covers together, which one time of death must decide."""
+    policy, rates = whole.agreement.policy, whole.main.valued.rates
+    if policy.paid_up_at is not None or whole.agreement.alterations:
+        path = "policy", "alterations" if policy.paid_up_at is None else "paid_up_at"
+        raise InputError(
+            path, "The risk is that at issue, before premiums stop or terms change. Leave this out."
+        )
+    if policy.reversion is not None:
+        detail = "A reversion's loss depends on two times of death, and this route follows one."
+        raise InputError(("policy", "second_life", "status"), f"{detail} Give `joint` or `last_survivor`.")
+    legs = [whole.main.valued.leg(whole.main.mix(method))]
+    for cover in whole.covers[1:]:
+        stage, years = cover.stages[0], cover.stages[0].valued.rates.years
+        own = stage.valued.rates
+        with cover.named_in_errors():
+            pairs = (own.q, rates.q[:, :years]), (own.interest, rates.interest[:years])
+            if own.rule != rates.rule or not all(np.array_equal(*pair) for pair in pairs):
+                detail = (
+                    "It has other rates than the policy, so they share no time of death. Ask for each alone."
+                )
+                raise InputError(("policy", "basis"), detail)
+            leg = own.settled(stage.valued.leg(stage.mix(method)))
+        flows = [(timing, extended(amounts, rates.years, 0.0)) for timing, amounts in leg.flows.items()]
+        at_its_end = START_OF_YEAR, leg.final * (np.arange(rates.years) == years)
+        legs.append(Leg.of(*flows, at_its_end, finals=[leg.final * (years == rates.years)]))
+    return risk_of(rates, Leg.sum((leg, 1.0) for leg in legs))
 
 
 def risk_of(rates: Rates, flows: Leg) -> Risk:
@@ -68,11 +100,14 @@ class _Losses:
     def __init__(self, rates: Rates, flows: Leg) -> None:
         force = np.log1p(rates.interest)[:, None]
         level, slope, on_survival = np.zeros((rates.years, 12)), np.zeros(force.shape), np.zeros(force.shape)
-        for (on_death, frequency, _), by_year in flows.flows.items():
-            amounts = by_year[:, None]
-            if on_death and frequency == 1:
-                level += amounts * np.exp(-force)
-            elif on_death:
+        for timing, by_year in flows.flows.items():
+            amounts, frequency = by_year[:, None], timing.frequency
+            if timing.on_death and frequency != "continuous":
+                level += amounts * np.exp(-force * (np.arange(12) * frequency // 12 + 1) / frequency)
+            elif timing.is_certain:
+                level += amounts * moment(0, force, frequency)
+                on_survival += amounts * moment(0, force, frequency)
+            elif timing.on_death:
                 level += amounts
                 slope -= amounts * force
             elif frequency == "continuous":

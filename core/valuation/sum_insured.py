@@ -3,36 +3,47 @@
 from dataclasses import replace
 
 from thiele.core.basis.basis import Basis
-from thiele.core.contracts.policy import LARGEST_AMOUNT, Policy
-from thiele.core.errors import InputError
-from thiele.core.valuation.along import rates_along
-from thiele.core.valuation.present_values import PresentValues
+from thiele.core.contracts.agreement import Agreement
+from thiele.core.contracts.policy import LARGEST_AMOUNT
+from thiele.core.errors import FieldPath, InputError
+from thiele.core.valuation.billing import Account
+from thiele.core.valuation.whole import value_policy
 
 
-def bought_policy(policy: Policy, basis: Basis) -> Policy:
-    """The policy with the sum for which its own net or gross premium is the equivalence premium.
+def bought_policy(agreement: Agreement, basis: Basis, billed: dict[str, float]) -> Agreement:
+    """With the main cover's sum for which the policy's own premium, or what is `billed`, is just enough.
 
-    A premium is linear in the sum, so those of two sums settle it.
+    That is an `instalment` or a `yearly` amount. Each is linear in the sum, so those of two sums settle it.
     """
-    given = {"net": policy.net_premium, "gross": policy.gross_premium}
-    stated = [(kind, premium) for kind, premium in given.items() if premium is not None]
+    policy = agreement.policy
+    given = {"net_premium": policy.net_premium, "gross_premium": policy.gross_premium, **billed}
+    stated = [(kind, amount) for kind, amount in given.items() if amount is not None]
     if len(stated) != 1:
         raise InputError(
-            ("policy", "net_premium"), "Give the yearly premium as `net_premium` or as `gross_premium`."
+            ("billed",) if billed else ("policy", "net_premium"),
+            "Give the yearly premium as `net_premium` or as `gross_premium`, or else one amount in `billed`.",
         )
-    kind, premium = stated[0]
-    path = ("policy", f"{kind}_premium")
-    if kind == "gross" and basis.expenses is None:
+    kind, budget = stated[0]
+    path: FieldPath = ("billed" if billed else "policy", kind)
+    if kind == "gross_premium" and basis.expenses is None:
         raise InputError(path, "The basis has no `expenses`. Add them, or give `net_premium`.")
-    unpriced, rates = replace(policy, net_premium=None, gross_premium=None), rates_along(policy, basis)
+    unpriced = replace(policy, net_premium=None, gross_premium=None)
 
-    def premium_for(sum_insured: float) -> float:
-        premiums = PresentValues.of(replace(unpriced, sum_insured=sum_insured), basis, rates).premiums()
-        return float(premiums.net if kind == "net" else premiums.charged)
+    def cost_of(sum_insured: float) -> float:
+        issued = Agreement(replace(unpriced, sum_insured=sum_insured, paid_up_at=None), agreement.riders)
+        whole = value_policy(issued, basis)
+        if billed:
+            return Account(whole).unrounded()[kind == "yearly"]
+        return float(whole.premiums.of(kind.removesuffix("_premium")))
 
-    least, most = premium_for(0.0), premium_for(LARGEST_AMOUNT)
-    if premium <= least:
-        raise InputError(path, f"A policy without any sum costs {least:.6g} a year. Give more than that.")
-    if premium > most:
-        raise InputError(path, f"The largest sum, 10¹⁵, costs {most:.6g} a year. Give at most that.")
-    return replace(unpriced, sum_insured=(premium - least) / (most - least) * LARGEST_AMOUNT)
+    least, most, period = (
+        cost_of(0.0),
+        cost_of(LARGEST_AMOUNT),
+        "at first" if kind == "instalment" else "a year",
+    )
+    if budget <= least:
+        raise InputError(path, f"A policy without any sum costs {least:.6g} {period}. Give more than that.")
+    if budget > most:
+        raise InputError(path, f"The largest sum, 10¹⁵, costs {most:.6g} {period}. Give at most that.")
+    sum_insured = (budget - least) / (most - least) * LARGEST_AMOUNT
+    return agreement._replace(policy=replace(unpriced, sum_insured=sum_insured))

@@ -6,9 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from thiele.core.basis.tariff import NO_CHARGE, SurrenderTerms
-from thiele.core.contracts.dates import PolicyTime
 from thiele.core.errors import InputError, among
-from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, PaidUp, mixed, total
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, mixed, total
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import gross_flows, net_flows, reserve_flows
 from thiele.core.vectors import Figure, Vector, any_of, choose, extended, pick
@@ -32,25 +31,24 @@ class Surrender(NamedTuple):
     @classmethod
     def of(
         cls,
+        flows: CashFlows,
         pricing: Pricing,
         premiums: Premiums,
         tariffs: Sequence[SurrenderTerms | None],
         tariff: Figure = 0,
-        paid_up: PaidUp | None = None,
     ) -> Self:
-        """`tariff` is each policy's place in `tariffs`."""
-        flows, terms = pricing.flows, [each or SurrenderTerms() for each in tariffs]
-        paying = 1.0 if paid_up is None else 1.0 - paid_up.stopped
+        """`flows` are on the premium basis. `tariff` is each policy's place in `tariffs`."""
+        terms, paying = [each or SurrenderTerms() for each in tariffs], flows.paying
         parts = []
         for method in dict.fromkeys(each.reserve for each in terms):
             chosen = paying * np.array([each.reserve == method for each in terms])[tariff]
             concerned = pricing._replace(refuse=among(chosen > 0, pricing.refuse))
             parts.append((reserve_flows(method, flows, concerned, premiums).balance, chosen))
-        if paid_up is not None:
-            flows = CashFlows.of(flows.terms, flows.loadings._replace(claim=NO_CHARGE), paid_up)
-            parts.append((gross_flows(flows, premiums).balance, 1.0 - paying))
+        if any_of(paying == 0):
+            unclaimed = flows._replace(loadings=flows.loadings._replace(claim=NO_CHARGE))
+            parts.append((gross_flows(unclaimed, premiums).balance, 1.0 - paying))
         floored = paying * np.array([each.five_year_floor for each in terms])[tariff]
-        floor = _five_year_flows(pricing, premiums, floored) if any_of(floored) else {}
+        floor = _five_year_flows(flows, pricing, premiums, floored) if any_of(floored) else {}
         lists = [(each.of_reserve, each.of_sum, each.amount) for each in terms]
         longest = max(len(by_duration) for three in lists for by_duration in three)
         deductions = np.array([[extended(by_duration, longest) for by_duration in three] for three in lists])
@@ -75,20 +73,18 @@ class Surrender(NamedTuple):
 
 
 def paid_up_sums(
-    flows: CashFlows, premiums: Premiums, worth: LegValues, time: PolicyTime, surrender: Figure
+    flows: CashFlows, paid: Figure, worth: LegValues, payable: Figure, surrender: Figure
 ) -> Figure:
-    """The sum that the `surrender` value buys, once it has met the costs and refunds that stay.
+    """The sum that the `surrender` value buys, once it has met the costs that stay and the return of `paid`.
 
-    Where no more premiums are due, the policy keeps its full sum.
+    Where no more premiums are `payable`, the policy keeps its full sum.
     """
-    terms, yearly, claim = flows.terms, flows.loadings.paid_up, flows.loadings.claim
-    years_paid = time.years_paid(terms.instalments)
+    yearly, claim = flows.loadings.paid_up, flows.loadings.claim
     price = total({"benefits": 1.0, "years": yearly.of_sum, "claims": claim.of_sum}, worth)
-    returned = premiums.charged * years_paid
-    staying: Mix = {"years": yearly.amount, "claims": claim.amount, "refund_cover": returned}
+    staying: Mix = {"years": yearly.amount, "claims": claim.amount, "refund_cover": paid}
     available = np.maximum(surrender - total(staying, worth), 0)
     sums = np.where(price > 0, available / np.where(price > 0, price, 1.0), 0.0)
-    return np.where(years_paid < terms.premium_years, sums, terms.sum_insured)
+    return np.where(payable & (flows.paying > 0), sums, flows.sum_insured)
 
 
 def check_paid_up(pricing: Pricing, stops: Figure, duration: Figure, premium_years: Figure) -> None:
@@ -105,15 +101,15 @@ def _ends_anyway(years: int) -> InputError:
     )
 
 
-def _five_year_flows(pricing: Pricing, premiums: Premiums, floored: Figure) -> Mix:
+def _five_year_flows(flows: CashFlows, pricing: Pricing, premiums: Premiums, floored: Figure) -> Mix:
     """The flows of the reserve that charges the acquisition costs Z evenly in the first five premium years.
 
     Its value is V_t − Z·ä_t/ä_0 + Z·ä5_t/ä5_0, where ä values the premiums and ä5 those five years.
     """
-    costs = floored * _acquisition_costs(pricing, premiums)
-    yearly = costs / pricing.value({"spreading_years": 1.0})
-    repaid: Mix = {"premiums": -pricing.spread(costs), "spreading_years": yearly}
-    return mixed((net_flows(pricing.flows, premiums).balance, floored), (repaid, 1.0))
+    costs = floored * _acquisition_costs(pricing, premiums.at_issue or premiums)
+    yearly = costs / pricing.value({"spreading_years": 1.0}) * (premiums.recovery > 0)
+    repaid: Mix = {"premiums": -pricing.spread(costs) * premiums.recovery, "spreading_years": yearly}
+    return mixed((net_flows(flows, premiums).balance, floored), (repaid, 1.0))
 
 
 def _acquisition_costs(pricing: Pricing, premiums: Premiums) -> Figure:
@@ -121,6 +117,6 @@ def _acquisition_costs(pricing: Pricing, premiums: Premiums) -> Figure:
     loadings, terms = pricing.flows.loadings, pricing.flows.terms
     first, later = loadings.first_year, loadings.renewal
     shares = pricing.value({"first_premiums": first.of_premium - later.of_premium})
-    shares = shares + first.per_yearly_premium(terms.premium_years)
+    shares = shares + first.of_premium_sum * terms.premium_sum
     more = first.fixed(terms.sum_insured) - later.fixed(terms.sum_insured) + shares * premiums.charged
     return choose(loadings.has_zillmer, pricing.zillmer_amount(premiums), np.maximum(more, 0.0))

@@ -1,18 +1,20 @@
-"""A policy's reserves: premiums from its tariff, values on the valuation basis."""
+"""One cover under one set of terms: premiums from its tariff, values on the valuation basis."""
 
+import math
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.contracts.dates import PolicyTime
+from thiele.core.contracts.dates import ENTRY, PolicyTime
 from thiele.core.contracts.policy import Policy
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import rates_along, rates_seen_from
-from thiele.core.valuation.cash_flows import LegValues, Mix, PaidUp
-from thiele.core.valuation.cautions import second_life_notices
+from thiele.core.valuation.cash_flows import LegValues, Mix, Standing
+from thiele.core.valuation.cautions import far_premium_notices, second_life_notices
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import (
@@ -22,84 +24,146 @@ from thiele.core.valuation.reserves import (
     reserve_flows,
     rounding_at_entry,
 )
-from thiele.core.valuation.surrender import Surrender, check_paid_up, paid_up_sums
-from thiele.core.vectors import Vector
+from thiele.core.valuation.surrender import Surrender, paid_up_sums
+from thiele.core.vectors import Figure, Vector
 
 PremiumSource = Literal["policy", "premium_basis", "basis"]
 
+TooLate = Callable[[Policy, int], InputError]
+"""Refuses a valuation point past the end of a contract for so many years."""
+
+AS_ISSUED = -1
+
+
+class Bases(NamedTuple):
+    """The basis that values as seen from the valuation point, and the one that prices where it is another."""
+
+    basis: Basis
+    premium_basis: Basis | None = None
+    now: PolicyTime = ENTRY
+
+    def along(
+        self, policy: Policy, too_late: TooLate | None = None
+    ) -> tuple[PresentValues, PresentValues | None, int]:
+        """The first three of a `Valuation`. Expired terms are `too_late`, or seen from their end."""
+        basis, premium_basis, (year, elapsed, _) = self
+        past_entry = bool(year or elapsed)
+        if past_entry and (end := policy.years) is not None and year >= end:
+            year, elapsed = end, 0.0
+        forgets_past = past_entry and basis.counts_from_valuation
+        rates = rates_seen_from(policy, basis, year, elapsed) if forgets_past else rates_along(policy, basis)
+        if too_late is not None and self.now.year + self.now.elapsed > rates.years:
+            raise too_late(policy, rates.years)
+        valued = PresentValues.of(policy, basis, rates)
+        tariff = None if forgets_past else valued
+        if premium_basis is not None:
+            if past_entry:
+                check_tariff(premium_basis)
+            try:
+                rates = rates_along(policy, premium_basis)
+            except InputError as error:
+                raise on_the_tariff(error) from None
+            tariff = PresentValues.of(policy, premium_basis, rates)
+        return valued, tariff, year if forgets_past else 0
+
 
 class Valuation(NamedTuple):
-    issued: PresentValues
-    """The policy as it was issued, on the valuation basis."""
+    valued: PresentValues
+    """On the valuation basis."""
     tariff: PresentValues | None
     """The same on the premium basis. None where no basis knows the years since entry."""
-    pricing: Pricing
-    premiums: Premiums
     start: int
     """The first duration at which the values hold."""
-    paid_up: PaidUp | None = None
+    pricing: Pricing
+    """Of the cover as it was issued."""
+    premiums: Premiums
+    since: PolicyTime = ENTRY
+    step: int = AS_ISSUED
+    """The place of the alteration that made these terms."""
 
     @property
-    def current(self) -> PresentValues:
-        """As `issued`, or for a policy made paid-up its flows from `paid_up_at` on."""
-        return self.issued if self.paid_up is None else self.issued.made_paid_up(self.paid_up)
+    def policy(self) -> Policy:
+        return self.valued.policy
+
+    @property
+    def sum_insured(self) -> float:
+        return float(self.valued.flows.sum_insured)
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        issued, tariff = self.issued, self.tariff
-        notices = issued.notices if tariff is None or tariff is issued else issued.notices + tariff.notices
-        if (life := issued.policy.second_life) is None:
+        valued, tariff, policy = self.valued, self.tariff, self.valued.policy
+        notices = valued.notices if tariff is None or tariff is valued else valued.notices + tariff.notices
+        net, gross = policy.net_premium, policy.gross_premium
+        if self.step == AS_ISSUED and tariff is not None and (net is not None or gross is not None):
+            own = Premiums(math.nan if net is None else net, math.nan if gross is None else gross)
+            notices += tuple(far_premium_notices(own, self.pricing))
+        if (life := policy.second_life) is None:
             return notices
-        premium_basis = None if tariff is None or tariff is issued else tariff.basis
-        own_premium = issued.policy.net_premium is not None
-        return (*notices, *second_life_notices(life, issued.basis, premium_basis, own_premium))
+        premium_basis = None if tariff is None or tariff is valued else tariff.basis
+        return (*notices, *second_life_notices(life, valued.basis, premium_basis, net is not None))
 
     def source_of(self, own_premium: float | None) -> PremiumSource:
         if own_premium is not None:
             return "policy"
-        return "basis" if self.tariff is self.issued else "premium_basis"
+        return "basis" if self.tariff is self.valued else "premium_basis"
+
+    def lasts_to(self, time: PolicyTime) -> bool:
+        return bool(time.year + time.elapsed <= self.valued.rates.years)
+
+    def payable(self, time: PolicyTime) -> bool:
+        """Whether any premium is still to come."""
+        return bool(self.valued.flows.paying and self.valued.contract.has_premiums_from(time))
+
+    def paid(self, time: PolicyTime) -> Figure:
+        """The premiums that have fallen due before then."""
+        return self.valued.flows.paid(self.premiums.charged, self.valued.contract.premiums_before(time))
+
+    def restated(self, standing: Standing, since: PolicyTime, step: int) -> "Valuation":
+        """The same terms from then on, in other amounts."""
+        valued = self.valued.standing(standing)
+        tariff = valued if self.tariff is self.valued else self.tariff and self.tariff.standing(standing)
+        return self._replace(valued=valued, tariff=tariff, since=since, step=step)
+
+    def mix(self, method: ReserveMethod = "net") -> Mix:
+        """The cash flows whose value is the reserve."""
+        return reserve_flows(method, self.valued.flows, self.pricing, self.premiums).balance
 
     def reserve(self, method: ReserveMethod = "net") -> Vector:
-        """V_t for t = 0 … n, by state. Up to `paid_up_at` it is that of the policy as issued."""
-        values = self.issued.values(self.mix_in(-1, method))
+        """V_t for t = 0 … n, by state."""
+        values = self.valued.values(self.mix(method))
         if abs(values.item(0)) < rounding_at_entry(self.pricing, self.premiums):
             values[ALL_ALIVE, 0] = 0.0
-        if self.paid_up is not None:
-            stop = self.paid_up.years
-            values[:, stop:] = self.issued.values(self.mix_in(stop, method))[:, stop:]
         return values
-
-    def in_year(self, year: int) -> PresentValues:
-        return self.issued if self.paid_up is None or year < self.paid_up.years else self.current
-
-    def mix_in(self, year: int, method: ReserveMethod = "net") -> Mix:
-        """The cash flows whose value is the reserve during that policy year."""
-        return reserve_flows(method, self.in_year(year).flows, self.pricing, self.premiums).balance
 
     def long_tariff(self) -> PresentValues:
         """A lifelong policy can outlive the table on which it was priced. That table then has q = 1."""
         self.pricing.require_tariff(True, "A surrender value")
-        tariff, years = self.tariff, self.issued.rates.years
+        tariff, years = self.tariff, self.valued.rates.years
         assert tariff is not None
         if tariff.rates.years >= years:
             return tariff
         rates = rates_along(tariff.policy, tariff.basis, horizon=years)
-        return PresentValues.of(tariff.policy, tariff.basis, rates)
+        longer = PresentValues.of(tariff.policy, tariff.basis, rates)
+        longer.flows = tariff.flows._replace(terms=longer.flows.terms)
+        return longer
+
+    def surrender_values(self, tariff: PresentValues, worth: LegValues, time: PolicyTime) -> Vector:
+        """Where `worth` is that of the `tariff` at each `time`."""
+        rule = Surrender.of(tariff.flows, self.pricing, self.premiums, [tariff.basis.surrender])
+        values: Vector = rule.values(worth, time.year, time.year == tariff.rates.years)
+        return values
 
     def cash_values(self, tariff: PresentValues, worth: LegValues, time: PolicyTime) -> tuple[Vector, Vector]:
-        """Surrender values and paid-up sums, where `worth` is that of the `tariff` at each `time`."""
-        paid_up = self.paid_up and self.paid_up._replace(stopped=time.year >= self.paid_up.years)
-        rule = Surrender.of(self.pricing, self.premiums, [tariff.basis.surrender], paid_up=paid_up)
-        surrender = rule.values(worth, time.year, time.year == tariff.rates.years)
-        sums = paid_up_sums(tariff.flows, self.premiums, worth, time, surrender)
-        if paid_up is not None:
-            sums = np.where(paid_up.stopped, paid_up.sum_insured, sums)
-        expired = (time.year == self.issued.rates.years) & (not tariff.leg({"benefits": 1.0}).final)
+        """Likewise, with the paid-up sums."""
+        surrender = self.surrender_values(tariff, worth, time)
+        paid = self.paid(time) if tariff.policy.return_of_premiums else 0.0
+        sums = paid_up_sums(tariff.flows, paid, worth, tariff.contract.has_premiums_from(time), surrender)
+        expired = (time.year == self.valued.rates.years) & (not any(tariff.leg({"benefits": 1.0}).finals))
         return surrender, np.where(expired, 0.0, sums)
 
     def cash_value_schedule(self) -> tuple[Vector, Vector]:
         """For t = 0 … n, while all lives are alive."""
-        tariff, count = self.long_tariff(), self.issued.rates.years + 1
+        tariff, count = self.long_tariff(), self.valued.rates.years + 1
         return self.cash_values(
             tariff,
             lambda name: None if (values := tariff.of_leg(name)) is None else values[ALL_ALIVE, :count],
@@ -107,46 +171,14 @@ class Valuation(NamedTuple):
         )
 
 
-def value_policy(
-    policy: Policy,
-    basis: Basis,
-    premium_basis: Basis | None = None,
-    valuation_duration: int = 0,
-    horizon: int = 0,
-    elapsed: float = 0.0,
-) -> Valuation:
-    """Premiums are the policy's own, else those of `premium_basis`, else those of `basis`.
-
-    The valuation point is `valuation_duration`, plus the share `elapsed` of the following year.
-    """
-    past_entry = bool(valuation_duration or elapsed)
-    forgets_past = past_entry and basis.counts_from_valuation
-    start = valuation_duration if forgets_past else 0
-    if forgets_past:
-        rates = rates_seen_from(policy, basis, start, elapsed, horizon)
-    else:
-        rates = rates_along(policy, basis, horizon=horizon)
-    if valuation_duration + elapsed > rates.years:
-        raise past_the_end(rates.years)
-    issued = PresentValues.of(policy, basis, rates)
-    tariff = None if forgets_past else issued
-    if premium_basis is not None:
-        if past_entry:
-            check_tariff(premium_basis)
-        try:
-            rates = rates_along(policy, premium_basis)
-        except InputError as error:
-            raise on_the_tariff(error) from None
-        tariff = PresentValues.of(policy, premium_basis, rates)
-    pricing = (tariff or issued).pricing(unknown=tariff is None)
-    premiums = issued.premiums(pricing)
+def value_cover(policy: Policy, bases: Bases, too_late: TooLate | None = None) -> Valuation:
+    """As issued. Premiums are its own, else those of the premium basis, else those of the basis."""
+    valued, tariff, start = bases.along(policy, too_late)
+    pricing = (tariff or valued).pricing(unknown=tariff is None)
+    premiums = valued.premiums(pricing)
     if tariff is None:
-        check_returned_premium(pricing, premiums, policy.return_of_premiums, basis.expenses is not None)
-    valuation = Valuation(issued, tariff, pricing, premiums, start)
-    if (stop := policy.paid_up_at) is None:
-        return valuation
-    check_paid_up(pricing, True, stop, issued.contract.premium_years)
-    return valuation._replace(paid_up=PaidUp(True, stop, float(valuation.cash_value_schedule()[1][stop])))
+        check_returned_premium(pricing, premiums, policy.return_of_premiums, bases.basis.expenses is not None)
+    return Valuation(valued, tariff, start, pricing, premiums)
 
 
 def past_the_end(years: int) -> InputError:

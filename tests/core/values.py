@@ -9,9 +9,10 @@ from thiele.app.inputs.policy import Policy, resolve_policy
 from thiele.app.inputs.rating import Rating
 from thiele.app.inputs.scenarios import Scenarios, resolve_scenarios
 from thiele.app.library.library import Library
+from thiele.core.contracts.dates import PolicyTime
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.valuation.policy_value import PolicyValue
-from thiele.core.valuation.valuation import value_policy
+from thiele.core.valuation.whole import value_policy
 
 _LIBRARY = Library.open(None)
 _SCENARIOS = TypeAdapter(Scenarios)
@@ -21,8 +22,12 @@ def basis_of(basis):
     return resolve_basis(Basis.model_validate(basis), _LIBRARY)
 
 
-def policy_of(policy):
+def agreement_of(policy):
     return resolve_policy(Policy.model_validate(policy), _LIBRARY)
+
+
+def policy_of(policy):
+    return agreement_of(policy).policy
 
 
 def rating_of(rating):
@@ -35,12 +40,11 @@ def scenarios_of(scenarios):
 
 def valuation_of(basis, policy, premium_basis=None, valuation_duration=0):
     tariff = premium_basis and basis_of(premium_basis)
-    return value_policy(policy_of(policy), basis_of(basis), tariff, valuation_duration)
+    return value_policy(agreement_of(policy), basis_of(basis), tariff, PolicyTime(valuation_duration))
 
 
 def value_on(day, basis, policy, state="active"):
-    days = map(date.fromisoformat, (str(day), policy["issue_date"]))
-    return PolicyValue(*days, policy_of(policy), basis_of(basis), state=state)
+    return PolicyValue(date.fromisoformat(str(day)), agreement_of(policy), basis_of(basis), state=state)
 
 
 def net_premium(basis, policy):
@@ -49,10 +53,19 @@ def net_premium(basis, policy):
 
 def single_premium(basis, **policy):
     """The value of the benefits at entry."""
-    valuation = valuation_of(basis, policy)
+    valuation = valuation_of(basis, policy).main
     return valuation.pricing.value(valuation.pricing.flows.benefits(valuation.premiums.charged))
 
 
 def reserves(valuation, method="net"):
     """For t = 0 … n, while all lives are alive."""
-    return valuation.reserve(method)[ALL_ALIVE].tolist()
+    return by_state(valuation, method)[ALL_ALIVE].tolist()
+
+
+def by_state(valuation, method="net"):
+    return sum(valuation.by_cover(method))
+
+
+def reserve_on(value, method="net"):
+    """Of a policy on a day, in its own state."""
+    return value.reserves(method)[value.state]

@@ -18,9 +18,9 @@ from thiele.app.inputs.basis import resolve_basis
 from thiele.app.inputs.policy import resolve_policy
 from thiele.core.errors import InputError
 from thiele.core.valuation.policy_value import PolicyValue
-from thiele.core.valuation.risk import risk_of
+from thiele.core.valuation.risk import policy_risk
 from thiele.core.valuation.sum_insured import bought_policy
-from thiele.core.valuation.valuation import value_policy
+from thiele.core.valuation.whole import value_policy
 
 router = router_for("policies")
 
@@ -28,38 +28,30 @@ router = router_for("policies")
 @router.post("/policy-value", summary="Value on a date")
 async def calculate_policy_value(body: PolicyValueRequest, library: CurrentLibrary) -> PolicyValueAnswer:
     """The reserve on any day, exact and interpolated, with the unearned premium and the surrender value."""
-    if body.policy.issue_date is None:
-        raise InputError("/policy/issue_date", "A value on a date needs the policy's `issue_date`. Add it.")
-    value = PolicyValue(
-        body.date, body.policy.issue_date, *body.resolve(library, in_any_state=True), body.policy.state
-    )
+    value = PolicyValue(body.date, *body.resolve(library, in_any_state=True), body.policy.state)
     return policy_value_answer(value, other_reserves(body.methods))
 
 
 @router.post("/sum-insured", summary="Sum for a premium")
 async def calculate_sum_insured(body: SumInsuredRequest, library: CurrentLibrary) -> SumInsuredAnswer:
-    """The sum insured that a yearly net or gross premium buys, with that policy's premiums."""
+    """The sum insured that a net, gross or billed premium buys, with that policy's premiums."""
     if body.policy.sum_insured != 1:
         raise InputError("/policy/sum_insured", "This is what the route finds. Leave it out.")
     basis = resolve_basis(body.basis, library)
-    policy = bought_policy(resolve_policy(body.policy, library), basis)
-    return {"sum_insured": policy.sum_insured, **premium_answer(value_policy(policy, basis))}
+    billed = body.billed.model_dump(exclude_none=True) if body.billed else {}
+    bought = bought_policy(resolve_policy(body.policy, library), basis, billed)
+    return {"sum_insured": bought.policy.sum_insured, **premium_answer(value_policy(bought, basis))}
 
 
 @router.post("/policy-risk", summary="Risk of one policy")
 def calculate_policy_risk(body: PolicyRiskRequest, library: CurrentLibrary) -> PolicyRiskAnswer:
     """The standard deviation of the loss at issue (Hattendorff), and the probability of a loss."""
-    if body.policy.paid_up_at is not None:
-        raise InputError(
-            "/policy/paid_up_at", "The risk is that at issue, before premiums stop. Leave this out."
-        )
-    valuation = value_policy(*body.resolve(library))
-    issued = valuation.issued
+    whole = value_policy(*body.resolve(library))
     answer: PolicyRiskAnswer = {
-        "net": loss(risk_of(issued.rates, issued.leg(valuation.mix_in(0)))),
-        "warnings": warnings_of(valuation.notices),
-        "meta": valuation_meta(valuation),
+        "net": loss(policy_risk(whole, "net")),
+        "warnings": warnings_of(whole.notices),
+        "meta": valuation_meta(whole),
     }
-    if valuation.premiums.gross is not None:
-        answer["gross"] = loss(risk_of(issued.rates, issued.leg(valuation.mix_in(0, "gross"))))
+    if whole.premiums.has_gross:
+        answer["gross"] = loss(policy_risk(whole, "gross"))
     return answer

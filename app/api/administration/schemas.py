@@ -7,16 +7,17 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.api.answers import Answer, Approximation, figure, warnings_of
-from thiele.app.api.policies.premium import PremiumAnswer, premium_answer
+from thiele.app.api.policies.premium import PremiumAnswer, add_bill, premium_answer
 from thiele.app.api.policies.reserves import FurtherReserves
 from thiele.app.api.requests import TariffRequest
-from thiele.app.inputs.base import Day, Model, with_example
+from thiele.app.inputs.base import Amount, Day, Model, with_example
 from thiele.app.inputs.basis import BasisSpec
 from thiele.app.inputs.policy import Policy
 from thiele.core.basis.tariff import Method, ReserveMethod
+from thiele.core.contracts.agreement import MAIN
 from thiele.core.errors import Notice
 from thiele.core.valuation.cautions import state_notices
-from thiele.core.valuation.policy_value import PolicyValue
+from thiele.core.valuation.policy_value import CoverValue, PolicyValue
 from thiele.core.valuation.risk import Risk
 from thiele.core.valuation.schedule import reserve_notices, surrender_notices
 
@@ -41,6 +42,11 @@ class PolicyValueRequest(TariffRequest):
     methods: list[Method] = Field(default_factory=list, max_length=10, description="Further reserves.")
 
 
+class NextPremium(TypedDict):
+    date: Annotated[str, Field(description="The first due date from that day on.")]
+    amount: Annotated[float, Field(description="As it will be billed, with the policy fee and any extras.")]
+
+
 class PolicyValueAnswer(PremiumAnswer, FurtherReserves):
     duration: Annotated[
         float, Field(description="Years since issue, with the last one's share in actual days.")
@@ -61,35 +67,63 @@ class PolicyValueAnswer(PremiumAnswer, FurtherReserves):
     next_premium_date: Annotated[
         str | None, Field(description="The first due date from that day on, if any.")
     ]
+    next_premium: Annotated[NextPremium | None, Field(description="Null when none is left.")]
+    sum_insured: Annotated[float, Field(description="The main cover's on that day, before any pattern.")]
+    death_benefit: Annotated[
+        float, Field(description="What one death on that day would pay, at once or later, without interest.")
+    ]
     surrender_value: Annotated[float | None, Field(description="On the premium basis; null without one.")]
 
 
 def policy_value_answer(value: PolicyValue, methods: Collection[ReserveMethod]) -> PolicyValueAnswer:
-    valuation = value.valuation
-    by_state, forms, due = value.reserves(), value.interpolations(), value.next_premium_date()
-    net = float(by_state[value.state])
+    whole, main = value.whole, value.whole.main
+    by_state, forms, due = value.reserves(), value.interpolations(), value.next_premium()
+    net, at_issue = float(by_state[value.state]), premium_answer(whole, is_billed=False)
+    add_bill(at_issue, value.bill())
+    has_tariff = all(cover.stage.tariff is not None for cover in value.covers)
+    own = {cover.cover.name: _on_the_day(cover, value.state, methods, has_tariff) for cover in value.covers}
+    totals = {name: sum(figures[name] for figures in own.values()) for name in own[MAIN]}
     answer: dict[str, Any] = {
-        **premium_answer(valuation),
+        **at_issue,
         "duration": value.time.year + value.time.elapsed,
-        "net_reserve": net,
         "interpolated": figure(net, forms._asdict() if forms else {})["approximations"],
-        "unearned_premium": value.unearned(valuation.premiums.net),
-        "next_premium_date": due.isoformat() if due else None,
+        "unearned_premium": value.unearned("net"),
+        "next_premium_date": due and due[0].isoformat(),
+        "next_premium": due and {"date": due[0].isoformat(), "amount": due[1]},
         "surrender_value": None,
-        **{f"{method}_reserve": value.reserve(method) for method in methods},
+        **totals,
+        **{name: own[MAIN][name] for name in ("sum_insured", "paid_up_sum") if name in totals},
     }
-    if valuation.premiums.gross is not None:
-        answer["unearned_gross_premium"] = value.unearned(valuation.premiums.gross, gross=True)
+    for cover in answer.get("covers", ()):
+        cover.update(own.get(cover["name"]) or dict.fromkeys(totals, 0.0))
+    if whole.premiums.has_gross:
+        answer["unearned_gross_premium"] = value.unearned("gross")
     if len(by_state) > 1:
         answer["net_reserve_first_alone"], answer["net_reserve_second_alone"] = by_state[1:].tolist()
-    notices = [*reserve_notices(valuation, methods), *state_notices(value.state, bool(valuation.paid_up))]
-    if valuation.tariff is None:
-        notices.append(Notice("no_premium_basis", "Surrender and paid-up values need a `premium_basis`."))
+    notices = [*reserve_notices(main, methods), *state_notices(value.state, whole.agreement.has_unknowns)]
+    if has_tariff:
+        notices += surrender_notices(main)
     else:
-        answer["surrender_value"], answer["paid_up_sum"] = value.cash_values()
-        notices += surrender_notices(valuation)
+        notices.append(Notice("no_premium_basis", "Surrender and paid-up values need a `premium_basis`."))
     answer["warnings"] += warnings_of(notices)
     return cast(PolicyValueAnswer, answer)
+
+
+def _on_the_day(
+    cover: CoverValue, state: int, methods: Collection[ReserveMethod], has_tariff: bool
+) -> dict[str, float]:
+    figures = {f"{method}_reserve": cover.reserves(method).item(state) for method in ("net", *methods)}
+    figures |= {"sum_insured": cover.stage.sum_insured, "death_benefit": cover.death_benefit()}
+    if has_tariff:
+        figures["surrender_value"], figures["paid_up_sum"] = cover.cash_values()
+    return figures
+
+
+class BilledBudget(Model):
+    """What is to be billed, with the policy fee, any modal factor and any extras. Give one of the two."""
+
+    instalment: Amount | None = Field(None, description="The first instalment.")
+    yearly: Amount | None = Field(None, description="The instalments of the first year, added up.")
 
 
 class SumInsuredRequest(Model):
@@ -99,7 +133,10 @@ class SumInsuredRequest(Model):
     )
 
     basis: BasisSpec
-    policy: Policy = Field(description="With `net_premium` or `gross_premium`, and without `sum_insured`.")
+    policy: Policy = Field(
+        description="Without `sum_insured`. With `net_premium` or `gross_premium`, unless `billed` is given."
+    )
+    billed: BilledBudget | None = None
 
 
 class SumInsuredAnswer(PremiumAnswer):

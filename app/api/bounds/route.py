@@ -17,7 +17,7 @@ async def bound_increasing_endowment(
     body: IncreasingEndowmentRequest, library: CurrentLibrary
 ) -> IncreasingEndowmentAnswer:
     """The continuous reserve of an endowment with a rising death benefit, and its bounds on any table."""
-    basis = resolve_basis(body.basis, library)
+    basis = resolve_basis(body.basis, library).for_any_life()
     policy = IncreasingEndowment(
         basis, body.age, body.term, body.sum_insured, body.initial_share, body.entry_year
     )

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from itertools import zip_longest
 from typing import Annotated, Any, NotRequired
 
+import numpy as np
 from pydantic import Field
 from typing_extensions import TypedDict
 
@@ -13,8 +14,15 @@ from thiele.app.api.requests import ValuationRequest
 from thiele.app.inputs.base import with_example
 from thiele.core.basis.tariff import Method, ReserveMethod
 from thiele.core.engine.states import ALL_ALIVE
-from thiele.core.valuation.schedule import PremiumSplit, premium_split, reserve_notices, surrender_notices
-from thiele.core.valuation.valuation import Valuation
+from thiele.core.valuation.schedule import (
+    PremiumSplit,
+    cash_value_schedule,
+    premium_split,
+    reserve_notices,
+    surrender_notices,
+    varying_terms,
+)
+from thiele.core.valuation.whole import WholePolicy
 from thiele.core.vectors import Vector
 
 _OTHER_RESERVES: tuple[ReserveMethod, ...] = ("gross", "zillmer", "fpt")
@@ -52,14 +60,22 @@ class ScheduleRow(FurtherReserves):
     """The reserves at `t`, just before the payments due then, and the figures of the year that follows."""
 
     t: Annotated[int, Field(description="Whole years since entry.")]
-    age: Annotated[int, Field(description="Of the first life.")]
+    age: Annotated[float, Field(description="Of the first life.")]
     net_reserve: Annotated[float, Field(description="With two lives, while both are alive.")]
     sum_at_risk: Annotated[float | None, Field(description="The death benefit less the next reserve.")]
     risk_premium: Annotated[float | None, Field(description="The cost of the year's sum at risk.")]
     savings_premium: Annotated[float | None, Field(description="The rest of the year's net premium.")]
     cost_premium: NotRequired[Annotated[float | None, Field(description="The gross less the net premium.")]]
     surrender_value: NotRequired[Annotated[float, Field(description="On the premium basis.")]]
-    paid_up_sum: NotRequired[Annotated[float, Field(description="The sum insured if premiums stop at `t`.")]]
+    paid_up_sum: NotRequired[
+        Annotated[float, Field(description="The main cover's sum if premiums stop at `t`.")]
+    ]
+    premium: NotRequired[
+        Annotated[float, Field(description="Where the terms vary: the premium charged in the year from `t`.")]
+    ]
+    sum_insured: NotRequired[
+        Annotated[float, Field(description="Likewise, the main cover's sum, with its pattern.")]
+    ]
 
 
 class ReservesAnswer(PremiumAnswer):
@@ -70,33 +86,41 @@ def other_reserves(methods: Collection[Method]) -> list[ReserveMethod]:
     return [method for method in _OTHER_RESERVES if method in methods]
 
 
-def reserves_answer(valuation: Valuation, methods: Collection[Method] = ()) -> ReservesAnswer:
-    reserve = valuation.reserve()
-    split = premium_split(valuation, reserve)
+def reserves_answer(whole: WholePolicy, methods: Collection[Method] = ()) -> ReservesAnswer:
+    main, others = whole.main, other_reserves(methods)
+    reserves = {method: whole.by_cover(method) for method in ("net", *others)}
+    totals = {
+        method: parts[0] if len(parts) == 1 else np.sum(parts, axis=0) for method, parts in reserves.items()
+    }
+    reserve = totals["net"]
+    split = premium_split(whole, reserve)
     columns: dict[str, Vector] = {}
     if split.cost_premium is not None:
         columns["cost_premium"] = split.cost_premium
-    others = other_reserves(methods)
     for method in others:
-        columns[f"{method}_reserve"] = valuation.reserve(method)[ALL_ALIVE]
+        columns[f"{method}_reserve"] = totals[method][ALL_ALIVE]
     if len(reserve) > 1:
         columns["net_reserve_first_alone"], columns["net_reserve_second_alone"] = reserve[1:]
-    notices = list(reserve_notices(valuation, others))
-    if "surrender" in methods or (valuation.tariff and valuation.tariff.basis.surrender):
-        columns["surrender_value"], columns["paid_up_sum"] = valuation.cash_value_schedule()
-        notices += surrender_notices(valuation)
+    notices = list(reserve_notices(main, others))
+    if "surrender" in methods or (main.tariff and main.tariff.basis.surrender):
+        columns["surrender_value"], columns["paid_up_sum"] = cash_value_schedule(whole)
+        notices += surrender_notices(main)
+    columns |= varying_terms(whole)
 
-    schedule = _net_rows(valuation.issued.policy.age, reserve[ALL_ALIVE], split)
+    schedule, start = _net_rows(main.policy.age, reserve[ALL_ALIVE], split), whole.start
     if columns:
         last_row: Any = dict.fromkeys(columns)
         for row, further in zip_longest(schedule, rows(columns)):
             row.update(further or last_row)
-    answer: ReservesAnswer = {**premium_answer(valuation), "schedule": schedule[valuation.start :]}
+    answer: ReservesAnswer = {**premium_answer(whole), "schedule": schedule[start:]}
+    for place, cover in enumerate(answer.get("covers", ())):
+        own = {f"{method}_reserve": parts[place][ALL_ALIVE, start:] for method, parts in reserves.items()}
+        cover["schedule"] = rows({"t": range(start, len(schedule)), **own})
     answer["warnings"] += warnings_of(notices)
     return answer
 
 
-def _net_rows(entry_age: int, reserve: Vector, split: PremiumSplit) -> list[ScheduleRow]:
+def _net_rows(entry_age: float, reserve: Vector, split: PremiumSplit) -> list[ScheduleRow]:
     """Written out, which takes half as long as `rows` does: this is the busiest answer."""
     columns = map(numbers, (reserve, split.sum_at_risk, split.risk_premium, split.savings_premium))
     return [

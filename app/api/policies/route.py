@@ -20,5 +20,5 @@ async def calculate_reserves(body: ReservesRequest, library: CurrentLibrary) -> 
     """The premiums, and the reserves at each anniversary, with each premium split into risk and savings."""
     valuation = body.valuation(library)
     answer = reserves_answer(valuation, body.methods)
-    answer["warnings"] += warnings_of(duration_notices(valuation.issued.basis, body.valuation_duration))
+    answer["warnings"] += warnings_of(duration_notices(valuation.main.valued.basis, body.valuation_duration))
     return answer

@@ -121,7 +121,7 @@ def resolve_grouping(
     makeham_c: float | Literal["fitted"] = options.makeham_c or "fitted"
     return Grouping(
         tuple(dict.fromkeys(methods)),
-        {name: basis for name, basis in bases.items() if basis is not None},
+        {name: basis.for_any_life() for name, basis in bases.items() if basis is not None},
         table or model,
         makeham_c if options.lidstone_ages == "z" else None,
     )

@@ -1,7 +1,8 @@
 """The requests of /v1/portfolio/valuation and /v1/portfolio/valuation/file."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from fastapi import UploadFile
 from pydantic import ConfigDict, Field, Json, SkipValidation, ValidatorFunctionWrapHandler, WrapValidator
@@ -24,6 +25,8 @@ from thiele.app.serving.limits import (
 )
 from thiele.app.serving.validation import escaped
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.improvement import Scale
+from thiele.core.basis.mortality import Mortality
 from thiele.core.basis.tariff import Method
 from thiele.core.book.plan import Plan
 from thiele.core.classical.groups.grouping import GroupMethod
@@ -51,6 +54,26 @@ _Floor = Annotated[
     Annotated[bool, shape("flag")] | Annotated[Literal["surrender_value"], shape("text")],
     by_shape(_kind, "Give true, false or `surrender_value`."),
 ]
+
+
+class _WithBases(NamedTuple):
+    """A rider in a book may name one of the request's `bases`, as well as a stored one."""
+
+    library: Names
+    bases: Mapping[str, BasisSpec]
+
+    def mortality(self, table_id: str) -> Mortality:
+        return self.library.mortality(table_id)
+
+    def scale(self, scale_id: str) -> Scale:
+        return self.library.scale(scale_id)
+
+    def basis(self, basis_id: str) -> Basis:
+        return (
+            resolve_basis(self.bases[basis_id], self.library)
+            if basis_id in self.bases
+            else self.library.basis(basis_id)
+        )
 
 
 class PortfolioOptions(Model):
@@ -141,7 +164,9 @@ class PortfolioOptions(Model):
 
     def reading(self, library: Names) -> ReadingOptions:
         codes = self.defaults, self.values, self.where, self.keep
-        return ReadingOptions(library, tuple(self.bases), tuple(self.group_by), *codes)
+        return ReadingOptions(
+            _WithBases(library, self.bases), tuple(self.bases), tuple(self.group_by), *codes
+        )
 
 
 def _as_parsed(rows: Any, validate: ValidatorFunctionWrapHandler) -> Any:

@@ -48,7 +48,8 @@ class SensitivityRequest(ReservesRequest):
     durations: Annotated[list[Duration], Field(max_length=MOST_YEARS + 1)] | None = Field(
         None,
         description="Where the reserve gets gradients, and its change a split by year. "
-        "By default `valuation_duration`, or a later `paid_up_at`.",
+        "By default `valuation_duration`, or the first anniversary from a later `paid_up_at` or alteration "
+        "on.",
     )
     break_even: BreakEvenPremium | None = Field(
         None,
@@ -64,5 +65,5 @@ class SensitivityRequest(ReservesRequest):
         return (
             changes <= _FEW_CHANGES
             and len(self.durations or ()) <= _FEW_DURATIONS
-            and self.break_even is None
+            and not (self.break_even or self.policy.riders or self.policy.alterations)
         )

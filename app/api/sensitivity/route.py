@@ -13,8 +13,7 @@ from thiele.app.inputs.scenarios import resolve_scenarios
 from thiele.app.library.library import Library
 from thiele.core.sensitivity.break_even import break_even
 from thiele.core.sensitivity.build_up import build_up
-from thiele.core.sensitivity.outcomes import default_outcomes, outcomes_of
-from thiele.core.sensitivity.study import Study
+from thiele.core.sensitivity.whole import WholeStudy
 from thiele.core.valuation.cautions import duration_notices
 
 router = router_for("sensitivity")
@@ -24,7 +23,8 @@ router = router_for("sensitivity")
 async def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary) -> SensitivityAnswer:
     """Premium and reserves under each scenario, with the exact causes of the change, gradients and findings.
 
-    A policy in force keeps its premium: one with its own premiums, a `premium_basis` or `paid_up_at`, and any
+    A policy in force keeps its premium: one with its own premiums, a `premium_basis`, `paid_up_at` or
+    `alterations`, and any
     under a scenario that counts from a `valuation_duration` past entry.
     """
     # A thread keeps the interpreter for 5 ms at a time, so it would not spare the loop a brief request.
@@ -37,13 +37,13 @@ def _analysed(body: SensitivityRequest, library: Library) -> SensitivityAnswer:
     check_work(valuation, scenarios, body.break_even is not None)
     check_answer_size(valuation, scenarios, len(body.durations or ()))
     base = reserves_answer(valuation, body.methods)
-    base["warnings"] += warnings_of(duration_notices(valuation.issued.basis, body.valuation_duration))
-    study = Study(valuation, body.valuation_duration, body.durations)
+    base["warnings"] += warnings_of(duration_notices(valuation.main.valued.basis, body.valuation_duration))
+    study = WholeStudy(valuation, body.valuation_duration, body.durations)
     outcomes, notices = (
-        default_outcomes(study) if body.scenarios is None else (outcomes_of(study, scenarios), [])
+        study.default_outcomes() if body.scenarios is None else (study.outcomes(scenarios), [])
     )
     notices += [notice for outcome in outcomes for notice in outcome.notices]
-    steps = valuation.tariff and build_up(valuation.tariff)
+    steps = build_up(valuation)
 
     answer: SensitivityAnswer = {
         "base": base,

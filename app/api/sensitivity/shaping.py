@@ -14,11 +14,11 @@ from thiele.core.sensitivity.explanation import Explanation
 from thiele.core.sensitivity.gradients import Slopes
 from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.outcomes import Outcome
-from thiele.core.sensitivity.study import Study
+from thiele.core.sensitivity.whole import WholeStudy
 from thiele.core.vectors import Vector
 
 
-def gradients_answer(study: Study) -> answer.Gradients:
+def gradients_answer(study: WholeStudy) -> answer.Gradients:
     premium, reserves = _gradients(study, "net")
     gradients: answer.Gradients = {"net_premium": premium, "net_reserve": reserves}
     if "gross" in study.kinds:
@@ -26,7 +26,7 @@ def gradients_answer(study: Study) -> answer.Gradients:
     return gradients
 
 
-def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
+def scenario_answer(study: WholeStudy, outcome: Outcome) -> answer.ScenarioAnswer:
     """Written as JSON at once, so that a long answer is written in its thread and not on the event loop."""
     net = outcome.effects["net"]
     effect = _effect(net, study.times, outcome.start)
@@ -35,7 +35,8 @@ def scenario_answer(study: Study, outcome: Outcome) -> answer.ScenarioAnswer:
         "net_premium": net.premium,
         **effect,
         "findings": [
-            _finding(finding, study.policy.age, effect["largest_change"]) for finding in outcome.findings
+            _finding(finding, int(study.whole.main.policy.age), effect["largest_change"])
+            for finding in outcome.findings
         ],
         "schedule": _schedule(net.explanation, "net", outcome.start),
     }
@@ -61,7 +62,7 @@ def build_up_answer(build_up: BuildUp) -> answer.PremiumBuildUp:
     }
 
 
-def _gradients(study: Study, kind: Kind) -> tuple[answer.Gradient, list[answer.ReserveGradient]]:
+def _gradients(study: WholeStudy, kind: Kind) -> tuple[answer.Gradient, list[answer.ReserveGradient]]:
     (premium, reserve, locked), tolerance = study.gradients(kind), study.tolerances[kind]
     return _gradient(premium, 0, tolerance), [
         {"t": t, **_gradient(reserve, index, tolerance), "locked": _gradient(locked, index, tolerance)}

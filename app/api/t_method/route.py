@@ -13,4 +13,4 @@ def value_by_t_method(body: TMethodRequest, library: CurrentLibrary) -> TMethodA
 
     It is an approximation for large books. To see its error, value the policies with `group_methods`.
     """
-    return t_method_answer(body, resolve_basis(body.basis, library))
+    return t_method_answer(body, resolve_basis(body.basis, library).for_any_life())

@@ -26,7 +26,7 @@ async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> Quot
     tariff, rating = premium_basis or basis, body.resolved_rating()
 
     def answer() -> QuoteAnswer:
-        return quote_answer(Quote(Case(policy, tariff, rating), body.terms()), basis)
+        return quote_answer(Quote(Case(policy.policy, tariff, rating), body.terms()), basis)
 
     # The age rate-up reads the basis at many entry ages, which is quick only for a plain table.
     return answer() if plain_table(tariff) else await run_in_threadpool(answer)
@@ -35,5 +35,5 @@ async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> Quot
 @router.post("/substandard/implied-rating", summary="The rating behind an offer")
 def find_implied_rating(body: ImpliedRatingRequest, library: CurrentLibrary) -> ImpliedRatingAnswer:
     """The constant or graded extra mortality that a lien or an extra premium pays for."""
-    standard = standard_life(resolve_policy(body.policy, library), resolve_basis(body.basis, library))
+    standard = standard_life(resolve_policy(body.policy, library).policy, resolve_basis(body.basis, library))
     return implied_rating_answer(standard, body.offer(standard.policy), body.grading_years)

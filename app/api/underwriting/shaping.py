@@ -20,7 +20,7 @@ from thiele.core.vectors import Vector
 def quote_answer(quote: Quote, basis: Basis) -> shapes.QuoteAnswer:
     """The reserves are valued on `basis`."""
     case, extras, mixed, rate_up = quote.case, quote.extras, quote.mixed, quote.age_rate_up
-    age, tariff, years = case.standard.policy.age, case.standard.basis, quote.extra_premium_years
+    age, tariff, years = int(case.standard.policy.age), case.standard.basis, quote.extra_premium_years
     paper, reserves = Paper.of(case.standard, case.rating), offer_reserves(quote, basis)
     rule = quote.simple_rule
     level = figure(extras.level, paper.level_extra(years, case.survival[0]) if paper else {})

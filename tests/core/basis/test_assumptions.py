@@ -14,7 +14,7 @@ from thiele.core.basis.table import Makeham, Select, Table
 from thiele.core.contracts.policy import Policy
 from thiele.core.contracts.products import PRODUCTS
 from thiele.core.errors import InputError
-from thiele.core.valuation.valuation import value_policy
+from thiele.core.valuation.valuation import Bases, value_cover
 
 TABLE = Table.from_qx(60, [0.1, 0.2, 0.3, 0.4, 1])
 LAW = Makeham(0.0007, 0.00005, 1.1)
@@ -91,7 +91,7 @@ def test_a_new_c_keeps_g_unless_b_is_given():
 def test_the_equal_reserves_table_has_equal_reserves():
     basis = Basis(Table.from_makeham(LAW), 0.03)
     before, after = (
-        value_policy(Policy(PRODUCTS["whole_life"], 40), each).reserve()[0, :50]
+        value_cover(Policy(PRODUCTS["whole_life"], 40), Bases(each)).reserve()[0, :50]
         for each in (basis, basis.changed(changes.EqualReserves(0.05)))
     )
     assert after == pytest.approx(before, abs=1e-12)

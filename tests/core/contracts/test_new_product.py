@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.core.values import basis_of, reserves
+from tests.core.values import basis_of
 from tests.first_principles import Ledger
 from thiele.core.book.book import Book
 from thiele.core.book.faults import Faults
@@ -18,7 +18,7 @@ from thiele.core.book.run_off import run_off_columns
 from thiele.core.book.summary import summarise
 from thiele.core.contracts.policy import Policy, Product
 from thiele.core.engine.flows import START_OF_YEAR, Leg
-from thiele.core.valuation.valuation import value_policy
+from thiele.core.valuation.valuation import Bases, value_cover
 
 LEDGER = Ledger([0.01, 0.02, 0.03, 0.05, 0.08, 0.1], [0.04] * 6)
 TABLE = {"mortality": {"min_age": 50, "qx": LEDGER.q}, "interest": 0.04}
@@ -70,10 +70,10 @@ def valued(plan, book):
 
 @EACH
 def test_its_premium_reserves_and_paid_up_sums(new):
-    valuation = value_policy(replace(new.policy, sum_insured=1000), BASIS)
+    valuation = value_cover(replace(new.policy, sum_insured=1000), Bases(BASIS))
 
     assert valuation.premiums.net == approx(1000 * new.premium, rel=1e-13)
-    assert reserves(valuation) == approx([1000 * new.reserve(t) for t in range(7)], abs=1e-10)
+    assert valuation.reserve()[0] == approx([1000 * new.reserve(t) for t in range(7)], abs=1e-10)
     assert valuation.cash_value_schedule()[1] == approx(
         [1000 * new.reserve(t) * LEDGER.living(t) / new.benefits(t) for t in range(7)], abs=1e-10
     )
@@ -82,7 +82,9 @@ def test_its_premium_reserves_and_paid_up_sums(new):
 @EACH
 def test_its_gross_premium(new):
     expenses = {"first_year": {"amount": 30, "of_premium": 0.05}, "renewal": {"of_premium": 0.05}}
-    valuation = value_policy(replace(new.policy, sum_insured=1000), basis_of(TABLE | {"expenses": expenses}))
+    valuation = value_cover(
+        replace(new.policy, sum_insured=1000), Bases(basis_of(TABLE | {"expenses": expenses}))
+    )
 
     expected = (1000 * new.benefits(0) + 30) / (0.95 * LEDGER.premiums(COVER))
     assert valuation.premiums.gross == approx(expected, rel=1e-13)

@@ -73,6 +73,7 @@ def test_the_forward_value_is_the_backward_one_in_every_state(status, rule):
 @ANY_STATUS
 def test_amounts_that_stop_early_count_as_none_after(status):
     batch, flows, _ = random_batch(status, "udd")
+    flows = batch.settled(flows)
     padded = Leg({timing: amounts * (np.arange(YEARS) < 2) for timing, amounts in flows.flows.items()})
 
     assert_allclose(batch.value(flows.during(slice(2))), batch.values(padded)[0, :, 0], rtol=0, atol=1e-13)

@@ -3,8 +3,7 @@
 import random
 
 from tests.core.values import reserves, scenarios_of, valuation_of
-from thiele.core.sensitivity.outcomes import outcomes_of
-from thiele.core.sensitivity.study import Study
+from thiele.core.sensitivity.whole import WholeStudy
 
 TABLES = ("sult", "ch-1968-73-male", "de-1901-10-male", "cso-2017-male", "at-2000-02-female")
 FREQUENCIES = (1, 1, 2, 12, "continuous")
@@ -101,8 +100,8 @@ def valued(request):
 
 def studied(request, scenarios=(), durations=None):
     """The study, and the outcome of each scenario."""
-    study = Study(valued(request), request.get("valuation_duration", 0), durations)
-    return study, outcomes_of(study, scenarios_of(list(scenarios)))
+    study = WholeStudy(valued(request), request.get("valuation_duration", 0), durations)
+    return study, study.outcomes(scenarios_of(list(scenarios)))
 
 
 def premium(valuation, kind):

@@ -14,6 +14,7 @@ from tests.core.sensitivity.cases import (
     valued,
     with_old_premiums,
 )
+from tests.core.values import by_state
 from thiele.tables.catalogue import load_table
 
 SCENARIOS = [
@@ -87,10 +88,10 @@ def test_the_critical_function_and_the_remainder_are_riebesells(product):
     policy = {"product": product, "age": 40, "term": 20, "premium_term": 12}
     changes = {"kind": "q_multiple", "factor": 1.4}, {"kind": "interest", "interest": 0.02}
     study, (outcome,) = studied({"basis": SWISS, "policy": policy}, [scenario(*changes)])
-    found, base = outcome.effects["net"], study.valuation
+    found, base = outcome.effects["net"], study.whole
 
     q, paying = load_table("ch-1968-73-male").qx[40:60], np.arange(20) < 12
-    reserve = base.reserve()[0]
+    reserve = by_state(base)[0]
     wait = np.arange(19, -1, -1) * (product == "fixed_term")
     benefit, new_benefit = 1.03**-wait, 1.02**-wait
     mortality = 0.4 * q * (benefit - reserve[1:])

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.core.sensitivity.cases import TABLES, any_request, by_duration, scenario, studied
-from tests.core.values import single_premium, valuation_of
+from tests.core.values import by_state, single_premium, valuation_of
 from thiele.core.errors import InputError
 from thiele.core.sensitivity.comparison import Finding, Rule
 from thiele.core.sensitivity.effects import Effect
@@ -107,7 +107,7 @@ def test_more_mortality_does_not_lower_reserves_in_general():
 
 def test_the_proportional_rule_quotes_the_annuities_rightly():
     annuity = {"product": "annuity", "age": 40}
-    values = valuation_of(SULT, annuity).reserve()[0]
+    values = by_state(valuation_of(SULT, annuity))[0]
     values[0] = single_premium(SULT, **annuity)
     assert (np.diff(values, 2) > 0.03 * np.diff(values)[:-1])[:89].all()
     found = changed(SULT, WHOLE_LIFE, MORE_DEATHS | {"factor": 0.8}).rules["proportional"]

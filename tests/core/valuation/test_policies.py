@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from tests.core.values import net_premium, reserves, single_premium, valuation_of
+from tests.core.values import by_state, net_premium, reserves, single_premium, valuation_of
 from tests.first_principles import TwoLives, random_case
 from thiele.core.valuation.schedule import premium_split
 
@@ -45,7 +45,7 @@ def test_riebesells_whole_life_premiums_are_at_three_and_a_half_percent(referenc
 def test_every_product_against_first_principles(seed):
     basis, policy, ledger = random_case(random.Random(seed))
     valuation, premium = valuation_of(basis, policy), ledger.premium(policy)
-    years, split = policy["deferral"] + policy["term"], premium_split(valuation, valuation.reserve())
+    years, split = policy["deferral"] + policy["term"], premium_split(valuation, by_state(valuation))
     assert valuation.premiums.net == pytest.approx(premium, rel=1e-12, abs=1e-12)
     assert reserves(valuation) == pytest.approx(
         [ledger.reserve(policy, premium, t) for t in range(years + 1)], abs=1e-9
@@ -57,7 +57,7 @@ def test_every_product_against_first_principles(seed):
 
 def test_an_endowment_is_term_cover_and_a_pure_endowment():
     whole, cover, savings = (
-        valuation_of(SULT, ENDOWMENT | {"product": product}).reserve()
+        by_state(valuation_of(SULT, ENDOWMENT | {"product": product}))
         for product in ("endowment", "term", "pure_endowment")
     )
     assert whole == pytest.approx(cover + savings, abs=1e-10)

@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from tests.core.values import value_on
+from tests.core.values import reserve_on, value_on
 from tests.first_principles import Ledger, TwoLives, random_case
 
 BASIS = {"mortality": "sult", "interest": 0.05}
@@ -22,14 +22,14 @@ def test_any_day_against_first_principles(seed):
     value = value_on(day, basis, policy | {"issue_date": "2021-01-01"})
     assert value.time.year + value.time.elapsed == year + elapsed
     expected = ledger.reserve(policy, ledger.premium(policy), year, elapsed)
-    assert value.reserve() == pytest.approx(expected, abs=1e-9)
+    assert reserve_on(value) == pytest.approx(expected, abs=1e-9)
 
 
 def test_a_last_survivor_needs_two_deaths_in_the_rest_of_the_year():
     basis = {"mortality": {"min_age": 40, "qx": [0.1]}, "interest": 0}
     policy = POLICY | {"product": "term", "term": 1, "second_life": {"age": 40, "status": "last_survivor"}}
     value = value_on("2020-05-12", basis, policy)
-    assert value.reserve() == pytest.approx(1000 * (0.08 / 0.98) ** 2)
+    assert reserve_on(value) == pytest.approx(1000 * (0.08 / 0.98) ** 2)
 
 
 def test_a_joint_life_between_anniversaries():
@@ -43,7 +43,9 @@ def test_a_joint_life_between_anniversaries():
     basis = BASIS | {"mortality": {"min_age": 40, "qx": ledger.q}}
     couple = policy | {"second_life": {"age": 40, "status": "joint"}}
     value = value_on("2021-05-12", basis, couple)
-    assert value.reserve() == pytest.approx(ledger.reserve(policy, ledger.premium(policy), 1, 0.2), rel=1e-12)
+    assert reserve_on(value) == pytest.approx(
+        ledger.reserve(policy, ledger.premium(policy), 1, 0.2), rel=1e-12
+    )
 
 
 def test_stopping_premiums_on_a_date_buys_what_the_reserve_pays_for():
@@ -51,4 +53,4 @@ def test_stopping_premiums_on_a_date_buys_what_the_reserve_pays_for():
     policy = POLICY | {"term": 3, "premium_term": 3}
     value = value_on("2021-05-12", BASIS | {"mortality": {"min_age": 40, "qx": ledger.q}}, policy)
     price = ledger.benefits(policy, 1, 0.2) / ledger.living(1, 0.2) / 1000
-    assert value.cash_values()[1] == pytest.approx(value.reserve() / price)
+    assert value.covers[0].cash_values()[1] == pytest.approx(reserve_on(value) / price)

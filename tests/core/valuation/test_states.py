@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.core.lives import BothAlive
-from tests.core.values import value_on
+from tests.core.values import reserve_on, value_on
 from tests.first_principles import Ledger, random_case
 from thiele.core.errors import InputError
 
@@ -36,9 +36,9 @@ def test_each_state_of_a_last_survivor_on_any_day(seed):
     for state, ledger in left.items():
         value = value_on(day, basis, couple, state)
         expected = ledger.reserve(policy, premium, year, elapsed)
-        assert value.valuation.premiums.net == approx(premium, rel=1e-12, abs=1e-12)
-        assert value.reserve() == approx(expected, abs=1e-9), state
-        assert value.cash_values()[0] == approx(max(expected, 0), abs=1e-9), state
+        assert value.whole.premiums.net == approx(premium, rel=1e-12, abs=1e-12)
+        assert reserve_on(value) == approx(expected, abs=1e-9), state
+        assert value.covers[0].cash_values()[0] == approx(max(expected, 0), abs=1e-9), state
 
 
 @pytest.mark.parametrize(("state", "age"), [("first_dead", 55), ("second_dead", 40)])
@@ -52,10 +52,10 @@ def test_the_survivor_has_the_gross_reserve_of_one_life_with_the_couples_premium
 
     value = value_on("2023-03-15", basis, couple, state)
 
-    premiums = value.valuation.premiums
+    premiums = value.whole.premiums
     own = {"age": age, "net_premium": premiums.net, "gross_premium": premiums.gross}
     alone = value_on("2023-03-15", basis, policy | own)
-    assert value.reserve("gross") == approx(alone.reserve("gross"), rel=1e-13)
+    assert reserve_on(value, "gross") == approx(reserve_on(alone, "gross"), rel=1e-13)
     assert value.interpolations() == approx(alone.interpolations(), rel=1e-13)
 
 
@@ -73,9 +73,9 @@ def test_after_the_death_a_fixed_term_benefit_is_certain(second_life, day, disco
     value = value_on(day, basis, policy, "dead")
 
     assert value.reserves().tolist() == approx([1000 * discount], rel=1e-14)
-    assert value.reserve("gross") == approx(1020 * discount, rel=1e-14)
-    assert value.cash_values() == approx((1000 * discount, 1000), rel=1e-14)
-    assert (value.unearned(value.valuation.premiums.net), value.next_premium_date()) == (0, None)
+    assert reserve_on(value, "gross") == approx(1020 * discount, rel=1e-14)
+    assert value.covers[0].cash_values() == approx((1000 * discount, 1000), rel=1e-14)
+    assert (value.unearned("net"), value.next_premium()) == (0, None)
 
 
 @pytest.mark.parametrize(

@@ -3,17 +3,17 @@
 import pytest
 
 from tests.core.valuation.tariffs import LEDGER, PLAIN, POLICY, SHORT, TARIFF
-from tests.core.values import reserves, valuation_of
+from tests.core.values import by_state, reserves, valuation_of
 from thiele.core.valuation.billing import rounded
-from thiele.core.valuation.schedule import premium_split
+from thiele.core.valuation.schedule import cash_value_schedule, premium_split
 
 
 def split_of(valuation):
-    return premium_split(valuation, valuation.reserve())
+    return premium_split(valuation, by_state(valuation))
 
 
 def cash_values(valuation):
-    return [column.tolist() for column in valuation.cash_value_schedule()]
+    return [column.tolist() for column in cash_value_schedule(valuation)]
 
 
 def test_every_expense_from_first_principles():
@@ -60,7 +60,10 @@ def test_deductions_vary_by_year_and_stop_at_zero_and_at_maturity():
 def test_the_five_year_floor_is_the_fund_that_pays_the_costs_in_five_instalments():
     terms = {"reserve": "zillmer", "deduction": {"amount": 1e6}, "five_year_floor": True}
     valuation = valuation_of(PLAIN | {"expenses": {"zillmer": {"amount": 40}}, "surrender": terms}, SHORT)
-    premium, (surrender, _) = valuation.pricing.zillmer_premium(valuation.premiums), cash_values(valuation)
+    premium, (surrender, _) = (
+        valuation.main.pricing.zillmer_premium(valuation.premiums),
+        cash_values(valuation),
+    )
     instalment = 40 / sum(LEDGER.living(year) for year in range(5))
     fund = 0.0
     for year in range(7):

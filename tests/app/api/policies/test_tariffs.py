@@ -72,7 +72,7 @@ def test_modal_factors_are_shares_of_the_annual_premium_with_its_fee(post, frequ
 def test_a_modal_factor_on_the_policys_own_premium_says_so(post):
     basis = PLAIN | {"billing": {"modal_factors": {"monthly": 0.09}}}
     answer = post("/v1/premium", basis=basis, policy=SHORT | {"premium_frequency": 12, "gross_premium": 1000})
-    assert (answer["billed"]["instalment"], answer["warnings"][0]["code"]) == (90, "own_premium_billed")
+    assert (answer["billed"]["instalment"], answer["warnings"][-1]["code"]) == (90, "own_premium_billed")
 
 
 def test_true_instalments_carry_a_flat_extra_while_it_lasts(post):
@@ -114,7 +114,8 @@ def test_no_claim_costs_are_paid_out_at_maturity(post, paid_up_at):
         ({"surrender": {}}, {}, {"premium_basis": PLAIN}, "no_effect"),
         ({"billing": {}}, {"premium_frequency": "continuous"}, {}, "no_effect"),
         ({"surrender": {"reserve": "zillmer"}}, {}, {}, "no_zillmer_costs"),
-        ({"surrender": {}}, {"net_premium": 100}, {}, "no_premium_basis"),
+        ({"surrender": {}}, {"net_premium": 130}, {}, "no_premium_basis"),
+        ({}, {"net_premium": 300}, {"premium_basis": PLAIN}, "premium_far_from_tariff"),
         ({"interest": {"spot": [0.01]}}, {}, {"valuation_duration": 3}, "curve_from_entry"),
     ],
 )

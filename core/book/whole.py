@@ -1,0 +1,126 @@
+"""One chunk of a book, valued: each policy as the sum of its covers."""
+
+from collections.abc import Callable, Iterable
+from copy import copy
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from thiele.core.book.altered import AlteredPolicies
+from thiele.core.book.book import Book
+from thiele.core.book.faults import Faults
+from thiele.core.book.on_basis import Readings
+from thiele.core.book.plan import Plan
+from thiele.core.book.riders import Covers, riders_of
+from thiele.core.book.rows import Rows, sound
+from thiele.core.book.valuation import BookValuation
+from thiele.core.contracts.agreement import outlasts
+from thiele.core.errors import InputError, Notice
+from thiele.core.valuation.whole import KEEPS_BASIS, main_premium
+from thiele.core.vectors import Figure, Indices, any_of, choose, pick
+
+_Name = TypeVar("_Name")
+
+
+class Part(NamedTuple):
+    valuation: BookValuation
+    owners: Indices | None = None
+    """Each cover's row among the policies. None where it is that row."""
+    are_main: Figure = True
+    """The covers that count as a policy in force."""
+
+
+class WholeBook:
+    """The main covers and the riders as issued, and apart from them all covers of the altered policies.
+
+    Those policies count among the first two for their premiums at issue alone.
+    """
+
+    def __init__(self, plan: Plan, book: Book, faults: Faults, readings: Readings) -> None:
+        self.plan, self.faults, self._notices = plan, faults, list[Notice]()
+        self.rows = rows = Rows(book, plan.valuation_date, faults)
+        riders: Any = sound(book.riders, (), faults)
+        alterations: Any = sound(book.alterations, (), faults)
+        altered = (
+            AlteredPolicies(plan, rows, riders, alterations, faults) if any(alterations.values) else None
+        )
+        self.is_plain = ~(riders.column(bool) | alterations.column(bool))
+        ended: Figure = altered is not None and altered.are_altered
+        others: list[tuple[Covers, BookValuation]] = []
+
+        # Groups and premium sources go by the rows as they were given, so the valuation has a copy.
+        main = copy(rows)
+        if (covers := riders_of(plan, rows, riders, faults)) is not None:
+            others.append((covers, self._riders(covers, pick(ended, covers.owners), readings)))
+            main.book = self._less_riders(*others[0])
+        main.end(ended)
+        self.main = BookValuation(plan, main, faults, readings)
+        self.parts = [Part(self.main, None, np.logical_not(ended))]
+        self.parts += [Part(valued, covers.owners, False) for covers, valued in others]
+        if altered is not None:
+            self._notices += altered.notices
+            if (found := altered.valued(faults, readings)) is not None:
+                others.append(found)
+                self.parts.append(Part(found[1], found[0].owners, ~found[0].riders.column(bool)))
+        for covers, _ in others:
+            covers.blame_owners(faults)
+        for covers, valued in others:
+            covers.follow_owners(faults)
+            keeps = covers.riders.column(
+                lambda rider: bool(rider and rider.basis and not rider.premium_basis)
+            )
+            self._notices += [KEEPS_BASIS] * any_of(keeps & valued.has_tariff & covers.faults.sound())
+
+        self.figures = self.added(lambda valuation: valuation.figures)
+        self.reserves = {method: self.figures[f"{method}_reserve"] for method in plan.reserves}
+        zero = 0.0 if plan.floor else None
+        self.floor: Figure = self.figures["surrender_value"] if plan.floor == "surrender_value" else zero
+        """What no policy's reserve counts for less than, or None."""
+
+    def added(self, figures_of: Callable[[BookValuation], dict[_Name, Figure]]) -> dict[_Name, Figure]:
+        """Each policy's sums over its covers."""
+        totals = dict(figures_of(self.main))
+        for valuation, owners, _ in self.parts[1:]:
+            assert owners is not None
+            for name, figure in figures_of(valuation).items():
+                own = np.bincount(owners, np.broadcast_to(figure, len(owners)), self.faults.size)
+                totals[name] = totals.get(name, 0.0) + own
+        return totals
+
+    def payable(self) -> dict[str, Figure]:
+        """The yearly premiums that are still to be paid, by `net` and `gross`."""
+
+        def of_covers(valuation: BookValuation) -> dict[str, Figure]:
+            paying = valuation.paying()
+            return {kind: paying * valuation.premiums.of(kind) for kind in ("net", "gross")}
+
+        return self.added(of_covers)
+
+    def notices(self) -> Iterable[Notice]:
+        valued = (part.valuation for part in self.parts if any_of(part.valuation.faults.sound()))
+        return [*(notice for valuation in valued for notice in valuation.notices()), *self._notices]
+
+    def _riders(self, covers: Covers, ended: Figure, readings: Readings) -> BookValuation:
+        rows = Rows(covers.book, self.plan.valuation_date, covers.faults, may_end=True)
+        years = pick(self.rows.stated_years, covers.owners)
+
+        def too_long(rider: Any, age: float, years: int) -> InputError:
+            return outlasts(replace(rider.terms, age=age), years)
+
+        longer = (years > 0) & ((rows.stated_years == 0) | (rows.stated_years > years))
+        covers.faults.refuse(longer, too_long, covers.riders, rows.age, years)
+        rows.end(ended)
+        return BookValuation(self.plan, rows, covers.faults, readings, are_riders=True)
+
+    def _less_riders(self, covers: Covers, riders: BookValuation) -> Book:
+        book, premiums = self.rows.book, dict[str, Any]()
+        for kind in ("net", "gross"):
+            name = f"{kind}_premium"
+            own, of_riders = getattr(book, name), getattr(covers.book, name)
+            if any_of(own == own):
+                priced = choose(np.isnan(of_riders) & covers.faults.sound(), riders.premiums.of(kind), 0.0)
+                premiums[name] = main_premium(
+                    kind, own, np.bincount(covers.owners, priced, book.size), self.faults.refuse
+                )
+        return replace(book, **premiums)

@@ -1,0 +1,144 @@
+"""A whole policy's sensitivity: the sum over its covers, each under the terms that hold at each duration.
+
+As in the base schedule, no figure anticipates a later alteration.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from thiele.core.basis.scenarios import STANDARD_CHANGES, Scenario
+from thiele.core.errors import InputError, Notice
+from thiele.core.sensitivity.course import courses_of
+from thiele.core.sensitivity.effects import Effect, FirstOrder, neutral_premium
+from thiele.core.sensitivity.explanation import Explanation
+from thiele.core.sensitivity.gradients import Gradients, Slopes
+from thiele.core.sensitivity.ledgers import Kind
+from thiele.core.sensitivity.outcomes import Outcome, outcomes_of
+from thiele.core.sensitivity.study import Study
+from thiele.core.valuation.whole import WholePolicy
+from thiele.core.vectors import Vector
+
+
+class WholeStudy:
+    """Its `times` are 0, and then the `durations`."""
+
+    def __init__(self, whole: WholePolicy, valuation_duration: int, durations: Sequence[int] | None) -> None:
+        self.whole, last = whole, whole.covers[0].stages[-1].since
+        self.today = max(valuation_duration, last.year + (last.elapsed > 0))
+        self.times = (0, *self._checked([self.today] if durations is None else durations))
+        asked = valuation_duration, self.today, self.times
+        self.studies = [
+            Study(whole, stage, slice(rows.start, None) if stage is cover.stages[-1] else rows, *asked)
+            for cover in whole.covers
+            for stage, rows in cover.windows(whole.years + 1)
+            if cover.rider is None or stage.sum_insured
+        ]
+        self.kinds = self.studies[0].kinds
+        self.tolerances = {kind: sum(study.tolerances[kind] for study in self.studies) for kind in self.kinds}
+
+    def gradients(self, kind: Kind) -> Gradients:
+        premium, reserve, locked = zip(*(study.gradients(kind) for study in self.studies), strict=True)
+        if self.whole.is_plain:
+            return Gradients(premium[0], reserve[0], locked[0])
+        at_issue = Slopes(*map(_added, zip(*premium, strict=True)))
+        return Gradients(
+            at_issue._replace(value=np.array([self.whole.premiums.of(kind)])),
+            *(Slopes(*map(self._at_times, zip(*slopes, strict=True))) for slopes in (reserve, locked)),
+        )
+
+    def outcomes(self, scenarios: Sequence[Scenario]) -> list[Outcome]:
+        by_study = [outcomes_of(study, scenarios) for study in self.studies]
+        return by_study[0] if self.whole.is_plain else list(map(self._outcome, zip(*by_study, strict=True)))
+
+    def default_outcomes(self) -> tuple[list[Outcome], list[Notice]]:
+        """The standard scenarios. None was asked for, so one that cannot be valued is only a warning."""
+        scenarios = [Scenario.standard(name) for name in STANDARD_CHANGES]
+        with suppress(InputError):
+            return self.outcomes(scenarios), []
+        outcomes, notices = [], []
+        for scenario in scenarios:
+            try:
+                outcomes += self.outcomes([scenario])
+            except InputError as error:
+                notices.append(Notice("scenario_left_out", error.detail))
+        return outcomes, notices
+
+    def _outcome(self, parts: Sequence[Outcome]) -> Outcome:
+        """The classical rules speak of one cover, and here of its last terms."""
+        start = max(part.start for part in parts)
+        effects = {
+            kind: self._effect(kind, [part.effects[kind] for part in parts], start) for kind in self.kinds
+        }
+        notices = [
+            notice
+            for part in parts
+            for notice in part.notices
+            if notice.code != "no_effect" or all(notice in other.notices for other in parts)
+        ]
+        findings = parts[-1].findings if len(self.whole.covers) == 1 else []
+        return Outcome(parts[0].name, start, effects, findings, notices)
+
+    def _effect(self, kind: Kind, parts: list[Effect], start: int) -> Effect:
+        *by_duration, by_time, of_premium = zip(*(part.explanation for part in parts), strict=True)
+        explained = Explanation._make(
+            [
+                *(_added(self._in_rows(each)) for each in by_duration),
+                self._at_times(by_time),
+                _added(of_premium),
+            ]
+        )
+        premium, *reserves = zip(*(part.first_order for part in parts), strict=True)
+        change, repriced = sum(part.premium_change for part in parts), any(part.repriced for part in parts)
+        now = [part for study, part in zip(self.studies, parts, strict=True) if _holds(study, self.today)]
+        kept = sum(part.premium for part in now if part.annuity)
+        return Effect(
+            self.whole.premiums.of(kind) + change,
+            change,
+            repriced,
+            None if repriced else neutral_premium(kept, explained.change.item(self.today), now[0].annuity),
+            now[0].annuity,
+            explained.premium_change_by_year.sum(axis=-1).tolist(),
+            explained,
+            courses_of(explained.change[None], start, self.tolerances[kind])[0],
+            FirstOrder(sum(premium), *(self._at_times(map(np.array, each)).tolist() for each in reserves)),
+        )
+
+    def _at_times(self, figures: Iterable[Vector]) -> Vector:
+        """Each study's have the time as their first axis."""
+        return _added(
+            [
+                (own.T * [_holds(study, time) for time in self.times]).T
+                for study, own in zip(self.studies, figures, strict=True)
+            ]
+        )
+
+    def _in_rows(self, figures: Iterable[Vector]) -> Iterator[Vector]:
+        """Each study's have the duration, or the year that follows it, as their last axis."""
+        for study, own in zip(self.studies, figures, strict=True):
+            own = own[..., : study.rows.stop]
+            yield own * (np.arange(own.shape[-1]) >= study.rows.start)
+
+    def _checked(self, durations: Sequence[int]) -> Sequence[int]:
+        start, years = self.whole.start, self.whole.years
+        for index, duration in enumerate(durations):
+            if not start <= duration <= years:
+                raise InputError(
+                    ("durations", index),
+                    f"The policy has reserves from duration {start} to {years}. Give one of those.",
+                )
+        return durations
+
+
+def _holds(study: Study, time: int) -> bool:
+    return bool(study.rows.start <= time < (study.rows.stop or study.years + 1))
+
+
+def _added(arrays: Iterable[Vector]) -> Vector:
+    """Those that are shorter along the last axis go on with 0."""
+    parts = list(arrays)
+    total = np.zeros((*parts[0].shape[:-1], max(part.shape[-1] for part in parts)))
+    for part in parts:
+        total[..., : part.shape[-1]] += part
+    return total

@@ -1,0 +1,255 @@
+"""An alteration of a whole policy, by one rule on the premium basis:
+
+    value carried + pay_in − pay_out − charge = the new terms' future benefits and costs − their premiums
+
+Each rider keeps that rule on its own value where it can. What it leaves or lacks goes to the main cover,
+which also takes the money paid in and out.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from thiele.core.contracts.agreement import Alteration, Rider
+from thiele.core.contracts.dates import PolicyTime
+from thiele.core.contracts.policy import LARGEST_AMOUNT, Policy
+from thiele.core.errors import FieldPath, InputError, Notice, too_large
+from thiele.core.valuation.cash_flows import LAPSED
+from thiele.core.valuation.cautions import FAR
+from thiele.core.valuation.covers import Cover, bases_of
+from thiele.core.valuation.equation import ROUNDING, Equation, Value, carried_by, surrender_value
+from thiele.core.valuation.valuation import Bases, Valuation
+
+
+def alter(
+    covers: list[Cover], alteration: Alteration, step: int, time: PolicyTime, bases: Bases
+) -> Iterator[Notice]:
+    """Adds a stage to each cover that it changes, and a cover for each new rider."""
+    before = covers[0].stages[-1]
+    _check_time(alteration, before, time)
+    policy = alteration.applied_to(replace(before.policy, sum_insured=before.sum_insured), time)
+    _check_terms(alteration, policy, time)
+    main, old_premium = (
+        Equation(before, policy, bases, time, alteration.carry),
+        yearly_premiums(covers, time)[1],
+    )
+    if not main.terms.lasts_to(time):
+        raise InputError(alteration.time_path, "This is after the table's last age. Give an earlier time.")
+    if not alteration.is_booked:
+        main.require_known()
+        _check_pay_out(alteration, covers, time)
+
+    money = alteration.pay_in - alteration.pay_out - alteration.charge
+    main.value = main.value.plus(Value(money, money))
+    main.paid = max(main.paid + alteration.pay_in - alteration.pay_out, 0.0)
+    for left in _riders_altered(covers, alteration, policy, step, time, bases):
+        main.value = main.value.plus(left)
+    riders_net, riders = yearly_premiums(covers[1:], time)
+    if alteration.premium is not None or (alteration.solve == "sum_insured" and main.has_premiums):
+        main.premium = _own_premium(alteration, main, old_premium, riders)
+    if alteration.solve == "premium" and not main.is_balanced():
+        main.premium = _solved_premium(alteration, main)
+    elif alteration.solve == "sum_insured" and not main.is_balanced():
+        main.sum_insured = _solved_sum(alteration, main)
+    if main.charged and not main.sum_insured:
+        detail = "A policy without a sum has lapsed, and pays no premium. Give a sum, or the `premium` 0."
+        raise InputError((*alteration.path, "set", "sum_insured"), detail)
+
+    stage, left = main.stage(
+        step, None if alteration.net_premium is None else alteration.net_premium - riders_net
+    )
+    covers[0].stages.append(stage)
+    if (
+        alteration.solve == "none"
+        and main.is_known
+        and abs(left.gross) > FAR * max(main.benefits(), abs(main.value.gross))
+    ):
+        yield Notice(
+            "premium_far_from_tariff",
+            "An alteration's booked terms are far from those that its value pays for on the premium basis. "
+            "Check its figures, or give the tariff on which it was made as `premium_basis`.",
+        )
+
+
+def yearly_premiums(covers: list[Cover], time: PolicyTime, step: int | None = None) -> tuple[float, float]:
+    """Net and charged, of the covers that have any to come: as they stand, or after that alteration."""
+    stages = (cover.stages[-1] if step is None else cover.after(step) for cover in covers)
+    paying = [stage.premiums for stage in stages if stage is not None and stage.payable(time)]
+    return float(sum(each.net for each in paying)), float(sum(each.charged for each in paying))
+
+
+def _riders_altered(
+    covers: list[Cover], alteration: Alteration, policy: Policy, step: int, time: PolicyTime, bases: Bases
+) -> Iterator[Value]:
+    """What each leaves to the main cover."""
+    known = {cover.name: cover for cover in covers[1:]}
+    riders = alteration.riders
+    if riders is None:
+        held = ((cover.rider, cover.stages[-1].sum_insured) for cover in known.values())
+        riders = tuple(
+            rider._replace(sum_insured=sum_insured, net_premium=None, gross_premium=None)
+            for rider, sum_insured in held
+            if rider is not None and sum_insured
+        )
+    for rider in riders:
+        cover = known.pop(rider.name, None) or Cover([], rider)
+        with rider.named_in_errors():
+            yield _rider_altered(
+                cover, rider, rider.on(policy), alteration, step, time, bases_of(rider, bases)
+            )
+        if not any(cover is other for other in covers):
+            covers.append(cover)
+    for cover in known.values():
+        if (dropped := cover.at(time)) is not None and dropped.sum_insured:
+            cover.stages.append(dropped.restated(LAPSED, time, step))
+            yield carried_by(dropped, time, alteration.carry)
+
+
+def _rider_altered(
+    cover: Cover,
+    rider: Rider,
+    policy: Policy,
+    alteration: Alteration,
+    step: int,
+    time: PolicyTime,
+    bases: Bases,
+) -> Value:
+    before = cover.stages[-1] if cover.stages else None
+    stops, is_stated = alteration.premium == 0, alteration.riders is not None
+    if before is not None and not is_stated:
+        old = replace(before.policy, sum_insured=policy.sum_insured, net_premium=None, gross_premium=None)
+        stays = not before.payable(time) if stops else policy == old and alteration.carry == "reserve"
+        if stays and policy.rating == old.rating and policy.attributes == old.attributes:
+            return Value()
+    if policy.years is not None and policy.years < time.year + time.elapsed:
+        if before is not None and not before.lasts_to(time):
+            return Value()
+        raise _ended_by(policy, time)
+
+    own = Equation(before, policy, bases, time, alteration.carry)
+    stated = rider.gross_premium if own.terms.premiums.has_gross else rider.net_premium
+    if not own.terms.lasts_to(time):
+        return Value()
+    if stops or stated is not None:
+        own.premium = 0.0 if stated is None or stops else stated
+    if not (alteration.is_booked and rider.net_premium is not None):
+        own.require_known()
+    if stops:
+        if alteration.solve == "sum_insured" and not is_stated:
+            own.sum_insured = max(own.solved_sum() or 0.0, 0.0)
+    elif stated is None and (alteration.solve != "none" or before is None) and not own.is_balanced():
+        own.premium = max(own.solved_premium() or 0.0, 0.0)
+    stage, left = own.stage(step, rider.net_premium)
+    cover.stages.append(stage)
+    cover.rider = rider
+    return left
+
+
+def _own_premium(alteration: Alteration, main: Equation, old: float, of_riders: float) -> float:
+    """The main cover's part of the whole policy's premium."""
+    whole, path = (
+        old if alteration.premium is None else alteration.premium,
+        (*alteration.path, "set", "premium"),
+    )
+    own = whole - of_riders
+    if abs(own) <= ROUNDING * whole:
+        return 0.0 if main.has_premiums else main.premium
+    if own < 0:
+        raise InputError(path, f"The riders alone cost {of_riders:,.6g} a year. Give at least that, or 0.")
+    if not main.has_premiums:
+        raise InputError(path, "No premium is due any more. Give a later `premium_term`, or use `pay_in`.")
+    return own
+
+
+def _solved_premium(alteration: Alteration, main: Equation) -> float:
+    surplus, premium = main.surplus(), main.solved_premium()
+    if premium is None:
+        path = *alteration.path, "holiday_years" if alteration.holiday_months else "solve"
+        money = (
+            f"a `pay_out` or `charge` of {surplus:,.2f}" if surplus > 0 else f"a `pay_in` of {-surplus:,.2f}"
+        )
+        raise InputError(
+            path,
+            "No premium is left that could pay for this. Solve for `sum_insured`, give a later "
+            f"`premium_term`, or add {money}.",
+        )
+    if premium <= 0:
+        main.premium = 0.0
+        if main.is_balanced():
+            return 0.0
+        raise InputError(
+            _cause(alteration, "sum_insured", "pay_in"),
+            f"The premium would be {premium:,.2f} a year, and none is below 0. Without premiums, the value "
+            f"buys a sum of {main.solved_sum() or 0:,.2f}. Give a sum above that, take the rest with "
+            "`pay_out`, or set `premium` to 0 and solve for `sum_insured`.",
+        )
+    return _checked(premium)
+
+
+def _solved_sum(alteration: Alteration, main: Equation) -> float:
+    if (sum_insured := main.solved_sum()) is None:
+        detail = "No benefit is left, so no sum can be solved for. Give a later `term`."
+        raise InputError((*alteration.path, "solve"), detail)
+    if sum_insured > ROUNDING * main.sum_insured:
+        return _checked(sum_insured)
+    # As with `paid_up_at`, a value that does not meet the costs that stay buys nothing.
+    if not main.charged and main.value.gross >= -ROUNDING * main.sum_insured:
+        return 0.0
+    main.sum_insured = ROUNDING * (main.sum_insured or 1.0)
+    raise InputError(
+        _cause(alteration, "premium", "pay_out", "charge"),
+        f"The sum would be {sum_insured:,.2f}, and none is below 0: the value falls {-main.surplus():,.2f} "
+        "short of a policy without one. Give a higher premium, take less out, or pay that in.",
+    )
+
+
+def _checked(amount: float) -> float:
+    if not amount <= LARGEST_AMOUNT:
+        raise too_large()
+    return amount
+
+
+def _cause(alteration: Alteration, term: str, *payments: str) -> FieldPath:
+    if term in dict(alteration.changes) or getattr(alteration, term, None) is not None:
+        return *alteration.path, "set", term
+    return *alteration.path, next((name for name in payments if getattr(alteration, name)), "solve")
+
+
+def _check_time(alteration: Alteration, before: Valuation, time: PolicyTime) -> None:
+    def spelt(years: float) -> str:
+        return f"{years:.6g} years after entry"
+
+    if time[:2] < before.since[:2]:
+        last = spelt(before.since.year + before.since.elapsed)
+        detail = f"This is before the last alteration, {last}. Give them in order of time."
+        raise InputError(alteration.time_path, detail)
+    if not before.lasts_to(time):
+        day = "" if alteration.day is None else f" {date.fromordinal(alteration.day)} is after that."
+        detail = f"The contract ends {spelt(before.valued.rates.years)}.{day} Give an earlier time."
+        raise InputError(alteration.time_path, detail)
+
+
+def _check_terms(alteration: Alteration, policy: Policy, time: PolicyTime) -> None:
+    if policy.years is not None and policy.years < time.year + time.elapsed:
+        raise _ended_by(policy, time)
+    is_within_a_year = policy.premiums_resume % 12 or (time.elapsed and alteration.holiday_months)
+    if policy.paying_frequency == "continuous" and policy.premiums_resume > time.month and is_within_a_year:
+        detail = "A holiday from continuous premiums is for whole policy years. Begin it on an anniversary."
+        raise InputError((*alteration.path, "holiday_years"), detail)
+
+
+def _ended_by(policy: Policy, time: PolicyTime) -> InputError:
+    least = time.year + (time.elapsed > 0)
+    least += -policy.deferral if policy.term_to_age is None else int(policy.age)
+    return InputError(
+        policy.term_path, f"It counts from entry, and would have ended by then. Give at least {least}."
+    )
+
+
+def _check_pay_out(alteration: Alteration, covers: list[Cover], time: PolicyTime) -> None:
+    if not alteration.pay_out:
+        return
+    most = sum(surrender_value(stage, time) for cover in covers if (stage := cover.at(time)) is not None)
+    if alteration.pay_out > most * (1 + ROUNDING):
+        detail = f"The surrender value then is {most:,.2f}. Give at most {most!r}."
+        raise InputError((*alteration.path, "pay_out"), detail)

@@ -1,0 +1,175 @@
+"""One cover's part in an alteration: the value that it carries, and what its new terms need."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from thiele.core.contracts.agreement import Carried
+from thiele.core.contracts.dates import PolicyTime
+from thiele.core.contracts.policy import Policy
+from thiele.core.errors import InputError
+from thiele.core.valuation.cash_flows import CashFlows, Standing, total
+from thiele.core.valuation.pricing import LEAST_MARGIN, Premiums
+from thiele.core.valuation.reserves import gross_flows, net_flows
+from thiele.core.valuation.valuation import Bases, Valuation
+
+# Of the sum insured: less than this is rounding, and no reason to move a premium.
+ROUNDING = 1e-12
+
+
+class Value(NamedTuple):
+    """On the premium basis. The first is with any costs and the premium charged."""
+
+    gross: float = 0.0
+    net: float = 0.0
+
+    def plus(self, other: "Value") -> "Value":
+        return Value(self.gross + other.gross, self.net + other.net)
+
+
+def surrender_value(stage: Valuation, time: PolicyTime) -> float:
+    tariff = stage.long_tariff()
+    return float(stage.surrender_values(tariff, tariff.worth(time), time))
+
+
+def carried_by(stage: Valuation | None, time: PolicyTime, carry: Carried) -> Value:
+    """Nothing, where no basis knows it."""
+    if stage is None or stage.tariff is None:
+        return Value()
+    tariff = stage.long_tariff()
+    worth, has_costs = tariff.worth(time), tariff.flows.loadings.stated
+    gross = net = total(net_flows(tariff.flows, stage.premiums).balance, worth)
+    if carry == "surrender_value":
+        gross = surrender_value(stage, time)
+    elif has_costs:
+        gross = total(gross_flows(tariff.flows, stage.premiums).balance, worth)
+    return Value(gross, net if has_costs else gross)
+
+
+class Equation:
+    """value = the new terms' future benefits and costs − their future premiums, on the premium basis.
+
+    It starts from the old sum and premium, unless the new `policy` has another sum. What is solved moves from
+    there, so terms that change nothing keep every digit.
+    """
+
+    def __init__(
+        self, before: Valuation | None, policy: Policy, bases: Bases, time: PolicyTime, carry: Carried
+    ) -> None:
+        self.time, self._before = time, before
+        in_force = before if before is not None and before.lasts_to(time) else None
+        self.value = carried_by(in_force, time, carry)
+        self.terms = terms = _terms(before, policy, bases)
+        self.sum_insured, self.premium = policy.sum_insured, float(terms.premiums.charged)
+        self.paid = 0.0 if in_force is None else float(in_force.paid(time))
+        self.has_premiums = bool(terms.valued.contract.has_premiums_from(time))
+        self._ends_early = in_force is not None and (
+            in_force.payable(time) or not in_force.valued.flows.paying
+        )
+        self._years_paid = float(terms.valued.contract.premiums_before(time))
+        self._tariff = terms.tariff and terms.long_tariff()
+        self._advance = 0.0
+        if in_force is not None and in_force.tariff is not None:
+            annuity = total({"premiums": in_force.tariff.flows.paying}, in_force.long_tariff().worth(time))
+            self._advance = in_force.premiums.recovery * annuity
+
+    @property
+    def is_known(self) -> bool:
+        """Whether a basis can tell what the premium that is charged must pay for."""
+        tariff = self._tariff
+        return tariff is not None and (tariff.flows.loadings.stated or not self.terms.premiums.has_gross)
+
+    @property
+    def charged(self) -> float:
+        return self.premium if self.has_premiums else 0.0
+
+    def require_known(self) -> None:
+        booked = ", or book it with `solve` `none`, `premium` and `net_premium`"
+        self.terms.pricing.require_tariff(True, "What is solved", booked)
+        if not self.is_known:
+            raise InputError(
+                self.terms.pricing.basis,
+                f"The policy has a `gross_premium`, and its premium basis no `expenses`. Add them{booked}.",
+            )
+
+    def surplus(self) -> float:
+        """The value less what the terms need."""
+        return self.value.gross - self._needed(self.sum_insured, self.premium)
+
+    def benefits(self) -> float:
+        assert self._tariff is not None
+        return float(total({"benefits": self.sum_insured}, self._tariff.worth(self.time)))
+
+    def is_balanced(self) -> bool:
+        return abs(self.surplus()) <= ROUNDING * (self.sum_insured + abs(self.value.gross))
+
+    def solved_premium(self) -> float | None:
+        """None where no premium is left, or where its costs take all of it."""
+        start = self.premium or 1.0
+        step = max(start, self.sum_insured)
+        return _root(start, step, lambda premium: self.value.gross - self._needed(self.sum_insured, premium))
+
+    def solved_sum(self) -> float | None:
+        """None where no benefit is left."""
+        start = self.sum_insured or 1.0
+        step = max(start, abs(self.value.gross))
+        return _root(
+            start, step, lambda sum_insured: self._needed(sum_insured, self.premium) - self.value.gross
+        )
+
+    def stage(self, step: int, net_premium: float | None) -> tuple[Valuation, Value]:
+        """The cover from then on, and what it leaves of its value. The net premium carries the net value."""
+        terms, tariff, standing = self.terms, self._tariff, self._standing(self.sum_insured, self.premium)
+        old, annuity, left = terms.premiums, 0.0, Value()
+        net = float(old.net if old.has_gross else self.premium) if net_premium is None else net_premium
+        if tariff is not None:
+            flows, worth = (
+                CashFlows.of(tariff.flows.terms, tariff.flows.loadings, standing),
+                tariff.worth(self.time),
+            )
+            annuity = total({"premiums": flows.paying}, worth)
+            spare = self.value.net - total(net_flows(flows, Premiums(net, self.premium)).balance, worth)
+            if net_premium is None and old.has_gross and annuity > LEAST_MARGIN:
+                net, spare = net - spare / annuity, 0.0
+            left = Value(self.surplus(), spare)
+        recovery = self._advance / annuity if annuity > LEAST_MARGIN else 0.0
+        net = net if self.charged else 0.0
+        premiums = Premiums(net, self.premium, old.has_gross, old.at_issue or old, recovery)
+        return terms._replace(premiums=premiums).restated(standing, self.time, step), left
+
+    def _standing(self, sum_insured: float, premium: float) -> Standing:
+        stopped = (self._ends_early or self.has_premiums) and not (premium and self.has_premiums)
+        return Standing(stopped, sum_insured, self.paid - (0.0 if stopped else premium * self._years_paid))
+
+    def _needed(self, sum_insured: float, premium: float) -> float:
+        assert self._tariff is not None
+        terms, loadings = self._tariff.flows[:2]
+        flows = CashFlows.of(terms, loadings, self._standing(sum_insured, premium))
+        balance = (gross_flows if loadings.stated else net_flows)(flows, Premiums(premium, premium)).balance
+        return float(total(balance, self._tariff.worth(self.time)))
+
+
+def _terms(before: Valuation | None, policy: Policy, bases: Bases) -> Valuation:
+    """The new terms with the old premiums. Where only the sum changes, the legs keep their values."""
+    if before is not None and _legs_of(policy) == _legs_of(before.policy):
+        tariff = before.valued if before.tariff is before.valued else before.tariff
+        if before.valued.basis is bases.basis and (
+            tariff is None or tariff.basis is (bases.premium_basis or bases.basis)
+        ):
+            return before
+    valued, tariff, start = bases.along(policy)
+    if before is not None:
+        return Valuation(valued, tariff, start, before.pricing, before.premiums)
+    pricing = (tariff or valued).pricing(unknown=tariff is None)
+    return Valuation(valued, tariff, start, pricing, Premiums(0.0, 0.0, pricing.flows.loadings.stated))
+
+
+def _legs_of(policy: Policy) -> Policy:
+    return replace(policy, sum_insured=1.0, net_premium=None, gross_premium=None)
+
+
+def _root(start: float, step: float, rising: Callable[[float], float]) -> float | None:
+    """Of a straight line."""
+    here = rising(start)
+    slope = (rising(start + step) - here) / step
+    return start - here / slope if slope > LEAST_MARGIN else None

@@ -1,0 +1,194 @@
+"""A whole policy, valued: each of its covers, under each set of terms that it has had."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.contracts.agreement import Agreement
+from thiele.core.contracts.dates import ENTRY, PolicyTime, after_the_end, last_day
+from thiele.core.contracts.policy import Policy
+from thiele.core.errors import InputError, Notice, Refuse, refuse_one
+from thiele.core.valuation.alterations import alter
+from thiele.core.valuation.cash_flows import Standing
+from thiele.core.valuation.covers import Cover, bases_of
+from thiele.core.valuation.pricing import Premiums
+from thiele.core.valuation.surrender import check_paid_up
+from thiele.core.valuation.valuation import Bases, Valuation, past_the_end, value_cover
+from thiele.core.vectors import Figure, Vector
+
+KEEPS_BASIS = Notice(
+    "rider_keeps_basis",
+    "A rider names its own `basis`, which both prices and values it. To value it on other assumptions, give "
+    "those as its `basis`, and its tariff as its `premium_basis`.",
+)
+
+
+class WholePolicy(NamedTuple):
+    agreement: Agreement
+    covers: list[Cover]
+    """The main one first."""
+    alteration_notices: tuple[Notice, ...] = ()
+
+    @property
+    def main(self) -> Valuation:
+        """The main cover, as issued."""
+        return self.covers[0].stages[0]
+
+    @property
+    def is_plain(self) -> bool:
+        return len(self.covers) == 1 and len(self.covers[0].stages) == 1
+
+    @property
+    def stages(self) -> list[Valuation]:
+        return [stage for cover in self.covers for stage in cover.stages]
+
+    @property
+    def issued(self) -> list[Valuation]:
+        return [stage for cover in self.covers if (stage := cover.issued) is not None]
+
+    @property
+    def premiums(self) -> Premiums:
+        """Of all covers, at issue."""
+        if len(self.covers) == 1:
+            return self.main.premiums
+        net, charged, with_gross = map(sum, zip(*(stage.premiums[:3] for stage in self.issued), strict=True))
+        return Premiums(net, charged, bool(with_gross))
+
+    @property
+    def start(self) -> int:
+        """The first duration at which the values hold."""
+        return max([stage.start for stage in self.stages])
+
+    @property
+    def years(self) -> int:
+        main, *riders = (cover.stages[-1] for cover in self.covers)
+        return max(
+            [stage.valued.rates.years for stage in (main, *(each for each in riders if each.sum_insured))]
+        )
+
+    @property
+    def notices(self) -> list[Notice]:
+        notices = [notice for stage in self.stages for notice in stage.notices]
+        riders = (cover.rider for cover in self.covers if cover.rider is not None)
+        if self.main.tariff is not self.main.valued and any(
+            one.basis and not one.premium_basis for one in riders
+        ):
+            notices.append(KEEPS_BASIS)
+        return [*notices, *self.alteration_notices]
+
+    def at(self, time: PolicyTime) -> list[Valuation]:
+        return [stage for cover in self.covers if (stage := cover.at(time)) is not None]
+
+    def before_last_alteration(self) -> "WholePolicy":
+        step = len(self.agreement.alterations) - 1
+        covers = (
+            Cover([stage for stage in cover.stages if stage.step < step], cover.rider)
+            for cover in self.covers
+        )
+        return self._replace(covers=[cover for cover in covers if cover.stages])
+
+    def columns(self, of_stage: Callable[[Valuation], Vector], covers: slice = slice(None)) -> list[Vector]:
+        """For each cover, figures by anniversary along the last axis, from the terms that then hold.
+
+        No figure anticipates a later alteration. A year's figures get a 0 for the last anniversary.
+        """
+        count, columns = self.years + 1, list[Vector]()
+        for cover in self.covers[covers]:
+            with cover.named_in_errors():
+                parts = [(of_stage(stage)[..., rows], rows.start) for stage, rows in cover.windows(count)]
+            columns.append(np.zeros((*(columns[0] if columns else parts[0][0]).shape[:-1], count)))
+            for own, first in parts:
+                columns[-1][..., first : first + own.shape[-1]] = own
+        return columns
+
+    def total(self, of_stage: Callable[[Valuation], Vector]) -> Vector:
+        total: Vector = np.sum(self.columns(of_stage), axis=0)
+        return total
+
+    def by_cover(self, method: ReserveMethod = "net") -> list[Vector]:
+        """V_t for t = 0 … n, by state."""
+        return (
+            [self.main.reserve(method)] if self.is_plain else self.columns(lambda each: each.reserve(method))
+        )
+
+
+def value_policy(
+    agreement: Agreement,
+    basis: Basis,
+    premium_basis: Basis | None = None,
+    now: PolicyTime = ENTRY,
+    is_dated: bool = False,
+) -> WholePolicy:
+    """`now` is the valuation point."""
+    policy, bases = agreement.policy, Bases(basis, premium_basis, now)
+
+    def too_late(terms: Policy, years: int) -> InputError:
+        return (
+            after_the_end(last_day(agreement.issue_date, terms.years or 0))
+            if is_dated
+            else past_the_end(years)
+        )
+
+    covers = [Cover([value_cover(policy, bases, None if agreement.alterations else too_late)])]
+    for rider in agreement.riders:
+        with rider.named_in_errors():
+            covers.append(Cover([value_cover(rider.on(policy), bases_of(rider, bases))], rider))
+    if agreement.riders and (own := _less_riders(policy, covers[1:])) != policy:
+        covers[0] = Cover([value_cover(own, bases)])
+    notices: tuple[Notice, ...] = ()
+    if agreement.alterations:
+        notices = tuple(_altered(agreement, covers, bases))
+        if not (last := covers[0].until(now)[-1]).lasts_to(now):
+            raise too_late(last.policy, last.valued.rates.years)
+    if (stop := policy.paid_up_at) is not None:
+        main = covers[0].stages[0]
+        check_paid_up(main.pricing, True, stop, main.valued.contract.premium_years)
+        for cover in covers:
+            with cover.named_in_errors():
+                _make_paid_up(cover, PolicyTime(stop))
+    return WholePolicy(agreement, covers, notices)
+
+
+def main_premium(kind: str, own: Figure, of_riders: Figure, refuse: Refuse) -> Figure:
+    """A policy's own premium also pays for the riders that state none."""
+
+    def too_low(least: float) -> InputError:
+        detail = f"This also pays for the riders that state no premium, and they cost {least:,.6g} a year."
+        return InputError(("policy", f"{kind}_premium"), f"{detail} Give at least that, or each rider's own.")
+
+    refuse(own < of_riders, too_low, of_riders)
+    return own - of_riders
+
+
+def _less_riders(policy: Policy, riders: list[Cover]) -> Policy:
+    for kind in ("net", "gross"):
+        if (own := getattr(policy, name := f"{kind}_premium")) is not None:
+            stages = (cover.stages[0] for cover in riders)
+            priced = sum(stage.premiums.of(kind) for stage in stages if getattr(stage.policy, name) is None)
+            policy = replace(policy, **{name: main_premium(kind, own, priced, refuse_one)})
+    return policy
+
+
+def _make_paid_up(cover: Cover, time: PolicyTime) -> None:
+    if (issued := cover.stages[0]).payable(time):
+        tariff = issued.long_tariff()
+        sum_insured = float(issued.cash_values(tariff, tariff.worth(time), time)[1])
+        cover.stages.append(issued.restated(Standing(True, sum_insured, float(issued.paid(time))), time, 0))
+
+
+def _altered(agreement: Agreement, covers: list[Cover], bases: Bases) -> Iterator[Notice]:
+    if agreement.policy.paid_up_at is not None:
+        raise InputError(
+            ("policy", "paid_up_at"),
+            'Beside `alterations`, give this as one of them: {"at": …, "set": {"premium": 0}, "solve": '
+            '"sum_insured", "carry": "surrender_value"}.',
+        )
+    for step, alteration in enumerate(agreement.alterations):
+        try:
+            yield from alter(covers, alteration, step, alteration.time(agreement.issue_date), bases)
+        except InputError as error:
+            raise alteration.blamed(error) from None
