@@ -19,6 +19,7 @@ EMPTY = "empty FastAPI route"
 CASES = {
     "premium": ("/v1/premium", workload.policy, 20_000),
     "reserves": ("/v1/reserves", workload.policy, 20_000),
+    "altered": ("/v1/reserves", workload.altered, 5_000),
     "quote": ("/v1/substandard/quote", workload.quote, 10_000),
     "whole-life reserves": ("/v1/reserves", workload.whole_life, 10_000),
     "one scenario": ("/v1/reserves", workload.one_scenario, 10_000),
@@ -30,7 +31,12 @@ FEW_CONNECTIONS = {"sensitivity": 2}
 
 # Each case with its peer: as a share of the peer's rate, or in calls of the peer.
 SHARES = (("premium", EMPTY), ("reserves", EMPTY))
-COSTS = (("quote", "reserves"), ("sensitivity", "one scenario"), ("sensitivity", "whole-life reserves"))
+COSTS = (
+    ("altered", "reserves"),
+    ("quote", "reserves"),
+    ("sensitivity", "one scenario"),
+    ("sensitivity", "whole-life reserves"),
+)
 
 Rounds = dict[str, list[wrk.Run]]
 

@@ -27,6 +27,29 @@ def whole_life(chance: random.Random) -> Body:
     return _valuation(chance, {"product": "whole_life", "age": chance.randint(20, 55)})
 
 
+def altered(chance: random.Random) -> Body:
+    """Such a policy with three riders, and then an increase, a holiday and a top-up."""
+    request = policy(chance)
+    term, size = request["policy"]["term"], request["policy"]["sum_insured"]
+    request["policy"]["riders"] = [
+        {"name": "extra cover", "product": "term", "term": term - 2, "sum_insured": size / 2},
+        {
+            "name": "loan",
+            "product": "term",
+            "term": term,
+            "sum_insured": size,
+            "benefit_pattern": {"loan_rate": 0.03},
+        },
+        {"name": "savings", "product": "pure_endowment", "term": term, "sum_insured": size / 4},
+    ]
+    request["policy"]["alterations"] = [
+        {"at": 2, "set": {"sum_insured": 1.5 * size}},
+        {"at": 4, "holiday_years": 1},
+        {"at": 6.25, "pay_in": size / 1000, "solve": "sum_insured"},
+    ]
+    return request
+
+
 def quote(chance: random.Random) -> Body:
     """Every offer for a rated life: extra premiums, lien and age rate-up, with their approximations."""
     return policy(chance) | {"rating": {"extra_mortality": chance.choice((0.25, 0.5, 1.0, 1.5, 2.0))}}

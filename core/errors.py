@@ -49,6 +49,22 @@ def among(policies: Any, refuse: Refuse) -> Refuse:
     return lambda where, error, *figures: refuse(where & policies, error, *figures)
 
 
+class Blame:
+    """A context whose errors are put into other words. Quicker than one made from a generator."""
+
+    __slots__ = ("_reworded",)
+
+    def __init__(self, reworded: Callable[[InputError], InputError] | None) -> None:
+        self._reworded = reworded
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, InputError) and self._reworded is not None:
+            raise self._reworded(error) from None
+
+
 def too_large() -> InputError:
     return InputError((), "A figure is too large to calculate. Check the amounts, growth and interest.")
 

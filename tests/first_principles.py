@@ -5,10 +5,12 @@ It shares nothing with the engine: no recursion, no within-year factors, no vect
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(20)
+PERIODS = {"end_of_month": 12, "end_of_quarter": 4}
 
 
 def integral(function, start, end):
@@ -51,6 +53,19 @@ class Ledger:
             return -math.log(1 - self.q[year]) * self.annuity(year, "continuous", after=after)
         return self.alive(year) * self.q[year] * integral(lambda share: self.discount(year, share), after, 1)
 
+    def on_death(self, year, timing, after=0.0):
+        if timing not in PERIODS:
+            return self.insurance(year, timing == "moment_of_death", after)
+        ends = [number / PERIODS[timing] for number in range(1, PERIODS[timing] + 1)]
+        bounds = pairwise([after, *(end for end in ends if end > after)])
+        return sum((self.alive(year, a) - self.alive(year, b)) * self.discount(year, b) for a, b in bounds)
+
+    def guaranteed(self, policy, year, since, after=0.0):
+        """Likewise of a guaranteed year, which is paid if the life was alive at the time `since`."""
+        certain = Ledger([0.0] * len(self.q), self.interest)
+        arrears, frequency = policy.get("annuity_timing") == "arrears", policy.get("annuity_frequency", 1)
+        return self.alive(*since) * certain.annuity(year, frequency, arrears, after)
+
     def benefits(self, policy, start=0, after=0.0):
         """At entry, the value of the benefits from the time `start` + `after` on."""
         product, deferral = policy["product"], policy.get("deferral", 0)
@@ -64,22 +79,25 @@ class Ledger:
             if year < start:
                 if arrears and frequency != "continuous" and year + 1 == start and not after:
                     total += multiple / frequency * self.living(start)
+            elif year < deferral + policy.get("guarantee_years", 0):
+                total += multiple * self.guaranteed(policy, year, max((start, after), (deferral, 0)), since)
             elif product == "annuity":
                 total += multiple * self.annuity(year, frequency, arrears, since)
             elif product == "fixed_term":
                 total += multiple * (self.alive(year, since) - self.alive(year + 1)) * self.discount(end)
             elif product != "pure_endowment":
-                total += multiple * self.insurance(
-                    year, policy.get("death_timing") == "moment_of_death", since
-                )
+                total += multiple * self.on_death(year, policy.get("death_timing"), since)
         if product in ("endowment", "pure_endowment", "fixed_term"):
             total += policy.get("maturity_benefit", 1) * self.living(end)
         return total * policy.get("sum_insured", 1)
 
     def premiums(self, policy, start=0, after=0.0):
         frequency = policy.get("premium_frequency", 1) if policy["premium_term"] > 1 else 1
-        years = range(start, policy["premium_term"])
-        return sum(self.annuity(year, frequency, after=after if year == start else 0.0) for year in years)
+        pattern, total = policy.get("premium_pattern", [1]), 0.0
+        for year in range(start, policy["premium_term"]):
+            multiple = pattern[min(year, len(pattern) - 1)]
+            total += multiple * self.annuity(year, frequency, after=after if year == start else 0.0)
+        return total
 
     def premium(self, policy):
         return self.benefits(policy) / self.premiums(policy)
@@ -141,4 +159,10 @@ def random_case(random):
         "interest": {"forward": ledger.interest},
         "fractional_ages": ledger.rule,
     }
+    if random.random() < 0.5:
+        policy["premium_pattern"] = [random.uniform(0.1, 2) for _ in range(random.randint(1, 4))]
+        if product == "annuity":
+            policy["guarantee_years"] = random.randint(1, term)
+        if "death_timing" in policy:
+            policy["death_timing"] = random.choice(list(PERIODS))
     return basis, policy, ledger

@@ -8,10 +8,24 @@ import random
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tests.random_books import TABLES, VALUATION_DATE, random_request, single_request, sometimes
+from tests.random_books import (
+    PRODUCTS,
+    TABLES,
+    VALUATION_DATE,
+    random_expenses,
+    random_request,
+    single_request,
+    sometimes,
+)
+from tests.random_terms import random_alterations, random_riders, with_office_terms
 from tests.tables.files import as_xlsx
 
 METHODS = ["gross", "zillmer", "fpt", "surrender"]
+RIDERS_BASIS = {
+    "mortality": "sult",
+    "interest": 0,
+    "expenses": {"renewal": {"amount": 2, "of_premium": 0.1}},
+}
 
 
 def random_book(seed, rows=24):
@@ -21,9 +35,11 @@ def random_book(seed, rows=24):
     for row in request["policies"]:
         policy = single_request(request, row)[1]["policy"]
         own = {name: row[name] for name in ("id", "basis", "premium_basis", "interest") if name in row}
-        policies.append(
-            own | with_more_fields(rng, policy) | sometimes(rng, 0.3, policy_count=rng.choice([0, 2.5, 40]))
-        )
+        policy = with_covers(rng, with_office_terms(rng, with_more_fields(rng, policy), 0.15))
+        policies.append(own | policy | sometimes(rng, 0.3, policy_count=rng.choice([0, 2.5, 40])))
+    if seed % 3 == 0:
+        request["basis"] = with_cases(rng, request["basis"])
+        policies = [with_attributes(rng, policy) for policy in policies]
     return request | {"policies": policies, "methods": rng.sample(METHODS, rng.randint(0, 4))}
 
 
@@ -49,6 +65,46 @@ def with_more_fields(rng, policy):
     extras = [{"value": 12.5, "years": 2, "gross": 14}, {"value": [9, 6, 3], "gross": [10, 7, 4]}]
     policy |= sometimes(rng, 0.2 * covers_death, extra_premium=rng.choice(extras))
     return policy | sometimes(rng, 0.05, entry_year=int(policy["issue_date"][:4]))
+
+
+def with_covers(rng, policy):
+    if rng.random() < 0.25:
+        own = [
+            {},
+            {},
+            {"basis": RIDERS_BASIS},
+            {"premium_basis": RIDERS_BASIS},
+            {"net_premium": 5, "gross_premium": 7},
+        ]
+        policy = policy | {"riders": [rider | rng.choice(own) for rider in random_riders(rng, policy)]}
+    if rng.random() < 0.25 and "paid_up_at" not in policy:
+        policy = policy | {"alterations": random_alterations(rng, policy, most=2)}
+    if policy.get("guarantee_years"):
+        policy = policy | sometimes(rng, 0.3, state="dead")
+    if policy.get("second_life", {}).get("status") == "reversionary":
+        policy = policy | sometimes(rng, 0.4, state=rng.choice(["first_dead", "second_dead"]))
+    return policy
+
+
+def with_cases(rng, basis):
+    smokers = {"by": "smoker", "cases": {"yes": TABLES[1], "no": TABLES[2]}}
+    costs = {name: random_expenses(rng) for name in PRODUCTS}
+    costs["term"] = {"by": "sex", "cases": {"male": costs["term"], "female": random_expenses(rng)}}
+    costs["endowment"] |= {"after_premiums": {"amount": 8}}
+    return basis | {
+        "mortality": {"by": "Sex", "cases": {"Male": basis["mortality"], "female": smokers}},
+        **sometimes(rng, 0.7, expenses={"by": "product", "cases": costs}),
+    }
+
+
+def with_attributes(rng, policy):
+    def attributes():
+        return {
+            "attributes": {"sex": rng.choice(["male", "MALE", "female"]), "smoker": rng.choice(["yes", "no"])}
+        }
+
+    second = {"second_life": policy["second_life"] | attributes()} if "second_life" in policy else {}
+    return policy | second | sometimes(rng, 0.95, **attributes())
 
 
 def alone(request, row):

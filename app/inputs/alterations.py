@@ -18,8 +18,7 @@ from thiele.core.errors import InputError
 
 MOST_ALTERATIONS = 120
 
-_NOT_TERMS = {"premium", "net_premium", "riders"}
-_NEVER_CLEARED = {"product", "sum_insured"}
+_NOT_TERMS = {"sum_insured", "premium", "net_premium", "riders"}
 
 
 class _Figures(Model):
@@ -49,6 +48,9 @@ NewTerms = create_model(
 )
 
 
+_NO_NEW_TERMS = NewTerms.model_construct()
+
+
 class Alteration(Model):
     """value carried + pay_in − pay_out − charge = the new terms' benefits and costs − their premiums."""
 
@@ -75,7 +77,7 @@ class Alteration(Model):
     def resolve(self, library: Names, pointer: str) -> agreement.Alteration:
         if (self.at is None) == (self.date is None):
             raise InputError(f"{pointer}/at", "Give the time as `at` or as `date`, and only one of them.")
-        new: _Figures = self.set or NewTerms.model_validate({})
+        new: _Figures = self.set or _NO_NEW_TERMS
         for name in ("premium", "net_premium") if self.solve == "premium" else (self.solve,):
             if getattr(new, name, None) is not None:
                 raise InputError(
@@ -87,14 +89,15 @@ class Alteration(Model):
             raise InputError(
                 f"{pointer}/set/net_premium", "This is the net part of `premium`. Give that too."
             )
-        names = sorted(new.model_fields_set - _NOT_TERMS)
-        terms = {name: DEFAULTS[name] for name in names if name not in _NEVER_CLEARED}
+        names = new.model_fields_set - _NOT_TERMS
+        terms = {name: DEFAULTS[name] for name in sorted(names) if name != "product"}
         terms |= resolve_terms(new, names, f"{pointer}/set")
         return agreement.Alteration(
             self.at,
             None if self.date is None else self.date.toordinal(),
             tuple(terms.items()),
             None if new.riders is None else resolve_riders(new.riders, library, f"{pointer}/set/riders"),
+            new.sum_insured,
             new.premium,
             new.net_premium,
             self.solve,

@@ -1,6 +1,6 @@
 """The terms of one cover in a request: what a policy and a rider both have."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Set
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -118,12 +118,12 @@ class CoverTerms(Model):
     extra_premium: ExtraPremium | None = None
 
 
-def resolve_terms(spec: Model, names: Iterable[str], pointer: str) -> dict[str, Any]:
-    """Those of these fields that are not null, as the engine's `Policy` takes them."""
-    given = spec.__dict__
-    terms = {name: given[name] for name in names if given[name] is not None}
-    for name in sorted(terms.keys() & _RESOLVERS):
-        terms[name] = _RESOLVERS[name](terms[name], f"{pointer}/{name}")
+def resolve_terms(spec: Model, names: Set[str], pointer: str) -> dict[str, Any]:
+    """Those of these fields that the request gives, as the engine's `Policy` takes them."""
+    terms = {}
+    for name in sorted(spec.model_fields_set & names):
+        if (given := getattr(spec, name)) is not None:
+            terms[name] = _RESOLVERS[name](given, f"{pointer}/{name}") if name in _RESOLVERS else given
     for to_age, years in _TO_AGE.items():
         if to_age in terms and years in terms:
             raise InputError(f"{pointer}/{to_age}", f"Give `{years}` or `{to_age}`, not both.")

@@ -18,7 +18,7 @@ from thiele.core.vectors import ABSENT
 
 _AGE = "At entry: whole years, unless the `age_rule` is `exact`."
 _ATTRIBUTES = 'What chooses a basis\'s cases, such as `{"sex": "female"}`.'
-_TERMS = (*CoverTerms.model_fields, "premium_frequency", "rating", "attributes", "paid_up_at")
+_TERMS = {*CoverTerms.model_fields, "premium_frequency", "rating", "attributes", "paid_up_at"}
 
 
 class SecondLife(Model):

@@ -16,7 +16,7 @@ from thiele.core.errors import InputError
 MOST_RIDERS = 20
 AMOUNTS = ("sum_insured", "net_premium", "gross_premium")
 
-_TERMS = [name for name in CoverTerms.model_fields if name not in AMOUNTS]
+_TERMS = CoverTerms.model_fields.keys() - {*AMOUNTS}
 
 
 class Rider(CoverTerms):

@@ -8,13 +8,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.portfolio import baseline, exports, memory, simple_books, year_end
+from benchmarks.portfolio import baseline, covers, exports, memory, simple_books, year_end
 from benchmarks.portfolio.figures import TOLERANCE, Run, print_table
 
 PARTS = {
     "reserves": year_end.reserves,
     "analysis": year_end.analysis,
     "whole": year_end.whole,
+    "covers": covers.against_the_plain_book,
     "tariffs": year_end.tariffs,
     "pairs": year_end.pairs,
     "rejected": simple_books.rejected,

@@ -59,7 +59,7 @@ class _Terms(NamedTuple):
     def of(cls, stage: Valuation, at_issue: bool = False) -> "_Terms":
         policy, flows = stage.policy, stage.valued.flows
         premiums = (stage.premiums.at_issue if at_issue else None) or stage.premiums
-        terms = replace(policy, **{name: DEFAULTS[name] for name in _OF_THE_ROW})
+        terms = policy.but(**{name: DEFAULTS[name] for name in _OF_THE_ROW})
         shape = shape_of(terms, int(policy.age), policy.reversion)
         standing = not flows.paying, flows.returned or 0.0
         return cls(
@@ -160,7 +160,7 @@ def _history(plan: Plan, row: dict[str, Any]) -> _History:
         rating = replace(rating, extra_mortality=row["extra_mortality"])
     second: SecondLife | None = row["second_life"] and replace(row["second_life"], age=row["second_life_age"])
     own = {name: row[name] for name in (*_OF_THE_ROW, "age", "paid_up_at")}
-    policy = replace(row["terms"], **own | {"rating": rating, "second_life": second})
+    policy = row["terms"].but(**own | {"rating": rating, "second_life": second})
     agreement = Agreement(policy, row["riders"], row["alterations"], row["issue_date"])
 
     basis: Basis = plan.tariff_named(row["premium_basis"]) or plan.basis_named(row["basis"])

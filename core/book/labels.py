@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from thiele.core.book.distinct import distinct
-from thiele.core.vectors import Figure, Indices, pick
+from thiele.core.vectors import Figure, Indices, choose, pick
 
 _Value = TypeVar("_Value", covariant=True)
 _Result = TypeVar("_Result")
@@ -25,12 +25,17 @@ class Labels(Generic[_Value]):
         """With only the values that these rows have."""
         codes = pick(self.codes, rows)
         if not isinstance(codes, np.ndarray):
-            return self
+            return Labels(0, self.values[codes : codes + 1])
         kinds, examples = distinct([codes], len(codes))
         return Labels(kinds, [self.values[code] for code in codes[examples].tolist()])
 
     def map(self, function: Callable[[_Value], _Result]) -> "Labels[_Result]":
         return Labels(self.codes, [function(value) for value in self.values])
+
+    def overlaid(self, rows: Figure, others: "Labels[Any]") -> "Labels[Any]":
+        """With the values of the `others` in these rows."""
+        codes = choose(rows, others.codes + len(self.values), self.codes)
+        return Labels(codes, [*self.values, *others.values])
 
     def column(self, function: Callable[[_Value], Any]) -> Figure:
         """A number for each row, or the one that all of them have."""

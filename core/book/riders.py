@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from thiele.core.contracts.agreement import Rider
 from thiele.core.contracts.policy import Policy
 from thiele.core.engine.flows import Frequency
 from thiele.core.errors import InputError
-from thiele.core.vectors import Indices, choose, column_of, pick
+from thiele.core.vectors import Indices, any_of, choose, column_of, pick
 
 _NONE: Labels[tuple[Any, ...]] = Labels(0, ((),))
 
@@ -64,23 +64,22 @@ def covers_of(plan: Plan, book: Book, owners: Indices, riders: Labels[Rider | No
     riders = riders.merged(lambda rider: rider and (rider.name, rider.path, *map(id, rider[1:4])))
     faults = Faults(book.size)
 
-    def bases(rider: Rider | None, basis: Any, tariff: Any) -> tuple[Any, Any]:
-        if rider is None:
-            return basis, tariff
-        for own in filter(None, (rider.basis, rider.premium_basis)):
+    def bases(rider: Rider, basis: Any, tariff: Any, rate: float) -> tuple[Any, Any]:
+        for own in () if plan.is_new_business else filter(None, (rider.basis, rider.premium_basis)):
             require_origins(own)
-        return rider.basis or basis, rider.premium_basis or (
-            rider.basis if plan.tariff_named(tariff) else None
-        ) or tariff
+        valuing, pricing = plan.basis_named(basis), plan.tariff_named(tariff)
+        return rider.bases(
+            replace(valuing, interest=rate) if rate == rate and not pricing else valuing, pricing
+        )
 
-    if any(rider and (rider.basis or rider.premium_basis) for rider in riders.values):
-        both = faults.each(bases, riders, book.basis, book.premium_basis, otherwise=(None, None))
-        own_tariff = riders.column(lambda rider: bool(rider and (rider.basis or rider.premium_basis)))
+    if any_of(names_one := riders.column(lambda rider: bool(rider and (rider.basis or rider.premium_basis)))):
+        figures = riders, book.basis, book.premium_basis, book.interest
+        both = faults.each(bases, *figures, otherwise=(None, None), where=names_one)
         book = replace(
             book,
-            basis=both.map(lambda pair: pair[0]).merged(id),
-            premium_basis=both.map(lambda pair: pair[1]).merged(id),
-            interest=choose(own_tariff, np.nan, book.interest),
+            basis=book.basis.overlaid(names_one, both.map(itemgetter(0)).merged(id)),
+            premium_basis=book.premium_basis.overlaid(names_one, both.map(itemgetter(1)).merged(id)),
+            interest=choose(names_one, np.nan, book.interest),
         )
     return Covers(book, faults, owners, riders)
 

@@ -96,10 +96,9 @@ class Rows:
         shares = self.second_lives.map(lambda life: life and life.reversion).merged()
         if not any_of(shaped := by_age | shares.column(lambda share: share is not None)):
             return policies
-        ages = choose(by_age, np.asarray(self.age).astype(np.int32), 0)
+        ages = choose(by_age, np.int32(self.age), 0)
         own = faults.each(shape_of, policies, ages, shares, otherwise=HARMLESS_POLICY, where=shaped)
-        codes = choose(shaped, own.codes + len(policies.values), policies.codes)
-        return Labels(codes, [*policies.values, *own.values]).take(slice(None))
+        return policies.overlaid(shaped, own).take(slice(None))
 
 
 @lru_cache(maxsize=20_000)
@@ -107,6 +106,8 @@ def shape_of(terms: Policy, age: int, reversion: float | None) -> Policy:
     """At the age 0 and for a sum of 1. Equal ones are one object, by which `Shapes` knows them again."""
     second = None if reversion is None else SecondLife(0, "reversionary", reversion=reversion)
     policy = replace(terms, age=age, second_life=second)
+    if policy.years is not None:
+        policy.premium_years(policy.years)  # While an error can still speak of the age.
     return _shared(replace(policy, age=0, term_to_age=None, premium_to_age=None))
 
 

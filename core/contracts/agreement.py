@@ -1,14 +1,13 @@
 """A whole policy: its main cover, its riders, and the alterations made to them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 from thiele.core.basis.basis import Basis
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.contracts.policy import DEFAULTS, Policy
-from thiele.core.errors import FieldPath, InputError, refuse_one
+from thiele.core.errors import Blame, FieldPath, InputError, refuse_one
 
 Unknown = Literal["premium", "sum_insured", "none"]
 Carried = Literal["reserve", "surrender_value"]
@@ -16,8 +15,12 @@ Carried = Literal["reserve", "surrender_value"]
 MAIN = "main"
 """The name of the main cover."""
 
-SHARED = ("age", "entry_year", "attributes", "rating", "second_life", "premium_frequency", "paid_up_at")
+SHARED = (
+    *("age", "entry_year", "attributes", "rating", "second_life"),
+    *("premium_frequency", "premiums_resume", "paid_up_at"),
+)
 """What a rider takes from its policy."""
+shared_terms = attrgetter(*SHARED)
 
 _EITHER = {"term": "term_to_age", "premium_term": "premium_to_age"}
 _EITHER |= {other: one for one, other in _EITHER.items()}
@@ -35,9 +38,8 @@ class Rider(NamedTuple):
     gross_premium: float | None = None
 
     def on(self, main: Policy) -> Policy:
-        shared = {name: getattr(main, name) for name in SHARED}
-        own: dict[str, Any] = {name: getattr(self, name) for name in self._fields[-3:]}
-        policy = replace(self.terms, **shared, **own, premiums_resume=main.premiums_resume)
+        own = dict(zip(self._fields[-3:], self[-3:], strict=True))
+        policy = self.terms.but(**dict(zip(SHARED, shared_terms(main), strict=True)), **own)
         if main.years is not None and (policy.years is None or policy.years > main.years):
             raise outlasts(policy, main.years)
         return policy
@@ -52,12 +54,8 @@ class Rider(NamedTuple):
             path = (*self.path, *path[1:])
         return InputError(path, f"Rider {self.name[:40]!r}: {error.detail}")
 
-    @contextmanager
-    def named_in_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise self.blamed(error) from None
+    def named_in_errors(self) -> Blame:
+        return Blame(self.blamed)
 
 
 def outlasts(rider: Policy, years: int) -> InputError:
@@ -70,13 +68,14 @@ def outlasts(rider: Policy, years: int) -> InputError:
 
 @dataclass(frozen=True, slots=True)
 class Alteration:
-    """Made `at` so many years from entry, or on a `day`. `changes` are new values of a `Policy`'s fields."""
+    """Made `at` so many years from entry, or on a `day`. `changes` are a `Policy`'s other new terms."""
 
     at: float | None = None
     day: int | None = None
     changes: tuple[tuple[str, Any], ...] = ()
     riders: tuple[Rider, ...] | None = None
     """All those in force from then on, where they change."""
+    sum_insured: float | None = None
     premium: float | None = None
     net_premium: float | None = None
     solve: Unknown = "premium"
@@ -109,11 +108,11 @@ class Alteration:
     def applied_to(self, policy: Policy, time: PolicyTime) -> Policy:
         """A new product drops the old terms that it cannot use."""
         changes = dict(self.changes)
-        dropped = [*changes.get("product", policy.product).lacks, "net_premium", "gross_premium"]
+        dropped = [*changes["product"].lacks] if "product" in changes else []
         dropped += [_EITHER[name] for name in changes if name in _EITHER]
         if self.holiday_months is not None:
             changes["premiums_resume"] = time.month + self.holiday_months if self.holiday_months else 0
-        return replace(policy, **{name: DEFAULTS[name] for name in dropped} | changes)
+        return policy.but(**{name: DEFAULTS[name] for name in dropped} | changes) if changes else policy
 
     def blamed(self, error: InputError) -> InputError:
         path = error.path

@@ -19,7 +19,7 @@ from thiele.core.engine.flows import (
     instalment_share,
 )
 from thiele.core.errors import InputError, Notice
-from thiele.core.vectors import Figure, Vector, extended, read_only
+from thiele.core.vectors import Figure, Vector, choose, extended, read_only
 
 SPREADING_YEARS = 5
 
@@ -95,35 +95,46 @@ class Contract:
         timing, (year, month) = self.premium_timing, divmod(self.policy.premiums_resume, 12)
         if not (year or month):
             return Leg({timing: amounts})
-        years = np.arange(self.years)
+        later = amounts.copy()
+        later[: year + (month > 0)] = 0
         if not month:
-            return Leg({timing: amounts * (years >= year)})
-        rest = timing._replace(first_month=month)
-        return Leg({timing: amounts * (years > year), rest: amounts * (years == year)})
+            return Leg({timing: later})
+        return Leg(
+            {timing: later, timing._replace(first_month=month): amounts * (np.arange(self.years) == year)}
+        )
 
     def premiums_due(self) -> Vector:
         """By policy year, the multiple of the yearly premium that is due in it."""
         if not self.policy.premiums_resume:
             return self.premium_multiples
-        year, month = divmod(self.policy.premiums_resume, 12)
-        skipped = PolicyTime(year, month / 12, month).years_paid(self.instalments)
-        due: Vector = self.premium_multiples * np.clip(np.arange(self.years) + 1 - skipped, 0, 1)
+        resumed, due = self._resumed(), self.premium_multiples.copy()
+        due[: int(resumed)] = 0
+        due[int(resumed) : int(resumed) + 1] *= 1 - resumed % 1
         return due
 
     def premiums_before(self, time: PolicyTime) -> Figure:
         """How many yearly premiums have fallen due before then."""
-        if self.has_level_premiums:
-            return np.minimum(time.years_paid(self.instalments), self.premium_years)
-        due, year = np.append(self.premiums_due(), 0.0), np.minimum(time.year, self.years)
-        to_come = np.append(self.premium_multiples, 0.0)[year] * (
-            time.year + 1 - time.years_paid(self.instalments)
-        )
-        return np.cumsum(due)[year] - np.minimum(to_come, due[year])
+        years, resumed = time.years_paid(self.instalments), self._resumed()
+        return self._added_up(choose(years < resumed, resumed, years)) - self._added_up(resumed)
 
     def has_premiums_from(self, time: PolicyTime) -> Figure:
-        if self.has_level_premiums:
-            return time.years_paid(self.instalments) < self.premium_years
-        return self.premiums_before(time) < self.premiums_before(PolicyTime(self.years))
+        years = self.premium_years
+        if self.policy.premium_pattern is not None:
+            years = int(np.flatnonzero(self.premium_multiples)[-1]) + 1
+        return (time.years_paid(self.instalments) < years) & (self._resumed() < years)
+
+    def _resumed(self) -> float:
+        """The years of premiums that fall before the end of a holiday."""
+        if not self.policy.premiums_resume:
+            return 0.0
+        year, month = divmod(self.policy.premiums_resume, 12)
+        return float(PolicyTime(year, month / 12, month).years_paid(self.instalments))
+
+    def _added_up(self, years: Figure) -> Figure:
+        """The multiples of so many years of premiums."""
+        if self.policy.premium_pattern is None:
+            return choose(years < self.premium_years, years, self.premium_years)
+        return np.interp(years, range(self.years + 1), np.append(0.0, self.premium_multiples.cumsum()))
 
     def next_multiple(self, year: int) -> float:
         """Of the premium: the first from that policy year on that is not 0."""

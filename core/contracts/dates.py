@@ -125,7 +125,7 @@ class PolicyTime(NamedTuple):
 
     def years_paid(self, instalments: Figure) -> Figure:
         """Of a yearly premium in so many `instalments`, with 0 for continuous payment."""
-        share = self.instalments_past(instalments) / np.maximum(instalments, 1)
+        share = self.instalments_past(instalments) / (instalments + (instalments == 0))
         return self.year + choose(instalments == 0, self.elapsed, share)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -164,6 +165,10 @@ class Policy:
     def reversion(self) -> float | None:
         return None if self.second_life is None else self.second_life.reversion
 
+    def but(self, **changes: Any) -> "Policy":
+        """As `dataclasses.replace`, in half the time."""
+        return Policy(*(dict(zip(DEFAULTS, _all_fields(self), strict=True)) | changes).values())
+
     def traits(self, attributes: Attributes | None = None) -> Attributes:
         """What chooses a basis's cases: for the first life, or for one with other attributes."""
         return (*(self.attributes if attributes is None else attributes), (PRODUCT, self.product.name))
@@ -214,6 +219,7 @@ class Policy:
 
 
 DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Policy)}
+_all_fields = attrgetter(*DEFAULTS)
 
 
 def died_in_deferral() -> InputError:

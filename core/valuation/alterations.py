@@ -7,10 +7,9 @@ which also takes the money paid in and out.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 
-from thiele.core.contracts.agreement import Alteration, Rider
+from thiele.core.contracts.agreement import Alteration, Rider, shared_terms
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.contracts.policy import LARGEST_AMOUNT, Policy
 from thiele.core.errors import FieldPath, InputError, Notice, too_large
@@ -27,10 +26,11 @@ def alter(
     """Adds a stage to each cover that it changes, and a cover for each new rider."""
     before = covers[0].stages[-1]
     _check_time(alteration, before, time)
-    policy = alteration.applied_to(replace(before.policy, sum_insured=before.sum_insured), time)
+    policy = alteration.applied_to(before.policy, time)
+    sum_insured = before.sum_insured if alteration.sum_insured is None else alteration.sum_insured
     _check_terms(alteration, policy, time)
     main, old_premium = (
-        Equation(before, policy, bases, time, alteration.carry),
+        Equation(before, policy, sum_insured, bases, time, alteration.carry),
         yearly_premiums(covers, time)[1],
     )
     if not main.terms.lasts_to(time):
@@ -61,6 +61,7 @@ def alter(
     covers[0].stages.append(stage)
     if (
         alteration.solve == "none"
+        and main.sum_insured
         and main.is_known
         and abs(left.gross) > FAR * max(main.benefits(), abs(main.value.gross))
     ):
@@ -82,14 +83,22 @@ def _riders_altered(
     covers: list[Cover], alteration: Alteration, policy: Policy, step: int, time: PolicyTime, bases: Bases
 ) -> Iterator[Value]:
     """What each leaves to the main cover."""
-    known = {cover.name: cover for cover in covers[1:]}
-    riders = alteration.riders
+    known, riders = {cover.name: cover for cover in covers[1:]}, alteration.riders
     if riders is None:
-        held = ((cover.rider, cover.stages[-1].sum_insured) for cover in known.values())
+        old = covers[0].stages[-1].policy
+        shares_same = shared_terms(old) == shared_terms(policy) and old.years == policy.years
+
+        def is_touched(stage: Valuation) -> bool:
+            own = stage.payable(time) if alteration.premium == 0 else alteration.carry != "reserve"
+            return bool(stage.sum_insured) and (own or not shares_same)
+
+        known = {name: cover for name, cover in known.items() if is_touched(cover.stages[-1])}
         riders = tuple(
-            rider._replace(sum_insured=sum_insured, net_premium=None, gross_premium=None)
-            for rider, sum_insured in held
-            if rider is not None and sum_insured
+            cover.rider._replace(
+                sum_insured=cover.stages[-1].sum_insured, net_premium=None, gross_premium=None
+            )
+            for cover in known.values()
+            if cover.rider is not None
         )
     for rider in riders:
         cover = known.pop(rider.name, None) or Cover([], rider)
@@ -116,18 +125,17 @@ def _rider_altered(
 ) -> Value:
     before = cover.stages[-1] if cover.stages else None
     stops, is_stated = alteration.premium == 0, alteration.riders is not None
-    if before is not None and not is_stated:
-        old = replace(before.policy, sum_insured=policy.sum_insured, net_premium=None, gross_premium=None)
-        stays = not before.payable(time) if stops else policy == old and alteration.carry == "reserve"
-        if stays and policy.rating == old.rating and policy.attributes == old.attributes:
-            return Value()
     if policy.years is not None and policy.years < time.year + time.elapsed:
         if before is not None and not before.lasts_to(time):
             return Value()
         raise _ended_by(policy, time)
 
-    own = Equation(before, policy, bases, time, alteration.carry)
-    stated = rider.gross_premium if own.terms.premiums.has_gross else rider.net_premium
+    own = Equation(before, policy, rider.sum_insured, bases, time, alteration.carry)
+    stated = rider.gross_premium
+    if stated is not None:
+        own.terms = own.terms._replace(premiums=own.terms.premiums._replace(has_gross=True))
+    elif alteration.is_booked or not own.terms.premiums.has_gross:
+        stated = rider.net_premium
     if not own.terms.lasts_to(time):
         return Value()
     if stops or stated is not None:
@@ -137,8 +145,8 @@ def _rider_altered(
     if stops:
         if alteration.solve == "sum_insured" and not is_stated:
             own.sum_insured = max(own.solved_sum() or 0.0, 0.0)
-    elif stated is None and (alteration.solve != "none" or before is None) and not own.is_balanced():
-        own.premium = max(own.solved_premium() or 0.0, 0.0)
+    elif stated is None and (alteration.solve != "none" or before is None) and own.has_premiums:
+        own.premium = own.premium if own.is_balanced() else max(own.solved_premium() or 0.0, 0.0)
     stage, left = own.stage(step, rider.net_premium)
     cover.stages.append(stage)
     cover.rider = rider
@@ -210,7 +218,7 @@ def _checked(amount: float) -> float:
 
 
 def _cause(alteration: Alteration, term: str, *payments: str) -> FieldPath:
-    if term in dict(alteration.changes) or getattr(alteration, term, None) is not None:
+    if getattr(alteration, term) is not None:
         return *alteration.path, "set", term
     return *alteration.path, next((name for name in payments if getattr(alteration, name)), "solve")
 

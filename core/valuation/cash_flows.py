@@ -31,7 +31,7 @@ def mixed(*parts: tuple[Mix, Figure]) -> Mix:
 def total(mix: Mix, worth: LegValues) -> Figure:
     value = None
     for name, times in mix.items():
-        if any_of(times) and (unit := worth(name)) is not None:
+        if (times if type(times) is float else any_of(times)) and (unit := worth(name)) is not None:
             value = times * unit if value is None else value + times * unit
     return 0.0 if value is None else value
 

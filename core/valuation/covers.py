@@ -1,11 +1,11 @@
 """A cover through its life: the terms that it had, one after another."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 from thiele.core.contracts.agreement import MAIN, Rider
 from thiele.core.contracts.dates import PolicyTime
+from thiele.core.errors import Blame
 from thiele.core.valuation.valuation import AS_ISSUED, Bases, Valuation
 
 
@@ -44,9 +44,11 @@ class Cover:
             if first < (end := min(end, count, stage.valued.rates.years + 1)):
                 yield stage, slice(first, end)
 
-    def named_in_errors(self) -> AbstractContextManager[None]:
-        return nullcontext() if self.rider is None else self.rider.named_in_errors()
+    def named_in_errors(self) -> Blame:
+        return Blame(None if self.rider is None else self.rider.blamed)
 
 
 def bases_of(rider: Rider | None, bases: Bases) -> Bases:
-    return bases if rider is None else Bases(*rider.bases(bases.basis, bases.premium_basis), bases.now)
+    if rider is None or not (rider.basis or rider.premium_basis):
+        return bases
+    return Bases(*rider.bases(bases.basis, bases.premium_basis), bases.now)

@@ -1,12 +1,12 @@
 """One cover's part in an alteration: the value that it carries, and what its new terms need."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from thiele.core.contracts.agreement import Carried
 from thiele.core.contracts.dates import PolicyTime
-from thiele.core.contracts.policy import Policy
+from thiele.core.contracts.policy import DEFAULTS, Policy
 from thiele.core.errors import InputError
 from thiele.core.valuation.cash_flows import CashFlows, Standing, total
 from thiele.core.valuation.pricing import LEAST_MARGIN, Premiums
@@ -15,6 +15,10 @@ from thiele.core.valuation.valuation import Bases, Valuation
 
 # Of the sum insured: less than this is rounding, and no reason to move a premium.
 ROUNDING = 1e-12
+
+_OF_PREMIUMS = ("premium_term", "premium_to_age", "premium_frequency", "premium_pattern", "premiums_resume")
+_premium_terms = attrgetter(*_OF_PREMIUMS)
+_other_terms = attrgetter(*DEFAULTS.keys() - {*_OF_PREMIUMS, "sum_insured", "net_premium", "gross_premium"})
 
 
 class Value(NamedTuple):
@@ -49,18 +53,24 @@ def carried_by(stage: Valuation | None, time: PolicyTime, carry: Carried) -> Val
 class Equation:
     """value = the new terms' future benefits and costs − their future premiums, on the premium basis.
 
-    It starts from the old sum and premium, unless the new `policy` has another sum. What is solved moves from
-    there, so terms that change nothing keep every digit.
+    It starts from this sum and the old premium. What is solved moves from there, so terms that change nothing
+    keep every digit.
     """
 
     def __init__(
-        self, before: Valuation | None, policy: Policy, bases: Bases, time: PolicyTime, carry: Carried
+        self,
+        before: Valuation | None,
+        policy: Policy,
+        sum_insured: float,
+        bases: Bases,
+        time: PolicyTime,
+        carry: Carried,
     ) -> None:
-        self.time, self._before = time, before
+        self.time = time
         in_force = before if before is not None and before.lasts_to(time) else None
         self.value = carried_by(in_force, time, carry)
         self.terms = terms = _terms(before, policy, bases)
-        self.sum_insured, self.premium = policy.sum_insured, float(terms.premiums.charged)
+        self.sum_insured, self.premium = sum_insured, float(terms.premiums.charged)
         self.paid = 0.0 if in_force is None else float(in_force.paid(time))
         self.has_premiums = bool(terms.valued.contract.has_premiums_from(time))
         self._ends_early = in_force is not None and (
@@ -69,6 +79,7 @@ class Equation:
         self._years_paid = float(terms.valued.contract.premiums_before(time))
         self._tariff = terms.tariff and terms.long_tariff()
         self._advance = 0.0
+        self._known: dict[tuple[float, float], float] = {}
         if in_force is not None and in_force.tariff is not None:
             annuity = total({"premiums": in_force.tariff.flows.paying}, in_force.long_tariff().worth(time))
             self._advance = in_force.premiums.recovery * annuity
@@ -128,14 +139,18 @@ class Equation:
                 tariff.worth(self.time),
             )
             annuity = total({"premiums": flows.paying}, worth)
-            spare = self.value.net - total(net_flows(flows, Premiums(net, self.premium)).balance, worth)
+            spare = surplus = self.surplus()
+            if old.has_gross or flows.loadings.stated:
+                spare = self.value.net - total(net_flows(flows, Premiums(net, self.premium)).balance, worth)
             if net_premium is None and old.has_gross and annuity > LEAST_MARGIN:
                 net, spare = net - spare / annuity, 0.0
-            left = Value(self.surplus(), spare)
+            left = Value(surplus, spare)
         recovery = self._advance / annuity if annuity > LEAST_MARGIN else 0.0
-        net = net if self.charged else 0.0
+        if not self.charged:
+            # Past premiums keep their net part, which no reserve from then on holds.
+            net = float(old.net) if self.premium else 0.0
         premiums = Premiums(net, self.premium, old.has_gross, old.at_issue or old, recovery)
-        return terms._replace(premiums=premiums).restated(standing, self.time, step), left
+        return terms.restated(standing, self.time, step, premiums), left
 
     def _standing(self, sum_insured: float, premium: float) -> Standing:
         stopped = (self._ends_early or self.has_premiums) and not (premium and self.has_premiums)
@@ -143,29 +158,36 @@ class Equation:
 
     def _needed(self, sum_insured: float, premium: float) -> float:
         assert self._tariff is not None
-        terms, loadings = self._tariff.flows[:2]
-        flows = CashFlows.of(terms, loadings, self._standing(sum_insured, premium))
-        balance = (gross_flows if loadings.stated else net_flows)(flows, Premiums(premium, premium)).balance
-        return float(total(balance, self._tariff.worth(self.time)))
+        if (needed := self._known.get((sum_insured, premium))) is None:
+            terms, loadings = self._tariff.flows[:2]
+            flows = CashFlows.of(terms, loadings, self._standing(sum_insured, premium))
+            balance = (gross_flows if loadings.stated else net_flows)(
+                flows, Premiums(premium, premium)
+            ).balance
+            needed = self._known[sum_insured, premium] = float(total(balance, self._tariff.worth(self.time)))
+        return needed
 
 
 def _terms(before: Valuation | None, policy: Policy, bases: Bases) -> Valuation:
-    """The new terms with the old premiums. Where only the sum changes, the legs keep their values."""
-    if before is not None and _legs_of(policy) == _legs_of(before.policy):
-        tariff = before.valued if before.tariff is before.valued else before.tariff
-        if before.valued.basis is bases.basis and (
-            tariff is None or tariff.basis is (bases.premium_basis or bases.basis)
-        ):
-            return before
-    valued, tariff, start = bases.along(policy)
-    if before is not None:
-        return Valuation(valued, tariff, start, before.pricing, before.premiums)
-    pricing = (tariff or valued).pricing(unknown=tariff is None)
-    return Valuation(valued, tariff, start, pricing, Premiums(0.0, 0.0, pricing.flows.loadings.stated))
-
-
-def _legs_of(policy: Policy) -> Policy:
-    return replace(policy, sum_insured=1.0, net_premium=None, gross_premium=None)
+    """The new terms with the old premiums. What they leave as it was is not valued again."""
+    if before is None:
+        valued, tariff, start = bases.along(policy)
+        pricing = (tariff or valued).pricing(unknown=tariff is None)
+        return Valuation(valued, tariff, start, pricing, Premiums(0.0, 0.0, pricing.flows.loadings.stated))
+    valued, tariff, start = before[:3]
+    same_bases = valued.basis is bases.basis and (tariff or valued).basis is (
+        bases.premium_basis or bases.basis
+    )
+    if not same_bases or (
+        policy is not before.policy and _other_terms(policy) != _other_terms(before.policy)
+    ):
+        valued, tariff, start = bases.along(policy)
+    elif _premium_terms(policy) == _premium_terms(before.policy):
+        return before
+    else:
+        valued = valued.paid_otherwise(policy)
+        tariff = valued if tariff is before.valued else tariff and tariff.paid_otherwise(policy)
+    return Valuation(valued, tariff, start, before.pricing, before.premiums)
 
 
 def _root(start: float, step: float, rising: Callable[[float], float]) -> float | None:

@@ -1,7 +1,6 @@
 """One policy on one basis: what each of its legs is worth, in each state and at each anniversary."""
 
 import math
-from copy import copy
 
 import numpy as np
 
@@ -51,10 +50,18 @@ class PresentValues:
         other._legs = self._legs
         return other
 
+    def paid_otherwise(self, policy: Policy) -> "PresentValues":
+        """For a policy that differs in its premiums alone, so that the rates and the benefits stay."""
+        other = PresentValues(Contract(policy, self.rates.years), self.basis, self.rates)
+        other._legs["benefits"], other._values["benefits"] = self.unit("benefits"), self.of_leg("benefits")
+        other._rests = {time: (rest, {}) for time, (rest, _) in self._rests.items()}
+        return other
+
     def standing(self, standing: Standing) -> "PresentValues":
         """The same legs in other amounts."""
-        other = copy(self)
-        other.flows = CashFlows.of(self.flows.terms, self.flows.loadings, standing)
+        flows = CashFlows.of(self.flows.terms, self.flows.loadings, standing)
+        other = PresentValues(self.contract, self.basis, self.rates, flows)
+        other._legs, other._values, other._rests = self._legs, self._values, self._rests
         return other
 
     @property
@@ -112,6 +119,10 @@ class PresentValues:
         return known[name]
 
     def worth(self, time: PolicyTime, state: int = ALL_ALIVE) -> LegValues:
+        if not time.elapsed:
+            return lambda name: (
+                None if (values := self.of_leg(name)) is None else values.item(state, time.year)
+            )
         return lambda name: None if (values := self.at(time, name)) is None else values.item(state)
 
     def pricing(self, unknown: bool = False) -> Pricing:

@@ -19,7 +19,10 @@ class ReserveFlows(NamedTuple):
 
     @property
     def balance(self) -> Mix:
-        return mixed((self.benefits, 1.0), (self.costs, 1.0), (self.premiums, -1.0))
+        mix = mixed((self.benefits, 1.0), (self.costs, 1.0)) if self.costs else dict(self.benefits)
+        for name, times in self.premiums.items():
+            mix[name] = mix[name] - times if name in mix else -times
+        return mix
 
 
 def net_flows(flows: CashFlows, premiums: Premiums) -> ReserveFlows:

@@ -14,11 +14,14 @@ from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.valuation.valuation import Valuation
 from thiele.core.valuation.whole import WholePolicy
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Vector
 
 
 class PremiumSplit(NamedTuple):
-    """By policy year. The three premiums add up to the value, at the year's start, of the year's premium."""
+    """By policy year. The three premiums add up to the value, at the year's start, of the year's premium.
+
+    Risk: v·q·(S_t − V_{t+1}). Savings: v·V_{t+1} − V_t, plus any annuity paid. Costs: gross less net.
+    """
 
     sum_at_risk: Vector
     risk_premium: Vector
@@ -26,42 +29,42 @@ class PremiumSplit(NamedTuple):
     cost_premium: Vector | None
 
 
-def premium_split(whole: WholePolicy, net_reserve: Vector) -> PremiumSplit:
-    """Risk: v·q·(S_t − V_{t+1}). Savings: v·V_{t+1} − V_t, plus any annuity paid. Costs: gross less net."""
-    has_gross = whole.premiums.has_gross
-    if whole.is_plain:
-        return _split(whole.main.valued, whole.main.premiums, net_reserve)
-
-    def of_stage(stage: Valuation) -> Vector:
-        *parts, costs = _split(stage.valued, stage.premiums, stage.reserve())
-        return np.array([*parts, np.zeros(stage.valued.rates.years) if costs is None else costs])
-
-    at_risk, risk, savings, costs = whole.total(of_stage)[:, :-1]
-    return PremiumSplit(at_risk, risk, savings, costs if has_gross else None)
+class NetSchedule(NamedTuple):
+    reserves: list[Vector]
+    """V_t of each cover, by state."""
+    split: PremiumSplit
+    terms: dict[str, Vector]
+    """Where they vary: the premium charged in the year from each anniversary, and the main cover's sum."""
 
 
-def varying_terms(whole: WholePolicy) -> dict[str, Vector]:
-    """For each anniversary, the premium charged in the year that follows and the main cover's sum in it."""
-    policy = whole.main.policy
-    if whole.is_plain and policy.premium_pattern is None and policy.benefit_pattern is None:
-        return {}
+def net_schedule(whole: WholePolicy) -> NetSchedule:
+    main = whole.main
+    if whole.is_plain and main.policy.premium_pattern is None and main.policy.benefit_pattern is None:
+        reserve = main.reserve()
+        return NetSchedule([reserve], _split(main.valued, main.premiums, reserve), {})
+    covers = whole.columns(_figures)
+    at_risk, risk, savings, costs, premiums = np.add.reduce(covers)[:5]
+    split = PremiumSplit(
+        at_risk[:-1], risk[:-1], savings[:-1], costs[:-1] if whole.premiums.has_gross else None
+    )
+    return NetSchedule(
+        [cover[6:] for cover in covers], split, {"premium": premiums, "sum_insured": covers[0][5]}
+    )
 
-    def premiums(stage: Valuation) -> Vector:
-        due: Vector = (
-            stage.valued.flows.paying * stage.premiums.charged * stage.valued.contract.premiums_due()
-        )
-        return due
 
-    def sums(stage: Valuation) -> Vector:
-        pattern, deferral, years = (
-            stage.policy.benefit_pattern,
-            stage.policy.deferral,
-            stage.valued.rates.years,
-        )
-        multiples = np.ones(1) if pattern is None else pattern.by_year(years - deferral)
-        return stage.sum_insured * extended(np.append(np.full(deferral, multiples[0]), multiples), years + 1)
-
-    return {"premium": whole.total(premiums), "sum_insured": whole.columns(sums, slice(1))[0]}
+def _figures(stage: Valuation) -> Vector:
+    """A row for each part of the split, the premium and the sum, and then the reserve in each state."""
+    valued, reserve = stage.valued, stage.reserve()
+    figures = np.zeros((6 + len(reserve), valued.rates.years + 1))
+    for row, part in enumerate(_split(valued, stage.premiums, reserve)):
+        if part is not None:
+            figures[row, :-1] = part
+    figures[4, :-1] = valued.flows.paying * stage.premiums.charged * valued.contract.premiums_due()
+    figures[5], figures[6:] = stage.sum_insured, reserve
+    if (pattern := stage.policy.benefit_pattern) is not None:
+        multiples = pattern.by_year(valued.rates.years - stage.policy.deferral)
+        figures[5] *= np.concatenate([multiples[:1]] * stage.policy.deferral + [multiples, multiples[-1:]])
+    return figures
 
 
 def cash_value_schedule(whole: WholePolicy) -> tuple[Vector, Vector]:

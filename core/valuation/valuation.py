@@ -8,6 +8,7 @@ import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.contracts.contract import Contract
 from thiele.core.contracts.dates import ENTRY, PolicyTime
 from thiele.core.contracts.policy import Policy
 from thiele.core.engine.states import ALL_ALIVE
@@ -118,11 +119,13 @@ class Valuation(NamedTuple):
         """The premiums that have fallen due before then."""
         return self.valued.flows.paid(self.premiums.charged, self.valued.contract.premiums_before(time))
 
-    def restated(self, standing: Standing, since: PolicyTime, step: int) -> "Valuation":
+    def restated(
+        self, standing: Standing, since: PolicyTime, step: int, premiums: Premiums | None = None
+    ) -> "Valuation":
         """The same terms from then on, in other amounts."""
         valued = self.valued.standing(standing)
         tariff = valued if self.tariff is self.valued else self.tariff and self.tariff.standing(standing)
-        return self._replace(valued=valued, tariff=tariff, since=since, step=step)
+        return Valuation(valued, tariff, self.start, self.pricing, premiums or self.premiums, since, step)
 
     def mix(self, method: ReserveMethod = "net") -> Mix:
         """The cash flows whose value is the reserve."""
@@ -143,9 +146,7 @@ class Valuation(NamedTuple):
         if tariff.rates.years >= years:
             return tariff
         rates = rates_along(tariff.policy, tariff.basis, horizon=years)
-        longer = PresentValues.of(tariff.policy, tariff.basis, rates)
-        longer.flows = tariff.flows._replace(terms=longer.flows.terms)
-        return longer
+        return PresentValues(Contract(tariff.policy, rates.years), tariff.basis, rates, tariff.flows)
 
     def surrender_values(self, tariff: PresentValues, worth: LegValues, time: PolicyTime) -> Vector:
         """Where `worth` is that of the `tariff` at each `time`."""

@@ -1,7 +1,6 @@
 """A whole policy, valued: each of its covers, under each set of terms that it has had."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.contracts.agreement import Agreement
 from thiele.core.contracts.dates import ENTRY, PolicyTime, after_the_end, last_day
 from thiele.core.contracts.policy import Policy
-from thiele.core.errors import InputError, Notice, Refuse, refuse_one
+from thiele.core.errors import Blame, InputError, Notice, Refuse, refuse_one
 from thiele.core.valuation.alterations import alter
 from thiele.core.valuation.cash_flows import Standing
 from thiele.core.valuation.covers import Cover, bases_of
@@ -72,12 +71,13 @@ class WholePolicy(NamedTuple):
 
     @property
     def notices(self) -> list[Notice]:
-        notices = [notice for stage in self.stages for notice in stage.notices]
-        riders = (cover.rider for cover in self.covers if cover.rider is not None)
-        if self.main.tariff is not self.main.valued and any(
-            one.basis and not one.premium_basis for one in riders
-        ):
-            notices.append(KEEPS_BASIS)
+        notices: list[Notice] = []
+        for cover in self.covers:
+            for stage in cover.stages:
+                notices += stage.notices
+            rider = cover.rider
+            if rider and rider.basis and not rider.premium_basis and self.main.tariff is not self.main.valued:
+                notices.append(KEEPS_BASIS)
         return [*notices, *self.alteration_notices]
 
     def at(self, time: PolicyTime) -> list[Valuation]:
@@ -91,23 +91,19 @@ class WholePolicy(NamedTuple):
         )
         return self._replace(covers=[cover for cover in covers if cover.stages])
 
-    def columns(self, of_stage: Callable[[Valuation], Vector], covers: slice = slice(None)) -> list[Vector]:
+    def columns(self, of_stage: Callable[[Valuation], Vector]) -> list[Vector]:
         """For each cover, figures by anniversary along the last axis, from the terms that then hold.
 
-        No figure anticipates a later alteration. A year's figures get a 0 for the last anniversary.
+        No figure anticipates a later alteration.
         """
         count, columns = self.years + 1, list[Vector]()
-        for cover in self.covers[covers]:
+        for cover in self.covers:
             with cover.named_in_errors():
-                parts = [(of_stage(stage)[..., rows], rows.start) for stage, rows in cover.windows(count)]
+                parts = [(of_stage(stage), rows) for stage, rows in cover.windows(count)]
             columns.append(np.zeros((*(columns[0] if columns else parts[0][0]).shape[:-1], count)))
-            for own, first in parts:
-                columns[-1][..., first : first + own.shape[-1]] = own
+            for own, rows in parts:
+                columns[-1][..., rows] = own[..., rows]
         return columns
-
-    def total(self, of_stage: Callable[[Valuation], Vector]) -> Vector:
-        total: Vector = np.sum(self.columns(of_stage), axis=0)
-        return total
 
     def by_cover(self, method: ReserveMethod = "net") -> list[Vector]:
         """V_t for t = 0 … n, by state."""
@@ -137,7 +133,7 @@ def value_policy(
     for rider in agreement.riders:
         with rider.named_in_errors():
             covers.append(Cover([value_cover(rider.on(policy), bases_of(rider, bases))], rider))
-    if agreement.riders and (own := _less_riders(policy, covers[1:])) != policy:
+    if agreement.riders and (own := _less_riders(policy, covers[1:])) is not policy:
         covers[0] = Cover([value_cover(own, bases)])
     notices: tuple[Notice, ...] = ()
     if agreement.alterations:
@@ -169,7 +165,7 @@ def _less_riders(policy: Policy, riders: list[Cover]) -> Policy:
         if (own := getattr(policy, name := f"{kind}_premium")) is not None:
             stages = (cover.stages[0] for cover in riders)
             priced = sum(stage.premiums.of(kind) for stage in stages if getattr(stage.policy, name) is None)
-            policy = replace(policy, **{name: main_premium(kind, own, priced, refuse_one)})
+            policy = policy.but(**{name: main_premium(kind, own, priced, refuse_one)}) if priced else policy
     return policy
 
 
@@ -188,7 +184,5 @@ def _altered(agreement: Agreement, covers: list[Cover], bases: Bases) -> Iterato
             '"sum_insured", "carry": "surrender_value"}.',
         )
     for step, alteration in enumerate(agreement.alterations):
-        try:
+        with Blame(alteration.blamed):
             yield from alter(covers, alteration, step, alteration.time(agreement.issue_date), bases)
-        except InputError as error:
-            raise alteration.blamed(error) from None

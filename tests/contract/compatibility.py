@@ -55,8 +55,8 @@ class _Comparison:
 
     def schemas(self, before, after, where):
         """Each form of an old request must fit a new form, and each form of a new answer an old one."""
-        pair = before.get("$ref"), after.get("$ref")
-        if all(pair) and pair in self.entered:
+        pair = id(before), id(after)
+        if pair in self.entered:  # Cases hold further cases.
             return []
         self.entered.add(pair)
         found = []

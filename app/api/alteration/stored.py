@@ -6,6 +6,7 @@ from thiele.app.inputs.alterations import Alteration
 from thiele.app.inputs.base import Model
 from thiele.app.inputs.policy import Policy
 from thiele.core.contracts.dates import PolicyTime
+from thiele.core.errors import InputError
 from thiele.core.valuation.alterations import yearly_premiums
 from thiele.core.valuation.valuation import AS_ISSUED, Valuation
 from thiele.core.valuation.whole import WholePolicy
@@ -24,6 +25,9 @@ def with_stop_as_alteration(policy: Policy) -> Policy:
 
 
 def stored_policy(policy: Policy, alteration: Alteration, whole: WholePolicy) -> _Document:
+    if min(whole.main.premiums.net, *(stage.premiums.charged for stage in whole.issued)) < 0:
+        detail = "It pays for more than the cover, which leaves a premium below 0 that cannot be stored."
+        raise InputError("/policy/extra_premium", f"{detail} Give a smaller extra.")
     document = _as_given(policy) | _premiums(whole.main)
     if policy.paid_up_at is None:
         document.pop("paid_up_at", None)

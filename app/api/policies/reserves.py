@@ -1,10 +1,11 @@
 """The request and answer of /v1/reserves."""
 
 from collections.abc import Collection
+from functools import reduce
 from itertools import zip_longest
+from operator import add
 from typing import Annotated, Any, NotRequired
 
-import numpy as np
 from pydantic import Field
 from typing_extensions import TypedDict
 
@@ -17,10 +18,9 @@ from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.valuation.schedule import (
     PremiumSplit,
     cash_value_schedule,
-    premium_split,
+    net_schedule,
     reserve_notices,
     surrender_notices,
-    varying_terms,
 )
 from thiele.core.valuation.whole import WholePolicy
 from thiele.core.vectors import Vector
@@ -88,12 +88,10 @@ def other_reserves(methods: Collection[Method]) -> list[ReserveMethod]:
 
 def reserves_answer(whole: WholePolicy, methods: Collection[Method] = ()) -> ReservesAnswer:
     main, others = whole.main, other_reserves(methods)
-    reserves = {method: whole.by_cover(method) for method in ("net", *others)}
-    totals = {
-        method: parts[0] if len(parts) == 1 else np.sum(parts, axis=0) for method, parts in reserves.items()
-    }
+    net, split, terms = net_schedule(whole)
+    reserves = {"net": net, **{method: whole.by_cover(method) for method in others}}
+    totals = {method: reduce(add, parts) for method, parts in reserves.items()}
     reserve = totals["net"]
-    split = premium_split(whole, reserve)
     columns: dict[str, Vector] = {}
     if split.cost_premium is not None:
         columns["cost_premium"] = split.cost_premium
@@ -105,7 +103,7 @@ def reserves_answer(whole: WholePolicy, methods: Collection[Method] = ()) -> Res
     if "surrender" in methods or (main.tariff and main.tariff.basis.surrender):
         columns["surrender_value"], columns["paid_up_sum"] = cash_value_schedule(whole)
         notices += surrender_notices(main)
-    columns |= varying_terms(whole)
+    columns |= terms
 
     schedule, start = _net_rows(main.policy.age, reserve[ALL_ALIVE], split), whole.start
     if columns:

@@ -1,8 +1,11 @@
 """Seeded requests that mix everything the engine values."""
 
 import random
+from contextlib import suppress
 
 from tests.core.values import reserves, scenarios_of, valuation_of
+from tests.random_terms import random_alterations, random_riders, with_office_terms
+from thiele.core.errors import InputError
 from thiele.core.sensitivity.whole import WholeStudy
 
 TABLES = ("sult", "ch-1968-73-male", "de-1901-10-male", "cso-2017-male", "at-2000-02-female")
@@ -46,7 +49,21 @@ def any_request(seed):
         case 5:
             request |= {"valuation_duration": 2, "premium_basis": dict(basis)}
             basis["interest"] = {"forward": [0.01, 0.03], "origin": "valuation"}
-    return request
+    return _with_covers(chance, request) if seed % 2 else request
+
+
+def _with_covers(chance, request):
+    """The first of some trials that can be valued to the duration 7."""
+    while True:
+        policy = with_office_terms(chance, request["policy"])
+        if chance.random() < 0.4:
+            own = {name: 3 for name in ("net_premium", "gross_premium") if name in policy}
+            policy["riders"] = [rider | own for rider in random_riders(chance, policy)]
+        if chance.random() < 0.5 and "paid_up_at" not in policy:
+            policy["alterations"] = random_alterations(chance, policy)
+        with suppress(InputError):
+            if valued(request | {"policy": policy}).years >= 7:
+                return request | {"policy": policy}
 
 
 def _any_policy(chance):
@@ -81,7 +98,7 @@ def on_changed_basis(request, changes):
     """The request for /v1/reserves that a scenario stands for."""
     changed = request | {"basis": request["basis"] | {"changes": changes}}
     leaves_past = request.get("valuation_duration") and any("origin" in change for change in changes)
-    if leaves_past or "paid_up_at" in request["policy"]:
+    if leaves_past or request["policy"].keys() & {"paid_up_at", "alterations"}:
         changed.setdefault("premium_basis", request["basis"])
     return changed
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.core.values import by_state, net_premium, reserves, single_premium, valuation_of
 from tests.first_principles import TwoLives, random_case
-from thiele.core.valuation.schedule import premium_split
+from thiele.core.valuation.schedule import net_schedule
 
 SULT = {"mortality": "sult", "interest": 0.05}
 TOY = {"mortality": {"min_age": 0, "lx": list(range(100, -1, -10))}, "interest": 0}
@@ -45,7 +45,7 @@ def test_riebesells_whole_life_premiums_are_at_three_and_a_half_percent(referenc
 def test_every_product_against_first_principles(seed):
     basis, policy, ledger = random_case(random.Random(seed))
     valuation, premium = valuation_of(basis, policy), ledger.premium(policy)
-    years, split = policy["deferral"] + policy["term"], premium_split(valuation, by_state(valuation))
+    years, split = policy["deferral"] + policy["term"], net_schedule(valuation).split
     assert valuation.premiums.net == pytest.approx(premium, rel=1e-12, abs=1e-12)
     assert reserves(valuation) == pytest.approx(
         [ledger.reserve(policy, premium, t) for t in range(years + 1)], abs=1e-9

@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from tests.core.values import by_state, valuation_of
+from tests.core.values import valuation_of
 from tests.first_principles import Ledger
 from thiele.core.valuation.risk import policy_risk
-from thiele.core.valuation.schedule import premium_split
+from thiele.core.valuation.schedule import net_schedule
 
 Q = [0.05, 0.1, 0.2, 0.3, 0.4]
 BASIS = {"mortality": {"min_age": 60, "qx": Q}, "interest": 0.1}
@@ -41,7 +41,7 @@ def test_yearly_payments(status):
 
 def test_hattendorffs_formula_by_year():
     valuation = valuation_of(BASIS, POLICY)
-    at_risk = premium_split(valuation, by_state(valuation)).sum_at_risk
+    at_risk = net_schedule(valuation).split.sum_at_risk
     alive = Ledger(Q, []).alive
     expected = [1.1 ** (-2 * t - 2) * alive(t + 1) * Q[t] * at_risk[t] ** 2 for t in range(5)]
     assert risk(BASIS, POLICY).variance_by_year == pytest.approx(expected)

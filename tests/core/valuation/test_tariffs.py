@@ -3,13 +3,13 @@
 import pytest
 
 from tests.core.valuation.tariffs import LEDGER, PLAIN, POLICY, SHORT, TARIFF
-from tests.core.values import by_state, reserves, valuation_of
-from thiele.core.valuation.billing import rounded
-from thiele.core.valuation.schedule import cash_value_schedule, premium_split
+from tests.core.values import reserves, valuation_of
+from thiele.core.valuation.instalments import rounded
+from thiele.core.valuation.schedule import cash_value_schedule, net_schedule
 
 
 def split_of(valuation):
-    return premium_split(valuation, by_state(valuation))
+    return net_schedule(valuation).split
 
 
 def cash_values(valuation):

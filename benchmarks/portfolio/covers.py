@@ -1,0 +1,96 @@
+"""The year-end with riders on a tenth of its rows and an alteration on a hundredth, against it without."""
+
+import json
+import random
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from benchmarks.portfolio import books
+from benchmarks.portfolio.figures import Figure, Run, in_turns, require_equal
+from benchmarks.portfolio.uploads import CSV, Upload, warm_server
+from tests.made_up_rows import year_end_request
+from thiele.app.books.made_up import MadeUpBook, write_csv
+
+RIDERS_IN, ALTERED_IN = 10, 100
+
+_Row = dict[str, Any]
+
+
+def against_the_plain_book(run: Run) -> Iterator[Figure]:
+    plain, covered = books.csv_file(run.folder, "year_end", run.size), run.folder / "covers.csv"
+    samples = write_book(covered, run.size)
+    with warm_server(run.folder) as server:
+        results = pyarrow.csv.read_csv(Upload(server, covered, books.RESERVES, CSV).finished(run.size))
+        for row in samples:
+            single = (
+                server.client.post("/v1/policy-value", json=year_end_request(row)).raise_for_status().json()
+            )
+            expected = {name: single[name] for name in ("net_reserve", "gross_reserve", "zillmer_reserve")}
+            (result,) = results.slice(int(row["id"]) - 1, 1).to_pylist()
+            require_equal(f"Policy {row['id']}", result, expected, row["sum_insured"])
+        without, with_them = in_turns(
+            run.rounds,
+            lambda: Upload(server, plain, books.RESERVES).finished(run.size),
+            lambda: Upload(server, covered, books.RESERVES).finished(run.size),
+        )
+    behind = f"{with_them.seconds:.1f} s and {without.seconds:.1f} s; {len(samples)} rows checked singly"
+    yield Figure("With riders and alterations", with_them.seconds / without.seconds, "times as long", behind)
+
+
+def write_book(path: Path, size: int) -> list[_Row]:
+    """Gives some of the rows that have riders or an alteration."""
+    chance, samples, book = random.Random(1), [], MadeUpBook("year_end")
+
+    def with_covers(batch: pa.RecordBatch) -> pa.RecordBatch:
+        rows = batch.to_pylist()
+        fit = [row for row in rows if _takes_more_cover(row)]
+        for row in chance.sample(fit, len(rows) // RIDERS_IN):
+            row["riders"] = _riders(chance, row)
+        for row in chance.sample(fit, len(rows) // ALTERED_IN):
+            row["alterations"] = [_alteration(chance, row)]
+        for name in ("riders", "alterations"):
+            samples.extend([row for row in fit if name in row][:5])
+            cells = pa.array([json.dumps(row[name]) if name in row else None for row in rows], pa.string())
+            batch = batch.append_column(
+                name, pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
+            )
+        return batch
+
+    names = [*next(book.batches(0, 1)).schema.names, "riders", "alterations"]
+    write_csv(path, names, map(with_covers, book.batches(0, size)))
+    return samples
+
+
+def _takes_more_cover(row: _Row) -> bool:
+    is_paying = row["paid_up_at"] is None and row["state"] is None and (row["premium_term"] or 10) >= 10
+    return row["product"] in ("endowment", "term") and row["term"] >= 10 and is_paying
+
+
+def _riders(chance: random.Random, row: _Row) -> list[_Row]:
+    """Term cover, and for every third policy a family income too. Each has a sum of its own."""
+    riders = [
+        {"name": "extra cover", "product": "term", "term": min(chance.choice((10, 20, 40)), row["term"])}
+    ]
+    if chance.random() < 1 / 3:
+        income = {"name": "family income", "product": "term", "benefit_pattern": {"loan_rate": 0.02}}
+        riders.append(income | {"term": row["term"]})
+    return [rider | {"sum_insured": chance.randint(5000, 500_000)} for rider in riders]
+
+
+def _alteration(chance: random.Random, row: _Row) -> _Row:
+    """On a day of its own, and still to be solved."""
+    kinds = (
+        {"set": {"sum_insured": round(row["sum_insured"] * chance.uniform(1.1, 2))}},
+        {"holiday_years": 1},
+        {"set": {"premium": 0}, "solve": "sum_insured", "carry": "surrender_value"},
+    )
+    return {
+        "date": (row["issue_date"] + timedelta(chance.randint(30, 1800))).isoformat(),
+        **chance.choice(kinds),
+    }
