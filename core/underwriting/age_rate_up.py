@@ -1,21 +1,24 @@
-"""The age rate-up: the older standard life whose premium is nearest to the rated one."""
+"""The age rate-up: the rated lives as standard ones, so much older that they pay the rated premium.
 
-from contextlib import suppress
+The contract keeps its years, also where an age at which it ends has set them.
+"""
+
+from collections.abc import Sequence
 from itertools import compress
 from typing import NamedTuple
 
-import numpy as np
-
 from thiele.core.basis.assumptions import death_rates
-from thiele.core.basis.basis import Basis
-from thiele.core.basis.mortality import Life
-from thiele.core.basis.table import OLDEST_AGE, Table
+from thiele.core.basis.mortality import Life, Mortality
+from thiele.core.basis.table import OLDEST_AGE
+from thiele.core.contracts.policy import Policy, until_last_death
+from thiele.core.engine.rates import Rates
 from thiele.core.errors import InputError
-from thiele.core.underwriting.case import Case
+from thiele.core.underwriting.application import Application
+from thiele.core.underwriting.case import Case, rated_life
+from thiele.core.underwriting.entry_ages import by_entry_age, plain_table
 from thiele.core.underwriting.variants import net_premiums
 from thiele.core.valuation.along import life_of
-from thiele.core.valuation.present_values import PresentValues
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Figure, Vector
 
 # Premiums can fall with age up to about 30. Few ratings are worth more than 15 years.
 _END_OF_YOUTH = 30
@@ -23,83 +26,117 @@ _USUAL_YEARS = 15
 _ROUNDING = 1e-13
 
 
-class AgeRateUp(NamedTuple):
+class Older(NamedTuple):
     years: int
     premium: float
-    """The standard net premium of a life that much older."""
-    falls_short: bool
-    """Whether no age on the table has a premium as high as the rated one."""
+    """The standard net premium of lives that much older."""
+    covers_risk: bool
+    gross_premium: float | None
+    """None without expenses, and where no premium would meet them."""
+    gross_covers_risk: bool
 
 
-def age_rate_up(case: Case) -> AgeRateUp:
+class AgeRateUp(NamedTuple):
+    nearest: Older
+    sufficient: Older | None
+    """The youngest whose premium covers the risk, if there is one."""
+
+
+def age_rate_up(application: Application) -> AgeRateUp:
     """The usual ages are tried first, and all the others unless the premium has passed the rated one by then.
 
-    Younger ages count only as far as the rating's own age shift. Of equally near ages, the youngest wins.
+    Younger ages count only as far as a rating's own age shift. Of equally near ages, the youngest wins.
     """
-    age, standard, target = int(case.standard.policy.age), case.premiums.net, case.rated_premiums.net
-    template = case.rated if case.years > case.standard.rates.years else case.standard
-    youngest = age + min(case.rating.age_shift, 0)
-    ages, premiums = _premiums(template, range(youngest, max(age, _END_OF_YOUTH) + _USUAL_YEARS + 1))
-    if not min(standard, premiums[-1]) <= target <= max(standard, premiums[-1]):
-        ages, premiums = _premiums(template, range(youngest, OLDEST_AGE + 1))
+    cases, ratings, lives = application.cases, application.ratings, application.ratings.rated_lives
+    ages = [_life(cases[0].standard.policy, life)[0].age for life in lives]
+    standard = sum([case.premiums.net for case in cases])
+    target = sum([case.rated_premiums.net for case in cases])
+    least = min([0, *[ratings[life].age_shift for life in lives]])
+    shifts, premiums, covering = _tried(
+        cases, range(least, max(_END_OF_YOUTH - min(ages), 0) + _USUAL_YEARS + 1)
+    )
+    if not (min(standard, premiums[-1]) <= target <= max(standard, premiums[-1]) and any(covering)):
+        shifts, premiums, covering = _tried(cases, range(least, OLDEST_AGE + 1 - max(ages)))
 
     distances = [abs(premium - target) for premium in premiums]
-    nearest = distances.index(min(distances))
-    falls_short = max(standard, *premiums) < target * (1 - _ROUNDING)
-    if distances[nearest] >= abs(standard - target) - _ROUNDING * target:
-        return AgeRateUp(0, standard, falls_short)
-    return AgeRateUp(ages[nearest] - age, premiums[nearest], falls_short)
+    place = distances.index(min(distances))
+    if distances[place] >= abs(standard - target) - _ROUNDING * target:
+        place = shifts.index(0)
+        premiums[place] = standard
+    nearest = _older(application, shifts[place], premiums[place], covering[place])
+    if not any(covering):
+        return AgeRateUp(nearest, None)
+    first = covering.index(True)
+    return AgeRateUp(
+        nearest, nearest if first == place else _older(application, shifts[first], premiums[first], True)
+    )
 
 
-def _premiums(template: PresentValues, ages: range) -> tuple[list[int], list[float]]:
-    """Those of the ages at which the contract fits the table, and their standard net premiums."""
-    q, lengths = by_entry_age(template.basis, template.policy.entry_year, ages, template.rates.years)
-    premiums = net_premiums(template, q).tolist()
-    needed = _years_needed(template)
-    fitting = [length >= needed for length in lengths]
-    return list(compress(ages, fitting)), list(compress(premiums, fitting))
+def is_quick(application: Application) -> bool:
+    """Whether each rated life's rates at all ages can be read at once."""
+    return all(
+        plain_table(case.standard.basis, *_life(case.standard.policy, life))
+        for case in application.cases
+        for life in application.ratings.rated_lives
+    )
 
 
-def _years_needed(template: PresentValues) -> int:
-    """Of the first life's table. A second life who can see the contract out makes up for a short one."""
-    policy, second = template.policy, template.policy.second_life
+def _tried(cases: list[Case], shifts: range) -> tuple[list[int], list[float], list[bool]]:
+    """The shifts at which all covers fit their tables, their net premiums, and which cover the risk."""
+    premiums, fitting = zip(*[_premiums(case, shifts) for case in cases], strict=True)
+    fits = fitting[0] if len(cases) == 1 else list(map(all, zip(*fitting, strict=True)))
+    whole, covering = sum(premiums[1:], premiums[0]).tolist(), _covers_risk(cases, premiums, "net").tolist()
+    return list(compress(shifts, fits)), list(compress(whole, fits)), list(compress(covering, fits))
+
+
+def _covers_risk(cases: list[Case], premiums: Sequence[Figure], kind: str) -> Figure:
+    """The premium is at least the rated one, and so is its value: covers may be paid for different terms."""
+    rated = [case.rated_premiums.of(kind) for case in cases]
+    margins = [own - (due - _ROUNDING * abs(due)) for own, due in zip(premiums, rated, strict=True)]
+    if len(cases) == 1:
+        return margins[0] >= 0
+    value = sum(margin * case.rated.at_entry("premiums") for margin, case in zip(margins, cases, strict=True))
+    return (sum(margins) >= 0) & (value >= 0)
+
+
+def _older(application: Application, years: int, premium: float, covers_risk: bool) -> Older:
+    cases = application.cases
+    if not any(case.premiums.has_gross for case in cases):
+        return Older(years, premium, covers_risk, None, False)
+    ratings = application.ratings.rated_up(years)
+    try:
+        charged = [rated_life(case.standard, ratings).premiums().charged for case in cases]
+    except InputError:
+        return Older(years, premium, covers_risk, None, False)
+    return Older(years, premium, covers_risk, sum(charged), bool(_covers_risk(cases, charged, "gross")))
+
+
+def _premiums(case: Case, shifts: range) -> tuple[Vector, list[bool]]:
+    """For each shift, the standard net premium and whether the contract fits the table."""
+    template = case.rated if case.years > case.standard.rates.years else case.standard
+    policy, basis, rates = template.policy, template.basis, template.rates
+    lives, lengths = rates.lives, []
+    for place in case.ratings.rated_lives:
+        life, own = _life(policy, place)
+        ages = range(life.age + shifts.start, life.age + shifts.stop)
+        q, own_lengths = by_entry_age(basis, life, ages, rates.years, own)
+        lives = lives.with_life(place, q)
+        lengths.append(own_lengths)
     needed = policy.years or max(policy.deferral + 1, policy.premium_term or 1)
-    if second is None or second.status == "joint":
-        return needed
-    life = life_of(policy, "second")
-    return 1 if len(death_rates(template.basis, life, own_mortality=second.mortality).q) >= needed else needed
+    if not until_last_death(policy.second_life):
+        shortest = lengths[0] if len(lengths) == 1 else map(min, *lengths)
+        fitting = [length >= needed for length in shortest]
+    else:
+        # A life who can see the contract out makes up for the other's short table.
+        others = [_life(policy, place) for place in (0, 1) if place not in case.ratings.rated_lives]
+        kept = [len(death_rates(basis, life, own_mortality=own).q) for life, own in others]
+        fitting = [all(each) and max(*each, *kept) >= needed for each in zip(*lengths, strict=True)]
+    fitting[shifts.index(0)] = True
+    return net_premiums(template, Rates(lives, rates.steps, rates.rule)), fitting
 
 
-def plain_table(basis: Basis) -> Table | None:
-    """The table, if the basis has one and leaves it as it is. Any other basis is read age by age."""
-    return basis.mortality if isinstance(basis.mortality, Table) and not basis.changes else None
-
-
-def by_entry_age(basis: Basis, entry_year: int | None, ages: range, years: int) -> tuple[Vector, list[int]]:
-    """For each age a row of q, and its years up to and with the closing 1: 0 if the basis has no rates.
-
-    Past that 1 a row means nothing.
-    """
-    if (table := plain_table(basis)) is not None:
-        return _on_table(table, ages, years)
-    q, lengths = np.ones((len(ages), years)), [0] * len(ages)
-    for row, age in enumerate(ages):
-        with suppress(InputError):
-            rates = death_rates(basis, Life(age, entry_year)).q
-            q[row, : len(rates)], lengths[row] = rates[:years], len(rates)
-    return q, lengths
-
-
-def _on_table(table: Table, ages: range, years: int) -> tuple[Vector, list[int]]:
-    first, last, select = table.min_age, table.max_age, table.select
-    by_age = np.ones(max(ages.stop, OLDEST_AGE) + years)
-    by_age[first : last + 1] = table.qx
-    q = by_age[np.arange(ages.start, ages.stop)[:, None] + np.arange(years)]
-    end = last + (2 if table.qx[-1] < 1 else 1)
-    lengths = [end - age if first <= age <= last else 0 for age in ages]
-    if select is not None:
-        for age in range(max(ages.start, select.min_age), min(ages.stop, select.max_age + 1)):
-            row, rates = age - ages.start, select.qx[age - select.min_age]
-            q[row, : len(rates)] = rates[:years]
-            lengths[row] = len(rates) if rates[-1] == 1 else max(end - age, len(rates) + 1)
-    return q, lengths
+def _life(policy: Policy, place: int) -> tuple[Life, Mortality | None]:
+    """With its own mortality, if it has one."""
+    if place and policy.second_life is not None:
+        return life_of(policy, "second"), policy.second_life.mortality
+    return life_of(policy), None

@@ -1,38 +1,35 @@
-"""One policy for a standard and for a rated life, and what the rating costs the insurer in each year."""
+"""One cover for standard and for rated lives, and what the ratings cost the insurer in each year."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from thiele.core.basis.assumptions import death_rates
-from thiele.core.basis.basis import Basis
+from thiele.core.contracts.agreement import MAIN, Rider
 from thiele.core.contracts.policy import Policy
-from thiele.core.contracts.rating import Rating
-from thiele.core.engine.rates import over_states
-from thiele.core.errors import FieldPath, InputError
-from thiele.core.underwriting.variants import with_first_life
-from thiele.core.valuation.along import life_of, rates_along
+from thiele.core.engine.rates import Rates, over_states
+from thiele.core.errors import InputError
+from thiele.core.underwriting.ratings import Ratings
+from thiele.core.valuation.along import rates_along
 from thiele.core.valuation.cash_flows import CashFlows
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.valuation.reserves import ReserveFlows, net_flows
+from thiele.core.valuation.valuation import Bases
 from thiele.core.vectors import Vector
 
 FlowsOf = Callable[[CashFlows, Premiums], ReserveFlows]
 
-_SET_BY_THE_OFFER = ("rating", "lien", "extra_premium", "net_premium", "gross_premium", "paid_up_at")
-
 
 class Case:
-    def __init__(self, policy: Policy, basis: Basis, rating: Rating) -> None:
-        self.rating, self.standard = rating, standard_life(policy, basis)
-        self.rated = rated_life(self.standard, rating)
-        self.life = shifted = death_rates(basis, life_of(policy))
-        """The first life as a standard one. Its q and `rated_q` run from entry to the table's end."""
-        if rating.age_shift:
-            shifted = death_rates(basis, life_of(replace(policy, rating=rating)))
-        self.rated_q = rating.rated(shifted.q)
+    """`standard` and `rated` are on the tariff."""
+
+    def __init__(self, policy: Policy, bases: Bases, ratings: Ratings, rider: Rider | None = None) -> None:
+        self.ratings, self.bases, self.rider = ratings, bases, rider
+        self.name, self.covers_death = MAIN if rider is None else rider.name, policy.product.covers_death
+        is_charged = rider is None or self.covers_death
+        self.flat_extras = (ratings.first.flat_extras + ratings.second.flat_extras) * is_charged
+        self.standard = PresentValues.of(policy, bases.premium_basis or bases.basis)
+        self.rated = rated_life(self.standard, ratings)
         self.premiums, self.rated_premiums = self.standard.premiums(), self.rated.premiums()
         self.years = self.rated.rates.years
         self.survival = self.rated.rates.reached()[:, :-1]
@@ -71,36 +68,20 @@ class Case:
         in_force = over_states(self.survival)
         return np.divide(self.at_entry(payments), in_force, out=np.zeros(self.years), where=in_force > 0)
 
-
-def standard_life(policy: Policy, basis: Basis) -> PresentValues:
-    if not policy.product.covers_death:
-        raise InputError(
-            ("policy", "product"),
-            f"`{policy.product.name}` has no death benefit, so there is no extra risk to pay for. "
-            "For its price on a rated life, send the policy with its `rating` to /v1/premium.",
-        )
-    for name in _SET_BY_THE_OFFER:
-        if getattr(policy, name) is not None:
-            raise InputError(
-                ("policy", name),
-                f"Give the policy as a standard life would get it at entry, without `{name}`."
-                + (" A quote takes `rating` beside `policy`." if name == "rating" else ""),
-            )
-    return PresentValues.of(policy, basis)
+    def at_most(self, years: int) -> int:
+        """So many years, or the contract's if those are fewer."""
+        return min(years, self.standard.policy.years or years)
 
 
-def rated_life(standard: PresentValues, rating: Rating) -> PresentValues:
-    """The standard policy on the rated life's rates."""
+def rated_life(standard: PresentValues, ratings: Ratings) -> PresentValues:
+    """The standard policy on the rated lives' rates."""
     policy, basis, rates = standard.policy, standard.basis, standard.rates
-    if not rating.age_shift:
-        return standard.on(with_first_life(rates, rating.rated(rates.lives.q[0])))
+    if not (ratings.first.age_shift or ratings.second.age_shift):
+        q = tuple([rating.rated(own) for rating, own in zip(ratings, rates.lives.q, strict=False)])
+        return standard.on(Rates(rates.lives._replace(q=q), rates.steps, rates.rule))
     try:
-        return PresentValues.of(policy, basis, rates_along(replace(policy, rating=rating), basis))
+        return PresentValues.of(policy, basis, rates_along(ratings.on(policy), basis))
     except InputError as error:
-        raise InputError(("rating", "age_shift"), f"At the shifted age: {error.detail}") from None
-
-
-def within_contract(years: int, policy: Policy, path: FieldPath) -> int:
-    if policy.years is not None and years > policy.years:
-        raise InputError(path, f"{years} years outlast the contract. Give at most {policy.years}.")
-    return years
+        is_first = ratings.first.age_shift and "second_life" not in error.path
+        life = () if is_first else ("policy", "second_life")
+        raise InputError((*life, "rating", "age_shift"), f"At the shifted age: {error.detail}") from None

@@ -1,6 +1,5 @@
 """Extra premiums: single, level, and varying by year."""
 
-from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -20,20 +19,19 @@ class NetExtras(NamedTuple):
     single: float
     """L = Σ E′_t·loss_t, due at entry."""
     level: float
-    """L/ä′_k."""
+    """L/ä′_k. As a part of the premium it follows that one's pattern, and is for a multiple of 1."""
     varying: Vector | None
-    """Each year's loss as a yearly amount, which keeps the standard reserves."""
+    """Each year's loss as a yearly amount, which keeps the standard reserves.
+
+    A cover without a death benefit can state no such extra, and has its level one here.
+    """
 
 
 class GrossExtras(NamedTuple):
     """Each bears the costs charged on premiums, and is None where those would take all of it."""
 
-    loss: float
-    """L with the costs that the rated life's premiums no longer recover."""
     single: float | None
     level: float | None
-    level_yield: float
-    """What a level extra of 1 is worth at entry, after its costs."""
     varying: Vector | None
 
 
@@ -42,29 +40,42 @@ def net_extras(case: Case, years: int) -> NetExtras:
     if is_part_of_premium(case.rated, years):
         level = case.rated_premiums.net - case.premiums.net
     else:
-        level = loss / _level_yield(case, years, None)
+        level = loss / _level_yield(case, years, None, as_premium=False)
+    if not case.covers_death:
+        return NetExtras(loss, level, level * case.rated.contract.premium_multiples)
     if case.rated.policy.paying_frequency == 1:
         return NetExtras(loss, level, case.per_policy(case.losses))
     return NetExtras(loss, level, _varying(case, case.losses, _collected(case)))
 
 
-def gross_extras(case: Case, expenses: Expenses, years: int) -> GrossExtras:
+def gross_extras(case: Case, expenses: Expenses, years: int) -> tuple[GrossExtras, float, float]:
+    """With L, now also of the costs left unpaid, and the value of a level extra of 1 after its own costs."""
     losses, first = case.reserves_and_losses(gross_flows)[1], expenses.first_year
-    loss, level_yield = case.total_at_entry(losses), _level_yield(case, years, expenses)
+    loss = case.total_at_entry(losses)
+    level_yield = _level_yield(case, years, expenses, is_part_of_premium(case.rated, years))
+    single = _paying_for(loss, 1 - first.of_premium - first.of_premium_sum)
+    level = _paying_for(loss, level_yield)
+    if case.covers_death:
+        varying = _gross_varying(case, losses, expenses)
+    else:
+        varying = None if level is None else level * case.rated.contract.premium_multiples
+    return GrossExtras(single, level, varying), loss, level_yield
+
+
+def _gross_varying(case: Case, losses: Vector, expenses: Expenses) -> Vector | None:
     kept = _collected(case) * (1 - expenses.renewal.of_premium)
     kept[0] = 1.0
-    varying = _varying(case, losses, kept)
-    if varying is not None:
-        # The first year's extra also meets the charge on the sum of the later ones.
-        on_later = first.of_premium_sum * varying[1 : first.premium_sum_years].sum()
-        first_year = _paying_for(varying[0] + on_later, _level_yield(case, 1, expenses, returned=False))
-        varying = None if first_year is None else np.append(first_year, varying[1:])
-    single = _paying_for(loss, 1 - first.of_premium - first.of_premium_sum)
-    return GrossExtras(loss, single, _paying_for(loss, level_yield), level_yield, varying)
+    if (varying := _varying(case, losses, kept)) is None:
+        return None
+    # The first year's extra also meets the charge on the sum of the later ones.
+    first = expenses.first_year
+    on_later = first.of_premium_sum * varying[1 : first.premium_sum_years].sum()
+    first_year = _paying_for(varying[0] + on_later, _level_yield(case, 1, expenses, as_premium=False))
+    return None if first_year is None else np.append(first_year, varying[1:])
 
 
 def is_part_of_premium(valued: PresentValues, years: int) -> bool:
-    """An extra for the premium term makes one level premium with it, and is returned where that is."""
+    """An extra for the premium term makes one premium with it, and is returned where that is."""
     return min(years, valued.rates.years) == valued.contract.premium_years
 
 
@@ -80,16 +91,19 @@ def _collected(case: Case) -> Vector:
     return case.per_policy(case.rated.rates.payments(extra_flows(case.rated, None)))
 
 
-def _level_yield(case: Case, years: int, expenses: Expenses | None, returned: bool = True) -> float:
-    rated, extra = case.rated, extra_flows(case.rated, years)
+def _level_yield(case: Case, years: int, expenses: Expenses | None, as_premium: bool) -> float:
+    """One that is paid `as_premium` follows its pattern, and is returned with it."""
+    rated = case.rated
+    extra = rated.leg({"premiums": 1.0}) if as_premium else extra_flows(rated, years)
     value = case.total_at_entry(rated.rates.payments(extra))
     if expenses is not None:
         loadings = Loadings.of(expenses)
-        premium_sum = loadings.first_year.counted_years(min(years, case.years))
+        counted = loadings.first_year.counted_years(min(years, case.years))
+        premium_sum = rated.flows.terms.premium_sum if as_premium else counted
         costs = loadings.on_premiums("premiums", "first_premiums", premium_sum)
         first_year = case.total_at_entry(rated.rates.payments(extra.first_year()))
         value -= costs["premiums"] * value + costs["first_premiums"] * first_year + costs["issue"]
-    if returned and is_part_of_premium(rated, years):
+    if as_premium:
         value -= rated.at_entry("refunds") or 0.0
     return value
 
@@ -116,14 +130,16 @@ class Payments(NamedTuple):
 
 
 def payments(case: Case, premium: float, extras: NetExtras | GrossExtras, extra_years: int) -> Payments:
-    years, paying_years = case.years, case.rated.contract.premium_years
-    totals = premiums = [premium] * paying_years + [0.0] * (years - paying_years)
+    years, multiples = case.years, case.rated.contract.premium_multiples
+    totals = premiums = premium * multiples
     flat_extras, level, varying = [0.0] * years, None, None
-    if flat := case.rating.flat_extras:
-        flat_extras = (stacked(flat, years) * case.standard.policy.sum_insured).tolist()
-        totals = list(map(add, premiums, flat_extras))
+    if case.flat_extras:
+        flat = stacked(case.flat_extras, years) * case.standard.policy.sum_insured
+        totals, flat_extras = premiums + flat, flat.tolist()
     if extras.level is not None:
-        level = [total + extras.level for total in totals[:extra_years]] + totals[extra_years:]
+        paying = multiples if is_part_of_premium(case.rated, extra_years) else first_years(extra_years, years)
+        level = (totals + extras.level * paying).tolist()
     if extras.varying is not None:
-        varying = list(map(add, totals, extras.varying.tolist()))
-    return Payments(premiums, flat_extras, totals, level, varying)
+        varying = (totals + extras.varying).tolist()
+    with_lien = totals.tolist() if case.covers_death or level is None else level
+    return Payments(premiums.tolist(), flat_extras, with_lien, level, varying)

@@ -1,7 +1,7 @@
 """The rating behind an offer."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,16 +11,22 @@ from thiele.core.contracts.rating import HIGHEST_EXTRA_MORTALITY, Lien, Rating
 from thiele.core.engine.flows import Leg
 from thiele.core.engine.rates import Rates
 from thiele.core.roots import root
+from thiele.core.underwriting.application import Application
+from thiele.core.underwriting.case import Case
 from thiele.core.underwriting.extras import extra_flows, is_part_of_premium
 from thiele.core.underwriting.liens import withheld
 from thiele.core.underwriting.variants import net_premiums, with_first_life
-from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.reserves import net_flows
 from thiele.core.vectors import Vector
 
 # The search runs a hair past the highest rating, so that rounding cannot hide that one.
 _RATINGS = np.append(0.0, np.geomspace(1e-3, HIGHEST_EXTRA_MORTALITY * (1 + 1e-9), 160))
 _ZOOMS = 4
+_ROUNDING = 1e-11
+_HUGE = 1e200
+
+_Part = tuple[Case, Callable[[Rates], Vector]]
+"""A cover, and what it asks of the offer on each variant of its rates."""
 
 
 class LevelExtra(NamedTuple):
@@ -29,68 +35,120 @@ class LevelExtra(NamedTuple):
 
 
 def implied_ratings(
-    standard: PresentValues, offer: Lien | LevelExtra, grading_years: int | None
+    application: Application, offer: Lien | LevelExtra, grading_years: int | None
 ) -> list[float]:
-    """The two smallest α₀, up to the highest rating, at which the offer leaves neither gain nor loss.
+    """The first life's two smallest α₀, up to the highest rating, at which the offer leaves no gain or loss.
 
-    There can be none, or more than one: a heavier rating also lets a lien withhold more.
+    There can be none, or more than one: a heavier rating also lets a lien withhold more. The offer pays for
+    the second life's rating too.
     """
-    rates, premiums = standard.rates, standard.premiums()
     if isinstance(offer, Lien):
-        paid = withheld(standard, offer)
+        parts = [_unpaid(case, offer) for case in application.cases if case.covers_death]
+        paid, is_empty = 0.0, not any(case.rated.rates.value(_withheld(case, offer)) for case, _ in parts)
     else:
-        paid = Leg.sum([(extra_flows(standard, offer.years), offer.value)])
-    if rates.value(paid) == 0:
-        return [0.0]
-    flows, q = standard.leg(net_flows(standard.flows, premiums).balance).less(paid), rates.lives.q[0]
-    extra_q = q * Rating(1.0, grading_years=grading_years).extra_mortality_by_year(rates.years)
+        parts = [_extra(case, application.extra_years(case, offer.years)) for case in application.cases]
+        paid, is_empty = offer.value, not offer.value
+    pattern = Rating(1.0, grading_years=grading_years)
+    extra_q = [case.rated.rates.lives.q[0] * pattern.extra_mortality_by_year(case.years) for case, _ in parts]
 
     def shortfall(ratings: Vector) -> Vector:
-        variants = np.minimum(q + ratings[:, None] * extra_q, 1)
-        if isinstance(offer, LevelExtra) and is_part_of_premium(standard, offer.years):
-            return np.minimum(net_premiums(standard, variants), 1e200) - float(premiums.net + offer.value)
-        values: Vector = with_first_life(rates, variants).value(flows)
-        return values
+        total = np.full(len(ratings), -paid)
+        for (case, needed), extra in zip(parts, extra_q, strict=True):
+            rates = case.rated.rates
+            total += needed(
+                with_first_life(rates, np.minimum(rates.lives.q[0] + ratings[:, None] * extra, 1))
+            )
+        return total
 
-    if shortfall(np.zeros(1))[0] >= 0:
-        return [0.0]  # The offer is lost in the premium's rounding.
+    at_standard = shortfall(np.zeros(1)).item()
+    if application.ratings.rates_second_life:
+        if abs(at_standard) <= _ROUNDING * sum(case.premiums.net for case, _ in parts):
+            return [0.0]
+    elif is_empty or at_standard >= 0:
+        return [0.0]  # The offer is nothing, or is lost in the premium's rounding.
     found = islice(_zeros(shortfall, _RATINGS, _ZOOMS), 2)
     return [min(rating, float(HIGHEST_EXTRA_MORTALITY)) for rating in found]
 
 
-def pattern_paid_for(standard: PresentValues, lien: Lien) -> list[float | None]:
+def _withheld(case: Case, lien: Lien) -> Leg:
+    """A lien is the same share of each death benefit, and runs off within each cover."""
+    return withheld(case.rated, replace(lien, years=case.at_most(lien.years)))
+
+
+def _at_standard_premium(case: Case) -> Leg:
+    return case.rated.leg(net_flows(case.rated.flows, case.premiums).balance)
+
+
+def _unpaid(case: Case, lien: Lien) -> _Part:
+    """What the lien leaves unpaid, valued at entry."""
+    flows = _at_standard_premium(case).less(_withheld(case, lien))
+    return case, lambda rates: rates.value(flows)
+
+
+def _extra(case: Case, years: int) -> _Part:
+    """The cover's level extra."""
+    if is_part_of_premium(case.rated, years):
+        return case, lambda rates: np.minimum(net_premiums(case.rated, rates), _HUGE) - case.premiums.net
+    flows, extra = _at_standard_premium(case), extra_flows(case.rated, years)
+    return case, lambda rates: rates.value(flows) / np.maximum(rates.value(extra), 1 / _HUGE)
+
+
+def pattern_paid_for(application: Application, lien: Lien) -> list[float | None]:
     """In each of the lien's years, the α_t at which that year pays for itself with the standard reserves.
 
     With yearly payments, α_t = λ_t·S_t / ((1 − λ_t)·S_t − V_{t+1}). It is None where what is left of the
-    benefit is so near the reserve, or below it, that not even certain death would use the lien up.
+    benefit is so near the reserve, or below it, that not even certain death would use the lien up, and where
+    the lien does not pay for the second life's rating.
     """
-    rates = standard.rates
-    mix = net_flows(standard.flows, standard.premiums()).balance
-    later, full = standard.values(mix)[:, 1:], rates.settled(standard.leg(mix))
-    held, flows = rates.step(full, later), full.less(rates.settled(withheld(standard, lien)))
+    covers = [_Years(case, lien) for case in application.cases if case.covers_death]
     pattern: list[float | None] = []
-    survival = np.eye(len(rates.q), 1)
-    for year, q in enumerate(rates.lives.q[0][: lien.years].tolist()):
-        now = slice(year, year + 1)
-        loss = partial(_loss_in, rates, now, flows.during(now), held[:, now], later[:, now], survival)
-        rated_q = q
-        if loss(q) >= 0:
-            pattern.append(0.0)
-        elif q > 1e-100 and loss(1.0) >= 0:
-            rated_q = root(loss, q, 1.0)
-            pattern.append(rated_q / q - 1)
-        else:
-            pattern.append(None)
-        if len(survival) > 1:
-            survival = with_first_life(rates, np.array([rated_q]), now).carry.onward(survival)
+    for year in range(min(lien.years, max(cover.case.years for cover in covers))):
+        running = [cover for cover in covers if year < cover.case.years]
+        alpha = _paid_for(running, year)
+        pattern.append(alpha)
+        for cover in running:
+            cover.move_on(year, alpha or 0.0)
     return pattern
 
 
-def _loss_in(
-    rates: Rates, year: slice, due: Leg, held: Vector, later: Vector, survival: Vector, q: float
-) -> float:
-    rated = with_first_life(rates, np.array([q]), year)
-    return float(np.vdot(survival, rated.step(due, later) - held))
+class _Years:
+    """One cover under a lien, a year at a time."""
+
+    def __init__(self, case: Case, lien: Lien) -> None:
+        rates = case.rated.rates
+        full = rates.settled(_at_standard_premium(case))
+        self.case, self.q, self._later = case, rates.lives.q[0], case.reserves[:, 1:]
+        self._held = rates.step(full, self._later) - case.losses
+        self._flows = full.less(rates.settled(_withheld(case, lien)))
+        self._states = np.eye(len(rates.q), 1)
+        """Where a policy in force is at the start of the year."""
+
+    def loss(self, year: int, alpha: float) -> float:
+        now = slice(year, year + 1)
+        needed = self._rates(year, alpha).step(self._flows.during(now), self._later[:, now])
+        return float(np.vdot(self._states, needed - self._held[:, now]))
+
+    def move_on(self, year: int, alpha: float) -> None:
+        if len(self._states) > 1:
+            reached = self._rates(year, alpha).carry.onward(self._states)
+            self._states = reached / (reached.sum() or 1.0)
+
+    def _rates(self, year: int, alpha: float) -> Rates:
+        now = slice(year, year + 1)
+        return with_first_life(self.case.rated.rates, np.minimum(self.q[now] * (1 + alpha), 1.0), now)
+
+
+def _paid_for(covers: list[_Years], year: int) -> float | None:
+    """The search is for q′, on the cover whose q is lowest: at 1, death is certain on all."""
+    q = min((own for cover in covers if (own := cover.q.item(year)) > 1e-100), default=1.0)
+
+    def loss(rated_q: float) -> float:
+        return sum(cover.loss(year, rated_q / q - 1) for cover in covers)
+
+    if (at_standard := loss(q)) >= 0:
+        is_spent = at_standard > _ROUNDING * sum(cover.case.standard.policy.sum_insured for cover in covers)
+        return None if is_spent else 0.0
+    return root(loss, q, 1.0) / q - 1 if loss(1.0) >= 0 else None
 
 
 def _zeros(function: Callable[[Vector], Vector], grid: Vector, zooms: int) -> Iterator[float]:

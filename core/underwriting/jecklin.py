@@ -9,7 +9,7 @@ import numpy as np
 
 from thiele.core.contracts.rating import Lien, Rating, running_off
 from thiele.core.engine.rates import Rates
-from thiele.core.valuation.present_values import PresentValues
+from thiele.core.underwriting.application import Application
 from thiele.core.vectors import Vector
 
 
@@ -27,14 +27,17 @@ class Paper:
         self.cost = self._cost(self.survivors)
 
     @classmethod
-    def of(cls, standard: PresentValues, rating: Rating) -> Self | None:
+    def of(cls, application: Application, rating: Rating) -> Self | None:
         """None unless the policy is a plain endowment on one life, and the rating a multiple of q."""
+        standard = application.main.standard
         policy, years = standard.policy, standard.rates.years
         applies = (
             rating.is_multiple
+            and len(application.cases) == 1
             and policy.product.name == "endowment"
             and policy.maturity_benefit == 1
             and standard.contract.premium_years == years
+            and (policy.premium_pattern is None or (standard.contract.premium_multiples == 1).all())
             and not (policy.deferral or policy.return_of_premiums or policy.second_life)
             and (policy.benefit_pattern is None or (policy.benefit_pattern.by_year(years) == 1).all())
         )

@@ -29,6 +29,21 @@ class LienOffer(NamedTuple):
     shortest: Lien | None
     """The shortest lien of this kind that pays, if one fits the contract."""
 
+    @property
+    def to_book(self) -> Lien | None:
+        """None unless it pays."""
+        return (
+            None if self.value is None or self.benefits is None else Lien(self.value, self.years, self.kind)
+        )
+
+
+class Liens(NamedTuple):
+    linear: LienOffer | None
+    """None for lifelong cover without a length for it."""
+    level: LienOffer
+    feasible: Lien | None
+    """The first that pays: the linear one, the level one, or the shortest level one that does."""
+
 
 class FixedLien(NamedTuple):
     """A linear lien whose first year is given, and whose length is solved for."""
@@ -41,13 +56,13 @@ class FixedLien(NamedTuple):
     """The next whole length, with the slightly smaller first year that makes it exact."""
 
 
-class Cover:
+class DeathCover:
     """The rated life's death cover. g_t = E′_t·v·q′_t·S_t is the value at entry of year t's."""
 
     def __init__(self, case: Case) -> None:
         contract = case.rated.contract
         claims = case.rated.rates.payments(contract.death_cover(np.ones(case.years)))
-        self.benefits = contract.policy.sum_insured * contract.multiples
+        self.benefits = contract.policy.sum_insured * case.covers_death * contract.multiples
         self.price = case.per_policy(claims)
         """For one policy in force, the value of a benefit of 1 at the start of its year."""
         level = list(accumulate((np.maximum(case.at_entry(claims), 0.0) * self.benefits).tolist()))
@@ -56,6 +71,11 @@ class Cover:
         linear = [total / length for length, total in enumerate(accumulate(level), 1)]
         self.savings: dict[LienKind, list[float]] = {"level": level, "linear": linear}
         """What a lien of 1 saves, for each length m from 1: Σ_{t<m} g_t, or Σ_{t<m} g_t·(m − t)/m."""
+
+    def liens(self, loss: float, years: int | None) -> Liens:
+        linear = None if years is None else self.lien(loss, "linear", years)
+        level = self.lien(loss, "level", years or len(self.benefits))
+        return Liens(linear, level, (linear and linear.to_book) or level.to_book or level.shortest)
 
     def lien(self, loss: float, kind: LienKind, years: int) -> LienOffer:
         """λ = L ÷ Σ g_t·w_t. A rating that costs nothing needs no lien."""

@@ -1,14 +1,19 @@
-"""Every offer that pays for a rating."""
+"""Every offer that pays for a policy's ratings."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from thiele.core.basis.tariff import Expenses
+from thiele.core.basis.assumptions import death_rates
+from thiele.core.basis.mortality import Lifetime, Role
 from thiele.core.contracts.rating import Rating
 from thiele.core.errors import InputError, Notice
 from thiele.core.underwriting.age_rate_up import age_rate_up
-from thiele.core.underwriting.case import Case, rated_life, within_contract
-from thiele.core.underwriting.extras import GrossExtras, gross_extras, net_extras
-from thiele.core.underwriting.liens import Cover, LienOffer
+from thiele.core.underwriting.application import Application
+from thiele.core.underwriting.case import Case
+from thiele.core.underwriting.extras import NetExtras, net_extras
+from thiele.core.underwriting.offers import offers_for
+from thiele.core.underwriting.totals import whole_offers
+from thiele.core.valuation.along import life_of
 from thiele.core.vectors import Vector
 
 # A table's closing matters to a life expectancy if more than this share of lives reaches it.
@@ -24,133 +29,106 @@ class Terms(NamedTuple):
     extra_premium: float | None = None
 
 
-class SimpleRule(NamedTuple):
-    """The linear lien α₀/(1 + α₀), against the exact one of the same length."""
+class Expectancy(NamedTuple):
+    """Of one life: complete, at entry, on the main cover's tariff."""
 
-    value: float
-    shortfall: float | None
-    loss: float
-
-
-class MixedOffer(NamedTuple):
-    share: float
-    extra_premium: float
-    lien: LienOffer
-
-
-class GrossOffers(NamedTuple):
-    extras: GrossExtras
-    lien: LienOffer | None
-    level_lien: LienOffer
-    mixed_extra_premium: float | None
-    age_rate_up_premium: float | None
+    standard: float
+    rated: float
+    life: Lifetime
 
 
 class Quote:
-    def __init__(self, case: Case, terms: Terms) -> None:
-        self.case, self.cover = case, Cover(case)
-        self.extra_premium_years, lien_years = _lengths(case, terms)
-        self.extras = net_extras(case, self.extra_premium_years)
-        cover, loss, level_extra = self.cover, self.extras.single, self.extras.level
+    def __init__(self, application: Application, terms: Terms) -> None:
+        self.application, cases, ratings = application, application.cases, application.ratings
+        paying_years = terms.extra_premium_years or application.premium_years
+        application.within_contract(paying_years, ("extra_premium_years",))
+        lien_years = ratings.grading_years
+        if terms.lien_years is not None:
+            lien_years = application.within_contract(terms.lien_years, ("lien_years",))
+        years = [application.extra_years(case, paying_years) for case in cases]
+        extras = list(map(net_extras, cases, years))
+        share = _share(terms, cases, extras)
 
-        self.yearly_benefits = cover.yearly_benefits(case.per_policy(case.losses))
-        self.lien = None if lien_years is None else cover.lien(loss, "linear", lien_years)
-        self.level_lien = cover.lien(loss, "level", lien_years or case.years)
-        share, usual = _share(terms, level_extra), self.lien or self.level_lien
-        for_the_rest = cover.lien((1 - share) * loss, usual.kind, usual.years)
-        self.mixed = MixedOffer(share, share * level_extra, for_the_rest)
-
-        simple = _simple_lien(case)
-        self.simple_rule = self.lien and self._simple_rule(simple, self.lien)
-        self.fixed_lien = cover.fixed_lien(loss, simple) if simple and loss > 0 else None
-        self.age_rate_up = age_rate_up(case)
-        self.life_expectancies = _expectancy(case.life.q), _expectancy(case.rated_q)
-        """Complete, of the first life: standard and rated."""
-        expenses = case.standard.expenses
-        self.gross = None if expenses is None else self._gross_offers(expenses)
-        self.notices = _notices(self)
-
-    def _simple_rule(self, simple: float, exact: LienOffer) -> SimpleRule:
-        loss = self.extras.single - simple * self.cover.savings["linear"][exact.years - 1]
-        return SimpleRule(simple, None if exact.value is None else exact.value - simple, loss)
-
-    def _gross_offers(self, expenses: Expenses) -> GrossOffers:
-        extras = gross_extras(self.case, expenses, self.extra_premium_years)
-        saved_by_lien = (1 - self.mixed.share) * max(self.extras.single, 0)
-        try:
-            older = rated_life(self.case.standard, Rating(age_shift=self.age_rate_up.years))
-            older_premium = older.premiums().gross
-        except InputError:
-            older_premium = None
-        return GrossOffers(
-            extras,
-            self.lien and self.cover.lien(extras.loss, "linear", self.lien.years),
-            self.cover.lien(extras.loss, "level", self.level_lien.years),
-            None if extras.level is None else extras.level - saved_by_lien / extras.level_yield,
-            older_premium,
-        )
+        self.covers = [
+            offers_for(case, own, paying, _lien_years(case, lien_years), share)
+            for case, own, paying in zip(cases, extras, years, strict=True)
+        ]
+        self.offers = whole_offers(cases, self.covers, paying_years)
+        self.age_rate_up = age_rate_up(application)
+        self.expectancies = [_expectancies(application.main, "first", ratings.first)]
+        """The second life's too, where its mortality is rated."""
+        if ratings.rates_second_life:
+            self.expectancies.append(_expectancies(application.main, "second", ratings.second))
+        self.notices = tuple(_notices(self))
 
 
-def _lengths(case: Case, terms: Terms) -> tuple[int, int | None]:
-    policy, grading = case.standard.policy, case.rating.grading_years
-    paying_years = terms.extra_premium_years or case.rated.contract.premium_years
-    within_contract(paying_years, policy, ("extra_premium_years",))
-    if terms.lien_years is not None:
-        return paying_years, within_contract(terms.lien_years, policy, ("lien_years",))
-    return paying_years, policy.years if grading is None else min(grading, policy.years or grading)
+def _lien_years(case: Case, years: int | None) -> int | None:
+    return case.standard.policy.years if years is None else case.at_most(years)
 
 
-def _share(terms: Terms, level_extra: float) -> float:
+def _share(terms: Terms, cases: list[Case], extras: list[NetExtras]) -> float:
+    """Of the level extras of the covers with a death benefit. The others pay theirs in full."""
     if terms.extra_premium is None:
         return 0.5 if terms.share is None else terms.share
     path = ("mixed_offer", "extra_premium")
     if terms.share is not None:
         raise InputError(path, "Give `share` or `extra_premium`, not both.")
-    if terms.extra_premium > max(level_extra, 0):
+    whole = sum(own.level for own in extras)
+    least = sum(own.level for case, own in zip(cases, extras, strict=True) if not case.covers_death)
+    if terms.extra_premium > max(whole, least):
         raise InputError(
-            path, f"The whole level extra is {level_extra:.10g} a year. Give less than that, or a `share`."
+            path, f"The whole level extra is {whole:.10g} a year. Give less than that, or a `share`."
         )
-    return terms.extra_premium / level_extra if terms.extra_premium else 0.0
+    if terms.extra_premium < least:
+        detail = f"The covers without a death benefit pay {least:.10g} a year, which no lien can replace."
+        raise InputError(path, f"{detail} Give at least that, or a `share`.")
+    return (terms.extra_premium - least) / (whole - least) if terms.extra_premium > least else 0.0
+
+
+def _expectancies(case: Case, role: Role, rating: Rating) -> Expectancy:
+    policy, basis = case.standard.policy, case.standard.basis
+    own = policy.second_life.mortality if policy.second_life and role == "second" else None
+    life = shifted = death_rates(basis, life_of(policy, role), own_mortality=own)
+    if rating.age_shift:
+        shifted = death_rates(basis, life_of(case.ratings.on(policy), role), own_mortality=own)
+    return Expectancy(_expectancy(life.q), _expectancy(rating.rated(shifted.q)), life)
 
 
 def _expectancy(q: Vector) -> float:
     return float((1.0 - q).cumprod().sum()) + 0.5
 
 
-def _simple_lien(case: Case) -> float:
-    """α₀/(1 + α₀). With extra deaths or an age shift, α₀ is the first year's q′/q − 1."""
-    if case.rating.is_multiple:
-        return case.rating.simple_lien
-    q, rated_q = float(case.life.q[0]), float(case.rated_q[0])
-    return 1 - q / rated_q if rated_q > q else 0.0
-
-
-def _notices(quote: Quote) -> tuple[Notice, ...]:
-    case, extras, gross = quote.case, quote.extras, quote.gross
-    notices = [*case.standard.notices, *case.rated.notices]
+def _notices(quote: Quote) -> Iterator[Notice]:
+    cases, extras, gross = quote.application.cases, quote.offers.extras, quote.offers.gross
+    for case in cases:
+        yield from case.standard.notices + case.rated.notices
+    if any(case.covers_death for case in cases[1:]):
+        detail = "Each cover has its own liens, under `covers`. Book those: the policy's are only their mean."
+        yield Notice("liens_by_cover", detail)
     if extras.single < 0:
         detail = "The rating makes this policy cheaper. The extras are below 0, and no lien is needed."
-        notices.append(Notice("negative_extra", detail))
+        if len(cases) > 1:
+            detail = "The rating makes this policy cheaper as a whole. Each cover still has its own offers."
+        yield Notice("negative_extra", detail)
     if extras.varying is None:
         detail = "In some year the rated life dies at once and pays nothing, so there is no varying extra."
-        notices.append(Notice("no_varying_extra", detail))
+        yield Notice("no_varying_extra", detail)
     elif gross is not None and any(extra is None for extra in gross.extras):
         detail = "The costs charged on premiums would take all of some extras. Their gross amounts are null."
-        notices.append(Notice("costs_exceed_extra", detail))
-    if quote.age_rate_up.falls_short:
+        yield Notice("costs_exceed_extra", detail)
+    if quote.age_rate_up.sufficient is None:
         detail = (
             "No age at which the contract fits the table has a premium as high as the rated one, "
             "so the age rate-up does not pay for the rating. Make another offer."
         )
-        notices.append(Notice("age_rate_up_falls_short", detail))
-    paying_years = case.rated.contract.premium_years
-    if any(paying_years < min(flat.years or case.years, case.years) for flat in case.rating.flat_extras):
-        detail = f"The flat extra is charged as stated, and so outlasts the {paying_years} years of premiums."
-        notices.append(Notice("flat_extra_outlasts_premiums", detail))
-    for year, notice in case.life.notices:
-        if notice.code == "table_closed" and (reaching := (1 - case.life.q[:year]).prod()) > _FEW_SURVIVORS:
-            detail = (
-                f"{reaching:.0%} of standard lives outlive the table, so the life expectancies are too short."
-            )
-            notices.append(Notice("short_table", detail))
-    return tuple(notices)
+        yield Notice("age_rate_up_falls_short", detail)
+    for case in cases:
+        years = case.rated.contract.premium_years
+        if any(years < min(flat.years or case.years, case.years) for flat in case.flat_extras):
+            detail = f"The flat extra is charged as stated, and so outlasts the {years} years of premiums."
+            yield Notice("flat_extra_outlasts_premiums", detail)
+    for _, _, life in quote.expectancies:
+        for year, notice in life.notices:
+            if notice.code == "table_closed" and (share := (1 - life.q[:year]).prod()) > _FEW_SURVIVORS:
+                detail = "of standard lives outlive the table, so the life expectancies are too short."
+                yield Notice("short_table", f"{share:.0%} {detail}")

@@ -1,4 +1,4 @@
-"""One policy on many mortalities of its first life at once."""
+"""One policy on many mortalities at once."""
 
 import math
 from collections.abc import Callable
@@ -22,9 +22,9 @@ def with_first_life(rates: Rates, q: Vector, years: slice | None = None) -> Rate
     return Rates(rates.lives.during(years).with_life(0, q), Steps(rates.interest[years]), rates.rule)
 
 
-def net_premiums(valued: PresentValues, q: Vector) -> Vector:
-    """For each row of `q`, and infinite where no premium is enough."""
-    rates, lacking = with_first_life(valued.rates, q), np.zeros(len(q), dtype=np.bool_)
+def net_premiums(valued: PresentValues, rates: Rates) -> Vector:
+    """For each variant of these `rates`, and infinite where no premium is enough."""
+    lacking = np.zeros(rates.q.shape[1], dtype=np.bool_)
 
     @cache
     def at_entry(name: LegName) -> Figure:

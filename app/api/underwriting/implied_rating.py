@@ -12,12 +12,10 @@ from thiele.app.inputs.basis import BasisSpec
 from thiele.app.inputs.policy import Policy
 from thiele.app.inputs.rating import Lien
 from thiele.core.contracts import rating
-from thiele.core.contracts.policy import Policy as PolicyTerms
 from thiele.core.errors import InputError, Notice
 from thiele.core.underwriting import implied
-from thiele.core.underwriting.case import within_contract
+from thiele.core.underwriting.application import Application
 from thiele.core.underwriting.jecklin import Paper
-from thiele.core.valuation.present_values import PresentValues
 
 
 class LevelExtra(Model):
@@ -28,7 +26,7 @@ class LevelExtra(Model):
 
 
 class ImpliedRatingRequest(Model):
-    """Give the offer as `lien` or as `level_extra`."""
+    """Give the offer as `lien` or as `level_extra`. It also pays for any rating of the second life."""
 
     model_config = with_example(**EXAMPLE_CASE, grading_years=5, lien={"value": 0.5, "years": 5})
 
@@ -40,12 +38,12 @@ class ImpliedRatingRequest(Model):
     lien: Lien | None = None
     level_extra: LevelExtra | None = None
 
-    def offer(self, policy: PolicyTerms) -> rating.Lien | implied.LevelExtra:
+    def offer(self, application: Application) -> rating.Lien | implied.LevelExtra:
         if self.lien is not None and self.level_extra is None:
-            within_contract(self.lien.years, policy, ("lien", "years"))
+            application.within_contract(self.lien.years, ("lien", "years"))
             return self.lien.resolve()
         if self.level_extra is not None and self.lien is None:
-            years = within_contract(self.level_extra.years, policy, ("level_extra", "years"))
+            years = application.within_contract(self.level_extra.years, ("level_extra", "years"))
             return implied.LevelExtra(self.level_extra.value, years)
         raise InputError("/lien", "Give the offer as `lien` or as `level_extra`, and only one of them.")
 
@@ -62,7 +60,11 @@ class ImpliedYear(TypedDict):
 
     t: Annotated[int, Field(description="The policy year, from 0.")]
     value: Annotated[
-        float | None, Field(description="Null where not even certain death would use the lien up.")
+        float | None,
+        Field(
+            description="Null where not even certain death would use the lien up, or where the second life's "
+            "rating alone takes more."
+        ),
     ]
     approximations: Annotated[
         dict[str, PatternApproximation], Field(description="`jecklin`, the paper's hyperbola.")
@@ -81,23 +83,24 @@ class ImpliedRatingAnswer(Answer):
 
 
 def implied_rating_answer(
-    standard: PresentValues, offer: rating.Lien | implied.LevelExtra, grading_years: int | None
+    application: Application, offer: rating.Lien | implied.LevelExtra, grading_years: int | None
 ) -> ImpliedRatingAnswer:
-    ratings = implied.implied_ratings(standard, offer, grading_years)
-    paper = Paper.of(standard, rating.Rating(1.0, grading_years=grading_years))
+    ratings = implied.implied_ratings(application, offer, grading_years)
+    paper = Paper.of(application, rating.Rating(1.0, grading_years=grading_years))
     if isinstance(offer, rating.Lien):
         near = paper.rating_of_lien(offer) if paper else {}
         by_year = _pattern(
-            implied.pattern_paid_for(standard, offer), paper.hyperbola(offer) if paper else None
+            implied.pattern_paid_for(application, offer), paper.hyperbola(offer) if paper else None
         )
     else:
         near, by_year = paper.rating_of_extra(*offer) if paper else {}, None
+    notices = [notice for case in application.cases for notice in case.standard.notices + case.rated.notices]
     return {
         "feasible": bool(ratings),
         "extra_mortality": figure(ratings[0], near) if ratings else None,
         "extra_mortality_by_year": by_year,
-        "warnings": warnings_of([*standard.notices, *_solution_notices(ratings)]),
-        "meta": meta_of(standard.basis),
+        "warnings": warnings_of(notices + _solution_notices(ratings, application)),
+        "meta": meta_of(application.main.standard.basis),
     }
 
 
@@ -112,12 +115,14 @@ def _pattern(exact: list[float | None], hyperbola: list[float | None] | None) ->
     return years
 
 
-def _solution_notices(ratings: list[float]) -> list[Notice]:
+def _solution_notices(ratings: list[float], application: Application) -> list[Notice]:
     if not ratings:
         highest = rating.HIGHEST_EXTRA_MORTALITY
         detail = (
             f"There is no solution: the offer pays for more than any extra mortality from 0 to {highest}."
         )
+        if application.ratings.rates_second_life:
+            detail += " Or it does not even pay for the second life's rating."
         return [Notice("no_solution", detail)]
     return [
         Notice("second_solution", f"An extra mortality of {other:.10g} is worth the same offer.")

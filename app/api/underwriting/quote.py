@@ -6,6 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from thiele.app.api.answers import Answer, Approximation, Figure
+from thiele.app.api.policies.premium import BilledPremium
 from thiele.app.api.requests import TariffRequest
 from thiele.app.inputs.base import Amount, Model, Share, Years, with_example
 from thiele.app.inputs.rating import Rating
@@ -13,6 +14,7 @@ from thiele.core.contracts.rating import LienKind
 from thiele.core.contracts.rating import Rating as RatingTerms
 from thiele.core.errors import InputError
 from thiele.core.underwriting.quote import Terms
+from thiele.core.underwriting.ratings import STANDARD
 
 EXAMPLE_CASE = {
     "basis": {"mortality": "ch-1968-73-male", "interest": 0.03},
@@ -37,7 +39,9 @@ class QuoteRequest(TariffRequest):
 
     model_config = with_example(**EXAMPLE_CASE, rating={"table": "D", "grading_years": 5})
 
-    rating: Rating
+    rating: Rating | None = Field(
+        None, description="The first life's. It may be left out where `policy.second_life` has a `rating`."
+    )
     extra_premium_years: Years | None = Field(
         None, description="For how long the level extra is paid: by default, the premium term."
     )
@@ -47,11 +51,15 @@ class QuoteRequest(TariffRequest):
     mixed_offer: MixedOfferTerms | None = Field(None, description="By default, half of the level extra.")
 
     def resolved_rating(self) -> RatingTerms:
-        if all(getattr(self.rating, name) is None for name in self.rating.model_fields_set):
+        if self.rating is None and self.policy.second_life and self.policy.second_life.rating:
+            return STANDARD
+        if self.rating is None or all(
+            getattr(self.rating, name) is None for name in self.rating.model_fields_set
+        ):
             raise InputError(
                 "/rating",
-                "The rating is empty. Give `extra_mortality` (0 for a standard life), `table`, "
-                "`extra_deaths`, `flat_extra` or `age_shift`.",
+                f"The rating is {'missing' if self.rating is None else 'empty'}. Give `extra_mortality` "
+                "(0 for a standard life), `table`, `extra_deaths`, `flat_extra` or `age_shift`.",
             )
         return self.rating.resolve("/rating")
 
@@ -61,9 +69,9 @@ class QuoteRequest(TariffRequest):
 
 
 class LevelExtraOffer(Figure):
-    """A yearly amount, paid at the frequency of the premium."""
+    """A yearly amount, paid at the frequency of the premium. For the premium term, it follows its pattern."""
 
-    years: Annotated[int, Field(description="For how long it is paid.")]
+    years: Annotated[int, Field(description="For how long it is paid. Each of `covers` has its own.")]
 
 
 class YearlyExtra(Figure):
@@ -76,7 +84,7 @@ class YearlyBenefit(Figure):
 
 
 class WholeYearLien(TypedDict):
-    """Ready to book as a policy's `lien`."""
+    """Ready to book as a policy's `lien`. With riders, book each cover's own from `covers`."""
 
     value: Annotated[float, Field(description="The first year's deduction, as a share of the benefit.")]
     years: Annotated[int, Field(description="Its length.")]
@@ -84,7 +92,10 @@ class WholeYearLien(TypedDict):
 
 
 class LienOffer(TypedDict):
-    """A deduction from the death benefit, in place of an extra premium."""
+    """A deduction from the death benefit, in place of an extra premium.
+
+    With riders each cover has its own, to be booked on it. The whole policy's is their mean by sum insured.
+    """
 
     value: Annotated[
         float | None,
@@ -101,6 +112,15 @@ class LienOffer(TypedDict):
     shortest: Annotated[
         WholeYearLien | None, Field(description="The shortest of this kind that pays, if there is one.")
     ]
+
+
+_FeasibleLien = Annotated[
+    WholeYearLien | None,
+    Field(
+        description="The lien to offer: the linear one if it pays, else the level one of that length, else "
+        "the shortest level one that pays. Null where none does."
+    ),
+]
 
 
 class SimpleRule(TypedDict):
@@ -136,19 +156,40 @@ class MixedOffer(TypedDict):
     extra_premium: Annotated[float, Field(description="That part, for a year.")]
     years: Annotated[int, Field(description="For how long it is paid.")]
     lien: LienOffer
+    feasible_lien: _FeasibleLien
 
 
-class AgeRateUpOffer(TypedDict):
-    """The standard premium of an older life, in place of an extra."""
+class RatedUp(TypedDict):
+    """The standard premium of an older life, in place of an extra. Each rated life is that much older."""
 
-    age: Annotated[int, Field(description="The rated-up age of the first life.")]
+    years: Annotated[int, Field(description="The `age_shift` to book.")]
+    age: Annotated[int | float, Field(description="The first life's age to price on. Whole, unless exact.")]
+    second_age: NotRequired[Annotated[int | float, Field(description="The second's, where it is rated.")]]
     premium: Annotated[float, Field(description="The standard net premium at that age.")]
     extra: Annotated[float, Field(description="Less the standard premium at the true age.")]
     error: Annotated[float, Field(description="Less the exact `rated_premium`.")]
+    covers_risk: Annotated[
+        bool,
+        Field(description="False where the premium is below `rated_premium` or, with riders, worth less."),
+    ]
+    gross_premium: NotRequired[
+        Annotated[float | None, Field(description="With expenses. Null where no premium would meet them.")]
+    ]
+    gross_covers_risk: NotRequired[
+        Annotated[bool, Field(description="The same test of that, against the gross `rated_premium`.")]
+    ]
+
+
+class AgeRateUpOffer(RatedUp):
+    """The age whose standard premium is nearest to the rated one, which may be below it."""
+
+    sufficient: Annotated[
+        RatedUp | None, Field(description="The youngest age that covers the risk. Null where none does.")
+    ]
 
 
 class RatedLifeExpectancy(TypedDict):
-    """The first life's complete expectancy at entry, in years."""
+    """One life's complete expectancy at entry, in years."""
 
     standard: Annotated[float, Field(description="On the basis.")]
     rated: Annotated[float, Field(description="With the rating.")]
@@ -158,9 +199,13 @@ class PaymentsRow(TypedDict):
     """The yearly amounts of one policy year. Each total includes the premium and the flat extra."""
 
     t: _Year
-    standard_premium: Annotated[float, Field(description="0 after the premium term.")]
-    flat_extra: Annotated[float, Field(description="As stated in the rating.")]
-    total_with_lien: Annotated[float, Field(description="No other extra: also after a single extra.")]
+    standard_premium: Annotated[
+        float, Field(description="By any `premium_pattern`. 0 after the premium term.")
+    ]
+    flat_extra: Annotated[float, Field(description="All those stated in the ratings.")]
+    total_with_lien: Annotated[
+        float, Field(description="No other extra, but the level one of a cover without a death benefit.")
+    ]
     total_with_level_extra: Annotated[float | None, Field(description="Null where that extra is.")]
     total_with_varying_extra: Annotated[float | None, Field(description="Null where that extra is.")]
 
@@ -169,7 +214,7 @@ class OfferReservesRow(TypedDict):
     """Net reserves at `t`, just before the payments due then."""
 
     t: Annotated[int, Field(description="Whole years since entry.")]
-    age: Annotated[int, Field(description="The true age of the first life.")]
+    age: Annotated[int | float, Field(description="The true age of the first life. Whole, unless exact.")]
     net_reserve: Annotated[float, Field(description="Of the rated life that pays the level extra.")]
     lien_reserve: Annotated[float | None, Field(description="With the linear lien instead, if there is one.")]
     standard_reserve: Annotated[
@@ -181,11 +226,15 @@ class OfferReservesRow(TypedDict):
     ]
 
 
-class GrossOffers(TypedDict):
+_TotalPremium = Annotated[float, Field(description="`rated_premium` with the first year's flat extras.")]
+
+
+class CoverGrossOffers(TypedDict):
     """The offers with the basis's expenses. An extra is null where its own costs would take all of it."""
 
     standard_premium: Annotated[float, Field(description="The standard life's gross premium.")]
     rated_premium: Annotated[float, Field(description="The rated life's.")]
+    total_rated_premium: _TotalPremium
     single_extra: Annotated[float | None, Field(description="Due at entry.")]
     level_extra: Annotated[float | None, Field(description="For the same years as the net one.")]
     varying_extra: Annotated[list[float] | None, Field(description="By policy year.")]
@@ -193,16 +242,43 @@ class GrossOffers(TypedDict):
         LienOffer | None, Field(description="The linear lien that keeps the gross premium standard.")
     ]
     level_lien: LienOffer
+    feasible_lien: _FeasibleLien
     mixed_extra_premium: Annotated[float | None, Field(description="To go with the mixed offer's lien.")]
-    age_rate_up_premium: Annotated[float | None, Field(description="The gross premium at the rated-up age.")]
     payments: Annotated[list[PaymentsRow], Field(description="The gross totals to pay.")]
 
 
-class QuoteAnswer(Answer):
-    """Amounts are net, but for those under `gross`. A flat extra appears under `payments` alone."""
+class GrossOffers(CoverGrossOffers):
+    """The offers with the basis's expenses. An extra is null where its own costs would take all of it."""
 
+    age_rate_up_premium: Annotated[float | None, Field(description="The gross premium at the rated-up age.")]
+
+
+class BilledOffers(TypedDict):
+    """The `billed` of /v1/premium for the policy booked with each offer: with expenses, the gross one.
+
+    Null for an offer that is null or not feasible, and where /v1/premium has no bill.
+    """
+
+    standard: Annotated[BilledPremium | None, Field(description="With no rating, to compare.")]
+    single_extra: Annotated[BilledPremium | None, Field(description="Without that extra, which is due once.")]
+    level_extra: Annotated[BilledPremium | None, Field(description="With the level extra.")]
+    varying_extra: Annotated[BilledPremium | None, Field(description="With the first year's extra.")]
+    lien: Annotated[BilledPremium | None, Field(description="With the linear lien.")]
+    level_lien: Annotated[BilledPremium | None, Field(description="With the level lien.")]
+    feasible_lien: Annotated[BilledPremium | None, Field(description="With the lien to offer.")]
+    fixed_lien: Annotated[BilledPremium | None, Field(description="With its `whole_years`.")]
+    yearly_benefit: Annotated[BilledPremium | None, Field(description="With those benefits.")]
+    mixed_offer: Annotated[BilledPremium | None, Field(description="With its extra and `feasible_lien`.")]
+    age_rate_up: Annotated[BilledPremium | None, Field(description="At the nearest age, and any flat extra.")]
+    sufficient_age_rate_up: Annotated[BilledPremium | None, Field(description="At the `sufficient` age.")]
+
+
+class Offers(TypedDict):
     standard_premium: Annotated[float, Field(description="A standard life's net premium for a year.")]
-    rated_premium: Annotated[float, Field(description="The rated life's, level over the premium term.")]
+    rated_premium: Annotated[
+        float, Field(description="The rated life's, over the premium term and without flat extras.")
+    ]
+    total_rated_premium: _TotalPremium
     single_extra: Annotated[float, Field(description="The whole cost of the rating, due at entry.")]
     level_extra: LevelExtraOffer
     varying_extra: Annotated[
@@ -215,6 +291,7 @@ class QuoteAnswer(Answer):
         Field(description="The linear lien. Null for lifelong cover without a length for it."),
     ]
     level_lien: LienOffer
+    feasible_lien: _FeasibleLien
     simple_rule: Annotated[
         SimpleRule | None,
         Field(description="Null without a linear lien."),
@@ -226,8 +303,31 @@ class QuoteAnswer(Answer):
         list[YearlyBenefit], Field(description="The death benefit at which each policy year pays for itself.")
     ]
     mixed_offer: MixedOffer
+    schedule: Annotated[list[OfferReservesRow], Field(description="The reserves, for each `t` to the end.")]
+
+
+class CoverOffers(Offers):
+    """One cover's part of the whole policy's offers. These are the figures to book on it."""
+
+    name: Annotated[str, Field(description="`main`, or the rider's.")]
+    product: Annotated[str, Field(description="As it was given.")]
+    covers_death: Annotated[
+        bool, Field(description="If not, it takes no lien or stated extra, and pays its `rated_premium`.")
+    ]
+    gross: NotRequired[CoverGrossOffers]
+
+
+class QuoteAnswer(Offers, Answer):
+    """The whole policy's figures. Amounts are net, but for those under `gross` and `billed`."""
+
     age_rate_up: Annotated[int, Field(description="The years older whose standard premium is nearest.")]
     age_rate_up_offer: AgeRateUpOffer
-    life_expectancy: RatedLifeExpectancy
-    schedule: Annotated[list[OfferReservesRow], Field(description="The reserves, for each `t` to the end.")]
+    life_expectancy: Annotated[RatedLifeExpectancy, Field(description="The first life's.")]
+    second_life_expectancy: NotRequired[
+        Annotated[RatedLifeExpectancy, Field(description="The second life's, where its mortality is rated.")]
+    ]
     gross: NotRequired[GrossOffers]
+    billed: NotRequired[
+        Annotated[BilledOffers, Field(description="Where the tariff has `billing`, or with a flat extra.")]
+    ]
+    covers: NotRequired[Annotated[list[CoverOffers], Field(description="With riders: the main cover first.")]]

@@ -12,9 +12,10 @@ from thiele.app.api.underwriting.quote import QuoteAnswer, QuoteRequest
 from thiele.app.api.underwriting.shaping import quote_answer
 from thiele.app.inputs.basis import resolve_basis
 from thiele.app.inputs.policy import resolve_policy
-from thiele.core.underwriting.age_rate_up import plain_table
-from thiele.core.underwriting.case import Case, standard_life
+from thiele.core.underwriting.age_rate_up import is_quick
+from thiele.core.underwriting.application import Application
 from thiele.core.underwriting.quote import Quote
+from thiele.core.valuation.valuation import Bases
 
 router = router_for("substandard")
 
@@ -22,18 +23,19 @@ router = router_for("substandard")
 @router.post("/substandard/quote", summary="Offers for a rated life")
 async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> QuoteAnswer:
     """Every offer that pays for a rating: extra premiums, liens, a mix of both, and an age rate-up."""
-    policy, basis, premium_basis = body.resolve(library)
-    tariff, rating = premium_basis or basis, body.resolved_rating()
+    agreement, basis, premium_basis = body.resolve(library)
+    application = Application(agreement, Bases(basis, premium_basis), body.resolved_rating())
 
     def answer() -> QuoteAnswer:
-        return quote_answer(Quote(Case(policy.policy, tariff, rating), body.terms()), basis)
+        return quote_answer(Quote(application, body.terms()))
 
-    # The age rate-up reads the basis at many entry ages, which is quick only for a plain table.
-    return answer() if plain_table(tariff) else await run_in_threadpool(answer)
+    # The age rate-up reads the basis at many entry ages, and each offer's bill is a valuation of each cover.
+    is_light = not (agreement.riders or application.is_billed) and is_quick(application)
+    return answer() if is_light else await run_in_threadpool(answer)
 
 
 @router.post("/substandard/implied-rating", summary="The rating behind an offer")
 def find_implied_rating(body: ImpliedRatingRequest, library: CurrentLibrary) -> ImpliedRatingAnswer:
     """The constant or graded extra mortality that a lien or an extra premium pays for."""
-    standard = standard_life(resolve_policy(body.policy, library).policy, resolve_basis(body.basis, library))
-    return implied_rating_answer(standard, body.offer(standard.policy), body.grading_years)
+    application = Application(resolve_policy(body.policy, library), Bases(resolve_basis(body.basis, library)))
+    return implied_rating_answer(application, body.offer(application), body.grading_years)

@@ -2,73 +2,125 @@
 
 from collections.abc import Mapping
 from itertools import zip_longest
+from typing import cast
 
 import numpy as np
 
 from thiele.app.api.answers import Approximation, figure, meta_of, warnings_of
+from thiele.app.api.policies.premium import billed
 from thiele.app.api.underwriting import quote as shapes
-from thiele.core.basis.basis import Basis
 from thiele.core.contracts.rating import Lien
-from thiele.core.underwriting.extras import Payments, payments
+from thiele.core.underwriting.age_rate_up import Older
+from thiele.core.underwriting.bills import bills
+from thiele.core.underwriting.case import Case
+from thiele.core.underwriting.extras import Payments
 from thiele.core.underwriting.jecklin import Paper
 from thiele.core.underwriting.liens import FixedLien, LienOffer
-from thiele.core.underwriting.quote import GrossOffers, Quote
-from thiele.core.underwriting.reserves import OfferReserves, offer_reserves
+from thiele.core.underwriting.offers import GrossOffers, Offers
+from thiele.core.underwriting.quote import Quote
+from thiele.core.underwriting.reserves import OfferReserves, offer_reserves, whole_reserves
 from thiele.core.vectors import Vector
 
 
-def quote_answer(quote: Quote, basis: Basis) -> shapes.QuoteAnswer:
-    """The reserves are valued on `basis`."""
-    case, extras, mixed, rate_up = quote.case, quote.extras, quote.mixed, quote.age_rate_up
-    age, tariff, years = int(case.standard.policy.age), case.standard.basis, quote.extra_premium_years
-    paper, reserves = Paper.of(case.standard, case.rating), offer_reserves(quote, basis)
-    rule = quote.simple_rule
+def quote_answer(quote: Quote) -> shapes.QuoteAnswer:
+    application, (nearest, sufficient), gross = quote.application, quote.age_rate_up, quote.offers.gross
+    main, by_cover, to_pay = application.main, offer_reserves(quote), bills(quote)
+    basis, tariff, reserves = main.bases.basis, main.standard.basis, whole_reserves(by_cover)
+    first, *second = [
+        shapes.RatedLifeExpectancy(standard=each.standard, rated=each.rated) for each in quote.expectancies
+    ]
+    paper = Paper.of(application, application.ratings.first)
+    answer = cast(shapes.QuoteAnswer, _offers(quote.offers, reserves, main, paper))
+    answer["age_rate_up"], answer["life_expectancy"] = nearest.years, first
+    answer["age_rate_up_offer"] = {
+        **_rated_up(quote, nearest),
+        "sufficient": sufficient and _rated_up(quote, sufficient),
+    }
+    answer["warnings"] = warnings_of(quote.notices + reserves.notices + to_pay.notices)
+    answer["meta"] = meta_of(basis, "basis" if tariff is basis else "premium_basis", tariff)
+    if second:
+        answer["second_life_expectancy"] = second[0]
+    if gross is not None:
+        answer["gross"] = {**_gross(gross), "age_rate_up_premium": nearest.gross_premium}
+    if to_pay.by_offer:
+        by_offer = {name: bill and billed(bill) for name, bill in to_pay.by_offer.items()}
+        answer["billed"] = cast(shapes.BilledOffers, by_offer)
+    if len(by_cover) > 1:
+        covers = zip(application.cases, quote.covers, by_cover, strict=True)
+        answer["covers"] = [_cover(*cover, with_gross=gross is not None) for cover in covers]
+    return answer
+
+
+def _cover(case: Case, offers: Offers, reserves: OfferReserves, with_gross: bool) -> shapes.CoverOffers:
+    names = {
+        "name": case.name,
+        "product": case.standard.policy.product.name,
+        "covers_death": case.covers_death,
+    }
+    cover = cast(shapes.CoverOffers, {**names, **_offers(offers, reserves, case, None)})
+    if with_gross:
+        cover["gross"] = _gross(offers.charged)
+    return cover
+
+
+def _offers(offers: Offers, reserves: OfferReserves, case: Case, paper: Paper | None) -> shapes.Offers:
+    extras, liens, mixed, rule = offers.extras, offers.liens, offers.mixed, offers.simple_rule
+    years = offers.extra_premium_years
     level = figure(extras.level, paper.level_extra(years, case.survival[0]) if paper else {})
-    answer: shapes.QuoteAnswer = {
-        "standard_premium": case.premiums.net,
-        "rated_premium": case.rated_premiums.net,
+    return {
+        "standard_premium": offers.standard_premium,
+        "rated_premium": offers.rated_premium,
+        "total_rated_premium": offers.rated_premium + offers.payments.flat_extra[0],
         "single_extra": extras.single,
         "level_extra": {**level, "years": years},
-        "varying_extra": _varying_extra(quote, paper),
-        "payments": _payments(payments(case, case.premiums.net, extras, years)),
-        "lien": quote.lien and _lien(quote.lien, paper),
-        "level_lien": _lien(quote.level_lien),
+        "varying_extra": _varying_extra(
+            extras.varying, paper.varying_extra(case.reserves[0]) if paper else {}
+        ),
+        "payments": _payments(offers.payments),
+        "lien": liens.linear and _lien(liens.linear, paper),
+        "level_lien": _lien(liens.level),
+        "feasible_lien": _bookable(liens.feasible),
         "simple_rule": rule and {"value": rule.value, "shortfall": rule.shortfall, "loss": rule.loss},
-        "fixed_lien": quote.fixed_lien and _fixed_lien(quote.fixed_lien),
-        "yearly_benefit": _yearly_benefit(quote, paper),
+        "fixed_lien": offers.fixed_lien and _fixed_lien(offers.fixed_lien),
+        "yearly_benefit": _yearly_benefit(offers.yearly_benefits, paper),
         "mixed_offer": {
             "share": mixed.share,
             "extra_premium": mixed.extra_premium,
             "years": years,
             "lien": _lien(mixed.lien),
+            "feasible_lien": _bookable(mixed.feasible_lien),
         },
-        "age_rate_up": rate_up.years,
-        "age_rate_up_offer": {
-            "age": age + rate_up.years,
-            "premium": rate_up.premium,
-            "extra": rate_up.premium - case.premiums.net,
-            "error": rate_up.premium - case.rated_premiums.net,
-        },
-        "life_expectancy": {"standard": quote.life_expectancies[0], "rated": quote.life_expectancies[1]},
-        "schedule": _schedule(reserves, age),
-        "warnings": warnings_of(quote.notices + reserves.notices),
-        "meta": meta_of(basis, "basis" if tariff is basis else "premium_basis", tariff),
+        "schedule": _schedule(reserves, case.standard.policy.age),
     }
-    if quote.gross is not None:
-        answer["gross"] = _gross(quote, quote.gross)
-    return answer
 
 
-def _varying_extra(quote: Quote, paper: Paper | None) -> list[shapes.YearlyExtra] | None:
-    if (exact := quote.extras.varying) is None:
+def _rated_up(quote: Quote, older: Older) -> shapes.RatedUp:
+    offers, policy = quote.offers, quote.application.main.standard.policy
+    lives = quote.application.ratings.rated_lives
+    offer: shapes.RatedUp = {
+        "years": older.years,
+        "age": policy.age + older.years * (0 in lives),
+        "premium": older.premium,
+        "extra": older.premium - offers.standard_premium,
+        "error": older.premium - offers.rated_premium,
+        "covers_risk": older.covers_risk,
+    }
+    if policy.second_life is not None and 1 in lives:
+        offer["second_age"] = policy.second_life.age + older.years
+    if offers.gross is not None:
+        offer["gross_premium"], offer["gross_covers_risk"] = older.gross_premium, older.gross_covers_risk
+    return offer
+
+
+def _varying_extra(exact: Vector | None, columns: Mapping[str, Vector]) -> list[shapes.YearlyExtra] | None:
+    if exact is None:
         return None
     values = exact.tolist()
-    near = _by_year(values, paper.varying_extra(quote.case.reserves[0]) if paper else {})
+    near = _by_year(values, columns)
     return [{"t": t, "value": value, "approximations": near[t]} for t, value in enumerate(values)]
 
 
-def _yearly_benefit(quote: Quote, paper: Paper | None) -> list[shapes.YearlyBenefit]:
-    exact = quote.yearly_benefits
+def _yearly_benefit(exact: Vector, paper: Paper | None) -> list[shapes.YearlyBenefit]:
     values, feasible = np.maximum(exact, 0.0).tolist(), (exact >= 0).tolist()
     near = _by_year(values, paper.yearly_benefit() if paper else {})
     return [
@@ -131,7 +183,7 @@ def _payments(totals: Payments) -> list[shapes.PaymentsRow]:
     ]
 
 
-def _schedule(reserves: OfferReserves, age: int) -> list[shapes.OfferReservesRow]:
+def _schedule(reserves: OfferReserves, age: float) -> list[shapes.OfferReservesRow]:
     rated = reserves.with_level_extra.tolist()
     columns = zip_longest(rated, _listed(reserves.with_lien) or (), reserves.standard[: len(rated)].tolist())
     return [
@@ -140,19 +192,20 @@ def _schedule(reserves: OfferReserves, age: int) -> list[shapes.OfferReservesRow
     ]
 
 
-def _gross(quote: Quote, gross: GrossOffers) -> shapes.GrossOffers:
-    case, extras = quote.case, gross.extras
+def _gross(gross: GrossOffers) -> shapes.CoverGrossOffers:
+    extras, liens = gross.extras, gross.liens
     return {
-        "standard_premium": case.premiums.charged,
-        "rated_premium": case.rated_premiums.charged,
+        "standard_premium": gross.standard_premium,
+        "rated_premium": gross.rated_premium,
+        "total_rated_premium": gross.rated_premium + gross.payments.flat_extra[0],
         "single_extra": extras.single,
         "level_extra": extras.level,
         "varying_extra": _listed(extras.varying),
-        "lien": gross.lien and _lien(gross.lien),
-        "level_lien": _lien(gross.level_lien),
+        "lien": liens.linear and _lien(liens.linear),
+        "level_lien": _lien(liens.level),
+        "feasible_lien": _bookable(liens.feasible),
         "mixed_extra_premium": gross.mixed_extra_premium,
-        "age_rate_up_premium": gross.age_rate_up_premium,
-        "payments": _payments(payments(case, case.premiums.charged, extras, quote.extra_premium_years)),
+        "payments": _payments(gross.payments),
     }
 
 

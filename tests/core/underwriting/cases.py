@@ -1,8 +1,10 @@
 import csv
 
-from tests.core.values import basis_of, policy_of, rating_of
-from thiele.core.underwriting.case import Case, standard_life
+from tests.core.values import agreement_of, basis_of, rating_of
+from tests.random_terms import random_riders, with_office_terms
+from thiele.core.underwriting.application import Application
 from thiele.core.underwriting.quote import Quote, Terms
+from thiele.core.valuation.valuation import Bases
 
 SWISS = {"mortality": "ch-1968-73-male", "interest": 0.03}
 ENDOWMENT = {"product": "endowment", "age": 45, "term": 20, "sum_insured": 1000}
@@ -17,11 +19,11 @@ WHOLE_LIFE = {"product": "whole_life", "age": 45, "sum_insured": 1000}
 
 
 def quoted(rating, policy=ENDOWMENT, basis=SWISS, **terms):
-    return Quote(Case(policy_of(policy), basis_of(basis), rating_of(rating)), Terms(**terms))
+    return Quote(Application(agreement_of(policy), Bases(basis_of(basis)), rating_of(rating)), Terms(**terms))
 
 
 def standard(policy=ENDOWMENT, basis=SWISS):
-    return standard_life(policy_of(policy), basis_of(basis))
+    return Application(agreement_of(policy), Bases(basis_of(basis)))
 
 
 def bookable(lien):
@@ -76,6 +78,49 @@ def office_case(random):
     if random.random() < 0.35:
         policy["second_life"] = {"age": 50, "status": random.choice(["joint", "last_survivor"])}
     return basis, policy
+
+
+def modern_case(random):
+    """An office's case with cases by attribute, patterns, exact ages, a rated second life and riders."""
+    basis, policy = office_case(random)
+    policy = with_office_terms(random, {name: own for name, own in policy.items() if own is not None}, 0.35)
+    if "expenses" in basis:
+        later = EXPENSES | {"after_premiums": {"amount": 0.5}}
+        basis["expenses"] = random.choice(
+            [later, {"by": "sex", "cases": {"male": EXPENSES, "female": later}}]
+        )
+    if random.random() < 0.5:
+        basis["mortality"] = {"by": "sex", "cases": {"male": "sult", "female": basis["mortality"]}}
+    policy["attributes"] = {"sex": "female"}
+    if "second_life" in policy:
+        policy["second_life"]["attributes"] = {"sex": "male"}
+    if random.random() < 0.6:
+        own = [{}, {}, {"basis": SWISS}, {"basis": SWISS | {"expenses": EXPENSES}}]
+        policy["riders"] = [rider | random.choice(own) for rider in random_riders(random, policy)]
+        if policy["product"] == "endowment" and any(one["product"] != "annuity" for one in policy["riders"]):
+            policy |= {"product": "pure_endowment", "benefit_pattern": None}
+    return basis, policy
+
+
+def unrated(policy):
+    return with_ratings(policy, None, None)
+
+
+def with_ratings(policy, first, second):
+    life = policy.get("second_life")
+    return policy | {"rating": first, "second_life": life and life | {"rating": second}}
+
+
+def rated_up(policy, rating, years):
+    """Each life with a medical rating is older in its place. Flat extras stay."""
+    ratings = [rating or {}, policy.get("second_life", {}).get("rating") or {}]
+    return with_ratings(
+        policy,
+        *(
+            {"age_shift": years * bool(own.keys() - {"flat_extra"}), "flat_extra": own.get("flat_extra")}
+            for own in ratings
+        ),
+    )
 
 
 def any_rating(random):

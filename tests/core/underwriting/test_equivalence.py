@@ -57,28 +57,32 @@ def test_from_first_principles(seed):
                 "term": years,
                 "benefit_pattern": [paid / 1000 for paid in benefits],
             }
-        income = quote.case.premiums.net * life.premiums(policy)
+        income = quote.application.main.premiums.net * life.premiums(policy)
         income += sum(extra * life.annuity(t, frequency) for t, extra in enumerate(extras))
         return life.benefits(cover) - income
 
-    nil, mixed = approx(0, abs=1e-8), quote.mixed
-    assert loss() - quote.extras.single == nil
-    assert loss([quote.extras.level] * paying) == nil
-    assert loss(quote.extras.varying) == nil
-    if all(quote.yearly_benefits >= 0):
-        assert loss(benefits=quote.yearly_benefits.tolist()) == nil
-    if quote.extras.single <= 0:
+    def level(extra):
+        pattern = policy.get("premium_pattern", [1]) if paying == policy["premium_term"] else [1]
+        return [extra * pattern[min(t, len(pattern) - 1)] for t in range(paying)]
+
+    nil, mixed = approx(0, abs=1e-8), quote.offers.mixed
+    assert loss() - quote.offers.extras.single == nil
+    assert loss(level(quote.offers.extras.level)) == nil
+    assert loss(quote.offers.extras.varying) == nil
+    if all(quote.offers.yearly_benefits >= 0):
+        assert loss(benefits=quote.offers.yearly_benefits.tolist()) == nil
+    if quote.offers.extras.single <= 0:
         return
     for extras, lien in (
-        ((), quote.lien),
-        ((), quote.level_lien),
-        ([mixed.extra_premium] * paying, mixed.lien),
+        ((), quote.offers.liens.linear),
+        ((), quote.offers.liens.level),
+        (level(mixed.extra_premium), mixed.lien),
     ):
         if lien.benefits is not None:
             assert loss(extras, lien.benefits) == nil
         else:
             assert lien.value is None or lien.value > 1
-    if (fixed := quote.fixed_lien).benefits is not None and fixed.years > 1:
+    if (fixed := quote.offers.fixed_lien).benefits is not None and fixed.years > 1:
         assert loss(benefits=fixed.benefits) == nil
 
 
@@ -88,11 +92,11 @@ def test_a_booked_offer_gives_the_quotes_figures(seed):
     (basis, policy), rating = office_case(random), any_rating(random)
     paying = random.choice([None, None, 3])
     quote = quoted(rating, policy, basis, extra_premium_years=paying, lien_years=9)
-    case, extras, gross = quote.case, quote.extras, quote.gross
+    case, extras, gross = quote.application.main, quote.offers.extras, quote.offers.gross
     premium, gross_premium, held = (
         case.premiums.net,
         case.premiums.gross,
-        offer_reserves(quote, case.standard.basis),
+        offer_reserves(quote)[0],
     )
     # A return of premiums returns the gross premium, so the net figures hold for the quoted one.
     charged = {"gross_premium": gross_premium} if gross and policy.get("return_of_premiums") else {}
@@ -131,30 +135,32 @@ def test_a_booked_offer_gives_the_quotes_figures(seed):
         assert is_standard(varying)
         assert is_survivor or other_end or reserves(varying) == same(held.standard)
 
-    older = book(rating={"age_shift": quote.age_rate_up.years})
-    assert older.premiums.net == same(quote.age_rate_up.premium)
-    assert gross is None or older.premiums.gross == same(gross.age_rate_up_premium)
+    older = book(rating={"age_shift": quote.age_rate_up.nearest.years})
+    assert older.premiums.net == same(quote.age_rate_up.nearest.premium)
+    assert gross is None or older.premiums.gross == same(quote.age_rate_up.nearest.gross_premium)
 
-    if all(quote.yearly_benefits >= 0) and not policy["deferral"]:
-        pattern = [benefit / 1000 for benefit in quote.yearly_benefits.tolist()]
+    if all(quote.offers.yearly_benefits >= 0) and not policy["deferral"]:
+        pattern = [benefit / 1000 for benefit in quote.offers.yearly_benefits.tolist()]
         assert book(benefit_pattern=pattern, **charged).premiums.net == same(premium)
 
     if extras.single <= 0:
         return
-    if quote.lien.benefits is not None:
-        assert reserves(book(lien=bookable(quote.lien), **charged)) == same(held.with_lien)
-    liens = [lien for lien in (quote.lien, quote.level_lien) if lien.benefits is not None]
+    if quote.offers.liens.linear.benefits is not None:
+        assert reserves(book(lien=bookable(quote.offers.liens.linear), **charged)) == same(held.with_lien)
+    liens = [
+        lien for lien in (quote.offers.liens.linear, quote.offers.liens.level) if lien.benefits is not None
+    ]
     liens += [
-        quote.lien.shortest,
-        quote.level_lien.shortest,
-        quote.fixed_lien and quote.fixed_lien.whole_years,
+        quote.offers.liens.linear.shortest,
+        quote.offers.liens.level.shortest,
+        quote.offers.fixed_lien and quote.offers.fixed_lien.whole_years,
     ]
     for lien in filter(None, liens):
         assert book(lien=bookable(lien), **charged).premiums.net == same(premium)
-    if gross and gross.lien.benefits is not None and gross.lien.value:
-        assert book(lien=bookable(gross.lien)).premiums.gross == same(gross_premium)
+    if gross and gross.liens.linear.benefits is not None and gross.liens.linear.value:
+        assert book(lien=bookable(gross.liens.linear)).premiums.gross == same(gross_premium)
 
-    mixed = quote.mixed
+    mixed = quote.offers.mixed
     if mixed.lien.benefits is not None:
         extra = {"value": mixed.extra_premium, "gross": gross and gross.mixed_extra_premium, "years": paying}
         booked = book(lien=bookable(mixed.lien), extra_premium=extra if paying else None)
@@ -167,11 +173,11 @@ def test_a_booked_offer_gives_the_quotes_figures(seed):
 def test_the_gross_single_extra_pays_for_the_risk_and_its_own_costs():
     basis = SWISS | {"expenses": EXPENSES}
     quote = quoted(graded(5), basis=basis, extra_premium_years=1)
-    gross = quote.gross.extras
-    policy = ENDOWMENT | {"rating": graded(5), "gross_premium": quote.case.premiums.gross}
+    gross = quote.offers.gross.extras
+    policy = ENDOWMENT | {"rating": graded(5), "gross_premium": quote.application.main.premiums.gross}
 
     unpaid = reserves(valuation_of(basis, policy), "gross")[0]
 
     assert gross.single * (1 - 0.2 - 0.01) == approx(unpaid)
     assert gross.level == approx(gross.single)
-    assert quote.extras.level == approx(quote.extras.single)
+    assert quote.offers.extras.level == approx(quote.offers.extras.single)

@@ -45,11 +45,13 @@ def paper_for(extra_mortality=1.0, grading_years=None):
 def test_the_printed_varying_extras(reference, age, term, printed, printed_linear):
     policy, years = ENDOWMENT | {"age": age, "term": term}, len(printed)
     quote = quoted(graded(years), policy, rebuilt_basis(reference))
-    near = Paper.of(quote.case.standard, quote.case.rating).varying_extra(quote.case.reserves[0])
+    near = Paper.of(quote.application, quote.application.ratings.first).varying_extra(
+        quote.application.main.reserves[0]
+    )
 
     assert near["jecklin"][:years] == approx(printed, abs=0.015)
     assert near["jecklin_linear"][:years] == approx(printed_linear, abs=0.0051)
-    assert quote.extras.varying[years:].tolist() == [0] * (term - years)
+    assert quote.offers.extras.varying[years:].tolist() == [0] * (term - years)
 
 
 @pytest.mark.parametrize(
@@ -57,8 +59,8 @@ def test_the_printed_varying_extras(reference, age, term, printed, printed_linea
     [(5, 5, 3.88, 3.92), (5, 20, 1.27, 1.27), (8, 8, 3.72, 3.79), (8, 20, 1.86, 1.88)],
 )
 def test_the_printed_level_extras(reference, grading, paying, select, plain):
-    case = quoted(graded(grading), ENDOWMENT | {"age": 40}, rebuilt_basis(reference)).case
-    near = Paper.of(case.standard, case.rating).level_extra(paying, case.survival[0])
+    applied = quoted(graded(grading), ENDOWMENT | {"age": 40}, rebuilt_basis(reference)).application
+    near = Paper.of(applied, applied.ratings.first).level_extra(paying, applied.main.survival[0])
 
     assert near["jecklin"] == approx(plain, abs=0.015)
     assert near["jecklin_select"] == approx(select, abs=0.03)
@@ -85,6 +87,6 @@ def test_a_lien_over_the_whole_term_goes_with_a_constant_rating():
 
 
 def test_the_linear_extra_of_a_constant_rating_is_level():
-    near = paper_for(1.5).varying_extra(quoted({"extra_mortality": 1.5}).case.reserves[0])
+    near = paper_for(1.5).varying_extra(quoted({"extra_mortality": 1.5}).application.main.reserves[0])
 
     assert near["jecklin_linear"] == approx([1000 * 1.5 * load_table("ch-1968-73-male").qx[45]] * 20)

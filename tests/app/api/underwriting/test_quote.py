@@ -206,8 +206,9 @@ def assert_lien(answer, offer):
 @pytest.mark.parametrize("policy", [ENDOWMENT, TERM | {"premium_frequency": 12}])
 def test_the_answer_has_the_engines_figures(quote, policy):
     given = graded(5), policy, SWISS | {"expenses": EXPENSES}
-    answer, offers = (each(*given, extra_premium_years=3, lien_years=9) for each in (quote, quoted))
-    case, extras, gross, older = offers.case, offers.extras, offers.gross, offers.age_rate_up
+    answer, engine = (each(*given, extra_premium_years=3, lien_years=9) for each in (quote, quoted))
+    case, offers, older = engine.application.main, engine.offers, engine.age_rate_up.nearest
+    extras, gross = offers.extras, offers.gross
 
     assert (answer["standard_premium"], answer["rated_premium"]) == (
         case.premiums.net,
@@ -220,7 +221,7 @@ def test_the_answer_has_the_engines_figures(quote, policy):
         "feasible": True,
         "whole_years": bookable(offers.fixed_lien.whole_years),
     }
-    assert answer["age_rate_up_offer"] == {
+    assert {name: answer["age_rate_up_offer"][name] for name in ("age", "premium", "extra", "error")} == {
         "age": 45 + older.years,
         "premium": older.premium,
         "extra": older.premium - case.premiums.net,
@@ -233,13 +234,13 @@ def test_the_answer_has_the_engines_figures(quote, policy):
         "level_extra": gross.extras.level,
         "varying_extra": gross.extras.varying.tolist(),
         "mixed_extra_premium": gross.mixed_extra_premium,
-        "age_rate_up_premium": gross.age_rate_up_premium,
+        "age_rate_up_premium": older.gross_premium,
     }
     assert {name: answer["gross"][name] for name in expected} == expected
     assert_lien(answer["mixed_offer"]["lien"], offers.mixed.lien)
     for found, priced in ((answer, offers), (answer["gross"], gross)):
-        assert_lien(found["lien"], priced.lien)
-        assert_lien(found["level_lien"], priced.level_lien)
+        assert_lien(found["lien"], priced.liens.linear)
+        assert_lien(found["level_lien"], priced.liens.level)
 
 
 def test_a_standard_life_pays_nothing_extra(quote):
