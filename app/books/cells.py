@@ -3,7 +3,6 @@
 A clean column is cast at once. In any other, each different text is read once, as its author meant it.
 """
 
-import json
 import re
 from collections.abc import Mapping
 from datetime import date
@@ -15,23 +14,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from thiele.app.books import own_columns
+from thiele.app.books.attributes import cases_of
 from thiele.app.books.chunk import Chunk, Kept, book_of
 from thiele.app.books.codes import Cells, Codes
 from thiele.app.books.date_columns import DateColumns
-from thiele.app.books.fields import BASES, FieldReader, place_of, stated
+from thiele.app.books.fields import BASES, FieldReader, Json, no_json, place_of, stated
 from thiele.app.books.headings import has_required
 from thiele.app.books.layout import Layout
 from thiele.app.books.numerals import Numerals
 from thiele.app.books.options import Reading, ReadingOptions
 from thiele.app.books.rejected import shown
-from thiele.app.books.row import COLUMNS, LONGEST_ID
-from thiele.app.books.terms import Terms
+from thiele.app.books.row import COLUMNS, LONGEST_ID, attribute_in
+from thiele.app.books.terms import LISTS, Terms
 from thiele.app.books.texts import LONGEST_CELL, VALUELESS, as_text, distinct_texts, holds, without
 from thiele.app.books.unused import column_notices
 from thiele.app.books.vocabulary import plain
-from thiele.app.books.words import choice_meant
+from thiele.app.books.words import case_meant, choice_meant
 from thiele.core.book.distinct import Column
 from thiele.core.book.labels import Labels
+from thiele.core.book.rows import sound
 from thiele.core.errors import InputError, Notice
 from thiele.core.vectors import any_of
 
@@ -107,7 +108,7 @@ class CellReader:
         ids = _ids(reader, columns["id"]) if "id" in columns else pa.nulls(rows.size, pa.string())
         self._rows_before += rows.size
         return Chunk(
-            book_of(reader, self._terms, self._options.group_by, labels),
+            book_of(reader, self._terms, self._options.totalled_by_value, labels),
             reader.faults,
             ids,
             headings.spellings,
@@ -171,7 +172,10 @@ class CellReader:
         for name, column in of_type(None).items():
             if name == "id" or column.null_count == rows.size:
                 continue
-            if name != "rating" or name not in totalled:
+            if attribute_in(COLUMNS[name].path):
+                cases = cases_of(name, self._options.attributes)
+                reader.add_values(name, distinct_texts(column, {""}), partial(case_meant, cases=cases))
+            elif name != "rating" or name not in totalled:
                 self._add_texts(reader, name, distinct_texts(column))
             elif any(distinct_texts(column).values):
                 notices.append(own_columns.NO_RATINGS)
@@ -224,27 +228,26 @@ def _without_json(reader: FieldReader, name: str, column: pa.Array, has_decimal_
     texts = distinct_texts(encoded)
     is_json = [text is not None and text.startswith(("[", "{")) for text in texts.values]
     cells = zip(texts.values, is_json, strict=True)
-    parsed = [_parsed(name, text, has_decimal_commas) if flag else None for text, flag in cells]
-    values = Labels(texts.codes, parsed)
-    reader.faults.add(values)
-    reader.add_values(name, values.map(lambda value: None if isinstance(value, InputError) else value))
+    read = [_json_in(name, text, has_decimal_commas) if flag else None for text, flag in cells]
+    values = sound(Labels(texts.codes, read), None, reader.faults)
+    (reader.add_others if name in LISTS else reader.add_values)(name, values)
     others = pc.utf8_slice_codeunits(encoded.dictionary, 0, LONGEST_CELL)
     return pc.if_else(pa.array(is_json[: len(others)], pa.bool_()), None, others).take(encoded.indices)
 
 
-def _parsed(name: str, text: Any, has_decimal_commas: bool) -> Any:
+def _json_in(name: str, text: Any, has_decimal_commas: bool) -> Any:
+    """Most rows have `LISTS` of their own, so those are parsed only once, with the terms."""
     if has_decimal_commas and "." not in text and _COMMA_IN_DIGITS.search(text):
         return InputError(
             place_of(name),
             f"{shown(text)} may have decimal commas. Write decimal points, and a space after each comma.",
         )
+    if len(text) > _MOST_CONTAINERS and text.count("[") + text.count("{") > _MOST_CONTAINERS:
+        return no_json(name, text, "It holds too many lists and objects")
     try:
-        if text.count("[") + text.count("{") > _MOST_CONTAINERS:
-            raise ValueError("It holds too many lists and objects")
-        return json.loads(text)
-    except ValueError as error:
-        reason = getattr(error, "msg", error)
-        return InputError(place_of(name), f"{shown(text)} is no JSON. {reason}: correct the cell.")
+        return Json(text) if name in LISTS else Json(text).value(name)
+    except InputError as error:
+        return InputError(error.place, error.detail)
 
 
 def _ids(reader: FieldReader, column: pa.Array) -> pa.Array:

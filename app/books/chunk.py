@@ -43,8 +43,8 @@ class Chunk:
     """The rows that could not be read."""
     ids: pa.Array
     """Text, or null."""
-    given: Collection[str]
-    """The columns, as the source spells them."""
+    given: Mapping[str, str]
+    """The fields, by the names that the source has for them."""
     lines: Column | range | None = None
     """Each row's line in a text file or workbook."""
     notices: tuple[Notice, ...] = ()
@@ -76,9 +76,9 @@ class Chunk:
 
 
 def book_of(
-    reader: FieldReader, terms: Terms, group_by: Collection[str], labels: Mapping[str, Labels[Any]]
+    reader: FieldReader, terms: Terms, by_value: Mapping[str, str], labels: Mapping[str, Labels[Any]]
 ) -> Book:
-    """`labels` are the columns of `group_by` that are compared as they stand."""
+    """Of `group_by`, the `labels` are compared as they stand, and others `by_value` of their fields."""
     own: dict[str, Any] = {name: column for name, column in reader.numbers.items() if name in _OWN}
     shared: dict[str, Any] = {name: column for name, column in reader.numbers.items() if name not in _OWN}
     # Of these, the terms need only know that a row has them.
@@ -94,10 +94,10 @@ def book_of(
             own[name] = values
         else:
             columns.append((name, values))
-    by_value = {
-        name: _labels(reader, name) for name in group_by if name not in labels and name not in RECKONED
+    totalled = {
+        name: _labels(reader, own) for name, own in by_value.items() if name not in (*labels, *RECKONED)
     }
-    return Book(reader.size, **terms.of(columns, reader.size), **own, labels={**labels, **by_value})
+    return Book(reader.size, **terms.of(columns, reader.size), **own, labels={**labels, **totalled})
 
 
 def _labels(reader: FieldReader, name: str) -> Labels[Any]:

@@ -1,9 +1,7 @@
 """A system's own codes: `values` says what they stand for, `where` chooses rows, `defaults` fills gaps."""
 
 import json
-import re
-import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,9 +10,10 @@ import numpy as np
 from thiele.app.books.fields import FieldReader, checked
 from thiele.app.books.options import ReadingOptions
 from thiele.app.books.rejected import listed, shown
-from thiele.app.books.row import BY_PATH, COLUMNS, SPELLINGS, Path, nearest_field
-from thiele.app.books.texts import BLANKS, VALUELESS, is_sheet_error, trimmed
+from thiele.app.books.row import ATTRIBUTE_HOLDERS, BY_PATH, COLUMNS, Path, attribute_in, nearest_field
+from thiele.app.books.texts import BLANKS, VALUELESS, as_code, is_sheet_error
 from thiele.app.books.words import choice_meant
+from thiele.app.inputs.cases import MOST_ATTRIBUTES
 from thiele.core.book.labels import Labels
 from thiele.core.contracts.products import PRODUCTS
 from thiele.core.errors import FieldPath, InputError
@@ -26,7 +25,6 @@ _Fields = dict[str, Any]
 
 MOST_CODES_NAMED = 10
 
-_WHOLE = re.compile(r"([+-]?[0-9]+)[.,]0+")
 # A row that has one of each pair needs no default for the other.
 _PAIRS = (
     ("age", "birth_date"),
@@ -77,13 +75,14 @@ class Codes:
         named: Mapping[str, tuple[Hashable, str | None]],
         totalled_by: Iterable[Hashable],
     ) -> None:
-        self._defaults, self._named = _fields(options.defaults, ("defaults",)), named
+        self._defaults, self._named = _fields(options, options.defaults, ("defaults",)), named
         as_text = {*totalled_by, *(named[column][0] for column in options.where)}
         self._tables = {}
         for column, table in options.values.items():
             (key, field), place = named[column], ("values", column)
             entries = {
-                code: _entry(field, value, (*place, code), key in as_text) for code, value in table.items()
+                code: _entry(options, field, value, (*place, code), key in as_text)
+                for code, value in table.items()
             }
             self._tables[column] = _Lookup(entries, place)
         self._wanted = {
@@ -146,7 +145,8 @@ class Codes:
     def _default_of_all_rows(self, field: str) -> str | None:
         """The request's or else the field's, unless it depends on a row's other fields."""
         column = COLUMNS[field]
-        if field in _STANDS_IN or len(column.path) > 1 or field in _OF_SOME_PRODUCTS:
+        is_part = len(column.path) > 1 and column.path[0] != "attributes"
+        if field in _STANDS_IN or is_part or field in _OF_SOME_PRODUCTS:
             return None
         default = self._defaults.get(field, column.info.default)
         return spelt(default) if isinstance(default, str | int | float) else None
@@ -167,7 +167,8 @@ class Codes:
             path = COLUMNS[name].path
             lacks = ~reader.has(path) & ~reader.has(COLUMNS[_STANDS_IN.get(name, name)].path)
             lacks = lacks & _may_have(reader, path[0])
-            if any_of(lacks := lacks & (reader.has(path[:-1]) if _is_qualifier(name) else True)):
+            subject = path[:1] if attribute_in(path) else path[:-1]
+            if any_of(lacks := lacks & (reader.has(subject) if _is_qualifier(name) else True)):
                 codes = np.broadcast_to(lacks, reader.size).astype(np.intp)
                 reader.add_values(name, Labels(codes, [None, self._defaults[name]]))
 
@@ -178,13 +179,13 @@ class _Lookup:
     def __init__(self, entries: Mapping[str, Any], place: FieldPath | None) -> None:
         self._exact: dict[str, Any] = {}
         for code, entry in entries.items():
-            if self._exact.setdefault(_code(code), entry) != entry and place is not None:
+            if self._exact.setdefault(as_code(code), entry) != entry and place is not None:
                 raise InputError((*place, code), "This code has two entries. Give it one.")
         folded = {code.casefold(): entry for code, entry in self._exact.items()}
         self._folded = folded if len(folded) == len(self._exact) else {}
 
     def get(self, cell: str | None) -> Any:
-        code = _code(cell or "")
+        code = as_code(cell or "")
         found = self._exact.get(code) or self._folded.get(code.casefold())
         return self._exact.get("") if found is None and code.lower() in BLANKS else found
 
@@ -205,7 +206,7 @@ def fields_set_by(options: ReadingOptions) -> frozenset[str]:
     given = (
         name for each in (options.defaults, *objects) for name, value in each.items() if value is not None
     )
-    return frozenset(SPELLINGS[name] for name in given if name in SPELLINGS)
+    return frozenset(filter(None, map(options.field_of, given)))
 
 
 def spelt(value: Any) -> str | None:
@@ -246,18 +247,12 @@ def _may_have(reader: FieldReader, name: str) -> Figure:
     )
 
 
-def _code(text: str) -> str:
-    """A program that writes 1.0 means the code 1."""
-    whole = _WHOLE.fullmatch(text := unicodedata.normalize("NFKC", trimmed(text)))
-    return whole[1] if whole else text
-
-
-def _entry(field: str | None, value: Any, place: FieldPath, is_text: bool) -> _Entry:
+def _entry(options: ReadingOptions, field: str | None, value: Any, place: FieldPath, is_text: bool) -> _Entry:
     is_part = (
         isinstance(value, dict) and field and any((*COLUMNS[field].path, key) in BY_PATH for key in value)
     )
     if isinstance(value, dict) and not is_part:
-        return _Entry(_fields(value, place), None, is_object=True)
+        return _Entry(_fields(options, value, place), None, is_object=True)
     if field is not None:
         name, checked_value = _setting(field, value, place)
         return _Entry({name: checked_value}, spelt(value))
@@ -270,16 +265,30 @@ def _entry(field: str | None, value: Any, place: FieldPath, is_text: bool) -> _E
     return _Entry({}, spelt(value))
 
 
-def _fields(given: Mapping[str, Any], place: FieldPath) -> _Fields:
+def _fields(options: ReadingOptions, given: Mapping[str, Any], place: FieldPath) -> _Fields:
     fields: _Fields = {}
-    for spelling, value in given.items():
-        if spelling not in SPELLINGS:
-            raise InputError((*place, spelling), f"There is no such field.{nearest_field(spelling)}")
-        name, value = _setting(SPELLINGS[spelling], value, (*place, spelling))
+    for spelling, value, at in _attributes_apart(options, given, place):
+        if (field := options.field_of(spelling)) is None:
+            raise InputError(at, f"There is no such field.{nearest_field(spelling)}")
+        name, value = _setting(field, value, at)
         if name in fields:
-            raise InputError((*place, spelling), "This field is given twice, under two names. Give it once.")
+            raise InputError(at, "This field is given twice, under two names. Give it once.")
         fields[name] = value
     return fields
+
+
+def _attributes_apart(
+    options: ReadingOptions, given: Mapping[str, Any], place: FieldPath
+) -> Iterator[tuple[str, Any, FieldPath]]:
+    """Each attribute is a field of its own, and leaves the others alone."""
+    for spelling, value in given.items():
+        field, at = options.field_of(spelling), (*place, spelling)
+        if field and COLUMNS[field].path in ATTRIBUTE_HOLDERS and isinstance(value, dict):
+            if len(value) > MOST_ATTRIBUTES:
+                raise InputError(at, f"A life has at most {MOST_ATTRIBUTES} attributes. Leave some out.")
+            yield from ((f"{field}_{name}", part, (*at, name)) for name, part in value.items())
+        else:
+            yield spelling, value, at
 
 
 def _setting(name: str, value: Any, place: FieldPath) -> tuple[str, Any]:
@@ -308,10 +317,11 @@ def _only(entries: Labels[_Entry | None], objects: bool) -> Labels[_Entry | None
 
 
 def _reaches(fields: _Fields, path: Path) -> bool:
-    """Whether one of these is that field, or holds it, or is a part of it."""
-    return any((own := COLUMNS[name].path)[: len(path)] == path[: len(own)] for name in fields)
+    """Whether one of these is that field, or holds it, or is a part of it other than an attribute."""
+    paths = (COLUMNS[name].path for name in fields)
+    return any(own == path if attribute_in(own) else own[: len(path)] == path[: len(own)] for own in paths)
 
 
 def _is_qualifier(name: str) -> bool:
     path = COLUMNS[name].path
-    return len(path) > 1 and path[-1] in _QUALIFIERS
+    return path[0] == "second_life" if attribute_in(path) else len(path) > 1 and path[-1] in _QUALIFIERS

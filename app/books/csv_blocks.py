@@ -123,6 +123,14 @@ def _last_record_end(pending: bytes, piece: bytes) -> int:
     return 0 if len(pending) + len(piece) < _LONGEST_RECORD else last
 
 
+def _opens_after_a_space(codes: Column, delimiter: str) -> bool:
+    """Whether a cell may do so. A doubled mark inside a quoted cell, as JSON has after each comma, does not."""
+    marks = np.flatnonzero(codes == ord('"'))
+    before, twice_before, after = (codes.take(marks + step, mode="clip") for step in (-1, -2, 1))
+    is_doubled_inside = (np.arange(len(marks)) % 2 == 1) & (after == ord('"'))
+    return bool(((before == ord(" ")) & (twice_before == ord(delimiter)) & ~is_doubled_inside).any())
+
+
 class CsvRows:
     def __init__(self, header: Header, headings: Headings) -> None:
         self._header, self._headings = header, headings
@@ -152,7 +160,7 @@ class CsvRows:
         lines = max((np.count_nonzero(codes == end) for end in b"\n\r" if end in block), default=0)
         lines += not block.endswith((b"\n", b"\r"))
         # pyarrow gives an empty line a cell in every column, and takes no quotation mark after a space.
-        if lines * self._fields > 2 * len(block) or (quoted and f'{delimiter} "'.encode() in block):
+        if lines * self._fields > 2 * len(block) or (quoted and _opens_after_a_space(codes, delimiter)):
             return None
         every = range(self._fields)
         table = self._table(block, [*headings.used, *headings.unnamed, *every[headings.width :]])

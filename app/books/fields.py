@@ -14,7 +14,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from thiele.app.books.rejected import shown
-from thiele.app.books.row import BY_PATH, COLUMNS, Path
+from thiele.app.books.row import ATTRIBUTE_HOLDERS, COLUMNS, Path, column_at
+from thiele.app.serving.limits import MAX_BOOK_ATTRIBUTES
 from thiele.app.serving.validation import input_errors
 from thiele.core.book.distinct import Column
 from thiele.core.book.faults import Faults
@@ -23,6 +24,7 @@ from thiele.core.errors import InputError
 from thiele.core.vectors import ABSENT, Figure, Mask, any_of
 
 BASES = ("basis", "premium_basis")
+TOO_MANY_ATTRIBUTES = f"The rows have more than {MAX_BOOK_ATTRIBUTES} different attributes. Leave some out."
 _NOTHING: dict[type | None, Any] = {float: np.float64("nan"), int: np.int16(ABSENT), date: np.int32(ABSENT)}
 
 
@@ -30,6 +32,12 @@ class Json(NamedTuple):
     """A value that is left for the policy's model to judge, such as a list."""
 
     text: str
+
+    def value(self, name: str) -> Any:
+        try:
+            return json.loads(self.text)
+        except ValueError as error:
+            raise no_json(name, self.text, getattr(error, "msg", str(error))) from None
 
 
 class FieldReader:
@@ -49,14 +57,14 @@ class FieldReader:
         column, plain = COLUMNS[name], values
         if column.takes_json:
             self._add_parts(name, values)
-            self._put_others(name, values.map(lambda value: _kept_whole(name, value)))
+            self.add_others(name, values.map(lambda value: _kept_whole(name, value)))
             plain = values.map(lambda value: value if _is_plain(name, value) else None)
             if all(value is None for value in plain.values):
                 return
         if column.number_type is not None:
             self.add_numbers(name, self.numbers_from(name, plain, interpret))
         else:
-            self._put_others(name, self._judged(name, plain, interpret))
+            self.add_others(name, self._judged(name, plain, interpret))
 
     def numbers_from(
         self, name: str, values: Labels[Any], interpret: Callable[[Any], Any] | None = None
@@ -130,8 +138,12 @@ class FieldReader:
 
     def _add_parts(self, name: str, values: Labels[Any]) -> None:
         objects: Labels[dict[str, Any]] = values.map(lambda value: value if _has_parts(name, value) else {})
-        for key in dict.fromkeys(key for each in objects.values for key in each):
-            self.add_values(BY_PATH[(*COLUMNS[name].path, key)].name, objects.map(lambda each: each.get(key)))  # noqa: B023
+        keys = list(dict.fromkeys(key for each in objects.values for key in each))
+        if beyond := set(keys[MAX_BOOK_ATTRIBUTES:]):
+            self.refuse(name, ~objects.column(beyond.isdisjoint), TOO_MANY_ATTRIBUTES)
+        for key in keys[:MAX_BOOK_ATTRIBUTES]:
+            if part := column_at((*COLUMNS[name].path, key)):
+                self.add_values(part.name, objects.map(lambda each: each.get(key)))  # noqa: B023
 
     def _judged(self, name: str, values: Labels[Any], interpret: Callable[[Any], Any] | None) -> Labels[Any]:
         nothing, place = nothing_for(name), place_of(name)
@@ -157,7 +169,8 @@ class FieldReader:
         self.faults.add(results)
         return results.map(lambda value: None if isinstance(value, InputError) else value)
 
-    def _put_others(self, name: str, values: Labels[Any]) -> None:
+    def add_others(self, name: str, values: Labels[Any]) -> None:
+        """Values that have been judged, or `Json`."""
         if all(value is None for value in values.values):
             return
         if (earlier := self.others.get(name)) is not None:
@@ -194,6 +207,10 @@ def given_twice(name: str) -> InputError:
     )
 
 
+def no_json(name: str, text: str, reason: str) -> InputError:
+    return InputError(place_of(name), f"{shown(text)} is no JSON. {reason}: correct the cell.")
+
+
 def checked(name: str, value: Any) -> Any:
     try:
         return COLUMNS[name].judge.validate_python(value)
@@ -202,8 +219,10 @@ def checked(name: str, value: Any) -> Any:
 
 
 def _has_parts(name: str, value: Any) -> bool:
+    if not isinstance(value, dict):
+        return False
     path = COLUMNS[name].path
-    return isinstance(value, dict) and bool(value) and all((*path, key) in BY_PATH for key in value)
+    return all(column_at((*path, key)) for key in value) if value else path in ATTRIBUTE_HOLDERS
 
 
 def _is_plain(name: str, value: Any) -> bool:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
+from thiele.app.books.attributes import attribute_spellings, path_in_heading
 from thiele.app.books.codes import fields_set_by
 from thiele.app.books.options import ColumnOption, ColumnReading, ReadingOptions
 from thiele.app.books.rejected import listed, shown
-from thiele.app.books.row import SPELLINGS, is_totalled_by_value, nearest_field
+from thiele.app.books.row import SPELLINGS, nearest_field
 from thiele.app.books.vocabulary import fields_meant, plain
 from thiele.core.errors import FieldPath, InputError
 
@@ -26,8 +27,8 @@ class Headings:
     """By field, its column."""
     guessed: frozenset[str]
     """The fields that have a common heading, and not their own name."""
-    spellings: frozenset[str]
-    """The fields again, each under the name that the file has for it."""
+    spellings: Mapping[str, str]
+    """The fields again, each by the name that the file has for it."""
     labels: Mapping[str, int]
     """The columns of `group_by` that are read as text."""
     named: Mapping[str, int]
@@ -86,15 +87,17 @@ class HeadingFinder:
 
     def __init__(self, options: ReadingOptions, reads_all: bool = False) -> None:
         self._options, self._reads_all = options, reads_all
-        self._settled = {SPELLINGS.get(name) for name in options.columns}
+        self._settled = set(map(options.field_of, options.columns))
+        # A field's own name comes last, and so wins over an attribute's.
+        known = [*attribute_spellings(options.attributes), *(name for name in SPELLINGS if "." not in name)]
         self._spellings = {
-            plain(spelling): spelling
-            for spelling, name in SPELLINGS.items()
-            if name not in self._settled and "." not in spelling
+            key: spelling
+            for key, spelling in zip(map(plain, known), known, strict=True)
+            if options.field_of(spelling) not in self._settled
         }
         mapped: dict[str, str] = {}
         for name, heading in options.columns.items():
-            if name not in SPELLINGS:
+            if options.field_of(name) is None:
                 raise InputError(
                     ("columns", name),
                     f"There is no such field.{nearest_field(name)} Give the field first, and then its "
@@ -115,15 +118,16 @@ class HeadingFinder:
 
     def read(self, cells: Sequence[str]) -> Headings:
         options, keys = self._options, [plain(cell) for cell in cells]
-        fields = self._by_name(cells, keys)
-        spellings = frozenset(self._spellings[keys[index]] for index in fields.values())
+        spelt = list(map(self._spelling, cells))
+        fields = self._by_name(cells, spelt)
+        spellings = {spelt[index]: name for name, index in fields.items()}
         supplied = fields_set_by(options)
         guesses = self._guesses(cells, fields)
         fields |= guesses
 
         def located(name: str, place: FieldPath) -> int:
-            if SPELLINGS.get(name) in fields:
-                return fields[SPELLINGS[name]]
+            if (field := options.field_of(name)) in fields:
+                return fields[field]
             found = [index for index, key in enumerate(keys) if key == plain(name)]
             found = [index for index in found if cells[index].strip() == name.strip()] or found
             if len(found) != 1:
@@ -134,7 +138,7 @@ class HeadingFinder:
         labels = {
             name: located(name, ("group_by", place))
             for place, name in enumerate(options.group_by)
-            if not is_totalled_by_value(name)
+            if name not in options.totalled_by_value
         }
         uses: dict[int, list[ColumnOption]] = {index: ["group_by"] for index in labels.values()}
         named = {}
@@ -143,22 +147,22 @@ class HeadingFinder:
             if place[0] in uses.setdefault(index, []):
                 raise InputError(place, f"The column {shown(cells[index])} is named twice. Name it once.")
             uses[index].append(place[0])
-        guessed = frozenset(guesses)
-        return Headings(
-            cells, fields, guessed, spellings | guessed, labels, named, uses, supplied, self._reads_all
-        )
+        guessed, spellings = frozenset(guesses), spellings | {name: name for name in guesses}
+        return Headings(cells, fields, guessed, spellings, labels, named, uses, supplied, self._reads_all)
 
-    def _by_name(self, cells: Sequence[str], keys: Sequence[str]) -> dict[str, int]:
+    def _spelling(self, heading: str) -> str:
+        """Of the field that it names, or empty."""
+        path = path_in_heading(heading)
+        return self._spellings.get(plain(heading)) or (path if path and path not in self._settled else "")
+
+    def _by_name(self, cells: Sequence[str], spellings: Sequence[str]) -> dict[str, int]:
         fields: dict[str, int] = {}
-        for index, key in enumerate(keys):
-            if (
-                key in self._spellings
-                and fields.setdefault(name := SPELLINGS[self._spellings[key]], index) != index
-            ):
+        for index, name in enumerate(map(self._options.field_of, spellings)):
+            if name and fields.setdefault(name, index) != index:
                 twice = f"{shown(cells[fields[name]])} and {shown(cells[index])}"
                 raise InputError("/file", f"The columns {twice} both stand for `{name}`. Rename one.")
         for name, heading in self._options.columns.items():
-            if heading is not None and SPELLINGS[name] not in fields:
+            if heading is not None and self._options.field_of(name) not in fields:
                 raise InputError(
                     ("columns", name), f"The file has no column {shown(heading)}. It has {listed(cells)}."
                 )

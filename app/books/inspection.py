@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from thiele.app.books import own_columns
+from thiele.app.books.attributes import cases_of
 from thiele.app.books.cells import CellReader
 from thiele.app.books.files import BookFile, placed_in_the_file
 from thiele.app.books.headings import Headings
@@ -14,8 +15,9 @@ from thiele.app.books.options import Reading, ReadingOptions
 from thiele.app.books.row import COLUMNS
 from thiele.app.books.texts import BLANKS, LONGEST_CELL, distinct_texts, is_sheet_error
 from thiele.app.books.vocabulary import fields_meant, has_ended, is_count, is_plan, product_meant, suspicion
-from thiele.app.books.words import choice_meant
+from thiele.app.books.words import case_meant, choice_meant
 from thiele.app.serving.limits import MAX_INSPECTED_CODES
+from thiele.core.basis.cases import folded
 from thiele.core.book.summary import few_of_each
 from thiele.core.errors import InputError, Notice
 
@@ -106,6 +108,11 @@ def _suggested(headings: Headings, contents: dict[int, Contents], options: Readi
                 where[heading] = wanted
         if entries := dict(_entries(name, codes, is_plan(heading) and "product" not in fields)):
             values[heading] = entries
+        elif name and (cases := cases_of(name, options.attributes)):
+            strange = [
+                code for code in codes if (meant := case_meant(code, cases)) and folded(meant) not in cases
+            ]
+            values |= {heading: {code: {} for code in strange}} if strange else {}
     columns = dict(options.columns) | {
         name: cells[index] for name, index in fields.items() if name in guessed
     }

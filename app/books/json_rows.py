@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
@@ -16,11 +16,12 @@ import pyarrow as pa
 from thiele.app.books import own_columns
 from thiele.app.books.chunk import Chunk, Kept, book_of
 from thiele.app.books.codes import Codes, fields_set_by, spelt
-from thiele.app.books.fields import FieldReader, checked
+from thiele.app.books.fields import TOO_MANY_ATTRIBUTES, FieldReader, checked
 from thiele.app.books.options import ReadingOptions
-from thiele.app.books.row import COLUMNS, LONGEST_ID, SPELLINGS, is_totalled_by_value
+from thiele.app.books.row import COLUMNS, LONGEST_ID, SPELLINGS, Path, attribute_in
 from thiele.app.books.terms import Terms
-from thiele.app.serving.limits import MAX_PORTFOLIO_JSON_ROWS
+from thiele.app.serving.limits import MAX_BOOK_ATTRIBUTES, MAX_PORTFOLIO_JSON_ROWS
+from thiele.core.basis.cases import folded
 from thiele.core.book.labels import Labels
 from thiele.core.errors import InputError
 from thiele.core.vectors import Figure, any_of
@@ -41,33 +42,34 @@ def chunk_of(policies: Sequence[Any], options: ReadingOptions) -> Chunk:
         reader.refuse("", others, "It must be an object, with the fields of a policy.")
         rows = [row if isinstance(row, dict) else {} for row in rows]
     names = set().union(*rows)
+    fields, by_value = _fields_among(names, options), options.totalled_by_value
     for index, name in enumerate(group_by):
-        if rows and name not in names and name not in COLUMNS:
+        if rows and name not in names and name not in COLUMNS and name not in by_value:
             remedy = f"Write `{SPELLINGS[name]}`." if name in SPELLINGS else "Name one that they have."
             raise InputError(f"/group_by/{index}", f"No policy has this field. {remedy}")
-    keys = {name: SPELLINGS.get(name, name) for name, _ in options.named_columns()}
-    cells = cache(lambda name: _cells(rows, name, names))
+    keys = {name: options.field_of(name) or name for name, _ in options.named_columns()}
+    cells = cache(lambda name: _cells(rows, name, options.field_of(name), fields))
     for name, place in options.named_columns():
         if rows and name not in names and all(cell is None for cell in cells(name)):
             raise InputError(place, "No policy has this field. Name one that they have.")
-    as_they_stand, notices = [name for name in group_by if not is_totalled_by_value(name)], []
-    codes = Codes(options, {name: (key, SPELLINGS.get(key)) for name, key in keys.items()}, as_they_stand)
+    as_they_stand, notices = [name for name in group_by if name not in by_value], []
+    codes = Codes(options, {name: (key, options.field_of(key)) for name, key in keys.items()}, as_they_stand)
 
     def texts(key: str) -> Labels[str | None]:
         return _distinct(cells(key)).map(spelt)
 
     recoded = codes.look_up(reader, texts)
-    if unknown := names - {*SPELLINGS, *group_by, *keys}:
+    if unknown := names - {*fields, *group_by, *keys}:
         _refuse_unknown(reader, rows, unknown)
 
-    given = [spelling for spelling in SPELLINGS if spelling in names and spelling != "id"]
+    given = {spelling: name for spelling, name in fields.items() if name != "id"}
     own_states: Figure = False
     if "state" in names and "state" not in options.values and "state" in (*group_by, *options.where):
         own_states = own_columns.own_labels(texts("state"))
         as_they_stand += ["state"] * ("state" in group_by and any_of(own_states))
         notices += [own_columns.NO_STATES] * any_of(own_states)
-    for spelling in given:
-        name, values = SPELLINGS[spelling], [row.get(spelling) for row in rows]
+    for spelling, name in given.items():
+        values = [row.get(spelling) for row in rows]
         emptied = recoded.replaces(name) | (own_states if name == "state" else False)
         for row in np.flatnonzero(np.broadcast_to(emptied, len(rows))).tolist():
             values[row] = None
@@ -90,13 +92,13 @@ def chunk_of(policies: Sequence[Any], options: ReadingOptions) -> Chunk:
         else _labels(reader, name, ids.to_pylist() if name == "id" else cells(name))
         for name in as_they_stand
     }
-    book = book_of(reader, Terms(options.library), group_by, labels)
+    book = book_of(reader, Terms(options.library), by_value, labels)
     kept = {name: _kept(cells(name)) for name in options.keep or ()}
     return Chunk(
         book,
         reader.faults,
         ids,
-        frozenset(given),
+        given,
         None,
         tuple(notices),
         recoded.excluded,
@@ -113,20 +115,35 @@ def fingerprint(policies: Sequence[Any]) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _cells(rows: Sequence[dict[str, Any]], name: str, names: set[str]) -> list[Any]:
+def _fields_among(names: set[str], options: ReadingOptions) -> dict[str, str]:
+    """By the rows' names for them."""
+    attributes = {name: own for name in sorted(names - SPELLINGS.keys()) if (own := options.field_of(name))}
+    if len(attributes) > MAX_BOOK_ATTRIBUTES:
+        raise InputError("/policies", TOO_MANY_ATTRIBUTES)
+    return {spelling: name for spelling, name in SPELLINGS.items() if spelling in names} | attributes
+
+
+def _cells(
+    rows: Sequence[dict[str, Any]], name: str, field: str | None, fields: Mapping[str, str]
+) -> list[Any]:
     """Of a column of the user's own, or of a field: under any of its names, or nested."""
     cells = [row.get(name) for row in rows]
-    if name in SPELLINGS:
-        column = COLUMNS[SPELLINGS[name]]
-        spellings = [(other,) for other in sorted(names) if SPELLINGS.get(other) == column.name]
-        for path in (path for path in (*spellings, column.path) if path[0] in names and path != (name,)):
-            cells = [_at(row, path) if cell is None else cell for cell, row in zip(cells, rows, strict=True)]
+    path = COLUMNS[field].path if field else ()
+    for spelling, other in fields.items():
+        if spelling != name and path[: len(own := COLUMNS[other].path)] == own:
+            held = (_at(row.get(spelling), path, len(own)) for row in rows)
+            cells = [inner if cell is None else cell for cell, inner in zip(cells, held, strict=True)]
     return cells
 
 
-def _at(value: Any, path: Sequence[str]) -> Any:
-    for step in path:
-        value = value.get(step) if isinstance(value, dict) else None
+def _at(value: Any, path: Path, depth: int) -> Any:
+    """In a value that stands so deep in the path."""
+    for place in range(depth, len(path)):
+        if not isinstance(value, dict):
+            return None
+        if attribute_in(path[: place + 1]):
+            value = {folded(name): part for name, part in value.items()}
+        value = value.get(path[place])
     return value
 
 

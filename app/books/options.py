@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from thiele.app.books.attributes import KnownCases, field_spelt
+from thiele.app.books.row import COLUMNS, is_totalled_by_value
 from thiele.app.inputs.base import Names
 
 DecimalMarkName = Literal["point", "comma"]
@@ -28,6 +30,20 @@ class ReadingOptions:
     decimal: DecimalMarkName | None = None
     date_order: DateOrder | None = None
     sheet: str | None = None
+    attributes: KnownCases = field(default_factory=dict)
+
+    def field_of(self, spelling: str) -> str | None:
+        return field_spelt(spelling, self.attributes)
+
+    @property
+    def totalled_by_value(self) -> dict[str, str]:
+        """The names in `group_by` whose values count, each with its field. Others are compared as text."""
+        fields = {name: self.field_of(name) for name in self.group_by}
+        return {
+            name: own
+            for name, own in fields.items()
+            if own and (own not in COLUMNS or is_totalled_by_value(name))
+        }
 
     def named_columns(self) -> list[tuple[str, tuple[ColumnOption, str | int]]]:
         """Those of `values`, `where` and `keep`, each with its place in the request."""

@@ -114,7 +114,10 @@ def _as_json(column: pa.Array) -> pa.Array:
 
     # NaN becomes null.
     write = partial(orjson.dumps, default=plain_value, option=orjson.OPT_PASSTHROUGH_DATETIME)
-    texts = [None if value is None else write(_without_nulls(value)).decode() for value in column.to_pylist()]
+    values = column.to_pylist()
+    if pa.types.is_map(column.type):
+        values = [pairs if pairs is None else {str(name): part for name, part in pairs} for pairs in values]
+    texts = [None if value is None else write(_without_nulls(value)).decode() for value in values]
     return pa.array(texts, pa.string())
 
 

@@ -1,12 +1,12 @@
 """A rejected row, as an answer lists it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from thiele.app.books.row import BY_PATH, COLUMNS, SPELLINGS
+from thiele.app.books.row import COLUMNS, SPELLINGS, column_at
 from thiele.core.errors import FieldPath, InputError
 
 MOST_NAMED = 50
@@ -22,7 +22,7 @@ class RejectedRow(TypedDict):
     reason: Annotated[str, Field(description="The row's first fault, and the remedy.")]
 
 
-def column_at_fault(fault: InputError, given: Collection[str]) -> str | None:
+def column_at_fault(fault: InputError, given: Mapping[str, str]) -> str | None:
     """As the book spells it, which has the columns `given`. None for a fault in a basis or a whole row."""
     if isinstance(fault.place, str):
         return fault.place or None
@@ -34,16 +34,20 @@ def column_at_fault(fault: InputError, given: Collection[str]) -> str | None:
             else name
         )
     path = tuple(map(str, fault.place[1:]))
-    while path and path not in BY_PATH:
+    while path and not column_at(path):
         path = path[:-1]
-    paths = {spelling: COLUMNS[SPELLINGS[spelling]].path for spelling in SPELLINGS if spelling in given}
+    if (column := column_at(path)) is None:
+        return None
+    paths = {
+        spelling: COLUMNS[given[spelling]].path for spelling in (*SPELLINGS, *given) if spelling in given
+    }
     for spelling, own in paths.items():
         if own == path:
             return spelling
     if any(path[: len(own)] == own and spelling != "lien" for spelling, own in paths.items()):
         return ".".join(path)
     parts = (spelling for spelling, own in paths.items() if own[: len(path)] == path)
-    return next(parts, BY_PATH[path].name) if path else None
+    return next(parts, column.name)
 
 
 def reason_of(fault: InputError) -> str:

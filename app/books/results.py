@@ -130,17 +130,28 @@ class _Columns:
 
     def _opened(self, schema: pa.Schema) -> Any:
         from pyarrow import parquet
-        from pyarrow.csv import CSVWriter, WriteOptions
 
-        if not self._is_csv:
-            return parquet.ParquetWriter(self._file, schema, use_dictionary=list(_VERDICT))
-        headings = io.StringIO()
-        csv.writer(headings, delimiter=self._delimiter).writerow(
-            _no_formulas(pa.array(schema.names)).to_pylist()
-        )
-        self._file.write(headings.getvalue().removesuffix("\r\n").encode() + b"\n")
-        options = WriteOptions(include_header=False, batch_size=8192, delimiter=self._delimiter)
-        return CSVWriter(self._file, schema, write_options=options)
+        if self._is_csv:
+            return _csv_writer(self._file, schema, self._delimiter)
+        return parquet.ParquetWriter(self._file, schema, use_dictionary=list(_VERDICT))
+
+
+def write_csv(file: IO[bytes], table: pa.Table) -> None:
+    columns = [
+        _no_formulas(column) if pa.types.is_string(column.type) else column for column in table.columns
+    ]
+    with _csv_writer(file, table.schema, ",") as writer:
+        writer.write_table(pa.table(columns, table.column_names))
+
+
+def _csv_writer(file: IO[bytes], schema: pa.Schema, delimiter: str) -> Any:
+    from pyarrow.csv import CSVWriter, WriteOptions
+
+    headings = io.StringIO()
+    csv.writer(headings, delimiter=delimiter).writerow(_no_formulas(pa.array(schema.names)).to_pylist())
+    file.write(headings.getvalue().removesuffix("\r\n").encode() + b"\n")
+    options = WriteOptions(include_header=False, batch_size=8192, delimiter=delimiter)
+    return CSVWriter(file, schema, write_options=options)
 
 
 def _no_formulas(texts: pa.Array) -> pa.Array:

@@ -3,11 +3,12 @@
 They are read off the policy's model, so a new field of a policy is a column with no further work.
 """
 
+import json
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -26,11 +27,15 @@ from thiele.app.inputs.base import (
     json_kind,
     shape,
 )
+from thiele.app.inputs.cases import AttributeValue
 from thiele.app.inputs.policy import Policy
+from thiele.core.basis.cases import folded
 
 LONGEST_ID = 200
 
 Path = tuple[str, ...]
+
+ATTRIBUTE_HOLDERS: tuple[Path, ...] = (("attributes",), ("second_life", "attributes"))
 
 _SHORT_NAMES: dict[Path, str] = {
     ("benefit_pattern", "step"): "benefit_step",
@@ -139,7 +144,39 @@ def _columns(model: type[BaseModel], parent: Path = ()) -> Iterator[Column]:
             yield from _columns(inner, path)
 
 
-COLUMNS = {column.name: column for model in (_RowOnly, Policy) for column in _columns(model)}
+def _as_case(given: Any) -> Any:
+    """As text, since true would else equal 1."""
+    given = int(given) if isinstance(given, float) and given.is_integer() else given
+    return json.dumps(given) if isinstance(given, int) else given
+
+
+_ATTRIBUTE = FieldInfo.from_annotation(Annotated[AttributeValue, BeforeValidator(_as_case)])  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=1024)
+def attribute_column(holder: Path, name: str) -> Column | None:
+    """None for what cannot be an attribute's name."""
+    path = (*holder, folded(name))
+    return Column("_".join(path), path, _ATTRIBUTE, (str,)) if 0 < len(path[-1]) <= LONGEST_ID else None
+
+
+def attribute_in(path: Path) -> str | None:
+    """Its name, if this is an attribute's path."""
+    return path[-1] if path[:-1] in ATTRIBUTE_HOLDERS else None
+
+
+class _Columns(dict[str, Column]):
+    """An attribute's column is found by its name too, but is not listed."""
+
+    def __missing__(self, name: str) -> Column:
+        for holder in ATTRIBUTE_HOLDERS:
+            prefix = "_".join((*holder, ""))
+            if name.startswith(prefix) and (column := attribute_column(holder, name.removeprefix(prefix))):
+                return column
+        raise KeyError(name)
+
+
+COLUMNS = _Columns((column.name, column) for model in (_RowOnly, Policy) for column in _columns(model))
 BY_PATH = {column.path: column for column in COLUMNS.values()}
 # A plain number under `lien` is its value.
 COLUMNS["lien"] = replace(
@@ -155,6 +192,10 @@ SPELLINGS = {
     **_OTHER_NAMES,
 }
 """Each way to name a column, with its own name."""
+
+
+def column_at(path: Path) -> Column | None:
+    return attribute_column(path[:-1], path[-1]) if attribute_in(path) else BY_PATH.get(path)
 
 
 def is_totalled_by_value(name: str) -> bool:
@@ -199,7 +240,8 @@ PolicyRow = create_model(
     __base__=Model,
     __doc__="""One policy in force, with every field of a policy. A null gives the field's default.
 
-A nested field may also stand on its own, under its path joined by `_` or `.`. A row may also have the
+A nested field may also stand on its own, under its path joined by `_` or `.`. An attribute that a basis
+differs by may stand under its bare name, such as `sex` or `second_life_sex`. A row may also have the
 fields that `group_by`, `values`, `where` or `keep` names.""",
     **_DOCUMENTED,
 )

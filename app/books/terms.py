@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Callable, Sequence
+from functools import partial
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from thiele.app.books.rejected import shown
 from thiele.app.books.row import BY_PATH, COLUMNS
 from thiele.app.inputs.base import Names
 from thiele.app.inputs.policy import Policy, resolve_policy
+from thiele.app.inputs.riders import AMOUNTS
 from thiele.app.serving.validation import input_errors, path_of, pointer_of
 from thiele.core.book.labels import Labels, combinations
 from thiele.core.contracts.agreement import Rider
@@ -27,8 +30,11 @@ PARTS = {
     "alterations": "alterations",
 }
 """The fields that are read apart from the rest of a policy, with their names in a `Book`."""
+LISTS = ("riders", "alterations")
+"""Those of them that have no columns for their parts."""
 
 _MOST_KEPT = 30_000
+_as_rider = partial(tuple.__new__, Rider)
 
 _Cells = list[tuple[str, Any]]
 
@@ -62,13 +68,18 @@ class Terms:
                 known[values] = _or_error(self._resolved, part, names, values)
             return known[values]
 
+        shared: dict[bytes, Any] = {}
+
         def riders(cells: tuple[Any, ...]) -> Any:
             """Their sums and premiums differ from row to row, and the rest is read once."""
             if not (cells and cells[0]) or (apart := _amounts_apart(cells[0].text)) is None:
                 return terms(cells)
-            if isinstance(read := terms((Json(apart[0]),)), InputError):
-                return read
-            return tuple([Rider._make(rider[:-3] + own) for rider, own in zip(read, apart[1], strict=True)])
+            rest, amounts = apart
+            if (heads := shared.get(rest)) is None:
+                if isinstance(read := terms((Json(rest.decode()),)), InputError):
+                    return read
+                heads = shared[rest] = [rider[: -len(AMOUNTS)] for rider in read]
+            return tuple(map(_as_rider, map(add, heads, amounts)))
 
         cells = combinations([_comparable(column) for _, column in own], slice(None), size)
         if part == "alterations":  # Few rows share theirs.
@@ -101,9 +112,7 @@ class Terms:
             path = path_of(pointer_of(error))
             parts = (place for name, _ in cells if (place := place_of(name))[: len(path)] == path)
             raise InputError(next(parts, path), error.detail) from None
-        return getattr(
-            agreement if part in (None, "riders", "alterations") else agreement.policy, part or "policy"
-        )
+        return getattr(agreement if part in (None, *LISTS) else agreement.policy, part or "policy")
 
 
 def _or_error(
@@ -115,22 +124,26 @@ def _or_error(
         return InputError(error.place, error.detail)
 
 
-def _amounts_apart(text: str) -> tuple[str, list[tuple[Any, ...]]] | None:
+def _amounts_apart(text: str) -> tuple[bytes, list[tuple[Any, ...]]] | None:
     """Riders without their amounts, and those. None unless all of them are plainly right."""
+    amounts = []
     try:
         riders = orjson.loads(text)
-        amounts = [
-            (each.pop("sum_insured", 1.0), each.pop("net_premium", None), each.pop("gross_premium", None))
-            for each in riders
-        ]
+        for rider in riders:
+            own = (
+                rider.pop("sum_insured", 1.0),
+                rider.pop("net_premium", None),
+                rider.pop("gross_premium", None),
+            )
+            for amount in own:
+                if amount is not None and (type(amount) is bool or not 0 <= amount <= LARGEST_AMOUNT):
+                    return None
+            if not own[0]:
+                return None
+            amounts.append(own)
+        return orjson.dumps(riders), amounts
     except (orjson.JSONDecodeError, AttributeError, TypeError):
         return None
-    for own in amounts:
-        if not own[0] or not all(
-            each is None or (type(each) in (int, float) and 0 <= each <= LARGEST_AMOUNT) for each in own
-        ):
-            return None
-    return orjson.dumps(riders).decode(), amounts
 
 
 def _has(cells: _Cells, path: tuple[str, ...]) -> bool:
@@ -164,7 +177,7 @@ def _nested(cells: _Cells) -> dict[str, Any]:
                 raise given_twice(name)
         if last in place:
             raise given_twice(name)
-        place[last] = json.loads(value.text) if isinstance(value, Json) else value
+        place[last] = value.value(name) if isinstance(value, Json) else value
     return document
 
 

@@ -1,6 +1,7 @@
 """Between pyarrow's arrays and numpy's."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -24,6 +25,7 @@ VALUELESS = {
 LONGEST_CELL = 256
 
 _SHEET_ERROR = re.compile(r"#[A-Z][A-Z/0_]+[!?]?")
+_WHOLE = re.compile(r"([+-]?[0-9]+)[.,]0+")
 _PADDING = " \t\r\n\0\x1a\u00a0\u2009\u202f\u200b\u3000\ufeff"
 
 
@@ -57,6 +59,12 @@ def without(column: pa.Array, rows: Figure) -> pa.Array:
 
 def trimmed(text: str) -> str:
     return text.strip(_PADDING)
+
+
+def as_code(text: str) -> str:
+    """A program that writes 1.0 means the code 1."""
+    whole = _WHOLE.fullmatch(text := unicodedata.normalize("NFKC", trimmed(text)))
+    return whole[1] if whole else text
 
 
 def is_sheet_error(text: str | None) -> bool:

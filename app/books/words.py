@@ -1,10 +1,13 @@
-"""The words that a cell may have for one of a field's choices."""
+"""The words that a cell may have for one of a field's choices, or for one of an attribute's cases."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from thiele.app.books.row import COLUMNS
+from thiele.app.books.texts import BLANKS, as_code
 from thiele.app.books.vocabulary import plain
+from thiele.core.basis.cases import folded
 
 _WHOLE = re.compile(r"([0-9]{1,2})(?:[.,]0*)?")
 
@@ -32,4 +35,15 @@ def choice_meant(name: str, text: str) -> Any:
     if name == "rating_table":
         return str(int(number[1])) if number else text
     word = str(int(number[1])) if number else text if any(map(str.isdigit, text)) else plain(text)
-    return _WORDS[name].get(word, text)
+    return _WORDS.get(name, {}).get(word, text)
+
+
+def case_meant(text: str | None, cases: Collection[str]) -> str | None:
+    """Of a file's cell. One that is a case stays, though it be `none` or `1.0`."""
+    if text is None or folded(text) in cases:
+        return text
+    if text.lower() in BLANKS:
+        return None
+    code = as_code(text)
+    truth = str(_TRUTH_WORDS.get(plain(code))).lower()
+    return truth if code not in cases and truth in {"true", "false"}.intersection(cases) else code

@@ -18,18 +18,36 @@ _LISTS = {"scenarios": "Scenarios", "run_off": "Run-off"}
 _TREES = {"Group methods": ("group_methods",), "Notes": ("warnings", "reading", "meta")}
 
 
-class ResultsWorkbook:
+class Workbook:
     """Each row goes to a temporary file as it comes, so memory stays flat."""
 
+    def __init__(self, file: IO[bytes], resources: ExitStack) -> None:
+        folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="thiele-"))
+        self._book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+        self._resources = resources
+        self._formats = [self._book.add_format(each) for each in ({"bold": True}, {"num_format": "#,##0.00"})]
+
+    def sheet(self, title: str) -> "Sheet":
+        sheet = self._book.add_worksheet(title)
+        # Its temporary file would else stay open after a failure.
+        self._resources.callback(sheet.fh.close)
+        return Sheet(sheet, *self._formats)
+
+    def close(self, answer: Mapping[str, Any]) -> None:
+        """The last sheets have the answer's warnings and the like."""
+        for title, parts in _TREES.items():
+            if leaves := list(_leaves({part: answer[part] for part in parts if part in answer})):
+                self.sheet(title).add(["name", "value"], leaves)
+        self._book.close()
+
+
+class ResultsWorkbook:
     def __init__(
         self, file: IO[bytes], table_of: Callable[[Results], pa.Table], resources: ExitStack
     ) -> None:
-        folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="thiele-"))
-        self._book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
-        self._table_of, self._resources = table_of, resources
-        self._formats = [self._book.add_format(each) for each in ({"bold": True}, {"num_format": "#,##0.00"})]
+        self._book, self._table_of = Workbook(file, resources), table_of
         self._totals, self._groups, self._results, self._rejected = map(
-            self._sheet, ("Totals", "Groups", "Results", "Rejected")
+            self._book.sheet, ("Totals", "Groups", "Results", "Rejected")
         )
 
     def write(self, results: Results) -> None:
@@ -60,20 +78,11 @@ class ResultsWorkbook:
         self._groups.add_records(answer.get("groups", []))
         for part, title in _LISTS.items():
             if part in answer:
-                self._sheet(title).add_records(answer[part])
-        for title, parts in _TREES.items():
-            if leaves := list(_leaves({part: answer[part] for part in parts if part in answer})):
-                self._sheet(title).add(["name", "value"], leaves)
-        self._book.close()
-
-    def _sheet(self, title: str) -> "_Sheet":
-        sheet = self._book.add_worksheet(title)
-        # Its temporary file would else stay open after a failure.
-        self._resources.callback(sheet.fh.close)
-        return _Sheet(sheet, *self._formats)
+                self._book.sheet(title).add_records(answer[part])
+        self._book.close(answer)
 
 
-class _Sheet:
+class Sheet:
     def __init__(self, sheet: Any, bold: Any, money: Any) -> None:
         self._sheet, self._bold, self._money = sheet, bold, money
         self.rows = 0
@@ -109,7 +118,7 @@ class _Sheet:
             if isinstance(cell, str):
                 if len(cell) > _LONGEST_TEXT:
                     raise InputError(
-                        "", f"A workbook's cell holds at most {_LONGEST_TEXT:,} characters. {_REMEDY}"
+                        "", f"A workbook's cell holds at most {_LONGEST_TEXT:,} characters. Ask for CSV."
                     )
                 sheet.write_string(row, column, cell, None if row else formats[column])
             elif isinstance(cell, bool):

@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(str(options.book), "This is a folder. Give one of its files.")
     if options.out is not None and options.out.exists():
         raise InputError("--out", "This file exists, and may hold your corrections. Give another name.")
-    reading = request_of(options).reading(Library.open(load_settings().data_dir))
+    reading = request_of(options).inspecting(Library.open(load_settings().data_dir))
     with named_by_flags(options.book), options.book.open("rb") as file:
         answer = inspection_answer(file, reading)
     suggested = json.dumps(options_file(options) | answer["suggested"], indent=2, ensure_ascii=False).encode()

@@ -103,7 +103,7 @@ def run(options: argparse.Namespace) -> int:
     with _results_file(options, plan, request) as results:
         with named_by_flags(options.book):
             write = None if results is None else results.write
-            tally, fingerprint = _value(options, request.reading(library), plan, write)
+            tally, fingerprint = _value(options, request.reading(library, plan), plan, write)
         if tally.rejected_count and request.on_error == "fail":
             raise _bad_rows(tally)
         answer = portfolio_answer(plan, tally, fingerprint)

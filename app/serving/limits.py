@@ -27,8 +27,12 @@ MAX_NAMED_BASES = 200
 MAX_GROUP_COLUMNS = 10
 MAX_NAMED_COLUMNS = 100  # in each of `values`, `where` and `keep`
 MAX_CODES = 10_000  # of one such column
+MAX_BOOK_ATTRIBUTES = 100  # different names, among the rows that are read at once
 MAX_PORTFOLIO_JSON_ROWS = 100_000
 MAX_PORTFOLIO_FILE_ROWS = 20_000_000
+MAX_RATE_BOOK_CELLS = 100_000
+MAX_VARIED_FIELDS = 20
+MAX_VARIED_BYTES = 32 * MIB  # as JSON: the keys of all cells, and all the different values of varied fields
 
 # Answers in JSON. CSV and Parquet answers are streamed, and have a row for every input row.
 MAX_ANSWER_ROWS = 100_000

@@ -96,9 +96,14 @@ class Basis:
         return any(map(is_generational, [self.mortality, *new_tables(self.changes)]))
 
     @property
+    def by_case(self) -> tuple[object, ...]:
+        """The assumptions that may have cases."""
+        return self.mortality, self.expenses, *new_tables(self.changes)
+
+    @property
     def differs_by(self) -> list[str]:
         """The names of the attributes that choose its cases."""
-        return names_in(self.mortality, self.expenses, *new_tables(self.changes))
+        return names_in(*self.by_case)
 
     def for_any_life(self) -> Self:
         """For work on a table as a whole, in which no policy chooses a case of mortality."""

@@ -46,6 +46,16 @@ def every_case(value: object) -> Iterator[Any]:
         yield value
 
 
+def cases_in(*values: object) -> dict[str, set[str]]:
+    """By what these values differ by, the names of their cases."""
+    found: dict[str, set[str]] = {}
+    for each in values:
+        if isinstance(each, Cases):
+            for by, names in (each.by, dict(each.cases)), *cases_in(*dict(each.cases).values()).items():
+                found.setdefault(by, set()).update(names)
+    return found
+
+
 def names_in(*values: object) -> list[str]:
     """What these values differ by."""
     nested = [[each.by, *names_in(*dict(each.cases).values())] for each in values if isinstance(each, Cases)]

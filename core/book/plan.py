@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal, get_args
 
 from thiele.core.basis.basis import Basis, new_tables
-from thiele.core.basis.cases import PRODUCT, names_in
+from thiele.core.basis.cases import PRODUCT, cases_in
 from thiele.core.basis.changes import Change, MortalityChange, NewInterest
 from thiele.core.basis.interest import Curve, Interest
 from thiele.core.basis.scenarios import Scenario
@@ -30,12 +30,14 @@ class Plan:
     scenarios: tuple[Scenario, ...] = ()
     run_off: bool = False
     grouping: Grouping | None = None
+    is_new_business: bool = False
+    """Whether every row is valued at its entry, so that years count from there whatever their origin."""
 
     def __post_init__(self) -> None:
         if self.basis is None and not self.bases:
             raise InputError(("basis",), "Give a `basis`, or `bases` for the rows to name.")
         for basis in (self.basis, self.premium_basis, *self.bases.values()):
-            if basis is not None:
+            if basis is not None and not self.is_new_business:
                 require_origins(basis)
         for scenario in self.scenarios:
             _require_origins(scenario.changes)
@@ -67,12 +69,12 @@ class Plan:
         return tuple(f"scenarios.{name}.{method}_reserve" for name in names for method in self.reserves)
 
     @property
-    def differs_by(self) -> list[str]:
-        """The attributes that choose the cases of its bases and scenarios."""
+    def differs_by(self) -> dict[str, set[str]]:
+        """The attributes that choose the cases of its bases and scenarios, each with those cases."""
         bases = filter(None, (self.basis, self.premium_basis, *self.bases.values()))
-        names = [name for basis in bases for name in basis.differs_by]
-        names += [name for each in self.scenarios for name in names_in(*new_tables(each.changes))]
-        return [name for name in dict.fromkeys(names) if name != PRODUCT]
+        values = [value for basis in bases for value in basis.by_case]
+        values += [table for each in self.scenarios for table in new_tables(each.changes)]
+        return {name: cases for name, cases in cases_in(*values).items() if name != PRODUCT}
 
     @property
     def any_basis(self) -> Basis:

@@ -56,7 +56,7 @@ def inspect_portfolio(
     """How a valuation would read the file, what its columns hold, and the options that it seems to need."""
     with too_large_as_413():
         options = parse_json(PortfolioFileRequest, form.request_json())
-        return json_response(inspection_answer(form.file.file, options.reading(library)))
+        return json_response(inspection_answer(form.file.file, options.inspecting(library)))
 
 
 def inspection_answer(file: IO[bytes], options: ReadingOptions) -> InspectionAnswer:

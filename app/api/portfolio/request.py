@@ -162,10 +162,16 @@ class PortfolioOptions(Model):
             resolve_grouping(self.group_methods, self.group_options, grouped_on),
         )
 
-    def reading(self, library: Names) -> ReadingOptions:
-        codes = self.defaults, self.values, self.where, self.keep
+    def reading(self, library: Names, plan: Plan | None) -> ReadingOptions:
         return ReadingOptions(
-            _WithBases(library, self.bases), tuple(self.bases), tuple(self.group_by), *codes
+            _WithBases(library, self.bases),
+            tuple(self.bases),
+            tuple(self.group_by),
+            self.defaults,
+            self.values,
+            self.where,
+            self.keep,
+            attributes=plan.differs_by if plan else {},
         )
 
 
@@ -218,11 +224,18 @@ class PortfolioFileRequest(PortfolioOptions):
         False, description="Results as CSV get the file's delimiter and decimal mark."
     )
 
-    def reading(self, library: Names) -> ReadingOptions:
-        options = super().reading(library)
+    def reading(self, library: Names, plan: Plan | None) -> ReadingOptions:
+        options = super().reading(library, plan)
         return replace(
             options, columns=self.columns, decimal=self.decimal, date_order=self.date_order, sheet=self.sheet
         )
+
+    def inspecting(self, library: Names) -> ReadingOptions:
+        """A look at a file needs no sound basis, but one tells which columns are attributes."""
+        try:
+            return self.reading(library, self.plan(library))
+        except InputError:
+            return self.reading(library, None)
 
 
 class PortfolioForm(Model):

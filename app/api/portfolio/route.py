@@ -1,16 +1,14 @@
 """A whole book, from JSON rows or from a file."""
 
-import re
 import tempfile
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import IO, TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from fastapi import APIRouter, Form, Header, Response
-from fastapi.responses import StreamingResponse
-from starlette.types import Receive, Scope, Send
+from fastapi import APIRouter, Form, Response
 
+from thiele.app.api.downloads import MEDIA_TYPES, Accept, Download, file_contents, file_format
 from thiele.app.api.portfolio.answer import PortfolioAnswer, portfolio_answer
 from thiele.app.api.portfolio.inspection import InspectionAnswer, inspect_portfolio
 from thiele.app.api.portfolio.request import (
@@ -21,7 +19,7 @@ from thiele.app.api.portfolio.request import (
 )
 from thiele.app.api.routing import CurrentLibrary, JsonRoute, json_response, parse_json
 from thiele.app.books.rejected import RejectedRow, in_words
-from thiele.app.books.row import COLUMNS, SPELLINGS
+from thiele.app.books.row import COLUMNS
 from thiele.app.serving.problems import PROBLEM_RESPONSES, Refusal, too_large_as_413
 from thiele.app.serving.validation import described, pointer_of
 from thiele.core.book.plan import Plan
@@ -29,29 +27,14 @@ from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
     from thiele.app.books.chunk import Chunk
-    from thiele.app.books.results import FileFormat
     from thiele.app.books.tally import Tally
 
-_MEDIA_TYPES: dict["FileFormat", str] = {
-    "csv": "text/csv",
-    "parquet": "application/vnd.apache.parquet",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
-_ACCEPTED: dict[str, "FileFormat | None"] = {
-    **{media_type: kind for kind, media_type in _MEDIA_TYPES.items()},
-    "application/x-parquet": "parquet",
-    "application/parquet": "parquet",
-    "application/json": None,
-}
 _ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The totals. By the Accept header, instead a file with every input row: its `id`, its "
         "figures, `status`, `column` and `reason`, and each scenario's reserves. "
         "A workbook has the totals too. The headers below come with such a file.",
-        "content": {
-            media_type: {"schema": {"type": "string", "format": "binary"}}
-            for media_type in _MEDIA_TYPES.values()
-        },
+        "content": file_contents(MEDIA_TYPES),
         "headers": {
             name: {"description": description, "schema": {"type": kind}}
             for name, kind, description in (
@@ -65,31 +48,30 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
     }
 }
 
-_Accept = Annotated[str, Header(include_in_schema=False)]
 
-
-def value_portfolio(body: PortfolioRequest, library: CurrentLibrary, accept: _Accept = "") -> Response:
+def value_portfolio(body: PortfolioRequest, library: CurrentLibrary, accept: Accept = "") -> Response:
     """The reserves of a book of up to 100,000 policies, each exactly as on /v1/reserves, and their totals."""
     from thiele.app.books import json_rows
 
     def fault(row: RejectedRow) -> InputError:
         column, given = row["column"], body.rows[row["row"]]
         steps = [] if column is None or column == "valuation_date" else [column]
-        if column is not None and column not in given and column in SPELLINGS:
-            path = COLUMNS[SPELLINGS[column]].path
+        if column is not None and column not in given and (field := reading.field_of(column)):
+            path = COLUMNS[field].path
             steps = list(path) if isinstance(given.get(path[0]), dict) else steps
         return InputError(("policies", row["row"], *steps), row["reason"])
 
     plan = body.plan(library)
+    reading = body.reading(library, plan)
     with too_large_as_413():
-        chunk = json_rows.chunk_of(body.rows, body.reading(library))
+        chunk = json_rows.chunk_of(body.rows, reading)
     return _answer(body, plan, [chunk], lambda: json_rows.fingerprint(body.rows), accept, fault)
 
 
 def value_portfolio_file(
     form: Annotated[PortfolioForm, Form(media_type="multipart/form-data")],
     library: CurrentLibrary,
-    accept: _Accept = "",
+    accept: Accept = "",
 ) -> Response:
     """The same for a file of up to 20 million policies and 2 GiB unpacked, read as spreadsheets save it."""
     from thiele.app.books.files import open_book
@@ -97,7 +79,7 @@ def value_portfolio_file(
     with too_large_as_413():
         options = parse_json(PortfolioFileRequest, form.request_json())
         plan = options.plan(library)
-        with open_book(form.file.file, options.reading(library)) as book:
+        with open_book(form.file.file, options.reading(library, plan)) as book:
             return _answer(
                 options, plan, book, book.fingerprint, accept, lambda row: InputError("/file", in_words(row))
             )
@@ -128,7 +110,7 @@ def _answer(
     from thiele.app.books.tally import value_book
 
     skipping = options.on_error == "skip"
-    if (kind := _file_format(accept)) is None:
+    if (kind := file_format(accept, MEDIA_TYPES)) is None:
         detail = JsonResults() if options.detail else None
         tally = value_book(plan, chunks, detail.write if detail else None)
         if tally.rejected_count and not skipping:
@@ -147,7 +129,6 @@ def _answer(
                 raise _bad_rows(tally, fault)
             results.finish(answer := portfolio_answer(plan, tally, fingerprint()))
         headers = {
-            "Content-Disposition": f'attachment; filename="reserves.{kind}"',
             "X-Valued-Count": str(tally.summary.count),
             "X-Rejected-Count": str(tally.rejected_count),
             "X-Excluded-Count": str(tally.excluded),
@@ -159,7 +140,7 @@ def _answer(
         if codes:
             headers["X-Warnings"] = ", ".join(dict.fromkeys(codes))
         until_answered.pop_all()
-    return _Download(file, headers, _MEDIA_TYPES[kind])
+    return Download(file, "reserves", kind, headers)
 
 
 def _bad_rows(tally: "Tally", fault: Callable[[RejectedRow], InputError]) -> Refusal:
@@ -168,28 +149,3 @@ def _bad_rows(tally: "Tally", fault: Callable[[RejectedRow], InputError]) -> Ref
     first = errors[0].detail if pointer_of(errors[0]) == "/file" else described(errors[0])
     detail = f"{tally.rejected_count:,} of {tally.rows:,} rows cannot be valued. {first} {listed}"
     return Refusal(422, f'{detail}To value the others, give `on_error: "skip"`.', errors)
-
-
-def _file_format(accept: str) -> "FileFormat | None":
-    """Of the media types that the header names, the one that it prefers. None is JSON."""
-    offers = []
-    for offer in accept.lower().split(","):
-        media_type, _, parameters = offer.partition(";")
-        stated = re.search(r"\bq=([01](?:\.[0-9]*)?)", parameters)
-        if media_type.strip() in _ACCEPTED and (quality := float(stated[1]) if stated else 1.0):
-            offers.append((quality, _ACCEPTED[media_type.strip()]))
-    return max(offers, key=lambda offer: offer[0], default=(0, None))[1]
-
-
-class _Download(StreamingResponse):
-    """Sends a temporary file, and closes it however the answer ends."""
-
-    def __init__(self, file: IO[bytes], headers: dict[str, str], media_type: str) -> None:
-        self._file, size = file, file.seek(0, 2)
-        file.seek(0)
-        blocks = iter(lambda: file.read(1 << 20), b"")
-        super().__init__(blocks, headers=headers | {"Content-Length": str(size)}, media_type=media_type)
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        with self._file:
-            await super().__call__(scope, receive, send)

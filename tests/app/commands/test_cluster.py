@@ -178,6 +178,26 @@ class TestOnACluster:
         assert value(book, *EVERYTHING, "--out", tmp_path / "remote.csv", "--scheduler", address) == local
         assert (tmp_path / "remote.csv").read_bytes() == (tmp_path / "local.csv").read_bytes()
 
+    def test_the_workers_read_attributes(self, dask_cluster, value, post, tmp_path):
+        tables = {"male": "cso-2017-male", "female": "cso-2017-female"}
+        policy = {"product": "term", "age": 40, "term": 20}
+        for sex in tables:
+            (part := tmp_path / "book" / f"Sex={sex}").mkdir(parents=True)
+            pq.write_table(pa.Table.from_pylist([policy | {"duration": 5}]), part / "part.parquet")
+        basis = {"mortality": {"by": "sex", "cases": tables}, "interest": 0.02}
+        (path := tmp_path / "basis.json").write_text(json.dumps(basis))
+
+        options = "--basis", path, "--group-by", "sex", "--scheduler", dask_cluster[0].scheduler.address
+        groups = value(tmp_path / "book", *options)["groups"]
+
+        singles = {
+            sex: post("/v1/premium", basis=basis | {"mortality": table}, policy=policy)["net_premium"]
+            for sex, table in tables.items()
+        }
+        assert {each["key"]["sex"]: each["totals"]["net_premium"] for each in groups} == pytest.approx(
+            singles
+        )
+
     def test_a_workers_refusal_reaches_the_user(self, dask_cluster, failure, folder, policies):
         pq.write_table(policies.drop(["age"]), folder / "part-05.parquet")
         assert failure(folder, "--scheduler", dask_cluster[0].scheduler.address) == failure(folder)
