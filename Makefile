@@ -2,7 +2,7 @@
 PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-BENCHMARKS := portfolio requests_a_second start_up soak
+BENCHMARKS := portfolio rate_book requests_a_second start_up soak
 
 .PHONY: help serve test lint format reference record benchmark
 

@@ -8,6 +8,7 @@ from thiele.app.api.makeham_fit.route import router as makeham_fit
 from thiele.app.api.payg.route import router as payg
 from thiele.app.api.policies.route import router as policies
 from thiele.app.api.portfolio.route import router as portfolio
+from thiele.app.api.rate_book.route import router as rate_book
 from thiele.app.api.sensitivity.route import router as sensitivity
 from thiele.app.api.t_method.route import router as t_method
 from thiele.app.api.table_import.route import router as table_import
@@ -27,6 +28,7 @@ ROUTERS = (
     makeham_fit,
     payg,
     portfolio,
+    rate_book,
     t_method,
     workbench.router,
 )

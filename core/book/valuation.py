@@ -19,8 +19,8 @@ from thiele.core.contracts.policy import died_in_deferral
 from thiele.core.engine.states import SECOND_ALONE
 from thiele.core.errors import Notice, among, too_large
 from thiele.core.valuation import cautions
-from thiele.core.valuation.billing import modal_factor
 from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, Standing, total
+from thiele.core.valuation.instalments import modal_factor
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import (
     ReserveFlows,
@@ -83,7 +83,8 @@ class BookValuation:
             self._check_billing()
 
         self.flows = self.flows_on(self.basis)
-        self.reserves = self.reserves_on(self.basis, self.flows)
+        as_priced = plan.is_new_business and self.tariff is self.basis and self.standing is None
+        self.reserves = self.reserves_on(self.basis, self.flows, self.pricing.at_entry if as_priced else None)
         self.surrender = self._surrender_rule(self.standing) if plan.needs_surrender else None
         self.figures = self._values() | (self._premiums() if booked is None else {})
         for figure in self.figures.values():
@@ -126,7 +127,7 @@ class BookValuation:
             | ((stop != ABSENT) & (years_paid >= stop))
             | (self.standing is not None and self.standing.stopped)
         )
-        multiple = basis.by_contract(Contract.next_multiple, 1.0, np.asarray(years_paid).astype(np.int32))
+        multiple = basis.by_contract(Contract.next_multiple, 1.0, np.int32(years_paid))
         return (~ended & basis.has_premiums_from(time)) * multiple
 
     def notices(self) -> list[Notice]:

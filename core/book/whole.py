@@ -58,6 +58,7 @@ class WholeBook:
         self.main = BookValuation(plan, main, faults, readings)
         self.parts = [Part(self.main, None, np.logical_not(ended))]
         self.parts += [Part(valued, covers.owners, False) for covers, valued in others]
+        self.issued = list(self.parts)
         if altered is not None:
             self._notices += altered.notices
             if (found := altered.valued(faults, readings)) is not None:
@@ -87,6 +88,11 @@ class WholeBook:
                 own = np.bincount(owners, np.broadcast_to(figure, len(owners)), self.faults.size)
                 totals[name] = totals.get(name, 0.0) + own
         return totals
+
+    def at_issue(self, figure_of: Callable[[BookValuation], Figure]) -> Figure:
+        """Each policy's sum over the covers that it was issued with."""
+        issued = [part.valuation for part in self.issued]
+        return self.added(lambda covers: {"": figure_of(covers) if covers in issued else 0.0})[""]
 
     def payable(self) -> dict[str, Figure]:
         """The yearly premiums that are still to be paid, by `net` and `gross`."""

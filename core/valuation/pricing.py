@@ -86,6 +86,10 @@ class Pricing(NamedTuple):
     def value(self, mix: Mix) -> Figure:
         return total(mix, self.at_entry)
 
+    def single_premium(self, premiums: Premiums) -> Figure:
+        """The benefits' value at entry, less any stated extra premium."""
+        return self.value(self.flows.benefits(premiums.charged) | {"extras": -1.0})
+
     def spread(self, amount: Figure) -> Figure:
         """The yearly premium that is worth this amount at entry."""
         return amount / self._annuity(amount != 0)

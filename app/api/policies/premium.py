@@ -170,10 +170,7 @@ def _added(stages: list[Valuation], of_tariff: Callable[[Valuation], float]) -> 
 
 
 def _single_premium(stage: Valuation) -> float:
-    value: float = stage.pricing.value(
-        stage.pricing.flows.benefits(stage.premiums.charged) | {"extras": -1.0}
-    )
-    return value
+    return float(stage.pricing.single_premium(stage.premiums))
 
 
 def _zillmer_premium(stage: Valuation) -> float:

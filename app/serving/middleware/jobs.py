@@ -1,4 +1,4 @@
-"""The limit on heavy jobs at once: portfolios and table files."""
+"""The limit on heavy jobs at once: portfolios, rate books and table files."""
 
 import asyncio
 
@@ -25,7 +25,7 @@ class LimitJobs:
             await self.app(scope, receive, send)
             return
         if not self.free:
-            detail = f"The service is busy with other files. Try again in {RETRY_AFTER_SECONDS} seconds."
+            detail = f"The service is busy with other jobs. Try again in {RETRY_AFTER_SECONDS} seconds."
             busy = problem(503, detail, headers={"Retry-After": str(RETRY_AFTER_SECONDS)})
             await busy(scope, receive, send)
             return
@@ -50,5 +50,10 @@ def _is_heavy(scope: Scope) -> bool:
     if path == "/v1/portfolio/valuation":
         size = declared_size(scope)
         return size is None or size > LIGHT_PORTFOLIO_BYTES
-    # A small file can unpack to a large one.
-    return path in ("/v1/portfolio/valuation/file", "/v1/portfolio/inspect", "/v1/tables/parse")
+    # A small file can unpack to a large one, and a few short lists can make many cells.
+    return path in (
+        "/v1/portfolio/valuation/file",
+        "/v1/portfolio/inspect",
+        "/v1/tables/parse",
+        "/v1/rate-book",
+    )

@@ -114,7 +114,7 @@ def test_heavy_jobs_past_the_slots_are_told_to_retry_while_small_requests_go_on(
             uploads.enter_context(
                 Upload(capped.port, path, MIB, FORM, Expect="100-continue")
             ).wait_until_wanted()
-        for path in (TABLE_FILE, BOOK_FILE, BOOK):
+        for path in (TABLE_FILE, BOOK_FILE, BOOK, "/v1/rate-book"):
             with Upload(capped.port, path, MIB) as one_too_many:
                 assert int(assert_refused(one_too_many, 503, "busy")["Retry-After"]) > 0
         assert capped.client.post("/v1/premium", json=REQUEST).status_code == 200

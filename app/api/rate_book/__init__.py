@@ -1,0 +1,1 @@
+"""A tariff's premiums for every combination of some of a policy's fields."""
