@@ -24,6 +24,8 @@ from thiele.core.errors import InputError
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
+_Answer = TypeVar("_Answer")
+
 _JSON = "application/json"
 
 
@@ -37,6 +39,11 @@ CurrentLibrary = Annotated[Library, Depends(_library)]
 
 def router_for(tag: str) -> APIRouter:
     return APIRouter(prefix="/v1", tags=[tag], route_class=JsonRoute, responses=PROBLEM_RESPONSES)
+
+
+async def answered(work: Callable[[], _Answer], is_brief: bool) -> _Answer:
+    """In a thread, unless it is brief: a thread keeps the interpreter for 5 ms at a time in any case."""
+    return work() if is_brief else await run_in_threadpool(work)
 
 
 class JsonRoute(APIRoute):

@@ -124,7 +124,7 @@ def _last_record_end(pending: bytes, piece: bytes) -> int:
 
 
 def _opens_after_a_space(codes: Column, delimiter: str) -> bool:
-    """Whether a cell may do so. A doubled mark inside a quoted cell, as JSON has after each comma, does not."""
+    """Whether a cell may do so. A doubled mark in a quoted cell, as JSON has after each comma, does not."""
     marks = np.flatnonzero(codes == ord('"'))
     before, twice_before, after = (codes.take(marks + step, mode="clip") for step in (-1, -2, 1))
     is_doubled_inside = (np.arange(len(marks)) % 2 == 1) & (after == ord('"'))

@@ -18,6 +18,7 @@ from thiele.core.vectors import ABSENT
 
 _AGE = "At entry: whole years, unless the `age_rule` is `exact`."
 _ATTRIBUTES = 'What chooses a basis\'s cases, such as `{"sex": "female"}`.'
+_FEW_TERMS = 32
 _TERMS = {*CoverTerms.model_fields, "premium_frequency", "rating", "attributes", "paid_up_at"}
 
 
@@ -62,6 +63,14 @@ class Policy(CoverTerms):
         description="On the day of /v1/policy-value, or in a book. `first_dead` and `second_dead` are for a "
         "last survivor or a reversion, and `dead` for a guarantee or a `fixed_term` benefit that still runs.",
     )
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it is valued in a few milliseconds."""
+        if not self.alterations:
+            return len(self.riders or ()) < _FEW_TERMS
+        added = sum(len(getattr(each.set, "riders", None) or ()) for each in self.alterations)
+        return (1 + len(self.riders or ()) + added) * (1 + len(self.alterations)) <= _FEW_TERMS
 
 
 def resolve_policy(spec: Policy, library: Names, in_any_state: bool = False) -> Agreement:

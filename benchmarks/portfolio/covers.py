@@ -2,8 +2,9 @@
 
 import json
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,36 +16,36 @@ from benchmarks.portfolio import books
 from benchmarks.portfolio.figures import Figure, Run, in_turns, require_equal
 from benchmarks.portfolio.uploads import CSV, Upload, warm_server
 from tests.made_up_rows import year_end_request
+from tests.servers import Server
 from thiele.app.books.made_up import MadeUpBook, write_csv
 
 RIDERS_IN, ALTERED_IN = 10, 100
 
 _Row = dict[str, Any]
+_MORE_COLUMNS = ("riders", "alterations", "net_premium", "gross_premium")
 
 
 def against_the_plain_book(run: Run) -> Iterator[Figure]:
-    plain, covered = books.csv_file(run.folder, "year_end", run.size), run.folder / "covers.csv"
-    samples = write_book(covered, run.size)
+    plain = books.csv_file(run.folder, "year_end", run.size)
     with warm_server(run.folder) as server:
-        results = pyarrow.csv.read_csv(Upload(server, covered, books.RESERVES, CSV).finished(run.size))
-        for row in samples:
-            single = (
-                server.client.post("/v1/policy-value", json=year_end_request(row)).raise_for_status().json()
+        kinds = {"as /v1/alteration stores them": partial(_stored, server), "still to be solved": dict}
+        for kind, written in kinds.items():
+            samples = write_book(covered := run.folder / "covers.csv", run.size, written)
+            _check_singly(server, covered, samples, run.size)
+            without, with_them = in_turns(
+                run.rounds,
+                lambda: Upload(server, plain, books.RESERVES).finished(run.size),
+                lambda: Upload(server, covered, books.RESERVES).finished(run.size),
             )
-            expected = {name: single[name] for name in ("net_reserve", "gross_reserve", "zillmer_reserve")}
-            (result,) = results.slice(int(row["id"]) - 1, 1).to_pylist()
-            require_equal(f"Policy {row['id']}", result, expected, row["sum_insured"])
-        without, with_them = in_turns(
-            run.rounds,
-            lambda: Upload(server, plain, books.RESERVES).finished(run.size),
-            lambda: Upload(server, covered, books.RESERVES).finished(run.size),
-        )
-    behind = f"{with_them.seconds:.1f} s and {without.seconds:.1f} s; {len(samples)} rows checked singly"
-    yield Figure("With riders and alterations", with_them.seconds / without.seconds, "times as long", behind)
+            behind = (
+                f"{with_them.seconds:.1f} s and {without.seconds:.1f} s; {len(samples)} rows checked singly"
+            )
+            ratio = with_them.seconds / without.seconds
+            yield Figure(f"With riders, and alterations {kind}", ratio, "times as long", behind)
 
 
-def write_book(path: Path, size: int) -> list[_Row]:
-    """Gives some of the rows that have riders or an alteration."""
+def write_book(path: Path, size: int, written: Callable[[_Row], _Row]) -> list[_Row]:
+    """An altered row has the cells that are `written` for it. Gives some of the rows with more cover."""
     chance, samples, book = random.Random(1), [], MadeUpBook("year_end")
 
     def with_covers(batch: pa.RecordBatch) -> pa.RecordBatch:
@@ -53,18 +54,40 @@ def write_book(path: Path, size: int) -> list[_Row]:
         for row in chance.sample(fit, len(rows) // RIDERS_IN):
             row["riders"] = _riders(chance, row)
         for row in chance.sample(fit, len(rows) // ALTERED_IN):
-            row["alterations"] = [_alteration(chance, row)]
-        for name in ("riders", "alterations"):
-            samples.extend([row for row in fit if name in row][:5])
+            row |= written(row | {"alterations": [_alteration(chance, row)]})
+        for name in _MORE_COLUMNS:
+            samples.extend([row for row in fit if name in row][:3])
             cells = pa.array([json.dumps(row[name]) if name in row else None for row in rows], pa.string())
-            batch = batch.append_column(
-                name, pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
-            )
+            quoted = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
+            batch = batch.append_column(name, quoted)
         return batch
 
-    names = [*next(book.batches(0, 1)).schema.names, "riders", "alterations"]
-    write_csv(path, names, map(with_covers, book.batches(0, size)))
+    write_csv(
+        path,
+        [*next(book.batches(0, 1)).schema.names, *_MORE_COLUMNS],
+        map(with_covers, book.batches(0, size)),
+    )
     return samples
+
+
+def _stored(server: Server, row: _Row) -> _Row:
+    single = year_end_request(row)
+    request = {"basis": single["premium_basis"], "alteration": single["policy"].pop("alterations")[0]}
+    answer = server.client.post("/v1/alteration", json=request | {"policy": single["policy"]})
+    return {
+        name: cell
+        for name, cell in answer.raise_for_status().json()["policy"].items()
+        if name in _MORE_COLUMNS
+    }
+
+
+def _check_singly(server: Server, book: Path, samples: list[_Row], size: int) -> None:
+    results = pyarrow.csv.read_csv(Upload(server, book, books.RESERVES, CSV).finished(size))
+    for row in samples:
+        single = server.client.post("/v1/policy-value", json=year_end_request(row)).raise_for_status().json()
+        expected = {name: single[name] for name in ("net_reserve", "gross_reserve", "zillmer_reserve")}
+        (result,) = results.slice(int(row["id"]) - 1, 1).to_pylist()
+        require_equal(f"Policy {row['id']}", result, expected, row["sum_insured"])
 
 
 def _takes_more_cover(row: _Row) -> bool:
@@ -84,7 +107,7 @@ def _riders(chance: random.Random, row: _Row) -> list[_Row]:
 
 
 def _alteration(chance: random.Random, row: _Row) -> _Row:
-    """On a day of its own, and still to be solved."""
+    """On a day of its own."""
     kinds = (
         {"set": {"sum_insured": round(row["sum_insured"] * chance.uniform(1.1, 2))}},
         {"holiday_years": 1},

@@ -168,7 +168,8 @@ def _history(plan: Plan, row: dict[str, Any]) -> _History:
     now = PolicyTime(*(row[name] for name in PolicyTime._fields))
     own_bases = (rider.basis for rider in agreement.all_riders if rider.basis)
     moves = any(each.counts_from_valuation for each in (basis, *own_bases))
-    whole = value_policy(agreement, basis, None, now if moves else ENTRY, plan.valuation_date is not None)
+    is_dated = plan.valuation_date is not None
+    whole = value_policy(agreement, basis, None, now if moves else ENTRY, is_dated, checks_booked=False)
     notices = (*whole.alteration_notices, *state_notices(row["state"], agreement.has_unknowns))
     if whole.covers[0].until(now)[-1].step == AS_ISSUED:
         return _History((), notices)

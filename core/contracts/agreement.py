@@ -59,11 +59,11 @@ class Rider(NamedTuple):
 
 
 def outlasts(rider: Policy, years: int) -> InputError:
+    fault = f"It outlasts the policy, which ends after {years} years."
+    if rider.product.lifelong == "always":
+        return InputError(("policy", "product"), f"{fault} Give a product with a `term` of at most that.")
     most = years - rider.deferral if rider.term_to_age is None else years + int(rider.age)
-    return InputError(
-        rider.term_path,
-        f"It outlasts the policy, which ends after {years} years. Give at most {max(most, 0)}.",
-    )
+    return InputError(rider.term_path, f"{fault} Give at most {max(most, 0)}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,13 +95,17 @@ class Alteration:
         """Whether every figure is written in, so that no basis has a say."""
         return self.solve == "none" and self.premium is not None and self.net_premium is not None
 
+    @property
+    def only_stops(self) -> bool:
+        return self.premium == 0 and not (self.changes or self.pay_in or self.pay_out or self.charge)
+
     def time(self, issue_date: int | None) -> PolicyTime:
         if self.day is None:
-            return PolicyTime.at(self.at or 0)
+            return PolicyTime.at(self.at or 0, issue_date)
         if issue_date is None:
             raise InputError(self.time_path, "A date needs the policy's `issue_date`. Add it, or give `at`.")
         try:
-            return PolicyTime(*(figure.item() for figure in PolicyTime.on(issue_date, self.day, refuse_one)))
+            return PolicyTime.on(issue_date, self.day, refuse_one)
         except InputError as error:
             raise InputError(self.time_path, error.detail) from None
 

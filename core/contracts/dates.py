@@ -6,9 +6,10 @@ A day is its number as `date.toordinal` counts, or `ABSENT`. All of this serves 
 import math
 from datetime import date
 from functools import partial
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thiele.core.errors import FieldPath, InputError, Refuse
 from thiele.core.vectors import ABSENT, Figure, any_of, choose
@@ -23,6 +24,7 @@ _DAY = 1 / 365
 _ROUNDED_MONTH = 1e-3
 _MONTHS = np.arange(f"{_FIRST_YEAR}-01", f"{_END_YEAR}-01", dtype="datetime64[M]")
 _FIRST_DAYS = _MONTHS.astype("datetime64[D]").astype(np.int32) + np.int32(date(1970, 1, 1).toordinal())
+_FIRST_DAY = int(_FIRST_DAYS[0])
 _MONTH_OF_DAY = np.repeat(np.arange(len(_MONTHS) - 1, dtype=np.int16), np.diff(_FIRST_DAYS))
 
 
@@ -106,10 +108,17 @@ class PolicyTime(NamedTuple):
         return cls(year, (day - start) / (end - start), months_begun)
 
     @classmethod
-    def at(cls, years: float) -> Self:
-        """So many years after entry, with every month a twelfth of its year."""
+    def at(cls, years: float, issue_date: int | None = None) -> Self:
+        """So many years after entry. A twelfth is a month: with an issue date, the calendar's."""
         months = round(12 * years) if abs(12 * years - round(12 * years)) < _ROUNDED_MONTH else 12 * years
-        return cls(int(months // 12), months % 12 / 12, math.ceil(months % 12))
+        year, elapsed = int(months // 12), months % 12 / 12
+        if elapsed and issue_date is not None:
+            whole = int(months)
+            start, last, following, end = (
+                add_months(issue_date, month) for month in (12 * year, whole, whole + 1, 12 * year + 12)
+            )
+            elapsed = (last - start + (months - whole) * (following - last)) / (end - start)
+        return cls(year, elapsed, math.ceil(months % 12))
 
     @property
     def is_past_entry(self) -> Figure:
@@ -163,7 +172,7 @@ def _not_begun(issue_date: int) -> InputError:
 
 
 def _month(day: Figure) -> Figure:
-    return _MONTH_OF_DAY.take(day - _FIRST_DAYS[0], mode="clip")
+    return _looked_up(_MONTH_OF_DAY, day - _FIRST_DAY)
 
 
 def _year(day: Figure) -> Figure:
@@ -171,8 +180,16 @@ def _year(day: Figure) -> Figure:
 
 
 def _first_day(month: Figure) -> Figure:
-    return _FIRST_DAYS.take(month, mode="clip")
+    return _looked_up(_FIRST_DAYS, month)
 
 
 def _day_in(month: Figure, days_after_first: Figure) -> Figure:
-    return np.minimum(_first_day(month) + days_after_first, _first_day(month + 1) - 1)
+    day, last = _first_day(month) + days_after_first, _first_day(month + 1) - 1
+    return np.minimum(day, last) if isinstance(day, np.ndarray) else min(day, last)
+
+
+def _looked_up(table: NDArray[Any], index: Figure) -> Figure:
+    """One policy's figures stay plain numbers, which are ten times as quick as numpy's."""
+    if type(index) is int:
+        return table.item(min(max(index, 0), len(table) - 1))
+    return table.take(index, mode="clip")

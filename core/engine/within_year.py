@@ -1,14 +1,14 @@
 """Payments within a step of time, as factors on the year's amount. Each is a value at the step's start."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from thiele.core.engine.flows import Frequency, Timing
-from thiele.core.vectors import Indices, Vector, stretches_of
+from thiele.core.vectors import Figure, Indices, Vector, stretches_of
 
 FractionalAges = Literal["udd", "constant_force", "woolhouse"]
 
@@ -16,6 +16,7 @@ FractionalAges = Literal["udd", "constant_force", "woolhouse"]
 _CERTAIN_DEATH = 1e18
 # From this many on, a polynomial in e^(−z/m) is quicker than an exponential for each instalment.
 _MANY_RATES = 5000
+_NUMBERS = np.arange(12)
 # Gauss and Legendre's quadrature, moved from [−1, 1] to [0, 1].
 NODES, WEIGHTS = (np.array(np.polynomial.legendre.leggauss(8)) + np.array([[1], [0]])) / 2
 
@@ -49,11 +50,16 @@ class LateStart(NamedTuple):
         """The calendar says which instalments are past. The others are valued at the times j/m."""
         if frequency == "continuous":
             return (1 - self.elapsed) * moment(power, force, frequency)
-        total, first = np.zeros(force.shape), np.maximum(self.months_begun, first_month)
-        for number in range(frequency):
-            time = np.maximum(number / frequency - self.elapsed, 0) / (1 - self.elapsed)
-            total += (number * 12 // frequency >= first) * time**power * np.exp(-time * force)
-        return total / frequency
+        first, left = np.maximum(self.months_begun, first_month), 1 - self.elapsed
+
+        def due(number: Figure) -> Vector:
+            time = np.maximum(number / frequency - self.elapsed, 0) / left
+            value: Vector = (number * 12 // frequency >= first) * time**power * np.exp(-time * force)
+            return value
+
+        if force.size > 1:
+            return sum(map(due, range(frequency)), np.zeros(force.shape)) / frequency
+        return np.full(force.shape, due(_NUMBERS[:frequency]).sum() / frequency)
 
 
 class Steps:
@@ -185,13 +191,9 @@ def force_of_mortality(q: Vector) -> Vector:
 
 def moment(power: int, force: Vector, frequency: Frequency, first_month: int = 0) -> Vector:
     """M_k(z), the mean of s^k·e^(−z·s) over the times s of payment in a year. Its derivative is −M_{k+1}."""
-    times, weights = NODES, WEIGHTS * NODES**power
-    if frequency != "continuous":
-        times = np.arange(frequency) / frequency
-        weights = times**power / frequency
-        weights[: -(-first_month * frequency // 12)] = 0
-        if force.size >= _MANY_RATES:
-            return np.asarray(np.polyval(weights[::-1], np.exp(force / -frequency)), dtype=np.float64)
+    times, weights = _payment_times(power, frequency, first_month)
+    if frequency != "continuous" and force.size >= _MANY_RATES:
+        return np.asarray(np.polyval(weights[::-1], np.exp(force / -frequency)), dtype=np.float64)
     summed: Vector = (np.exp(force[..., None] * -times) * weights).sum(axis=-1)
     # The closed form M_k = (k·M_{k−1} − e^(−z))/z cancels near 0, where quadrature is exact to rounding.
     if frequency != "continuous" or not (large := force > 1).any():
@@ -201,3 +203,12 @@ def moment(power: int, force: Vector, frequency: Frequency, first_month: int = 0
     for order in range(1, power + 1):
         closed = (order * closed - np.exp(-divisor)) / divisor
     return np.where(large, closed, summed)
+
+
+@cache
+def _payment_times(power: int, frequency: Frequency, first_month: int) -> tuple[Vector, Vector]:
+    """The times s, and the weight of each with s^k."""
+    if frequency == "continuous":
+        return NODES, WEIGHTS * NODES**power
+    times = np.arange(frequency) / frequency
+    return times, times**power / frequency * (np.arange(frequency) * 12 >= first_month * frequency)

@@ -9,7 +9,7 @@ which also takes the money paid in and out.
 from collections.abc import Iterator
 from datetime import date
 
-from thiele.core.contracts.agreement import Alteration, Rider, shared_terms
+from thiele.core.contracts.agreement import Alteration, Carried, Rider, shared_terms
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.contracts.policy import LARGEST_AMOUNT, Policy
 from thiele.core.errors import FieldPath, InputError, Notice, too_large
@@ -29,10 +29,11 @@ def alter(
     policy = alteration.applied_to(before.policy, time)
     sum_insured = before.sum_insured if alteration.sum_insured is None else alteration.sum_insured
     _check_terms(alteration, policy, time)
-    main, old_premium = (
-        Equation(before, policy, sum_insured, bases, time, alteration.carry),
-        yearly_premiums(covers, time)[1],
-    )
+    # A cover that has no premiums left to stop keeps its value, and so its sum.
+    carry: Carried = "reserve" if alteration.only_stops and not before.payable(time) else alteration.carry
+    is_valued = bases.checks_booked or not alteration.is_booked
+    main = Equation(before, policy, sum_insured, bases, time, carry if is_valued else None)
+    old_premium = yearly_premiums(covers, time)[1]
     if not main.terms.lasts_to(time):
         raise InputError(alteration.time_path, "This is after the table's last age. Give an earlier time.")
     if not alteration.is_booked:
@@ -42,8 +43,10 @@ def alter(
     money = alteration.pay_in - alteration.pay_out - alteration.charge
     main.value = main.value.plus(Value(money, money))
     main.paid = max(main.paid + alteration.pay_in - alteration.pay_out, 0.0)
-    for left in _riders_altered(covers, alteration, policy, step, time, bases):
+    for rider, left in _riders_altered(covers, alteration, policy, step, time, bases):
         main.value = main.value.plus(left)
+        if rider is not None and alteration.solve != "none" and alteration.premium != 0:
+            yield from _stated_premium_notices(rider, left)
     riders_net, riders = yearly_premiums(covers[1:], time)
     if alteration.premium is not None or (alteration.solve == "sum_insured" and main.has_premiums):
         main.premium = _own_premium(alteration, main, old_premium, riders)
@@ -59,6 +62,13 @@ def alter(
         step, None if alteration.net_premium is None else alteration.net_premium - riders_net
     )
     covers[0].stages.append(stage)
+    asks_for_cover = alteration.sum_insured is not None or alteration.changes or alteration.riders
+    if alteration.solve == "premium" and main.charged and not (before.valued.flows.paying or asks_for_cover):
+        yield Notice(
+            "premiums_restart",
+            "The policy was paid-up, and an alteration is paid for by new premiums. To keep it paid-up, "
+            "solve for `sum_insured`.",
+        )
     if (
         alteration.solve == "none"
         and main.sum_insured
@@ -81,8 +91,8 @@ def yearly_premiums(covers: list[Cover], time: PolicyTime, step: int | None = No
 
 def _riders_altered(
     covers: list[Cover], alteration: Alteration, policy: Policy, step: int, time: PolicyTime, bases: Bases
-) -> Iterator[Value]:
-    """What each leaves to the main cover."""
+) -> Iterator[tuple[Rider | None, Value]]:
+    """What each leaves to the main cover. A dropped one is None."""
     known, riders = {cover.name: cover for cover in covers[1:]}, alteration.riders
     if riders is None:
         old = covers[0].stages[-1].policy
@@ -103,15 +113,15 @@ def _riders_altered(
     for rider in riders:
         cover = known.pop(rider.name, None) or Cover([], rider)
         with rider.named_in_errors():
-            yield _rider_altered(
-                cover, rider, rider.on(policy), alteration, step, time, bases_of(rider, bases)
-            )
+            terms, own_bases = rider.on(policy), bases_of(rider, bases)
+            left = _rider_altered(cover, rider, terms, alteration, step, time, own_bases)
+        yield rider, left
         if not any(cover is other for other in covers):
             covers.append(cover)
     for cover in known.values():
         if (dropped := cover.at(time)) is not None and dropped.sum_insured:
             cover.stages.append(dropped.restated(LAPSED, time, step))
-            yield carried_by(dropped, time, alteration.carry)
+            yield None, carried_by(dropped, time, alteration.carry)
 
 
 def _rider_altered(
@@ -130,17 +140,22 @@ def _rider_altered(
             return Value()
         raise _ended_by(policy, time)
 
-    own = Equation(before, policy, rider.sum_insured, bases, time, alteration.carry)
+    is_booked = alteration.is_booked and rider.net_premium is not None
+    carry = alteration.carry if bases.checks_booked or not is_booked else None
+    own = Equation(before, policy, rider.sum_insured, bases, time, carry)
     stated = rider.gross_premium
     if stated is not None:
         own.terms = own.terms._replace(premiums=own.terms.premiums._replace(has_gross=True))
     elif alteration.is_booked or not own.terms.premiums.has_gross:
         stated = rider.net_premium
     if not own.terms.lasts_to(time):
+        if before is None:
+            detail = "By then the life is past its table's last age. Leave the rider out."
+            raise InputError(("policy", "product"), detail)
         return Value()
     if stops or stated is not None:
         own.premium = 0.0 if stated is None or stops else stated
-    if not (alteration.is_booked and rider.net_premium is not None):
+    if not is_booked:
         own.require_known()
     if stops:
         if alteration.solve == "sum_insured" and not is_stated:
@@ -150,7 +165,19 @@ def _rider_altered(
     stage, left = own.stage(step, rider.net_premium)
     cover.stages.append(stage)
     cover.rider = rider
-    return left
+    # As in the paid-up sum that is quoted, a surrender value that buys nothing is lost.
+    return Value() if stops and alteration.carry == "surrender_value" and not own.sum_insured else left
+
+
+def _stated_premium_notices(rider: Rider, left: Value) -> Iterator[Notice]:
+    stated = rider.net_premium if rider.gross_premium is None else rider.gross_premium
+    if stated is not None and abs(left.gross) > FAR * abs(stated) + ROUNDING * rider.sum_insured:
+        yield Notice(
+            "rider_keeps_premium",
+            f"Rider {rider.name[:40]!r} states its premium, which is worth {abs(left.gross):,.2f} "
+            f"{'more' if left.gross > 0 else 'less'} than its new terms need. The main cover takes the "
+            "difference. To have the rider's premium solved, leave it out.",
+        )
 
 
 def _own_premium(alteration: Alteration, main: Equation, old: float, of_riders: float) -> float:
@@ -187,7 +214,7 @@ def _solved_premium(alteration: Alteration, main: Equation) -> float:
             return 0.0
         raise InputError(
             _cause(alteration, "sum_insured", "pay_in"),
-            f"The premium would be {premium:,.2f} a year, and none is below 0. Without premiums, the value "
+            f"The premium would be {premium:,.2f} a year, so none is needed. Without premiums, the value "
             f"buys a sum of {main.solved_sum() or 0:,.2f}. Give a sum above that, take the rest with "
             "`pay_out`, or set `premium` to 0 and solve for `sum_insured`.",
         )

@@ -33,6 +33,19 @@ class Cover:
         begun = self.until(time)
         return begun[-1] if begun and begun[-1].lasts_to(time) else None
 
+    def last_billed(self, time: PolicyTime, month: int) -> Valuation | None:
+        """The terms on which the instalment fell due whose period holds that time, in that `month`."""
+        replaced = month + 1
+        for stage in reversed(self.until(time)):
+            if (
+                stage.since.month
+                <= month - month % (12 // (stage.valued.contract.instalments or 12))
+                < replaced
+            ):
+                return stage if stage.lasts_to(time) else None
+            replaced = stage.since.month
+        return None
+
     def after(self, step: int) -> Valuation | None:
         """As that alteration left it."""
         return next((stage for stage in reversed(self.stages) if stage.step <= step), None)
@@ -51,4 +64,4 @@ class Cover:
 def bases_of(rider: Rider | None, bases: Bases) -> Bases:
     if rider is None or not (rider.basis or rider.premium_basis):
         return bases
-    return Bases(*rider.bases(bases.basis, bases.premium_basis), bases.now)
+    return Bases(*rider.bases(bases.basis, bases.premium_basis), *bases[2:])

@@ -64,11 +64,12 @@ class Equation:
         sum_insured: float,
         bases: Bases,
         time: PolicyTime,
-        carry: Carried,
+        carry: Carried | None,
     ) -> None:
-        self.time = time
-        in_force = before if before is not None and before.lasts_to(time) else None
-        self.value = carried_by(in_force, time, carry)
+        """Without a value to `carry`, the terms are only booked."""
+        self.time, self._is_valued = time, carry is not None
+        self._in_force = in_force = before if before is not None and before.lasts_to(time) else None
+        self.value = Value() if carry is None else carried_by(in_force, time, carry)
         self.terms = terms = _terms(before, policy, bases)
         self.sum_insured, self.premium = sum_insured, float(terms.premiums.charged)
         self.paid = 0.0 if in_force is None else float(in_force.paid(time))
@@ -78,21 +79,25 @@ class Equation:
         )
         self._years_paid = float(terms.valued.contract.premiums_before(time))
         self._tariff = terms.tariff and terms.long_tariff()
-        self._advance = 0.0
         self._known: dict[tuple[float, float], float] = {}
-        if in_force is not None and in_force.tariff is not None:
-            annuity = total({"premiums": in_force.tariff.flows.paying}, in_force.long_tariff().worth(time))
-            self._advance = in_force.premiums.recovery * annuity
 
     @property
     def is_known(self) -> bool:
         """Whether a basis can tell what the premium that is charged must pay for."""
         tariff = self._tariff
-        return tariff is not None and (tariff.flows.loadings.stated or not self.terms.premiums.has_gross)
+        return (
+            self._is_valued
+            and tariff is not None
+            and (tariff.flows.loadings.stated or not self.terms.premiums.has_gross)
+        )
 
     @property
     def charged(self) -> float:
         return self.premium if self.has_premiums else 0.0
+
+    @property
+    def _noise(self) -> float:
+        return ROUNDING * (self.sum_insured + abs(self.value.gross))
 
     def require_known(self) -> None:
         booked = ", or book it with `solve` `none`, `premium` and `net_premium`"
@@ -112,13 +117,14 @@ class Equation:
         return float(total({"benefits": self.sum_insured}, self._tariff.worth(self.time)))
 
     def is_balanced(self) -> bool:
-        return abs(self.surplus()) <= ROUNDING * (self.sum_insured + abs(self.value.gross))
+        return abs(self.surplus()) <= self._noise
 
     def solved_premium(self) -> float | None:
         """None where no premium is left, or where its costs take all of it."""
         start = self.premium or 1.0
         step = max(start, self.sum_insured)
-        return _root(start, step, lambda premium: self.value.gross - self._needed(self.sum_insured, premium))
+        found = _root(start, step, lambda premium: self.value.gross - self._needed(self.sum_insured, premium))
+        return 0.0 if found is not None and abs(found) <= self._noise else found
 
     def solved_sum(self) -> float | None:
         """None where no benefit is left."""
@@ -131,26 +137,36 @@ class Equation:
     def stage(self, step: int, net_premium: float | None) -> tuple[Valuation, Value]:
         """The cover from then on, and what it leaves of its value. The net premium carries the net value."""
         terms, tariff, standing = self.terms, self._tariff, self._standing(self.sum_insured, self.premium)
-        old, annuity, left = terms.premiums, 0.0, Value()
+        old, left = terms.premiums, Value()
         net = float(old.net if old.has_gross else self.premium) if net_premium is None else net_premium
-        if tariff is not None:
-            flows, worth = (
-                CashFlows.of(tariff.flows.terms, tariff.flows.loadings, standing),
-                tariff.worth(self.time),
-            )
-            annuity = total({"premiums": flows.paying}, worth)
+        if tariff is not None and self._is_valued:
+            flows, worth = CashFlows.of(*tariff.flows[:2], standing), tariff.worth(self.time)
             spare = surplus = self.surplus()
             if old.has_gross or flows.loadings.stated:
                 spare = self.value.net - total(net_flows(flows, Premiums(net, self.premium)).balance, worth)
-            if net_premium is None and old.has_gross and annuity > LEAST_MARGIN:
+            if (
+                net_premium is None
+                and old.has_gross
+                and self.charged
+                and (annuity := _annuity(terms, self.time))
+            ):
                 net, spare = net - spare / annuity, 0.0
             left = Value(surplus, spare)
-        recovery = self._advance / annuity if annuity > LEAST_MARGIN else 0.0
         if not self.charged:
             # Past premiums keep their net part, which no reserve from then on holds.
             net = float(old.net) if self.premium else 0.0
-        premiums = Premiums(net, self.premium, old.has_gross, old.at_issue or old, recovery)
+        premiums = Premiums(net, self.premium, old.has_gross, old.at_issue or old, self._recovery())
         return terms.restated(standing, self.time, step, premiums), left
+
+    def _recovery(self) -> float:
+        """The acquisition costs that the old premiums had still to repay are spread over the new ones."""
+        before = self._in_force
+        if before is None or not (self.charged and before.payable(self.time)):
+            return 0.0
+        if before.valued is self.terms.valued:
+            return float(before.premiums.recovery)
+        annuity = _annuity(self.terms, self.time)
+        return float(before.premiums.recovery) * _annuity(before, self.time) / annuity if annuity else 0.0
 
     def _standing(self, sum_insured: float, premium: float) -> Standing:
         stopped = (self._ends_early or self.has_premiums) and not (premium and self.has_premiums)
@@ -166,6 +182,14 @@ class Equation:
             ).balance
             needed = self._known[sum_insured, premium] = float(total(balance, self._tariff.worth(self.time)))
         return needed
+
+
+def _annuity(stage: Valuation, time: PolicyTime) -> float:
+    """Of a yearly premium of 1. What is too small to pay for anything counts as 0."""
+    annuity = (
+        0.0 if stage.tariff is None else float(total({"premiums": 1.0}, stage.long_tariff().worth(time)))
+    )
+    return annuity if annuity > LEAST_MARGIN else 0.0
 
 
 def _terms(before: Valuation | None, policy: Policy, bases: Bases) -> Valuation:

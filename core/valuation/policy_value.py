@@ -51,9 +51,8 @@ class PolicyValue:
             raise InputError(("policy", "issue_date"), detail)
         self.issue_date, self.day = agreement.issue_date, day.toordinal()
         self.state, self.is_dead = engine_state(state, agreement.policy.second_life), state == "dead"
-        time = PolicyTime.on(self.issue_date, self.day, refuse_one)
-        self.time = time = PolicyTime(*(figure.item() for figure in time))
-        self.month = int(whole_months(self.issue_date, self.day))
+        self.time = time = PolicyTime.on(self.issue_date, self.day, refuse_one)
+        self.month = whole_months(self.issue_date, self.day)
         self.whole = value_policy(agreement, basis, premium_basis, time, is_dated=True)
         self.covers: list[CoverValue] = []
         """Those that are in force, the main one first."""
@@ -84,7 +83,8 @@ class PolicyValue:
         return sum(cover.unearned(kind) for cover in self.covers) if self._pays else 0.0
 
     def bill(self) -> Bill | None:
-        return self._account.bill([cover.stage for cover in self.covers], self.month) if self._pays else None
+        stages = [stage for cover in self.covers if (stage := cover.last_billed) is not None]
+        return self._account.bill(stages, self.month) if stages and self._pays else None
 
     def next_premium(self) -> tuple[date, float] | None:
         """The first that is due from the day on, as billed."""
@@ -147,14 +147,15 @@ class CoverValue:
         )
         return Interpolations(linear, linear - self._on.paid_ahead(flows), (before + after - instalments) / 2)
 
+    @property
+    def last_billed(self) -> Valuation | None:
+        return self.cover.last_billed(self._time, self._on.month)
+
     def unearned(self, kind: str) -> float:
-        """Under the terms on which the last instalment fell due."""
-        month = self._on.month
-        for stage in reversed(self.cover.until(self._time)):
-            if stage.since.month <= month - month % (12 // (stage.valued.contract.instalments or 12)):
-                premiums = stage.valued.flows.premiums(stage.premiums.of(kind), kind == "gross")
-                return self._on.paid_ahead(stage.valued.leg(premiums)) if stage.lasts_to(self._time) else 0.0
-        return 0.0
+        if (stage := self.last_billed) is None:
+            return 0.0
+        premiums = stage.valued.flows.premiums(stage.premiums.of(kind), kind == "gross")
+        return self._on.paid_ahead(stage.valued.leg(premiums))
 
     def death_benefit(self) -> float:
         """What one death on that day would pay, at once or later, without interest."""

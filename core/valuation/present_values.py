@@ -25,7 +25,7 @@ from thiele.core.vectors import Figure, Vector
 class PresentValues:
     """Values are by state, for t = 0 … n. The `rates` may be those of many variants of the basis."""
 
-    __slots__ = ("_legs", "_rests", "_values", "basis", "contract", "flows", "policy", "rates")
+    __slots__ = ("_between", "_legs", "_rests", "_values", "basis", "contract", "flows", "policy", "rates")
 
     def __init__(
         self, contract: Contract, basis: Basis, rates: Rates, flows: CashFlows | None = None
@@ -37,7 +37,8 @@ class PresentValues:
         self.flows = flows
         self._legs: dict[LegName, Leg | None] = {}
         self._values: dict[LegName, Vector | None] = {}
-        self._rests: dict[PolicyTime, tuple[Rates, dict[LegName, Vector]]] = {}
+        self._rests: dict[PolicyTime, Rates] = {}
+        self._between: dict[tuple[PolicyTime, LegName], Vector] = {}
 
     @classmethod
     def of(cls, policy: Policy, basis: Basis, rates: Rates | None = None) -> "PresentValues":
@@ -54,14 +55,15 @@ class PresentValues:
         """For a policy that differs in its premiums alone, so that the rates and the benefits stay."""
         other = PresentValues(Contract(policy, self.rates.years), self.basis, self.rates)
         other._legs["benefits"], other._values["benefits"] = self.unit("benefits"), self.of_leg("benefits")
-        other._rests = {time: (rest, {}) for time, (rest, _) in self._rests.items()}
+        other._rests = self._rests
         return other
 
     def standing(self, standing: Standing) -> "PresentValues":
         """The same legs in other amounts."""
         flows = CashFlows.of(self.flows.terms, self.flows.loadings, standing)
         other = PresentValues(self.contract, self.basis, self.rates, flows)
-        other._legs, other._values, other._rests = self._legs, self._values, self._rests
+        other._legs, other._values = self._legs, self._values
+        other._rests, other._between = self._rests, self._between
         return other
 
     @property
@@ -106,17 +108,17 @@ class PresentValues:
 
     def at(self, time: PolicyTime, name: LegName) -> Vector | None:
         """By state. Between anniversaries, the rest of the policy year is one more, shorter, step."""
+        if (known := self._between.get((time, name))) is not None:
+            return known
         leg, values, rates = self.unit(name), self.of_leg(name), self.rates
         if leg is None or values is None or not time.elapsed:
             return None if values is None else values[:, time.year]
         year = slice(time.year, time.year + 1)
         if time not in self._rests:
             steps = Steps(rates.interest[year], LateStart(*np.array(time[1:])[:, None]))
-            self._rests[time] = Rates(rates.lives.during(year), steps, rates.rule), {}
-        rest, known = self._rests[time]
-        if name not in known:
-            known[name] = rest.step(rates.settled(leg).during(year), values[:, time.year + 1, None])[:, 0]
-        return known[name]
+            self._rests[time] = Rates(rates.lives.during(year), steps, rates.rule)
+        now = self._rests[time].step(rates.settled(leg).during(year), values[:, time.year + 1, None])[:, 0]
+        return self._between.setdefault((time, name), now)
 
     def worth(self, time: PolicyTime, state: int = ALL_ALIVE) -> LegValues:
         if not time.elapsed:

@@ -41,6 +41,8 @@ def bought_policy(agreement: Agreement, basis: Basis, billed: dict[str, float]) 
         cost_of(LARGEST_AMOUNT),
         "at first" if kind == "instalment" else "a year",
     )
+    if most <= least:
+        raise InputError(path, f"No part of what is due {period} depends on the sum. Give another amount.")
     if budget <= least:
         raise InputError(path, f"A policy without any sum costs {least:.6g} {period}. Give more than that.")
     if budget > most:

@@ -42,12 +42,14 @@ class Bases(NamedTuple):
     basis: Basis
     premium_basis: Basis | None = None
     now: PolicyTime = ENTRY
+    checks_booked: bool = True
+    """Whether alterations that come with their figures are held against the rule, for a warning."""
 
     def along(
         self, policy: Policy, too_late: TooLate | None = None
     ) -> tuple[PresentValues, PresentValues | None, int]:
         """The first three of a `Valuation`. Expired terms are `too_late`, or seen from their end."""
-        basis, premium_basis, (year, elapsed, _) = self
+        basis, premium_basis, (year, elapsed, _), _ = self
         past_entry = bool(year or elapsed)
         if past_entry and (end := policy.years) is not None and year >= end:
             year, elapsed = end, 0.0

@@ -73,9 +73,12 @@ class WholePolicy(NamedTuple):
     def notices(self) -> list[Notice]:
         notices: list[Notice] = []
         for cover in self.covers:
-            for stage in cover.stages:
-                notices += stage.notices
             rider = cover.rider
+            for notice in (notice for stage in cover.stages for notice in stage.notices):
+                is_own = rider and notice.code == "premium_far_from_tariff"
+                notices.append(
+                    Notice(notice.code, f"Rider {cover.name[:40]!r}: {notice.detail}") if is_own else notice
+                )
             if rider and rider.basis and not rider.premium_basis and self.main.tariff is not self.main.valued:
                 notices.append(KEEPS_BASIS)
         return [*notices, *self.alteration_notices]
@@ -118,9 +121,10 @@ def value_policy(
     premium_basis: Basis | None = None,
     now: PolicyTime = ENTRY,
     is_dated: bool = False,
+    checks_booked: bool = True,
 ) -> WholePolicy:
     """`now` is the valuation point."""
-    policy, bases = agreement.policy, Bases(basis, premium_basis, now)
+    policy, bases = agreement.policy, Bases(basis, premium_basis, now, checks_booked)
 
     def too_late(terms: Policy, years: int) -> InputError:
         return (

@@ -55,7 +55,7 @@ class _Comparison:
 
     def schemas(self, before, after, where):
         """Each form of an old request must fit a new form, and each form of a new answer an old one."""
-        pair = id(before), id(after)
+        pair = before.get("$ref", id(before)), after.get("$ref", id(after))
         if pair in self.entered:  # Cases hold further cases.
             return []
         self.entered.add(pair)

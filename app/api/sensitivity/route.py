@@ -1,10 +1,8 @@
 """One policy under changed assumptions."""
 
-from fastapi.concurrency import run_in_threadpool
-
 from thiele.app.api.answers import warnings_of
 from thiele.app.api.policies.reserves import reserves_answer
-from thiele.app.api.routing import CurrentLibrary, router_for
+from thiele.app.api.routing import CurrentLibrary, answered, router_for
 from thiele.app.api.sensitivity.answer import SensitivityAnswer
 from thiele.app.api.sensitivity.request import SensitivityRequest
 from thiele.app.api.sensitivity.shaping import build_up_answer, gradients_answer, scenario_answer
@@ -24,11 +22,9 @@ async def analyse_sensitivity(body: SensitivityRequest, library: CurrentLibrary)
     """Premium and reserves under each scenario, with the exact causes of the change, gradients and findings.
 
     A policy in force keeps its premium: one with its own premiums, a `premium_basis`, `paid_up_at` or
-    `alterations`, and any
-    under a scenario that counts from a `valuation_duration` past entry.
+    `alterations`, and any under a scenario that counts from a `valuation_duration` past entry.
     """
-    # A thread keeps the interpreter for 5 ms at a time, so it would not spare the loop a brief request.
-    return _analysed(body, library) if body.is_brief else await run_in_threadpool(_analysed, body, library)
+    return await answered(lambda: _analysed(body, library), body.is_brief)
 
 
 def _analysed(body: SensitivityRequest, library: Library) -> SensitivityAnswer:

@@ -1,8 +1,6 @@
 """Offers for a substandard life, and the rating behind an offer."""
 
-from fastapi.concurrency import run_in_threadpool
-
-from thiele.app.api.routing import CurrentLibrary, router_for
+from thiele.app.api.routing import CurrentLibrary, answered, router_for
 from thiele.app.api.underwriting.implied_rating import (
     ImpliedRatingAnswer,
     ImpliedRatingRequest,
@@ -25,13 +23,9 @@ async def quote_substandard(body: QuoteRequest, library: CurrentLibrary) -> Quot
     """Every offer that pays for a rating: extra premiums, liens, a mix of both, and an age rate-up."""
     agreement, basis, premium_basis = body.resolve(library)
     application = Application(agreement, Bases(basis, premium_basis), body.resolved_rating())
-
-    def answer() -> QuoteAnswer:
-        return quote_answer(Quote(application, body.terms()))
-
     # The age rate-up reads the basis at many entry ages, and each offer's bill is a valuation of each cover.
-    is_light = not (agreement.riders or application.is_billed) and is_quick(application)
-    return answer() if is_light else await run_in_threadpool(answer)
+    is_brief = not (agreement.riders or application.is_billed) and is_quick(application)
+    return await answered(lambda: quote_answer(Quote(application, body.terms())), is_brief)
 
 
 @router.post("/substandard/implied-rating", summary="The rating behind an offer")

@@ -83,6 +83,20 @@ def test_a_stored_basis_is_the_same_as_its_file_sent_inline(stored):
         assert (listed["basis"], listed["fingerprint"]) == (inline, by_id["meta"]["basis_fingerprint"])
 
 
+def test_one_stored_tariff_serves_both_sexes(tmp_path):
+    cases = {"male": "ch-1998-2003-male", "female": "ch-1998-2003-female"}
+    write(tmp_path, {"bases/both.json": basis_file(mortality={"by": "sex", "cases": cases})})
+    with client_of(create_app(Settings(data_dir=tmp_path, log_level="error"))) as client:
+        for sex, table in cases.items():
+            stored, alone = (
+                client.post(
+                    "/v1/premium", json={"basis": basis, "policy": POLICY | {"attributes": {"sex": sex}}}
+                )
+                for basis in ("both", {"mortality": table, "interest": 0.03})
+            )
+            assert stored.json()["net_premium"] == alone.json()["net_premium"]
+
+
 def test_an_unknown_basis_gets_the_nearest_ids(stored):
     answer = stored.post("/v1/premium", json={"basis": "term-2026", "policy": POLICY}).json()
     assert answer["errors"][0]["pointer"] == "/basis"

@@ -15,6 +15,7 @@ BASIS = {"mortality": "ch-1998-2003-male", "interest": 0.02}
 POLICY = {"product": "endowment", "age": 40, "term": 25, "sum_insured": 100_000, "issue_date": "2020-01-31"}
 RIDER = {"name": "family", "product": "term", "term": 20, "sum_insured": 50_000}
 STOP = {"set": {"premium": 0}, "solve": "sum_insured", "carry": "surrender_value"}
+DOUBLE = {"set": {"sum_insured": 200_000}}
 METHODS = ["gross", "zillmer", "fpt", "surrender"]
 ISSUE = date(2020, 1, 31)
 SEEDS = range(1, 160, 2)
@@ -80,10 +81,10 @@ def test_value_is_conserved(post, cases):
         )
         carried = before["surrender_value" if "carry" in alteration else "gross_reserve"]
         if alteration.get("set") == STOP["set"]:
-            untouched = [
-                each for each in before.get("covers", [])[1:] if each["paid_up_sum"] == each["sum_insured"]
-            ]
+            covers = before.get("covers", [before])
+            untouched = [each for each in covers if each["paid_up_sum"] == each["sum_insured"]]
             carried += sum(each["gross_reserve"] - each["surrender_value"] for each in untouched)
+            carried -= sum(each["surrender_value"] for each in covers if not each["paid_up_sum"])
         money = alteration.get("pay_in", 0) - alteration.get("pay_out", 0) - alteration.get("charge", 0)
         assert after["gross_reserve"] == approx(carried + money, abs=1e-8), (policy, alteration)
         if "expenses" in basis:
@@ -152,6 +153,78 @@ def test_the_paid_up_sum_quoted_for_a_day_can_be_booked(post):
     assert answer["after"]["premium"] == 0
 
 
+@pytest.mark.parametrize(
+    ("terms", "day"),
+    [
+        ({}, "2044-06-01"),
+        ({"premium_term": 5}, "2027-01-31"),
+        ({"premium_term": 5, "riders": [RIDER]}, "2027-01-31"),
+        ({"age": 20, "riders": [RIDER | {"term": 8, "sum_insured": 30_000}]}, "2023-01-31"),
+    ],
+)
+def test_so_can_that_of_a_fully_paid_policy_and_one_with_a_rider_worth_little(post, terms, day):
+    basis = BASIS | {"expenses": {"renewal": {"amount": 10}}, "surrender": {"deduction": {"of_reserve": 0.1}}}
+    request = {"basis": basis, "policy": POLICY | terms}
+    answer = post(ALTERATION, **request, alteration={"date": day, **STOP})
+    assert answer["after"]["sum_insured"] == approx(
+        post(VALUE, **request, date=day)["paid_up_sum"], rel=1e-12
+    )
+
+
+@pytest.mark.parametrize("riders", [None, [RIDER]])
+@pytest.mark.parametrize(
+    "alteration", [{"at": 7, "set": {"premium_term": 15}}, {"at": 4.25, "set": {"premium_frequency": 12}}]
+)
+def test_rounding_is_no_premium(client, riders, alteration):
+    basis = BASIS | {"expenses": {"renewal": {"of_sum": 0.002}, "paid_up": {"of_sum": 0.001}}}
+    policy = POLICY | {"premium_term": 5, "riders": riders}
+    response = client.post(ALTERATION, json={"basis": basis, "policy": policy, "alteration": alteration})
+    assert "0.00 a year, so none is needed" in response.json()["detail"]
+
+
+def test_a_month_of_at_is_the_calendars(post):
+    request = {"basis": BASIS | {"billing": {"policy_fee": 36}}, "date": "2025-07-31"}
+    by_at, by_date = (
+        post(VALUE, **request, policy=POLICY | {"premium_frequency": 12, "alterations": [when | DOUBLE]})
+        for when in ({"at": 5.5}, {"date": "2025-07-31"})
+    )
+    assert by_at == by_date
+    assert (by_at["death_benefit"], by_at["billed"]["instalment"]) == (
+        200_000,
+        by_at["next_premium"]["amount"],
+    )
+
+
+@pytest.mark.parametrize("change", [DOUBLE, STOP, {"holiday_years": 2}])
+def test_the_bill_is_that_which_fell_due(post, change):
+    request = {"basis": BASIS | {"billing": {"policy_fee": 36}}, "date": "2025-06-01"}
+    altered = post(VALUE, **request, policy=POLICY | {"alterations": [{"date": "2025-03-15", **change}]})
+    assert altered["billed"] == post(VALUE, **request, policy=POLICY)["billed"]
+
+
+def test_no_monthly_premium_falls_due_after_a_change_to_yearly_ones(post):
+    policy = POLICY | {"premium_frequency": 12, "alterations": [{"at": 5.2, "set": {"premium_frequency": 1}}]}
+    value = post(VALUE, basis=BASIS | {"billing": {"policy_fee": 36}}, policy=policy, date="2025-08-15")
+    assert (value["unearned_premium"], "billed" in value) == (0, False)
+    assert value["next_premium"]["date"] == "2026-01-31"
+
+
+def test_a_premium_that_nobody_may_have_meant_gets_a_warning(post):
+    def codes(policy, **alteration):
+        answer = post(ALTERATION, basis=BASIS, policy=policy, alteration={"at": 8} | alteration)
+        return [warning["code"] for warning in answer["warnings"]]
+
+    stored = post(ALTERATION, basis=BASIS, policy=POLICY | {"riders": [RIDER]}, alteration={"at": 1})[
+        "policy"
+    ]
+    (rider,) = stored["riders"]
+    assert codes(stored, set={"riders": [rider]}) == []
+    assert codes(stored, set={"riders": [rider | {"sum_insured": 55_000}]}) == ["rider_keeps_premium"]
+    paid_up = POLICY | {"paid_up_at": 5}
+    assert codes(paid_up, pay_out=1000) == ["premiums_restart"]
+    assert codes(paid_up, pay_out=1000, solve="sum_insured") == codes(paid_up, **DOUBLE) == []
+
+
 def test_a_policy_stored_with_paid_up_at_can_be_reinstated(post):
     stopped = POLICY | {"paid_up_at": 5}
     answer = post(
@@ -212,7 +285,7 @@ def test_editing_a_stored_sum_gets_a_warning(post):
         )
         assert [[warning["code"] for warning in each["warnings"]] for each in (single, book)] == [
             codes,
-            codes,
+            codes * (edit is not rebooked),
         ]
 
 
@@ -220,7 +293,7 @@ def test_editing_a_stored_sum_gets_a_warning(post):
     ("policy", "alteration", "pointer", "words"),
     [
         ({}, {"at": 15, "set": {"sum_insured": 1000}}, "/set/sum_insured", "buys a sum of 65,198.95"),
-        ({}, {"at": 15, "pay_in": 90_000}, "/pay_in", "none is below 0"),
+        ({}, {"at": 15, "pay_in": 90_000}, "/pay_in", "none is needed"),
         (
             {},
             {"at": 15, "set": {"premium": -1}, "solve": "sum_insured"},
@@ -265,6 +338,13 @@ def test_editing_a_stored_sum_gets_a_warning(post):
         ),
         ({"riders": [RIDER]}, {"at": 3, "set": {"term": 15}}, "/set", "outlasts the policy"),
         ({}, {"at": 3, "set": {"riders": [RIDER | {"term": 30}]}}, "/set/riders/0/term", "at most 25"),
+        ({}, {"at": 3, "set": {"riders": [{"product": "whole_life"}]}}, "/set/riders/0/product", "25 years"),
+        (
+            {"product": "annuity", "term": None, "age": 60, "guarantee_years": 100},
+            {"at": 76, "set": {"riders": [{"product": "whole_life"}]}},
+            "/set/riders/0/product",
+            "last age",
+        ),
     ],
 )
 def test_an_impossible_alteration_names_the_field_and_the_limit(refused, policy, alteration, pointer, words):

@@ -126,7 +126,7 @@ def test_the_risk_of_covers_on_one_life_is_that_of_their_payments_together(post)
     [
         ({"riders": [RIDER | {"term": 26}]}, "/riders/0/term", "at most 25"),
         ({"riders": [{"product": "term", "term_to_age": 70}]}, "/riders/0/term_to_age", "at most 65"),
-        ({"riders": [{"product": "whole_life"}]}, "/riders/0/term", "outlasts"),
+        ({"riders": [{"product": "whole_life"}]}, "/riders/0/product", "outlasts"),
         ({"riders": [RIDER, RIDER]}, "/riders/1/name", "own `name`"),
         ({"riders": [RIDER | {"premium_term": 11}]}, "/riders/0/premium_term", "at most 10"),
         ({"riders": [RIDER | {"guarantee_years": 1}]}, "/riders/0/guarantee_years", "pays no annuity"),
