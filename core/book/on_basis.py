@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import fields, replace
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -33,13 +33,22 @@ _Result = TypeVar("_Result")
 class Readings:
     """What one chunk of a book leaves for the next."""
 
-    def __init__(self) -> None:
-        self.lifetimes, self.shapes = Lifetimes(), Shapes()
+    def __init__(self, lifetimes: Lifetimes | None = None) -> None:
+        self.lifetimes, self.shapes = lifetimes or Lifetimes(), Shapes()
+        self._apart: dict[str, Readings] = {}
+
+    def of(self, covers: Literal["riders", "altered"]) -> "Readings":
+        """With contracts of their own, as each valuation goes through all that it shares a store with."""
+        if covers not in self._apart:
+            self._apart[covers] = Readings(self.lifetimes)
+        return self._apart[covers]
 
     def trim(self) -> None:
         """Between chunks, so that a book whose rows all differ does not fill the memory."""
         if self.shapes.is_crowded:
             self.shapes = Shapes()
+        for each in self._apart.values():
+            each.trim()
 
 
 class OnBasis:

@@ -52,7 +52,7 @@ class WholeBook:
         # Groups and premium sources go by the rows as they were given, so the valuation has a copy.
         main = copy(rows)
         if (covers := riders_of(plan, rows, riders, faults)) is not None:
-            others.append((covers, self._riders(covers, pick(ended, covers.owners), readings)))
+            others.append((covers, self._riders(covers, pick(ended, covers.owners), readings.of("riders"))))
             main.book = self._less_riders(*others[0])
         main.end(ended)
         self.main = BookValuation(plan, main, faults, readings)
@@ -61,7 +61,7 @@ class WholeBook:
         self.issued = list(self.parts)
         if altered is not None:
             self._notices += altered.notices
-            if (found := altered.valued(faults, readings)) is not None:
+            if (found := altered.valued(faults, readings.of("altered"))) is not None:
                 others.append(found)
                 self.parts.append(Part(found[1], found[0].owners, ~found[0].riders.column(bool)))
         for covers, _ in others:
