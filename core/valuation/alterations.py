@@ -95,6 +95,8 @@ def _riders_altered(
     """What each leaves to the main cover. A dropped one is None."""
     known, riders = {cover.name: cover for cover in covers[1:]}, alteration.riders
     if riders is None:
+        if not known:
+            return
         old = covers[0].stages[-1].policy
         shares_same = shared_terms(old) == shared_terms(policy) and old.years == policy.years
 
@@ -121,7 +123,8 @@ def _riders_altered(
     for cover in known.values():
         if (dropped := cover.at(time)) is not None and dropped.sum_insured:
             cover.stages.append(dropped.restated(LAPSED, time, step))
-            yield None, carried_by(dropped, time, alteration.carry)
+            if bases.checks_booked or not alteration.is_booked:
+                yield None, carried_by(dropped, time, alteration.carry)
 
 
 def _rider_altered(
