@@ -1,6 +1,6 @@
 """Vectors by policy year, and figures of one policy or of many."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,15 @@ def extended(values: Sequence[float] | Vector, years: int, filler: float | None 
     if known < years:
         result[known:] = values[-1] if filler is None else filler
     return result
+
+
+def padded_sum(arrays: Iterable[Vector]) -> Vector:
+    """Those that are shorter along the last axis go on with 0."""
+    parts = list(arrays)
+    total = np.zeros((*parts[0].shape[:-1], max(part.shape[-1] for part in parts)))
+    for part in parts:
+        total[..., : part.shape[-1]] += part
+    return total
 
 
 def read_only(values: Sequence[float] | Vector) -> Vector:

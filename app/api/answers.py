@@ -1,7 +1,7 @@
 """What the answers of all calculations share: warnings, meta, figures and rows."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import repeat, zip_longest
 from typing import Annotated, Any, Literal, NotRequired
 
@@ -100,7 +100,11 @@ def figure(value: float, approximations: Mapping[str, float | None]) -> Figure:
 def rows(columns: Mapping[str, Vector | range | list[Any]]) -> list[Any]:
     """Columns as rows. A shorter column, such as a year's figure, ends in nulls."""
     lists = [numbers(column) if isinstance(column, np.ndarray) else column for column in columns.values()]
-    return list(map(dict, map(zip, repeat(list(columns)), zip_longest(*lists))))
+    return records(list(columns), zip_longest(*lists))
+
+
+def records(names: Sequence[str], values: Iterable[Sequence[Any]]) -> list[Any]:
+    return list(map(dict, map(zip, repeat(names), values)))
 
 
 def numbers(column: Vector) -> list[float]:

@@ -10,7 +10,7 @@ from thiele.app.inputs.basis import resolve_basis
 from thiele.app.inputs.mortality import resolve_mortality
 from thiele.app.library.stored import Located, StoredBasis, StoredTable, fault_in, read_folder
 from thiele.core.basis.basis import Basis, new_tables
-from thiele.core.basis.cases import every_case, names_in
+from thiele.core.basis.cases import cases_in, every_case
 from thiele.core.basis.improvement import Scale
 from thiele.core.basis.mortality import Mortality
 from thiele.core.classical.commutation import ultimate_life_table
@@ -104,7 +104,7 @@ class Library:
 
 def _try_out(basis: Basis) -> None:
     """Some changes show their faults only when applied. What another policy could mend is no fault."""
-    if names_in(*new_tables(basis.changes)):
+    if cases_in(*new_tables(basis.changes)):
         return
     for mortality in every_case(basis.mortality):
         try:

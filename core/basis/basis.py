@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from thiele.core.basis.cases import Cases, names_in
+from thiele.core.basis.cases import Cases, cases_in
 from thiele.core.basis.changes import (
     Change,
     EqualReserves,
@@ -92,22 +92,17 @@ class Basis:
         )
 
     @property
+    def mortalities(self) -> list[MortalityByCase]:
+        """Its own, and those that its changes bring."""
+        return [self.mortality, *new_tables(self.changes)]
+
+    @property
     def is_generational(self) -> bool:
-        return any(map(is_generational, [self.mortality, *new_tables(self.changes)]))
-
-    @property
-    def by_case(self) -> tuple[object, ...]:
-        """The assumptions that may have cases."""
-        return self.mortality, self.expenses, *new_tables(self.changes)
-
-    @property
-    def differs_by(self) -> list[str]:
-        """The names of the attributes that choose its cases."""
-        return names_in(*self.by_case)
+        return any(map(is_generational, self.mortalities))
 
     def for_any_life(self) -> Self:
         """For work on a table as a whole, in which no policy chooses a case of mortality."""
-        if names := names_in(self.mortality, *new_tables(self.changes)):
+        if names := list(cases_in(*self.mortalities)):
             raise InputError(
                 self.path,
                 f"The mortality differs by `{names[0]}`, and this works on one table as a whole. "

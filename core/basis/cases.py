@@ -54,9 +54,3 @@ def cases_in(*values: object) -> dict[str, set[str]]:
             for by, names in (each.by, dict(each.cases)), *cases_in(*dict(each.cases).values()).items():
                 found.setdefault(by, set()).update(names)
     return found
-
-
-def names_in(*values: object) -> list[str]:
-    """What these values differ by."""
-    nested = [[each.by, *names_in(*dict(each.cases).values())] for each in values if isinstance(each, Cases)]
-    return list(dict.fromkeys(name for names in nested for name in names))

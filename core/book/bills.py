@@ -22,6 +22,7 @@ from thiele.core.valuation.instalments import (
     OWN_PREMIUM,
     Due,
     amounts_by_year,
+    amounts_in,
     billed_figures,
     flat_extras_end,
     is_the_tariffs,
@@ -87,8 +88,7 @@ class _CoverDues:
         covers, is_main = self._covers, self._owners is None
 
         def amounts(contract: Contract, flat_extras: _FlatExtras, year: int) -> list[float]:
-            by_year = amounts_by_year(contract, flat_extras, is_main)
-            return [each.item(year) if year < len(each) else 0.0 for each in by_year]
+            return amounts_in(year, amounts_by_year(contract, flat_extras, is_main))
 
         contracts = Labels(covers.basis.shapes, covers.basis.readings.shapes.contracts)
         figures, where = (contracts, self._flat_extras, self.of_owners(year)), self.of_owners(where)

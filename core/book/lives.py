@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from thiele.core.basis.assumptions import death_rates
-from thiele.core.basis.basis import Basis, new_tables
-from thiele.core.basis.cases import Attributes, names_in
+from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import Attributes, cases_in
 from thiele.core.basis.changes import MortalityChange
 from thiele.core.basis.mortality import Lifetime, Mortality, Role, is_generational
 from thiele.core.book.faults import Faults
@@ -99,7 +99,7 @@ class BookLives:
         dated_too = dated | own_tables.column(lambda table: table is not None and is_generational(table))
         own_rate = choose(bases.column(lambda basis: basis.mortality_follows_interest), own_rate, 0.0)
         ratings = [rows.ratings]
-        has_cases = any(names_in(each.mortality, *new_tables(each.changes)) for each in bases.values)
+        has_cases = any(cases_in(*each.mortalities) for each in bases.values)
 
         def life(role: Role, own_table: Any, age: Figure, is_dated: Figure) -> tuple[Any, ...]:
             shift = ratings[-1].column(lambda rating: rating.age_shift if rating else 0)

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from thiele.core.basis.basis import Basis
-from thiele.core.basis.cases import chosen, names_in
+from thiele.core.basis.cases import cases_in, chosen
 from thiele.core.basis.changes import FOREVER
 from thiele.core.basis.tariff import Charge, Expenses
 from thiele.core.book.faults import Faults
@@ -84,7 +84,7 @@ class OnBasis:
         self.years = choose(faults.sound() & where, self.years, 1)
         self.interest = BookInterest(bases, own_rate, rows.now, forgets, where)
         self._highest = self.interest.checked(self.years, faults, self._blamed)
-        if not is_tariff and any_of(past := time.year + (time.elapsed > 0) > self.years):
+        if not is_tariff and any_of(past := time.anniversary > self.years):
             faults.refuse(
                 past & rows.is_dated, after_the_end, last_day(rows.book.issue_date, rows.stated_years)
             )
@@ -135,7 +135,7 @@ class OnBasis:
 
     def _expenses_of(self, bases: Labels[Basis]) -> Labels[Expenses | None]:
         stated = bases.map(lambda basis: basis.expenses).merged()
-        if not names_in(*stated.values):
+        if not cases_in(*stated.values):
             return stated.map(lambda expenses: chosen(expenses, ()))
         choice, traits = self._blamed(chosen), self.rows.traits()
         return self.faults.each(choice, stated, traits, otherwise=None, where=self.where).merged()

@@ -72,7 +72,7 @@ class Plan:
     def differs_by(self) -> dict[str, set[str]]:
         """The attributes that choose the cases of its bases and scenarios, each with those cases."""
         bases = filter(None, (self.basis, self.premium_basis, *self.bases.values()))
-        values = [value for basis in bases for value in basis.by_case]
+        values = [value for basis in bases for value in (*basis.mortalities, basis.expenses)]
         values += [table for each in self.scenarios for table in new_tables(each.changes)]
         return {name: cases for name, cases in cases_in(*values).items() if name != PRODUCT}
 

@@ -87,8 +87,7 @@ class Rows:
         )
 
     def _are_past_their_end(self) -> Figure:
-        time = self.now.time
-        return (self.stated_years > 0) & (time.year + (time.elapsed > 0) > self.stated_years)
+        return (self.stated_years > 0) & (self.now.time.anniversary > self.stated_years)
 
     def _for_their_lives(self, policies: Labels[Policy], faults: Faults) -> Labels[Policy]:
         """The terms that an age or a reversion shapes."""
@@ -125,11 +124,8 @@ def _entry_ages(
     book: Book, age: Figure, birth: Figure, life: FieldPath, where: Figure, faults: Faults
 ) -> Figure:
     """Of a life that the rows have `where` so."""
-    rules, ages = (
-        book.age_rule.map(lambda rule: rule or "nearest").merged(),
-        _whole_if_so(np.fmax(age, ABSENT)),
-    )
-    age = ages
+    rules = book.age_rule.map(lambda rule: rule or "nearest").merged()
+    age = ages = _whole_if_so(np.fmax(age, ABSENT))
     for code, rule in enumerate(rules.values):
         chosen = rules.codes == code
         reckoned = stated_age(age, birth, book.issue_date, rule, life, among(where & chosen, faults.refuse))

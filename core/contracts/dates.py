@@ -125,6 +125,11 @@ class PolicyTime(NamedTuple):
         return (self.year > 0) | (self.elapsed > 0)
 
     @property
+    def anniversary(self) -> Figure:
+        """The first that is not past."""
+        return self.year + (self.elapsed > 0)
+
+    @property
     def month(self) -> Figure:
         """The first monthly due date that is not past, counted from entry."""
         return 12 * self.year + self.months_begun

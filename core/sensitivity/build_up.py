@@ -11,7 +11,7 @@ from thiele.core.errors import InputError
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.reserves import net_flows
 from thiele.core.valuation.whole import WholePolicy
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Vector, padded_sum
 
 
 class BuildUp(NamedTuple):
@@ -30,9 +30,9 @@ def build_up(whole: WholePolicy) -> BuildUp | None:
     if len(covers) == 1 or None in covers:
         return None if None in covers else covers[0]
     *premiums, savings = zip(*filter(None, covers), strict=True)
-    years = max(map(len, savings))
-    saved = np.sum([extended(each, years, 0.0) for each in savings], axis=0)
-    return BuildUp._make([*(None if None in parts else sum(parts) for parts in premiums), saved])
+    return BuildUp._make(
+        [*(None if None in parts else sum(parts) for parts in premiums), padded_sum(savings)]
+    )
 
 
 def _of_cover(tariff: PresentValues) -> BuildUp | None:

@@ -18,7 +18,7 @@ from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.outcomes import Outcome, outcomes_of
 from thiele.core.sensitivity.study import Study
 from thiele.core.valuation.whole import WholePolicy
-from thiele.core.vectors import Vector
+from thiele.core.vectors import Vector, padded_sum
 
 
 class WholeStudy:
@@ -26,7 +26,7 @@ class WholeStudy:
 
     def __init__(self, whole: WholePolicy, valuation_duration: int, durations: Sequence[int] | None) -> None:
         self.whole, last = whole, whole.covers[0].stages[-1].since
-        self.today = max(valuation_duration, last.year + (last.elapsed > 0))
+        self.today = max(valuation_duration, last.anniversary)
         self.times = (0, *self._checked([self.today] if durations is None else durations))
         asked = valuation_duration, self.today, self.times
         self.studies = [
@@ -42,7 +42,7 @@ class WholeStudy:
         premium, reserve, locked = zip(*(study.gradients(kind) for study in self.studies), strict=True)
         if self.whole.is_plain:
             return Gradients(premium[0], reserve[0], locked[0])
-        at_issue = Slopes(*map(_added, zip(*premium, strict=True)))
+        at_issue = Slopes(*map(padded_sum, zip(*premium, strict=True)))
         return Gradients(
             at_issue._replace(value=np.array([self.whole.premiums.of(kind)])),
             *(Slopes(*map(self._at_times, zip(*slopes, strict=True))) for slopes in (reserve, locked)),
@@ -84,9 +84,9 @@ class WholeStudy:
         *by_duration, by_time, of_premium = zip(*(part.explanation for part in parts), strict=True)
         explained = Explanation._make(
             [
-                *(_added(self._in_rows(each)) for each in by_duration),
+                *(padded_sum(self._in_rows(each)) for each in by_duration),
                 self._at_times(by_time),
-                _added(of_premium),
+                padded_sum(of_premium),
             ]
         )
         premium, *reserves = zip(*(part.first_order for part in parts), strict=True)
@@ -107,7 +107,7 @@ class WholeStudy:
 
     def _at_times(self, figures: Iterable[Vector]) -> Vector:
         """Each study's have the time as their first axis."""
-        return _added(
+        return padded_sum(
             [
                 (own.T * [_holds(study, time) for time in self.times]).T
                 for study, own in zip(self.studies, figures, strict=True)
@@ -133,12 +133,3 @@ class WholeStudy:
 
 def _holds(study: Study, time: int) -> bool:
     return bool(study.rows.start <= time < (study.rows.stop or study.years + 1))
-
-
-def _added(arrays: Iterable[Vector]) -> Vector:
-    """Those that are shorter along the last axis go on with 0."""
-    parts = list(arrays)
-    total = np.zeros((*parts[0].shape[:-1], max(part.shape[-1] for part in parts)))
-    for part in parts:
-        total[..., : part.shape[-1]] += part
-    return total

@@ -11,6 +11,7 @@ from thiele.core.errors import InputError
 from thiele.core.underwriting.ratings import Ratings
 from thiele.core.valuation.along import rates_along
 from thiele.core.valuation.cash_flows import CashFlows
+from thiele.core.valuation.instalments import flat_extras_on
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.valuation.reserves import ReserveFlows, net_flows
@@ -26,8 +27,8 @@ class Case:
     def __init__(self, policy: Policy, bases: Bases, ratings: Ratings, rider: Rider | None = None) -> None:
         self.ratings, self.bases, self.rider = ratings, bases, rider
         self.name, self.covers_death = MAIN if rider is None else rider.name, policy.product.covers_death
-        is_charged = rider is None or self.covers_death
-        self.flat_extras = (ratings.first.flat_extras + ratings.second.flat_extras) * is_charged
+        of_both_lives = ratings.first.flat_extras + ratings.second.flat_extras
+        self.flat_extras = flat_extras_on(policy, of_both_lives, is_main=rider is None)
         self.standard = PresentValues.of(policy, bases.premium_basis or bases.basis)
         self.rated = rated_life(self.standard, ratings)
         self.premiums, self.rated_premiums = self.standard.premiums(), self.rated.premiums()

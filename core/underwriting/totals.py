@@ -5,7 +5,7 @@ mean of those of the covers with a death benefit, weighted by their sums insured
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import compress, zip_longest
+from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from thiele.core.underwriting.case import Case
 from thiele.core.underwriting.extras import GrossExtras, NetExtras, Payments
 from thiele.core.underwriting.liens import FixedLien, LienOffer, Liens
 from thiele.core.underwriting.offers import GrossOffers, MixedOffer, Offers, SimpleRule
+from thiele.core.vectors import padded_sum
 
 _Part = TypeVar("_Part")
 _Whole = TypeVar("_Whole")
@@ -27,8 +28,8 @@ def added(parts: Iterable[Any]) -> Any:
         return None
     if not isinstance(parts[0], list | np.ndarray):
         return sum(parts)
-    column = list(map(sum, zip_longest(*parts, fillvalue=0.0)))
-    return column if isinstance(parts[0], list) else np.array(column)
+    column = padded_sum(map(np.asarray, parts))
+    return column.tolist() if isinstance(parts[0], list) else column
 
 
 def whole_offers(cases: Sequence[Case], covers: Sequence[Offers], extra_premium_years: int) -> Offers:

@@ -277,8 +277,7 @@ def _check_terms(alteration: Alteration, policy: Policy, time: PolicyTime) -> No
 
 
 def _ended_by(policy: Policy, time: PolicyTime) -> InputError:
-    least = time.year + (time.elapsed > 0)
-    least += -policy.deferral if policy.term_to_age is None else int(policy.age)
+    least = time.anniversary + (-policy.deferral if policy.term_to_age is None else int(policy.age))
     return InputError(
         policy.term_path, f"It counts from entry, and would have ended by then. Give at least {least}."
     )

@@ -14,6 +14,7 @@ from thiele.core.valuation.instalments import (
     OWN_PREMIUM,
     Due,
     amounts_by_year,
+    amounts_in,
     billed_figures,
     flat_extras_end,
     instalment,
@@ -56,8 +57,7 @@ class Dues:
         self.is_taken_as_annual = self.factor is not None and annual is None
 
     def in_year(self, year: int) -> Due:
-        amounts = (self.multiples, self.flat_extras, self.extras)
-        multiple, flat_extra, extra = (each.item(year) if year < len(each) else 0.0 for each in amounts)
+        multiple, flat_extra, extra = amounts_in(year, (self.multiples, self.flat_extras, self.extras))
         resumes = self.stage.policy.premiums_resume - 12 * year
         return Due(self.instalments, self.factor or 0.0, self.premium, multiple, flat_extra, extra, resumes)
 

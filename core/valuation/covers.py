@@ -52,7 +52,7 @@ class Cover:
 
     def windows(self, count: int) -> Iterator[tuple[Valuation, slice]]:
         """Each stage with those of so many anniversaries at which it holds."""
-        firsts = [stage.since.year + (stage.since.elapsed > 0) for stage in self.stages]
+        firsts = [stage.since.anniversary for stage in self.stages]
         for stage, first, end in zip(self.stages, firsts, [*firsts[1:], count], strict=True):
             if first < (end := min(end, count, stage.valued.rates.years + 1)):
                 yield stage, slice(first, end)

@@ -14,6 +14,7 @@ import numpy as np
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import Billing
 from thiele.core.contracts.contract import Contract
+from thiele.core.contracts.policy import Policy
 from thiele.core.contracts.rating import PerMille, stacked
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.cautions import SAME_PREMIUM
@@ -118,9 +119,18 @@ def amounts_by_year(
     contract: Contract, flat_extras: tuple[PerMille, ...], is_main: bool
 ) -> tuple[Vector, Vector, Vector]:
     """The premium's multiples, the flat extras for a sum of 1, and the stated extra premium."""
-    is_rated = is_main or contract.policy.product.covers_death
-    flat = stacked(flat_extras * is_rated, contract.years)
+    flat = stacked(flat_extras_on(contract.policy, flat_extras, is_main), contract.years)
     return contract.premium_multiples, flat, contract.extras(gross=True)
+
+
+def amounts_in(year: int, by_year: Sequence[Vector]) -> list[float]:
+    """Nothing is due after the contract's end."""
+    return [each.item(year) if year < len(each) else 0.0 for each in by_year]
+
+
+def flat_extras_on(cover: Policy, flat_extras: tuple[PerMille, ...], is_main: bool) -> tuple[PerMille, ...]:
+    """A rider without a death benefit is charged none."""
+    return flat_extras if is_main or cover.product.covers_death else ()
 
 
 def flat_extras_end(flat_extras: tuple[PerMille, ...]) -> int:

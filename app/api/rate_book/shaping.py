@@ -1,13 +1,13 @@
 """A rate book as rows of JSON, as CSV, or as a workbook."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from itertools import product, repeat
+from itertools import product
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from thiele.app.api.answers import Answer
+from thiele.app.api.answers import Answer, records
 from thiele.app.api.rate_book.cells import Cells
 from thiele.app.api.rate_book.schemas import RateBookRow
 from thiele.core.vectors import Vector
@@ -22,13 +22,13 @@ _OPTIONAL = {"gross_premium": _GROSS, "zillmer_premium": ("zillmer_premium",)}
 
 
 def json_rows(grid: "Grid", cells: Cells) -> list[RateBookRow]:
-    keys = _records([axis.name for axis in grid.axes], product(*(axis.values for axis in grid.axes)))
+    keys = records([axis.name for axis in grid.axes], product(*(axis.values for axis in grid.axes)))
     columns = {"key": keys} | _listed(cells.premiums)
     lacking = [(names, cells.premiums[name]) for name, names in _OPTIONAL.items() if name in cells.premiums]
     if cells.billed:
-        columns["billed"] = _records(list(cells.billed), zip(*_listed(cells.billed).values(), strict=True))
+        columns["billed"] = records(list(cells.billed), zip(*_listed(cells.billed).values(), strict=True))
         lacking.append((("billed",), cells.billed[_COUNT]))
-    rows = _records(list(columns), zip(*columns.values(), strict=True))
+    rows = records(list(columns), zip(*columns.values(), strict=True))
     for names, column in lacking:
         for place, name in product(np.flatnonzero(np.isnan(column)).tolist(), names):
             del rows[place][name]
@@ -87,10 +87,6 @@ def _listed(columns: Mapping[str, Vector]) -> dict[str, list[Any]]:
         values = np.where(gaps, 0, column).astype(int) if name == _COUNT else column
         lists[name] = (np.where(gaps, np.array(None), values) if gaps.any() else values).tolist()
     return lists
-
-
-def _records(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[Any]:
-    return list(map(dict, map(zip, repeat(names), rows)))
 
 
 def _is_number(value: Any) -> bool:

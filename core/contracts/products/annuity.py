@@ -1,8 +1,7 @@
 """The sum each year while alive, and in the guaranteed years dead or alive. A second life may get a share."""
 
-import numpy as np
-
 from thiele.core.contracts.policy import Policy, Product
+from thiele.core.contracts.rating import first_years
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, START_OF_YEAR, Leg, Timing, instalment_share
 from thiele.core.vectors import Vector
 
@@ -10,7 +9,7 @@ from thiele.core.vectors import Vector
 def _benefits(policy: Policy, multiples: Vector) -> Leg:
     if not policy.guarantee_years:
         return _for_life(policy, multiples)
-    guaranteed = multiples * (np.arange(len(multiples)) < policy.deferral + policy.guarantee_years)
+    guaranteed = multiples * first_years(policy.deferral + policy.guarantee_years, len(multiples))
     return Leg.sum([(_guaranteed(policy, guaranteed), 1.0), (_for_life(policy, multiples - guaranteed), 1.0)])
 
 
