@@ -3,6 +3,8 @@
 import random
 from datetime import date, timedelta
 
+from tests.random_futures import FUTURE, with_future
+
 VALUATION_DATE = date(2026, 2, 28)
 
 TABLES = [
@@ -143,7 +145,7 @@ def random_request(seed, rows=30):
     for row in policies:
         row |= sometimes(rng, chance / 2, basis="other") | sometimes(rng, chance / 2, premium_basis="old")
     two_bases = rng.random() < 0.5
-    return {
+    request = {
         "basis": random_basis(rng, origins if two_bases or rng.random() < 0.2 else origins[:1]),
         **({"premium_basis": random_basis(rng)} if two_bases else {}),
         "bases": {
@@ -156,6 +158,11 @@ def random_request(seed, rows=30):
         "on_error": "skip",
         "detail": True,
     }
+    if seed >= FUTURE:
+        request["basis"] = with_future(rng, request["basis"], origins[: 1 + two_bases])
+        request["bases"]["other"] = with_future(rng, request["bases"]["other"], origins)
+        request["bases"]["old"] = with_future(rng, request["bases"]["old"])
+    return request
 
 
 def single_request(request, row):

@@ -17,6 +17,7 @@ from tests.random_books import (
     single_request,
     sometimes,
 )
+from tests.random_futures import random_lapses
 from tests.random_terms import random_alterations, random_riders, with_office_terms
 from tests.tables.files import as_xlsx
 
@@ -39,6 +40,9 @@ def random_book(seed, rows=24):
         policies.append(own | policy | sometimes(rng, 0.3, policy_count=rng.choice([0, 2.5, 40])))
     if seed % 3 == 0:
         request["basis"] = with_cases(rng, request["basis"])
+        if "lapses" in request["basis"]:
+            cases = {"yes": request["basis"]["lapses"], "no": random_lapses(rng)}
+            request["basis"]["lapses"] = {"by": "smoker", "cases": cases}
         policies = [with_attributes(rng, policy) for policy in policies]
     return request | {"policies": policies, "methods": rng.sample(METHODS, rng.randint(0, 4))}
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import repeat, zip_longest
-from typing import Annotated, Any, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired, cast
 
 import numpy as np
 from pydantic import Field
@@ -11,6 +11,8 @@ from typing_extensions import TypedDict
 
 from thiele.app import __version__
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.cases import every_case
+from thiele.core.basis.lapses import LapseTiming
 from thiele.core.engine.within_year import FractionalAges
 from thiele.core.errors import Notice, too_large
 from thiele.core.valuation.valuation import PremiumSource
@@ -27,7 +29,9 @@ class Caveat(TypedDict):
 class Conventions(TypedDict):
     fractional_ages: Annotated[FractionalAges, Field(description="How deaths fall within a year of age.")]
     reserve_timing: Annotated[Literal["before_payments_due"], Field(description="When a reserve is taken.")]
-    lapses: Annotated[Literal["none"], Field(description="Values assume no lapses.")]
+    lapses: Annotated[
+        Literal["none", LapseTiming, "by_case"], Field(description="When the basis's lapses leave.")
+    ]
 
 
 class Meta(TypedDict):
@@ -74,7 +78,7 @@ def meta_of(
         "conventions": {
             "fractional_ages": basis.fractional_ages,
             "reserve_timing": "before_payments_due",
-            "lapses": "none",
+            "lapses": _lapse_timing(basis) if basis.lapses else "none",
         },
         "basis_fingerprint": basis.fingerprint,
     }
@@ -83,6 +87,11 @@ def meta_of(
     if premium_basis is not None and premium_basis is not basis:
         meta["premium_basis_fingerprint"] = premium_basis.fingerprint
     return meta
+
+
+def _lapse_timing(basis: Basis) -> Literal[LapseTiming, "by_case"]:
+    timing, *others = {each.timing for each in every_case(basis.lapses)}
+    return "by_case" if others else cast(LapseTiming, timing)
 
 
 def figure(value: float, approximations: Mapping[str, float | None]) -> Figure:

@@ -8,6 +8,7 @@ from thiele.app.api.makeham_fit.route import router as makeham_fit
 from thiele.app.api.payg.route import router as payg
 from thiele.app.api.policies.route import router as policies
 from thiele.app.api.portfolio.route import router as portfolio
+from thiele.app.api.profit_test.route import router as profit_test
 from thiele.app.api.rate_book.route import router as rate_book
 from thiele.app.api.sensitivity.route import router as sensitivity
 from thiele.app.api.t_method.route import router as t_method
@@ -22,6 +23,7 @@ ROUTERS = (
     administration,
     alteration,
     sensitivity,
+    profit_test,
     bounds,
     table_import,
     tables,

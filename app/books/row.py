@@ -30,6 +30,7 @@ from thiele.app.inputs.base import (
 from thiele.app.inputs.cases import AttributeValue
 from thiele.app.inputs.policy import Policy
 from thiele.core.basis.cases import folded
+from thiele.core.book.rows import NOT_YET_ISSUED
 
 LONGEST_ID = 200
 
@@ -59,10 +60,7 @@ _Id = Annotated[
 
 def _begun(given: Any) -> Any:
     if isinstance(given, int | float) and given < 0:
-        raise ValueError(
-            "A duration below 0 is that of a policy not yet issued. Leave the row out, or set `on_error` to "
-            "`skip`."
-        )
+        raise ValueError(NOT_YET_ISSUED)
     return given
 
 
@@ -72,8 +70,10 @@ _BEGUN = BeforeValidator(_begun)
 class _RowOnly(Model):
     id: _Id | None = Field(None, description="Returned as text, leading zeros included.")
     duration: Annotated[Duration, _BEGUN] | None = Field(None, description="Whole years since entry.")
-    duration_months: Annotated[int, Field(ge=0, le=12 * MOST_YEARS), WHOLE, _BEGUN] | None = Field(
-        None, description="In place of `duration`: twelfths of a year. A payment due then is still to come."
+    duration_months: Annotated[int, Field(ge=-12 * MOST_YEARS, le=12 * MOST_YEARS), WHOLE] | None = Field(
+        None,
+        description="In place of `duration`: twelfths of a year. A payment due then is still to come. "
+        "Below 0 for new business.",
     )
     policy_count: Annotated[float, Field(ge=0, le=1e12)] | None = Field(
         None,

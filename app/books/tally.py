@@ -115,6 +115,10 @@ class Tally:
             )
         if len(self.summary.groups) * len(self.plan.scenario_figures) > MAX_ANSWER_FIGURES:
             self.summary.drop_scenarios_of_groups(self.plan)
+        if (horizon := self.plan.projection) is not None:
+            longest = max((figures.shape[-1] - 1 for figures in self.summary.projections.values()), default=0)
+            periods = horizon.periods or longest
+            horizon.check_size(periods, len(self.summary.projections), len(self.plan.scenarios))
         if self.write is not None and outcome.results is not None:
             self.write(outcome.results)
 

@@ -7,6 +7,7 @@ from pydantic import Field
 from thiele.app.inputs.base import Identifier, Model, Names, by_shape, json_kind, shape
 from thiele.app.inputs.changes import Changes, resolve_changes
 from thiele.app.inputs.interest import InterestSpec, resolve_interest
+from thiele.app.inputs.lapses import LapsesSpec, resolve_lapses
 from thiele.app.inputs.mortality import MortalityByCaseSpec, resolve_mortality_by_case
 from thiele.app.inputs.tariff import Billing, ExpensesSpec, SurrenderTerms, resolve_expenses
 from thiele.app.serving.validation import path_of, under
@@ -27,6 +28,7 @@ class Basis(Model):
     fractional_ages: FractionalAges = Field("udd", description="How deaths fall within a year of age.")
     surrender: SurrenderTerms | None = None
     billing: Billing | None = None
+    lapses: LapsesSpec | None = None
 
 
 BasisSpec = Annotated[
@@ -49,5 +51,6 @@ def resolve_basis(spec: BasisSpec, library: Names, pointer: str = "/basis") -> b
         resolve_expenses(spec.expenses, f"{pointer}/expenses") if spec.expenses else None,
         spec.surrender.resolve() if spec.surrender else None,
         spec.billing.resolve() if spec.billing else None,
+        resolve_lapses(spec.lapses, f"{pointer}/lapses") if spec.lapses else None,
         path_of(pointer),
     )

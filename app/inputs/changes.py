@@ -46,6 +46,20 @@ class InterestShiftChange(_Change):
     by: float = Field(gt=-1.1, lt=1.1, description="A decimal: 0.01 is one point.")
 
 
+class LapseOrExpenseChange(_Change):
+    """Multiplies the lapse rates, up to 1, or the costs that are no shares of premiums."""
+
+    kind: Literal["lapse_multiple", "expense_multiple"]
+    factor: float = Field(ge=0, le=1000, description="1.1 is 10 % more.")
+
+
+class InflationShiftChange(_Change):
+    """Adds to the inflation of the expenses."""
+
+    kind: Literal["inflation_shift"]
+    by: float = Field(gt=-1.1, lt=1.1, description="A decimal: 0.01 is one point.")
+
+
 class _MortalityChange(_Change):
     from_year: Duration | None = Field(None, description="The first policy year changed, counted from 0.")
     years: Years | None = Field(None, description="How many years are changed.")
@@ -105,6 +119,8 @@ _SHAPES = {
     **dict.fromkeys(("q_multiple", "p_multiple", "force_multiple"), "multiple"),
     **dict.fromkeys(("q_addition", "force_addition"), "addition"),
     **{kind: kind for kind in ("age_shift", "makeham", "equal_reserves")},
+    **dict.fromkeys(("lapse_multiple", "expense_multiple"), "lapse_or_expense"),
+    "inflation_shift": "inflation_shift",
 }
 
 
@@ -121,7 +137,9 @@ ChangeSpec = Annotated[
     | Annotated[AdditionChange, shape("addition")]
     | Annotated[AgeShiftChange, shape("age_shift")]
     | Annotated[MakehamChange, shape("makeham")]
-    | Annotated[EqualReservesChange, shape("equal_reserves")],
+    | Annotated[EqualReservesChange, shape("equal_reserves")]
+    | Annotated[LapseOrExpenseChange, shape("lapse_or_expense")]
+    | Annotated[InflationShiftChange, shape("inflation_shift")],
     by_shape(_shape_of, f"A change is an object whose `kind` is one of {', '.join(_SHAPES)}.", "kind"),
 ]
 Changes = Annotated[
@@ -140,6 +158,11 @@ def _resolve(spec: ChangeSpec, library: Names, pointer: str) -> changes.Change:
         return changes.NewInterest(interest, origin=spec.origin, path=path_of(pointer))
     if isinstance(spec, InterestShiftChange):
         return changes.InterestShift(spec.by, origin=spec.origin, path=path_of(pointer))
+    if isinstance(spec, InflationShiftChange):
+        return changes.InflationShift(spec.by, origin=spec.origin, path=path_of(pointer))
+    if isinstance(spec, LapseOrExpenseChange):
+        kind = changes.LapseMultiple if spec.kind == "lapse_multiple" else changes.ExpenseMultiple
+        return kind(spec.factor, origin=spec.origin, path=path_of(pointer))
 
     where = _confinement(spec, pointer)
     match spec:

@@ -1,6 +1,6 @@
 """Expenses, surrender terms and billing in a request."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -9,6 +9,7 @@ from thiele.app.inputs.base import (
     Amount,
     Identifier,
     Model,
+    Rate,
     Share,
     Years,
     by_shape,
@@ -18,6 +19,7 @@ from thiele.app.inputs.base import (
 from thiele.app.inputs.cases import MOST_CASES, ByAttribute, is_cases, resolve_cases
 from thiele.core.basis import tariff
 from thiele.core.basis.cases import Cases
+from thiele.core.basis.interest import Origin
 from thiele.core.contracts.policy import LARGEST_AMOUNT
 
 
@@ -39,6 +41,13 @@ class FirstYearCosts(AcquisitionCosts, RenewalCosts):
     pass
 
 
+class Inflation(Model):
+    """Multiplies every `amount` but the first year's by (1 + rate)^s, s years after the origin."""
+
+    rate: Rate = Field(description="A yearly rate as a decimal.")
+    origin: Origin | None = Field(None, description="`entry` by default. A portfolio must state it.")
+
+
 class Expenses(Model):
     """Yearly amounts and shares of the sum are due at the start of each policy year in force."""
 
@@ -53,9 +62,15 @@ class Expenses(Model):
         None, description="The yearly costs of a policy made paid-up: by default, those after the premiums."
     )
     premium_sum_years: Years | None = Field(None, description="The most years that a premium sum counts.")
+    monthly: SumCosts | None = Field(
+        None, description="Due at the start of each month in force, from the first."
+    )
+    inflation: Inflation | None = None
 
     def resolve(self) -> tariff.Expenses:
-        charges = {}
+        charges: dict[str, Any] = {}
+        if self.inflation is not None:
+            charges["inflation"] = tariff.Inflation(self.inflation.rate, self.inflation.origin)
         for name, costs in self:
             if isinstance(costs, SumCosts):
                 terms = dict(costs)

@@ -1,4 +1,4 @@
-"""A basis with its changes applied, read along one life: q and i by policy year."""
+"""A basis with its changes applied, read along one life: q and i by policy year, lapses and expenses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from thiele.core.basis.basis import Basis, leaves_past_alone, starts_at_valuation
-from thiele.core.basis.cases import chosen
+from thiele.core.basis.cases import Attributes, chosen
 from thiele.core.basis.changes import (
     FOREVER,
     AgeShift,
     Change,
     EqualReserves,
+    ExpenseMultiple,
+    InflationShift,
     InterestShift,
+    LapseMultiple,
     MortalityChange,
     NewConstants,
     NewInterest,
@@ -20,8 +23,10 @@ from thiele.core.basis.changes import (
     RateChange,
 )
 from thiele.core.basis.interest import LOWEST_RATE, Curve, first_outside_range, yearly_rates
+from thiele.core.basis.lapses import Lapses
 from thiele.core.basis.mortality import Life, Lifetime, Mortality, MortalityByCase, lifetime
 from thiele.core.basis.table import Table
+from thiele.core.basis.tariff import Expenses
 from thiele.core.engine.passes import present_values
 from thiele.core.errors import InputError
 from thiele.core.vectors import Vector, extended
@@ -53,6 +58,31 @@ def death_rates(
     return _Chain(basis, mortality, valuation_duration).after(len(basis.changes), life, ())
 
 
+def lapses_for(basis: Basis, traits: Attributes) -> Lapses | None:
+    lapses: Lapses | None = chosen(basis.lapses, traits)
+    for change in basis.changes:
+        if lapses is not None and isinstance(change, LapseMultiple):
+            lapses = lapses.times(change.factor)
+    return lapses
+
+
+def expenses_for(basis: Basis, traits: Attributes) -> Expenses | None:
+    expenses: Expenses | None = chosen(basis.expenses, traits)
+    for change in basis.changes if expenses else ():
+        assert expenses is not None
+        if isinstance(change, ExpenseMultiple):
+            expenses = expenses.times(change.factor)
+        elif isinstance(change, InflationShift):
+            expenses = expenses.inflated(change.by, change.origin == "valuation")
+            if not LOWEST_RATE <= (rate := expenses.inflation.rate) < 1:
+                raise InputError(
+                    change.path,
+                    f"This change takes the inflation to {rate:.6g}. A yearly rate lies from {LOWEST_RATE} to "
+                    "below 1, as a decimal: 0.03 for 3 %.",
+                )
+    return expenses
+
+
 def table_for(life: Life, mortality: MortalityByCase) -> Mortality:
     table: Mortality = chosen(
         mortality, life.attributes, ("policy",) if life.role == "first" else ("policy", "second_life")
@@ -69,12 +99,13 @@ def _interest_after(
     last_change = None
     for change in changes:
         if isinstance(change, NewInterest | InterestShift):
-            first = valuation_duration if leaves_past_alone(change) else 0
+            origin = valuation_duration if leaves_past_alone(change) else 0
+            first = max(origin, 0)
             if isinstance(change, InterestShift):
                 rates[first:] += change.by
             else:
                 from_entry = isinstance(change.interest, Curve) and change.interest.origin == "entry"
-                rates[first:] = yearly_rates(change.interest, years, 0 if from_entry else first)[first:]
+                rates[first:] = yearly_rates(change.interest, years, 0 if from_entry else origin)[first:]
             last_change = change
     return rates, last_change
 

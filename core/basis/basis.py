@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from thiele.core.basis.cases import Cases, cases_in
+from thiele.core.basis.cases import Cases, cases_in, every_case
 from thiele.core.basis.changes import (
     Change,
     EqualReserves,
@@ -13,8 +13,10 @@ from thiele.core.basis.changes import (
     NewInterest,
     NewTable,
     RateChange,
+    cause_of,
 )
 from thiele.core.basis.interest import Curve, Interest
+from thiele.core.basis.lapses import Lapses
 from thiele.core.basis.mortality import MortalityByCase, is_generational
 from thiele.core.basis.tariff import Billing, Expenses, SurrenderTerms
 from thiele.core.engine.within_year import FractionalAges
@@ -33,6 +35,7 @@ class Basis:
     expenses: Expenses | Cases[Expenses] | None = None
     surrender: SurrenderTerms | None = None
     billing: Billing | None = None
+    lapses: Lapses | Cases[Lapses] | None = None
     path: FieldPath = field(default=("basis",), repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -60,6 +63,8 @@ class Basis:
             f"fractional_ages={self.fractional_ages!r}, expenses={self.expenses!r}, "
             f"surrender={self.surrender!r}, billing={self.billing!r})"
         )
+        if self.lapses is not None:
+            text += repr(self.lapses)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     def has_table_of(self, other: "Basis") -> bool:
@@ -71,8 +76,18 @@ class Basis:
         return starts_at_valuation(self.interest) or any(map(leaves_past_alone, self.changes))
 
     @property
+    def inflates_from_valuation(self) -> bool:
+        return any(each and each.inflation.origin == "valuation" for each in every_case(self.expenses))
+
+    @property
+    def has_future_terms(self) -> bool:
+        """Whether it has lapses, monthly costs or inflation, which explanations then name among the causes."""
+        costs = filter(None, every_case(self.expenses))
+        return self.lapses is not None or any(each.monthly or each.inflation.rate for each in costs)
+
+    @property
     def interest_changes(self) -> tuple[Change, ...]:
-        return tuple(change for change in self.changes if not isinstance(change, MortalityChange))
+        return tuple(change for change in self.changes if cause_of(change) == "interest")
 
     @property
     def mortality_follows_interest(self) -> bool:
@@ -102,6 +117,11 @@ class Basis:
 
     def for_any_life(self) -> Self:
         """For work on a table as a whole, in which no policy chooses a case of mortality."""
+        if self.lapses is not None:
+            raise InputError(
+                (*self.path, "lapses"),
+                "This works on mortality and interest alone. Give a basis without lapses.",
+            )
         if names := list(cases_in(*self.mortalities)):
             raise InputError(
                 self.path,

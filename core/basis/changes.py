@@ -31,6 +31,9 @@ class Change:
         return isinstance(self, AgeShift | NewConstants | EqualReserves)
 
 
+Cause = Literal["mortality", "interest", "lapses", "expenses"]
+
+
 @dataclass(frozen=True, slots=True)
 class NewInterest(Change):
     interest: Interest
@@ -38,6 +41,23 @@ class NewInterest(Change):
 
 @dataclass(frozen=True, slots=True)
 class InterestShift(Change):
+    by: float
+
+
+@dataclass(frozen=True, slots=True)
+class LapseMultiple(Change):
+    factor: float
+
+
+@dataclass(frozen=True, slots=True)
+class ExpenseMultiple(Change):
+    """Of the costs that are no shares of premiums."""
+
+    factor: float
+
+
+@dataclass(frozen=True, slots=True)
+class InflationShift(Change):
     by: float
 
 
@@ -61,7 +81,7 @@ class MortalityChange(Change):
             first = max(first, self.from_age - age)
         if self.to_age is not None:
             end = min(end, self.to_age - age + 1)
-        return first, max(first, end)
+        return max(first, 0), max(first, end, 0)
 
 
 _FORMULAS: dict[RateChangeKind, Callable[[Vector, float], Vector]] = {
@@ -129,3 +149,11 @@ class NewConstants(MortalityChange):
         if self.g is not None:
             return Makeham(a, -math.log(self.g) * math.log(c), c)
         return Makeham(a, law.b * (math.log(c) / math.log(law.c)), c)
+
+
+def cause_of(change: Change) -> Cause:
+    if isinstance(change, MortalityChange):
+        return "mortality"
+    if isinstance(change, ExpenseMultiple | InflationShift):
+        return "expenses"
+    return "lapses" if isinstance(change, LapseMultiple) else "interest"

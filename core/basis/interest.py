@@ -41,9 +41,13 @@ Interest = float | Curve
 
 
 def yearly_rates(interest: Interest, years: int, first_year: int = 0) -> Vector:
-    """i_t by policy year, for a curve that begins in `first_year`. Years before that get its first rate."""
+    """i_t by policy year, for a curve that begins in `first_year`. Years before that get its first rate.
+
+    For a policy that starts later than the curve, `first_year` is below 0.
+    """
     if isinstance(interest, Curve):
-        return extended(interest.forward[:1] * first_year + interest.forward, years)
+        ahead = interest.forward[max(-first_year, 0) :] or interest.forward[-1:]
+        return extended(interest.forward[:1] * first_year + ahead, years)
     rates = np.empty(years)
     rates.fill(interest)
     return rates

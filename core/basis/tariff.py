@@ -1,8 +1,9 @@
 """What a basis says beyond mortality and interest: expenses, surrender terms and billing."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
+from thiele.core.basis.interest import Origin
 from thiele.core.vectors import Figure, choose
 
 ReserveMethod = Literal["net", "gross", "zillmer", "fpt"]
@@ -22,6 +23,10 @@ class Charge:
     def fixed(self, sum_insured: Figure) -> Figure:
         return self.amount + self.of_sum * sum_insured
 
+    def times(self, on_amount: Figure, on_sum: Figure = 1.0) -> Self:
+        """Shares of premiums are commission, and stay."""
+        return replace(self, amount=self.amount * on_amount, of_sum=self.of_sum * on_sum)
+
     def counted_years(self, premium_years: Figure) -> Figure:
         """Of those, the years that count for the premium sum."""
         limit = self.premium_sum_years
@@ -29,6 +34,25 @@ class Charge:
 
 
 NO_CHARGE = Charge()
+
+
+@dataclass(frozen=True, slots=True)
+class Inflation:
+    """An amount that is due s years after the `origin` is (1 + rate)^s times as high. No origin is entry."""
+
+    rate: float = 0.0
+    origin: Origin | None = None
+    from_valuation: float = field(default=0.0, repr=False)
+    """The part of the rate that a change has added from the valuation point on."""
+
+    @property
+    def drift(self) -> float:
+        """Seen from u years after entry, the amounts are as though they had been drift^u times as high then."""
+        past = 0.0 if self.origin == "valuation" else self.rate - self.from_valuation
+        return (1 + past) / (1 + self.rate)
+
+
+NO_INFLATION = Inflation()
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -41,13 +65,29 @@ class Expenses:
     """The yearly costs of a policy made paid-up, in place of the renewal costs."""
     after_premiums: Charge | None = None
     """Likewise, of the years after the premium term."""
+    monthly: Charge | None = None
+    inflation: Inflation = NO_INFLATION
 
     def __repr__(self) -> str:
         """A part of the released fingerprint, to which a later field adds only where it is given."""
-        later = "" if self.after_premiums is None else f", after_premiums={self.after_premiums!r}"
+        parts = ((name, getattr(self, name)) for name in ("after_premiums", "monthly", "inflation"))
+        later = "".join([f", {name}={part!r}" for name, part in parts if part not in (None, NO_INFLATION)])
         return (
             f"Expenses(first_year={self.first_year!r}, renewal={self.renewal!r}, claim={self.claim!r}, "
             f"zillmer={self.zillmer!r}, paid_up={self.paid_up!r}{later})"
+        )
+
+    def times(self, factor: float) -> "Expenses":
+        """The Zillmer amount is never paid, and stays."""
+        paid = ("first_year", "renewal", "claim", "paid_up", "after_premiums", "monthly")
+        return replace(
+            self, **{name: own.times(factor, factor) for name in paid if (own := getattr(self, name))}
+        )
+
+    def inflated(self, by: float, from_valuation: bool) -> "Expenses":
+        old = self.inflation
+        return replace(
+            self, inflation=Inflation(old.rate + by, old.origin, old.from_valuation + by * from_valuation)
         )
 
     @property

@@ -26,6 +26,7 @@ from thiele.core.errors import Notice
 from thiele.core.valuation.cash_flows import Standing
 from thiele.core.valuation.cautions import state_notices
 from thiele.core.valuation.pricing import Premiums
+from thiele.core.valuation.surrender import Guarantee
 from thiele.core.valuation.valuation import AS_ISSUED, Valuation
 from thiele.core.valuation.whole import value_policy
 from thiele.core.vectors import ABSENT, Figure
@@ -54,6 +55,11 @@ class _Terms(NamedTuple):
     recovery: float
     stopped: bool
     returned: float
+    guaranteed_net: float
+    guaranteed_charge: float
+    """These two are what surrender values rest on, and the next two were at issue."""
+    first_net: float
+    first_charge: float
 
     @classmethod
     def of(cls, stage: Valuation, at_issue: bool = False) -> "_Terms":
@@ -61,7 +67,7 @@ class _Terms(NamedTuple):
         premiums = (stage.premiums.at_issue if at_issue else None) or stage.premiums
         terms = policy.but(**{name: DEFAULTS[name] for name in _OF_THE_ROW})
         shape = shape_of(terms, int(policy.age), policy.reversion)
-        standing = not flows.paying, flows.returned or 0.0
+        standing, guaranteed = (not flows.paying, flows.returned or 0.0), stage.guarantee.premiums
         return cls(
             shape,
             policy.rating,
@@ -70,6 +76,8 @@ class _Terms(NamedTuple):
             *premiums[:3],
             premiums.recovery,
             *standing,
+            *guaranteed[:2],
+            *(guaranteed.at_issue or guaranteed)[:2],
         )
 
 
@@ -129,18 +137,22 @@ class AlteredPolicies:
             self._plan,
             covers_of(self._plan, self._rows.book, owners, each.map(attrgetter("rider"))),
         )
-        rows_of = partial(Rows, valuation_date=plan.valuation_date, faults=covers.faults)
+        rows_of = partial(Rows, plan=plan, faults=covers.faults)
         issued, today = each.map(attrgetter("issued")), each.map(attrgetter("today"))
         as_issued = rows_of(_with_terms(covers.book, issued, own_premiums=True))
         as_issued.end(True)
         at_issue = BookValuation(plan, as_issued, covers.faults, readings, are_riders=True)
-        net, charged, has_gross, recovery, stopped, returned = (
+        net, charged, has_gross, recovery, stopped, returned, *guaranteed = (
             today.column(attrgetter(name)) for name in _Terms._fields[4:]
         )
         rows = rows_of(_with_terms(covers.book, today), may_end=covers.riders.column(bool))
+        premiums = Premiums(net, charged, has_gross, at_issue.premiums, recovery)
+        first = at_issue.premiums._replace(net=guaranteed[2], charged=guaranteed[3])
+        guarantee = Premiums(guaranteed[0], guaranteed[1], has_gross, first, recovery)
         booked = Booked(
             at_issue.pricing,
-            Premiums(net, charged, has_gross, at_issue.premiums, recovery),
+            premiums,
+            Guarantee(at_issue.guarantee.pricing, guarantee),
             Standing(stopped, rows.book.sum_insured, returned),
         )
         return covers, BookValuation(plan, rows, covers.faults, readings, are_riders=True, booked=booked)
@@ -167,7 +179,7 @@ def _history(plan: Plan, row: dict[str, Any]) -> _History:
     basis = basis if row["interest"] is None else replace(basis, interest=row["interest"])
     now = PolicyTime(*(row[name] for name in PolicyTime._fields))
     own_bases = (rider.basis for rider in agreement.all_riders if rider.basis)
-    moves = any(each.counts_from_valuation for each in (basis, *own_bases))
+    moves = any(each.counts_from_valuation or each.inflates_from_valuation for each in (basis, *own_bases))
     is_dated = plan.valuation_date is not None
     whole = value_policy(agreement, basis, None, now if moves else ENTRY, is_dated, checks_booked=False)
     notices = (*whole.alteration_notices, *state_notices(row["state"], agreement.has_unknowns))

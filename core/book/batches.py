@@ -5,10 +5,10 @@ No batch depends on which shapes earlier chunks have brought, so no digit depend
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import compress
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -19,9 +19,9 @@ from thiele.core.book.rows import When
 from thiele.core.contracts.contract import LegName
 from thiele.core.engine.flows import Leg, Timing
 from thiele.core.engine.rates import Rates
-from thiele.core.engine.states import Lives
+from thiele.core.engine.states import Lapsing, Lives
 from thiele.core.engine.within_year import FractionalAges
-from thiele.core.valuation.cash_flows import LegValues
+from thiele.core.valuation.cash_flows import LegValues, Mix
 from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, pick, stretches_of
 
 # Rows times years: enough to outweigh a call of numpy, and few enough to stay near the processor.
@@ -29,6 +29,8 @@ _CELLS = 120_000
 _CELLS_OF_TWO_LIVES = {JOINT: _CELLS // 2, LAST_SURVIVOR: _CELLS // 4}
 # Contracts whose payments fall at the same times have batches of their own, if they are so many.
 _FEWEST_ALIKE = 250
+
+_SURRENDERS: tuple[LegName, ...] = ("surrenders", "first_surrenders")
 
 _Name = TypeVar("_Name")
 
@@ -43,6 +45,13 @@ class Batch(NamedTuple):
     """Those that any of the rows has, if that is known."""
 
 
+class LapsePayments(Protocol):
+    kinds: Figure
+    """Equal for the rows that may share a batch, and 0 for those whose lapses are paid nothing."""
+
+    def leg(self, batch: Batch, is_monthly: bool) -> Leg: ...
+
+
 class Batches:
     """The legs with these `names`. Rows are valued `in_own_state`, or else as at entry."""
 
@@ -54,6 +63,7 @@ class Batches:
         in_own_state: bool = True,
         horizon: Figure = 0,
         reach: int = 0,
+        surrenders: LapsePayments | None = None,
     ) -> None:
         """`reach` is the length of the longest contract whose batches these are to be read in."""
         self.basis, self.start, rows, size = basis, when.time.year, basis.rows, basis.faults.size
@@ -63,11 +73,15 @@ class Batches:
         self.ends = np.broadcast_to(self.years - self.start, size)
         self._kind, self._state = choose(is_dead, NO_LIFE, basis.lives.kind), rows.state * in_own_state
         self.rules = basis.bases.map(lambda each: each.fractional_ages).merged()
-        self._legs = {name: basis.readings.shapes.leg(name) for name in names}
+        self._names, self._surrenders = dict.fromkeys(names), surrenders
+        self._legs = {
+            name: basis.readings.shapes.leg(name) for name in self._names if name not in _SURRENDERS
+        }
         self._shape_count = len(basis.readings.shapes.contracts)
         width = max(int(np.max(self.years)), reach) + 1
         self._amounts, self._lengths = basis.readings.shapes.table(2 * width)
-        self._read_lives = basis.lives.reader(self.start, when.time.elapsed, 2 * width)
+        self._read_lives = basis.lives.reader(when, 2 * width)
+        self._read_lapses = basis.lapses.reader(self.start, 2 * width)
         self.steps, self._paths = basis.interest.reader(when, width, basis.faults)
 
     def values(self, where: Figure = True) -> LegValues:
@@ -78,7 +92,7 @@ class Batches:
             return {name: rates.value(leg, batch.state) for name, leg in legs.items()}
 
         values = self.by_row(of_batch, where)
-        return {name: values.get(name) for name in self._legs}.__getitem__
+        return {name: values.get(name) for name in (*self._names, *_SURRENDERS)}.__getitem__
 
     def by_row(
         self,
@@ -87,7 +101,7 @@ class Batches:
         other: "Batches | None" = None,
     ) -> dict[_Name, Vector]:
         """A column of each figure, 0 where it has none. Of rows alike here and in `other`, one is valued."""
-        rows, sources = self._examples(self.sound_rows(where), [self, other] if other else [self])
+        rows, sources = self.examples(self.sound_rows(where), other)
         columns: dict[_Name, Vector] = defaultdict(partial(np.zeros, len(self.ends)))
         for batch in self.batches(rows):
             for name, figures in figures_of(batch).items():
@@ -110,7 +124,8 @@ class Batches:
         patterns, examples = distinct(present, present.shape[1])
         pattern = np.broadcast_to(patterns, present.shape[1]).take(self._shapes[rows])
         keys = self._kind, self._state, self.rules.codes, more, self.start == 0
-        chain = [pick(key, rows) for key in keys]
+        of_lapses = self.basis.lapses.kind, self._surrenders.kinds if self._surrenders else 0
+        chain = [pick(key, rows) for key in (*keys, *of_lapses)]
         alike = np.broadcast_to(distinct([*chain, pattern], len(rows)).codes, len(rows))
         common = np.where(np.bincount(alike).take(alike) >= _FEWEST_ALIKE, pattern + 1, 0)
         classes = np.broadcast_to(distinct([*chain, common], len(rows)).codes, len(rows))
@@ -126,7 +141,11 @@ class Batches:
                 yield Batch(rows[part], count, kind, state, timings)
 
     def lives(self, batch: Batch) -> Lives:
-        return self._read_lives(batch.rows, batch.years, batch.kind)
+        lives = self._read_lives(batch.rows, batch.years, batch.kind)
+        return lives._replace(lapses=self._lapses(batch))
+
+    def _lapses(self, batch: Batch) -> Lapsing | None:
+        return None if batch.kind == NO_LIFE else self._read_lapses(batch.rows, batch.years)
 
     def rule(self, batch: Batch) -> FractionalAges:
         return self.rules.values[int(pick(self.rules.codes, batch.rows[0]))]
@@ -135,10 +154,15 @@ class Batches:
         steps = self.steps(batch.rows, batch.years, False, True)
         return Rates(self.lives(batch), steps, self.rule(batch), ends=self.ends[batch.rows])
 
-    def legs(self, batch: Batch, whole: bool = True) -> dict[LegName, Leg]:
-        """Those of which something is still due. Amounts stop early, unless they are `whole` or wait."""
+    def legs(self, batch: Batch, whole: bool = True, names: Collection[LegName] = ()) -> dict[LegName, Leg]:
+        """Those of which something is still due. Amounts stop early, unless they are `whole` or wait.
+
+        Where there are `names`, only those.
+        """
         shapes, start, legs = self._shapes[batch.rows], pick(self.start, batch.rows), {}
         for name, stored in self._legs.items():
+            if names and name not in names:
+                continue
             flows = {}
             is_whole = whole or any(
                 timing.waits for timing in stored.lines.keys() & (batch.timings or stored.lines)
@@ -152,23 +176,49 @@ class Batches:
             finals = [0.0 if due is None else due.take(shapes) for due in stored.finals]
             if flows or any(map(any_of, finals)):
                 legs[name] = Leg(flows, *finals)
+        if self._surrenders and batch.kind != NO_LIFE and pick(self._surrenders.kinds, batch.rows[0]):
+            legs["surrenders"] = paid = self._surrenders.leg(
+                batch, self.basis.lapses.is_monthly(batch.rows[0])
+            )
+            if "first_surrenders" in self._names:
+                legs["first_surrenders"] = paid.first_year()
         return legs
 
-    def _examples(self, rows: Indices, views: list["Batches"]) -> tuple[Indices, Indices | None]:
+    def examples(
+        self, rows: Indices, other: "Batches | None" = None, more: Iterable[Figure] = ()
+    ) -> tuple[Indices, Indices | None]:
         """One of each kind among these rows, and for each row of the book the one that stands for it.
 
-        They are not sought where ages, durations and paths of interest alone leave few rows alike.
+        Rows of a kind are alike in `other` too, and in any `more` columns. They are not sought where ages,
+        durations and paths of interest alone leave few rows alike.
         """
-        is_each_its_own = is_varied(self.basis.rows.book.extra_mortality)
+        views = [self, other] if other else [self]
+        is_each_its_own = self._surrenders or is_varied(self.basis.rows.book.extra_mortality)
         if is_each_its_own or not len(rows) or any(view._paths is None for view in views):
             return rows, None
         spans = [int(np.ptp(key)) + 1 for key in (self.basis.lives.keys()[0], self._paths, self.start)]
         if math.prod(spans) > 4 * len(rows):
             return rows, None
-        keys = [self._kind, self._state, self.rules.codes, self._shapes]
-        keys += [key for view in views for key in (view._paths, *view.basis.lives.keys())]
+        keys = [self._kind, self._state, self.rules.codes, self._shapes, *more]
+        keys += [
+            key
+            for view in views
+            for key in (view._paths, view.basis.lapses.labels.codes, *view.basis.lives.keys())
+        ]
         chosen = slice(None) if len(rows) == len(self.ends) else rows
         kinds, examples = distinct([pick(key, chosen) for key in (*keys, self.start)], len(rows))
         sources = np.zeros(len(self.ends), dtype=np.intp)
         sources[chosen] = rows[examples][kinds]
         return np.sort(rows[examples]), sources
+
+
+def legs_of(mixes: Iterable[Mix]) -> list[LegName]:
+    return list(dict.fromkeys(name for mix in mixes for name, times in mix.items() if any_of(times)))
+
+
+def combined(legs: Mapping[LegName, Leg], mix: Mix) -> Leg:
+    """A batch's whole `legs` in money. The `mix` has a line for each of its rows."""
+    parts = [(legs[name], times) for name, times in mix.items() if name in legs and any_of(times)]
+    flows = [(timing, times * amounts) for leg, times in parts for timing, amounts in leg.flows.items()]
+    finals = (sum(np.ravel(times) * leg.finals[place] for leg, times in parts) for place in range(2))
+    return Leg.of(*flows, finals=finals)

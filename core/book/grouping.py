@@ -15,7 +15,7 @@ from thiele.core.vectors import ABSENT, choose, column_of
 def group_totals(grouping: Grouping, valuation: WholeBook) -> GroupTotals:
     rows, size = valuation.rows, valuation.faults.size
     book, time, policies = rows.book, rows.now.time, rows.policies
-    sound = np.broadcast_to(valuation.faults.sound(), size)
+    sound = np.broadcast_to(valuation.faults.sound() & np.logical_not(rows.is_future), size)
     sums, premium, reserve = (
         figure * book.policy_count
         for figure in (book.sum_insured, valuation.figures["net_premium"], valuation.reserves["net"])

@@ -13,6 +13,7 @@ from thiele.core.book.distinct import distinct, is_varied
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels
 from thiele.core.book.rows import When
+from thiele.core.contracts.dates import PolicyTime
 from thiele.core.engine.within_year import LateStart, SharedSteps, Steps
 from thiele.core.valuation.along import straddling_interest
 from thiele.core.vectors import Figure, Indices, Vector, any_of, choose, column_of, pick
@@ -31,12 +32,12 @@ class BookInterest:
     """A row's `own_rate` is 0, or stands in for its basis's rate, which must then be 0."""
 
     def __init__(
-        self, bases: Labels[Basis], own_rate: Figure, now: When, forgets_past: Figure, where: Figure
+        self, bases: Labels[Basis], own_rate: Figure, origin: PolicyTime, forgets_past: Figure, where: Figure
     ) -> None:
         self._bases, self._own_rate, self._where = bases, own_rate, where
         self._alike = bases.merged(lambda basis: (basis.interest, basis.interest_changes))
-        self._seen_from = choose(forgets_past, now.time.year, 0)
-        self._straddles = forgets_past if any_of(now.time.elapsed > 0) else False
+        self._seen_from = choose(forgets_past, origin.year, 0)
+        self._straddles = forgets_past if any_of(origin.elapsed > 0) else False
 
     def checked(
         self, years: Figure, faults: Faults, blamed: Callable[..., Callable[..., float]]
@@ -59,10 +60,23 @@ class BookInterest:
         figures = self._bases, own_rate, years, self._seen_from
         return faults.each(blamed(highest), *figures, otherwise=0.0, where=doubtful)
 
+    def discount(self, months: Figure, faults: Faults) -> Figure:
+        """The value at the valuation point of 1 that is due so many months later."""
+        if not any_of(months):
+            return 1.0
+
+        def of_row(basis: Basis, own_rate: float, months: float) -> float:
+            years = np.arange(months // 12 + 1)
+            rates = interest_rates(replace(basis, interest=own_rate) if own_rate else basis, len(years))
+            return float(np.prod((1 + rates) ** -np.minimum(months / 12 - years, 1)))
+
+        figures = self._alike, self._own_rate, months
+        return faults.each(of_row, *figures, otherwise=1.0, where=months > 0).column(float)
+
     def reader(self, when: When, width: int, faults: Faults) -> tuple[StepsReader, Figure]:
         """For up to `width` years from that time on. Also each row's path, or None for too many."""
-        (year, elapsed, months_begun), own_rate = when.time, self._own_rate
-        has_own, is_late = any_of(own_rate != 0), any_of(elapsed > 0)
+        (year, elapsed, *months), own_rate = when.time, self._own_rate
+        has_own, is_late = any_of(own_rate != 0), any_of(elapsed + when.ahead > 0)
         varies = self._alike.column(
             lambda each: isinstance(each.interest, Curve) or any(each.interest_changes)
         )
@@ -86,10 +100,11 @@ class BookInterest:
             now, later = (np.where(is_in_range(rates), rates, 0.0) for rates in (now, later))
             if not is_late:
                 return Steps(now)
-            share, months = (column_of(f, rows)[:, None] for f in (elapsed, months_begun))
+            share, begun, is_between = (column_of(f, rows)[:, None] for f in (elapsed, *months))
             if any_of(self._straddles):
-                now = straddling_interest(now, later, share * (np.arange(count) > 0))
-            return Steps(now, LateStart(share, months, slice(None if every_late else 1)))
+                shares = share * (np.arange(count) > 0) + pick(when.ahead, rows[:, None])
+                now = straddling_interest(now, later, shares)
+            return Steps(now, LateStart(share, begun, is_between, slice(None if every_late else 1)))
 
         if is_varied(own_rate):
             return unshared, None

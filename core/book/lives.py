@@ -13,7 +13,7 @@ from thiele.core.basis.changes import MortalityChange
 from thiele.core.basis.mortality import Lifetime, Mortality, Role, is_generational
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels
-from thiele.core.book.rows import Rows
+from thiele.core.book.rows import Rows, When
 from thiele.core.contracts.policy import until_last_death
 from thiele.core.contracts.rating import PerMille, Rating, rated
 from thiele.core.engine.states import Lives
@@ -91,7 +91,7 @@ class BookLives:
         read: Callable[..., Lifetime],
         numbered: Labels[tuple[int, Basis]],
     ) -> None:
-        self._rows, time = rows, rows.now.time
+        self._rows, time = rows, rows.origin
         two = rows.second_lives.column(bool)
         self.kind = two + rows.second_lives.column(until_last_death).astype(np.int8)
         own_tables = rows.second_lives.map(lambda life: life.mortality if life else None).merged()
@@ -113,8 +113,9 @@ class BookLives:
 
         def lifetimes(faults: Faults, by_duration: Figure, ahead: Figure = 0) -> list[Labels[Lifetime]]:
             year = choose(by_duration, time.year, 0)
+            years = np.maximum(year, 0), year + ahead
             return [
-                faults.each(read, numbered, *life, year, year + ahead, own_rate, otherwise=_NONE, where=has)
+                faults.each(read, numbered, *life, *years, own_rate, otherwise=_NONE, where=has)
                 for has, *life in lives
             ]
 
@@ -155,8 +156,9 @@ class BookLives:
                     notices += [notice for year, notice in lifetime.notices if year < most]
         return notices
 
-    def reader(self, start: Figure, elapsed: Figure, reach: int) -> Callable[[Indices, int, int], Lives]:
-        """Gives the rates of some rows of one `kind`, for so many years from `start`, within `reach`."""
+    def reader(self, when: When, reach: int) -> Callable[[Indices, int, int], Lives]:
+        """Gives the rates of some rows of one `kind`, for so many years from then on, within `reach`."""
+        start, elapsed, *_ = when.time
         tables = [[_table(life, reach) for life in view] for view in self._views]
         stated = self._rows.book.extra_mortality, np.nan
         raters = [_rater(*pair, reach) for pair in zip(self._ratings, stated, strict=False)]
@@ -172,6 +174,7 @@ class BookLives:
             now, *later = views
             if later:
                 share = np.multiply.outer(pick(elapsed, rows), np.arange(count) > 0)
+                share = share + pick(when.ahead, rows[:, None])
                 now = [straddling_q(*pair, share) for pair in zip(now, later[0], strict=True)]
             return Lives(tuple(now), kind == LAST_SURVIVOR)
 

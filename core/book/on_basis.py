@@ -1,19 +1,22 @@
 """A book's rows, each on one basis: their lives, interest and contracts, refused as a single policy is."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from thiele.core.basis.assumptions import expenses_for, lapses_for
 from thiele.core.basis.basis import Basis
-from thiele.core.basis.cases import cases_in, chosen
-from thiele.core.basis.changes import FOREVER
+from thiele.core.basis.cases import Attributes, cases_in
+from thiele.core.basis.changes import FOREVER, Cause, cause_of
 from thiele.core.basis.tariff import Charge, Expenses
 from thiele.core.book.faults import Faults
 from thiele.core.book.interest import BookInterest
 from thiele.core.book.labels import Labels, combinations
+from thiele.core.book.lapses import BookLapses
 from thiele.core.book.lives import BookLives, Lifetimes
 from thiele.core.book.rows import Rows
 from thiele.core.book.shapes import Shapes
@@ -22,7 +25,7 @@ from thiele.core.contracts.dates import PolicyTime, after_the_end, last_day
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import contract_years, interest_notices
 from thiele.core.valuation.cash_flows import Loadings, Terms
-from thiele.core.valuation.cautions import premium_sum_notices
+from thiele.core.valuation.cautions import idle_change_notices, premium_sum_notices
 from thiele.core.valuation.reserves import on_the_tariff
 from thiele.core.valuation.valuation import past_the_end
 from thiele.core.vectors import Figure, any_of, choose, pick
@@ -74,7 +77,9 @@ class OnBasis:
         self.bases = bases = at_own_rates(bases, own_rate, faults.size)
         own_rate, time = choose(own_rate == own_rate, own_rate, 0.0), rows.now.time
         forgets = not is_tariff and bases.column(lambda basis: basis.counts_from_valuation)
-        self.forgets_past = forgets = time.is_past_entry & forgets if any_of(forgets) else np.False_
+        self.forgets_past = forgets = (
+            (time.is_past_entry | rows.is_future) & forgets if any_of(forgets) else np.False_
+        )
 
         read, numbered = self._blamed(readings.lifetimes.of), readings.lifetimes.numbered(bases)
         self.lives = BookLives(rows, bases, own_rate, forgets, where, faults, read, numbered)
@@ -82,7 +87,7 @@ class OnBasis:
         for available in self.lives.available():
             self.years = contract_years(rows.deferral, rows.stated_years, available, self.years, self._refuse)
         self.years = choose(faults.sound() & where, self.years, 1)
-        self.interest = BookInterest(bases, own_rate, rows.now, forgets, where)
+        self.interest = BookInterest(bases, own_rate, rows.origin, forgets, where)
         self._highest = self.interest.checked(self.years, faults, self._blamed)
         if not is_tariff and any_of(past := time.anniversary > self.years):
             faults.refuse(
@@ -92,9 +97,20 @@ class OnBasis:
 
         self.shapes: Figure = like.shapes if like else 0
         self.shapes = self._shapes(self.years, False, where & (not like or self.years != like.years))
-        self._expenses = self._expenses_of(bases)
+        self.lapses = BookLapses(rows, self._each_rows(lapses_for, "lapses"), self.years)
+        self._expenses = self._each_rows(expenses_for, "expenses")
         self.loadings = _loadings(self._expenses)
+        drift = self._expenses.column(lambda expenses: expenses.inflation.drift if expenses else 1.0)
+        if any_of(drift != 1):
+            self.loadings = self.loadings.seen_from(drift, rows.origin.year + rows.origin.elapsed)
         self.terms = self._terms()
+
+    def without_lapses(self) -> "OnBasis":
+        if not any_of(self.lapses.kind):
+            return self
+        other = copy(self)
+        other.lapses = BookLapses(self.rows, Labels(0, [None]), self.years)
+        return other
 
     def shapes_for(self, horizon: Figure, is_dead: Figure) -> tuple[Figure, Figure]:
         """Each row's shape and its length, where lifelong contracts run on to a `horizon`."""
@@ -110,6 +126,7 @@ class OnBasis:
         notices = self.lives.notices(self.years, sound)
         notices += interest_notices(np.max(pick(self._highest.column(float), sound)))
         notices += faults.notices(Contract.notices, contracts, where=(self._noted > 0) & self.where)
+        notices += [notice for basis in self.bases.values for notice in idle_change_notices(basis)]
         charged = self._expenses.merged(_has_open_premium_sum)
         lifelong = charged.column(_has_open_premium_sum) & (self.rows.stated_years == 0) & self.where
         return notices + faults.notices(premium_sum_notices, contracts, charged, where=lifelong)
@@ -133,12 +150,16 @@ class OnBasis:
         own = self.faults.each(function, contracts, *figures, otherwise=False, where=uneven & self.where)
         return choose(uneven, own.column(lambda figure: figure), level)
 
-    def _expenses_of(self, bases: Labels[Basis]) -> Labels[Expenses | None]:
-        stated = bases.map(lambda basis: basis.expenses).merged()
-        if not cases_in(*stated.values):
-            return stated.map(lambda expenses: chosen(expenses, ()))
-        choice, traits = self._blamed(chosen), self.rows.traits()
-        return self.faults.each(choice, stated, traits, otherwise=None, where=self.where).merged()
+    def _each_rows(self, read: Callable[[Basis, Attributes], _Result], part: Cause) -> Labels[_Result | None]:
+        """That part of its basis, in the row's own case and after any changes."""
+        bases = self.bases.merged(
+            lambda basis: (getattr(basis, part), *(each for each in basis.changes if cause_of(each) == part))
+        )
+        if not any(stated := [getattr(basis, part) for basis in bases.values]):
+            return Labels(0, [None])
+        figures = bases, self.rows.traits() if cases_in(*stated) else Labels(0, [()])
+        found = self.faults.each(self._blamed(read), *figures, otherwise=None, where=self.where)
+        return (found.take(slice(None)) if self.faults else found).merged()
 
     def _shapes(self, years: Figure, is_dead: Figure, where: Figure) -> Figure:
         """For the rows `where` so. The others keep theirs."""
@@ -198,6 +219,12 @@ def _loadings(expenses: Labels[Expenses | None]) -> Loadings:
         charges = part.map(lambda each: replace(each, premium_sum_years=each.premium_sum_years or FOREVER))
         return Charge(*(charges.column(attrgetter(figure.name)) for figure in fields(Charge)))
 
-    loadings = Loadings._make(columns(each.map(attrgetter(name))) for name in Loadings._fields)
+    rates = expenses.map(lambda own: own.inflation.rate if own else 0.0).merged()
+    inflation = tuple(
+        (rate, rates.codes == code) for code, rate in enumerate(rates.values) if any(rates.values)
+    )
+    loadings = Loadings._make(
+        [*(columns(each.map(attrgetter(name))) for name in Loadings._fields[:-1]), inflation]
+    )
     differ = any(own.after_premiums is not own.renewal for own in each.values)
     return loadings if differ else loadings._replace(after_premiums=loadings.renewal)

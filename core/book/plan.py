@@ -3,17 +3,41 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from thiele.core.basis.basis import Basis, new_tables
-from thiele.core.basis.cases import PRODUCT, cases_in
+from thiele.core.basis.cases import PRODUCT, cases_in, every_case
 from thiele.core.basis.changes import Change, MortalityChange, NewInterest
 from thiele.core.basis.interest import Curve, Interest
 from thiele.core.basis.scenarios import Scenario
-from thiele.core.basis.tariff import Method, ReserveMethod
+from thiele.core.basis.tariff import Expenses, Method, ReserveMethod
 from thiele.core.classical.groups.grouping import Grouping
 from thiele.core.errors import FieldPath, InputError, Notice
 from thiele.core.valuation.along import second_life_changes
+
+
+class Horizon(NamedTuple):
+    """What is asked of a projection."""
+
+    months: int
+    """Of a period."""
+    years: int | None
+    new_business: bool
+    most_rows: int
+    """Of the answer: periods × groups × scenarios."""
+
+    @property
+    def periods(self) -> int | None:
+        return None if self.years is None else 12 * self.years // self.months
+
+    def check_size(self, periods: int, groups: int, scenarios: int) -> None:
+        if periods * groups * (1 + scenarios) > self.most_rows:
+            raise InputError(
+                ("projection",),
+                f"{periods:,} periods × {groups:,} groups × {1 + scenarios} (the basis and its scenarios) is "
+                f"more than {self.most_rows:,} rows. Give the `step` `year`, fewer `years`, or fewer groups or "
+                "scenarios.",
+            )
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,13 +56,15 @@ class Plan:
     grouping: Grouping | None = None
     is_new_business: bool = False
     """Whether every row is valued at its entry, so that years count from there whatever their origin."""
+    projection: Horizon | None = None
 
     def __post_init__(self) -> None:
         if self.basis is None and not self.bases:
             raise InputError(("basis",), "Give a `basis`, or `bases` for the rows to name.")
-        for basis in (self.basis, self.premium_basis, *self.bases.values()):
-            if basis is not None and not self.is_new_business:
-                require_origins(basis)
+        for basis in () if self.is_new_business else self.all_bases:
+            require_origins(basis)
+        if self.projection is not None:
+            self.projection.check_size(self.projection.periods or 1, 1, len(self.scenarios))
         for scenario in self.scenarios:
             _require_origins(scenario.changes)
             for change in scenario.changes:
@@ -49,8 +75,13 @@ class Plan:
 
     @property
     def reserves(self) -> tuple[ReserveMethod, ...]:
-        """The net reserve, and the others that were asked for."""
-        return tuple(method for method in get_args(ReserveMethod) if method in ("net", *self.methods))
+        """The net reserve, and the others that were asked for. A projection is worth the gross one."""
+        asked = "net", *self.methods, "gross" if self.projection else "net"
+        return tuple(method for method in get_args(ReserveMethod) if method in asked)
+
+    @property
+    def all_bases(self) -> list[Basis]:
+        return list(filter(None, (self.basis, self.premium_basis, *self.bases.values())))
 
     @property
     def needs_surrender(self) -> bool:
@@ -71,8 +102,9 @@ class Plan:
     @property
     def differs_by(self) -> dict[str, set[str]]:
         """The attributes that choose the cases of its bases and scenarios, each with those cases."""
-        bases = filter(None, (self.basis, self.premium_basis, *self.bases.values()))
-        values = [value for basis in bases for value in (*basis.mortalities, basis.expenses)]
+        values = [
+            value for each in self.all_bases for value in (*each.mortalities, each.expenses, each.lapses)
+        ]
         values += [table for each in self.scenarios for table in new_tables(each.changes)]
         return {name: cases for name, cases in cases_in(*values).items() if name != PRODUCT}
 
@@ -97,8 +129,8 @@ class Plan:
 
     def notices(self, two_lives: bool) -> list[Notice]:
         """A change for second lives passes a book's single lives by, unless it has no others."""
-        holders = (self.basis, self.premium_basis, *self.bases.values(), *self.scenarios)
-        if two_lives or not any(second_life_changes(each.changes) for each in holders if each is not None):
+        changes = [each.changes for each in self.all_bases] + [each.changes for each in self.scenarios]
+        if two_lives or not any(map(second_life_changes, changes)):
             return []
         detail = "A change is for the `life` `second`, and no valued row has a second life."
         return [Notice("no_effect", detail)]
@@ -107,6 +139,13 @@ class Plan:
 def require_origins(basis: Basis) -> None:
     _require_origin(basis.interest, (*basis.path, "interest"))
     _require_origins(basis.changes)
+    for expenses in filter(None, every_case(basis.expenses)):
+        if expenses.inflation.rate and expenses.inflation.origin is None:
+            if isinstance(basis.expenses, Expenses):
+                raise _no_origin((*basis.path, "expenses", "inflation"))
+            raise InputError(
+                (*basis.path, "expenses"), f"An `inflation` has no origin. {_no_origin(()).detail}"
+            )
 
 
 def _counts_years(change: Change) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
@@ -14,7 +13,8 @@ from thiele.core.book.book import Book
 from thiele.core.book.distinct import distinct
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels, combinations
-from thiele.core.contracts.dates import PolicyTime, stated_age, stated_entry_year, whole_months
+from thiele.core.book.plan import Plan
+from thiele.core.contracts.dates import PolicyTime, months_until, stated_age, stated_entry_year, whole_months
 from thiele.core.contracts.policy import Policy, SecondLife, engine_state
 from thiele.core.contracts.products import PRODUCTS
 from thiele.core.contracts.rating import Rating
@@ -22,6 +22,12 @@ from thiele.core.errors import FieldPath, InputError, among
 from thiele.core.vectors import ABSENT, Figure, any_of, choose, pick
 
 _Value = TypeVar("_Value")
+
+NOT_YET_ISSUED = (
+    "A duration below 0 is that of a policy not yet issued. Leave the row out, or set `on_error` to `skip`. "
+    "A `projection` with `new_business` takes it, by `duration_months`."
+)
+_MONTHS_BY_DATES = "The dates give {} whole months."
 
 HARMLESS_POLICY = Policy(PRODUCTS["term"], 0, 1)
 """Stands in a refused row, so that the columns keep their length."""
@@ -31,15 +37,15 @@ class When(NamedTuple):
     time: PolicyTime
     moments: Figure = 0
     """Equal for the rows that are equally far into their policy years."""
+    ahead: Figure = 0.0
+    """For a row that starts later, s at the valuation point, had its policy years begun before it."""
 
 
 class Rows:
     """Each is one cover. One that `may_end` before its policy does, or `has_ended`, is then worth nothing."""
 
-    def __init__(
-        self, book: Book, valuation_date: date | None, faults: Faults, may_end: Figure = False
-    ) -> None:
-        self.book, self.is_dated = book, valuation_date is not None
+    def __init__(self, book: Book, plan: Plan, faults: Faults, may_end: Figure = False) -> None:
+        self.book, self.is_dated = book, plan.valuation_date is not None
         self.entry_year = stated_entry_year(book.entry_year, book.issue_date, faults.refuse)
         self.age = _entry_ages(book, book.age, book.birth_date, ("policy",), True, faults)
         """In whole numbers, unless some row has an exact age."""
@@ -58,8 +64,9 @@ class Rows:
         states = book.state.map(lambda state: state or "active").merged()
         self.state = faults.each(engine_state, states, self.second_lives, otherwise=0).column(int)
         self.is_dead = states.column("dead".__eq__)
-        day = valuation_date and valuation_date.toordinal()
-        self.now = _on_day(book, day, faults) if day else _at_durations(book, faults)
+        self.now, self.delay = _valuation_points(book, plan, faults)
+        """A row that starts later is seen at its entry, which is so many months away."""
+        self.is_future = self.delay > 0
         self.has_ended: Figure = np.False_
         if any_of(may_end):
             over = self._are_past_their_end()
@@ -67,14 +74,23 @@ class Rows:
                 over = over | (self.is_dead & ~self.policies.column(lambda policy: policy.runs_on))
             self.end(may_end & over)
 
+    @property
+    def origin(self) -> PolicyTime:
+        """The valuation point. For a row that starts later, its year is below 0."""
+        if not any_of(self.is_future):
+            return self.now.time
+        before = np.int32(-self.delay // 12)
+        return PolicyTime(self.now.time.year + before, self.now.time.elapsed + self.now.ahead)
+
     def end(self, rows: Figure) -> None:
         """Those whose terms have run out are seen from their end."""
         self.has_ended, self.is_dead = self.has_ended | rows, self.is_dead & np.logical_not(rows)
         if any_of(past := rows & self._are_past_their_end()):
             time = (
-                choose(past, *pair) for pair in zip((self.stated_years, 0.0, 0), self.now.time, strict=True)
+                choose(past, *pair)
+                for pair in zip((self.stated_years, 0.0, 0, 0), self.now.time, strict=True)
             )
-            self.now = When(PolicyTime(*time), choose(past, 0, self.now.moments + 1))
+            self.now = When(PolicyTime(*time), choose(past, 0, self.now.moments + 1), self.now.ahead)
 
     def traits(self, role: Role = "first") -> Labels[Attributes]:
         """What chooses a basis's cases."""
@@ -140,6 +156,28 @@ def _whole_if_so(ages: Figure) -> Figure:
     return ages if any_of(whole != ages) else whole
 
 
+def _valuation_points(book: Book, plan: Plan, faults: Faults) -> tuple[When, Figure]:
+    day, months = plan.valuation_date and plan.valuation_date.toordinal(), book.duration_months
+    is_later = book.issue_date > day if day else (months < 0) & (months != ABSENT)
+    delay: Figure = 0.0
+    if any_of(is_later) and plan.projection is not None and plan.projection.new_business:
+        if day:
+            delay = months_until(day, choose(is_later, book.issue_date, day))
+            _check_stated("duration_months", months, -np.ceil(delay), _MONTHS_BY_DATES, faults, is_later)
+            book = replace(book, issue_date=choose(is_later, day, book.issue_date))
+        else:
+            delay = -1.0 * months * is_later
+        book = replace(book, duration_months=choose(is_later, 0, months))
+    elif not day:
+        faults.refuse(is_later, partial(InputError, ("duration_months",), NOT_YET_ISSUED))
+        book = replace(book, duration_months=choose(is_later, 0, months))
+    now = _on_day(book, day, faults) if day else _at_durations(book, faults)
+    if any_of(delay):
+        ahead = -delay % 12 / 12
+        now = When(now.time, distinct([now.moments, ahead], book.size).codes, ahead)
+    return now, delay
+
+
 def _at_durations(book: Book, faults: Faults) -> When:
     years, months = book.duration, book.duration_months
     detail = (
@@ -172,14 +210,14 @@ def _on_day(book: Book, day: int, faults: Faults) -> When:
     _check_stated("duration", book.duration, time.year, "The dates give {} whole years.", faults)
     if any_of(book.duration_months != ABSENT):
         months = whole_months(book.issue_date, day)
-        _check_stated(
-            "duration_months", book.duration_months, months, "The dates give {} whole months.", faults
-        )
+        _check_stated("duration_months", book.duration_months, months, _MONTHS_BY_DATES, faults)
     return When(time, moments)
 
 
-def _check_stated(name: str, stated: Figure, reckoned: Figure, fact: str, faults: Faults) -> None:
+def _check_stated(
+    name: str, stated: Figure, reckoned: Figure, fact: str, faults: Faults, where: Figure = True
+) -> None:
     def error(count: int) -> InputError:
-        return InputError((name,), f"{fact.format(count)} Leave `{name}` out.")
+        return InputError((name,), f"{fact.format(int(count))} Leave `{name}` out.")
 
-    faults.refuse((stated != ABSENT) & (stated != reckoned), error, reckoned)
+    faults.refuse((stated != ABSENT) & (stated != reckoned) & where, error, reckoned)

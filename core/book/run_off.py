@@ -1,4 +1,4 @@
-"""The book's run-off: what is expected in each year from the valuation point on, with no lapses."""
+"""The book's run-off: what is expected in each year from the valuation point on."""
 
 from collections import defaultdict
 from functools import partial
@@ -7,15 +7,15 @@ import numpy as np
 
 from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.book.batches import Batch, Batches
+from thiele.core.book.batches import Batch, Batches, legs_of
 from thiele.core.book.plan import Plan
-from thiele.core.book.valuation import legs_of
 from thiele.core.book.whole import Part, WholeBook
 from thiele.core.contracts.contract import LegName
-from thiele.core.projection.years import Projection, Reserves
+from thiele.core.projection.months import benefit_kind
+from thiele.core.projection.years import Projection, Reserves, as_paid
 from thiele.core.valuation.cash_flows import Mix, mixed, total
 from thiele.core.valuation.surrender import Surrender
-from thiele.core.vectors import Figure, Indices, Mask, Vector, column_of, pick
+from thiele.core.vectors import Figure, Indices, Mask, Vector, choose, column_of, pick
 
 RunOff = dict[str, Vector]
 """Sums by year, which add up over chunks."""
@@ -73,6 +73,7 @@ class _SharedFloors:
 def _add_covers(part: Part, sums: RunOff, shared: _SharedFloors) -> None:
     valuation, owners, are_main = part
     plan, flows, count = valuation.plan, valuation.flows, valuation.rows.book.policy_count
+    count = choose(valuation.rows.is_future, 0.0, count)
     balances = {method: each.balance for method, each in flows.items()}
     reserves = {f"{method}_reserve": mixed((mix, count)) for method, mix in balances.items()}
     cash = {_of(method, "premiums"): mixed((each.premiums, count)) for method, each in flows.items()}
@@ -84,7 +85,7 @@ def _add_covers(part: Part, sums: RunOff, shared: _SharedFloors) -> None:
     tariff = None if surrender is None else valuation.tariff_batches(surrender)
     reach = 0 if tariff is None else int(np.max(tariff.years))
     names = legs_of(balances.values())
-    book = Batches(valuation.basis, valuation.rows.now, names, reach=reach)
+    book = valuation.batches_on(valuation.basis, names, reach=reach)
     counts = (book.ends if tariff is None else tariff.ends) + 1
     rows = book.sound_rows()
 
@@ -97,7 +98,7 @@ def _add_covers(part: Part, sums: RunOff, shared: _SharedFloors) -> None:
         add("policies", batch, count * are_main, projection.in_force)
         values: dict[LegName, Vector] = {}
         for name, leg in book.legs(batch).items():
-            leg = valued.as_paid(leg)
+            leg = as_paid(valued.whole, leg)
             values[name] = valued.of(leg)
             expected = projection.expected(values[name])
             for column, mix in reserves.items():
@@ -105,8 +106,7 @@ def _add_covers(part: Part, sums: RunOff, shared: _SharedFloors) -> None:
                     add(column, batch, mix[name], expected)
             for timing, amounts in leg.flows.items():
                 paid = projection.cash(timing, amounts)
-                kind = "death_benefits" if timing.on_death else "survival_benefits"
-                for column, mix in (*cash.items(), (kind, benefits)):
+                for column, mix in (*cash.items(), (benefit_kind(timing), benefits)):
                     if name in mix:
                         add(column, batch, mix[name], paid)
         if plan.floor:
@@ -133,6 +133,9 @@ def run_off_columns(plan: Plan, sums: RunOff) -> RunOff:
 
     columns = {name: column(name) for name in ("policies", "death_benefits", "survival_benefits")}
     columns["benefits"] = columns["death_benefits"] + columns["survival_benefits"]
+    if "surrenders" in sums or any(basis.lapses for basis in plan.all_bases):
+        columns["surrenders"] = column("surrenders")
+        columns["benefits"] = columns["benefits"] + columns["surrenders"]
     for method in plan.reserves:
         reserve, premiums = column(f"{method}_reserve"), column(_of(method, "premiums"))
         floor = column(_of(method, "floor"))
@@ -159,7 +162,7 @@ def _reserves(book: Batches, batch: Batch) -> Reserves:
 def _surrender_values(tariff: Batches, surrender: Surrender, batch: Batch) -> Figure:
     """By state, at each year's start."""
     valued, legs = _reserves(tariff, batch), tariff.legs(batch._replace(timings=None))
-    values = {name: valued.of(valued.as_paid(leg)) for name, leg in legs.items()}
+    values = {name: valued.of(as_paid(valued.whole, leg)) for name, leg in legs.items()}
     rows, ahead = batch.rows[:, None], np.arange(batch.years)
     year, at_the_end = pick(tariff.start, rows) + ahead, ahead == valued.ends[:, None]
     return surrender.take(rows).values(values.get, year, at_the_end)

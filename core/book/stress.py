@@ -5,77 +5,98 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thiele.core.basis.changes import MortalityChange
+from thiele.core.basis.changes import Cause, cause_of
 from thiele.core.basis.scenarios import Scenario
 from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.book.batches import Batch, Batches
+from thiele.core.book.batches import Batch, Batches, legs_of
 from thiele.core.book.faults import Faults
 from thiele.core.book.on_basis import OnBasis
-from thiele.core.book.valuation import BookValuation, legs_of
+from thiele.core.book.valuation import BookValuation
 from thiele.core.book.whole import WholeBook
 from thiele.core.contracts.contract import LegName
 from thiele.core.engine.flows import Timing
 from thiele.core.engine.passes import forward
+from thiele.core.engine.rates import Rates
 from thiele.core.errors import too_large
-from thiele.core.valuation.cash_flows import LegValues, total
+from thiele.core.valuation.cash_flows import LegValues, mixed, total
 from thiele.core.vectors import Figure, Vector, any_of, choose
 
 # A reserve that moves by less than this share of the sum has not moved.
 _ROUNDING = 1e-12
+
+CAUSES: tuple[Cause, ...] = ("mortality", "lapses", "expenses")
+"""What is left of a change is due to the interest."""
 
 
 class Stress(NamedTuple):
     """Of one reserve, for one policy of each row."""
 
     change: Vector
-    mortality: Figure
-    """The part of it that is due to mortality."""
     counted: Figure
+    parts: list[Figure]
+    """By `CAUSES`."""
 
 
 def stressed(whole: WholeBook, scenario: Scenario) -> dict[ReserveMethod, Stress]:
-    scenario, floor = scenario.from_valuation(), whole.floor
+    floor, causes = whole.floor, set(map(cause_of, scenario.changes))
     figures = whole.added(partial(_revalued, scenario))
     least, stresses = _ROUNDING * whole.rows.book.sum_insured, {}
     for method, old in whole.reserves.items():
-        new, mortality = figures[method, False], figures[method, True]
+        new, parts = figures[method, None], [figures.get((method, cause), 0.0) for cause in CAUSES]
         change = new - old if floor is None else np.maximum(new, floor) - np.maximum(old, floor)
         counted = change > least if scenario.is_solvency2 else np.abs(change) > least
         if scenario.is_solvency2:
             change *= counted
-        if all(isinstance(each, MortalityChange) for each in scenario.changes):
-            mortality = change
-        elif floor is not None and any_of(mortality):
-            # What the floor leaves of a change, it leaves of both parts.
-            mortality = mortality * np.where(np.abs(new - old) > least, change / (new - old), old >= floor)
-        stresses[method] = Stress(change, mortality, counted)
+        if len(causes) == 1 and "interest" not in causes:
+            parts = [change if cause in causes else 0.0 for cause in CAUSES]
+        elif floor is not None and any(map(any_of, parts)):
+            # What the floor leaves of a change, it leaves of all its parts.
+            left = np.where(np.abs(new - old) > least, change / (new - old), old >= floor)
+            parts = [part * left for part in parts]
+        stresses[method] = Stress(change, counted, parts)
     return stresses
 
 
-def _revalued(scenario: Scenario, valuation: BookValuation) -> dict[tuple[ReserveMethod, bool], Figure]:
-    """Each new reserve and, where the interest moves too, the part of its change that is due to mortality."""
+def changed_basis(valuation: BookValuation, scenario: Scenario) -> OnBasis:
+    """It refuses no row that the basis values."""
     base, trial = valuation.basis, valuation.faults.trial()
-    bases = base.bases.map(scenario.applied_to)
+    bases = base.bases.map(scenario.from_valuation().applied_to)
     changed = OnBasis(base.rows, bases, base.own_rate, trial, base.readings, like=base)
-    flows = valuation.flows if changed.shapes is base.shapes else valuation.flows_on(changed)
-    of_mortality = [isinstance(change, MortalityChange) for change in scenario.changes]
-    moves_q = any(of_mortality) or any_of(base.bases.column(lambda basis: basis.mortality_follows_interest))
     _require_none(trial, valuation.faults)
-    worth = by_mortality = None
-    if moves_q and not all(of_mortality):
-        worth, by_mortality = _explained(base, changed, legs_of(each.balance for each in flows.values()))
-    figures: dict[tuple[ReserveMethod, bool], Figure] = {}
-    for method, values in valuation.reserves_on(changed, flows, worth).items():
-        trial.refuse(~np.isfinite(values), too_large)
-        figures[method, False], figures[method, True] = values, 0.0
-        if by_mortality is not None:
-            before, after = valuation.flows[method].balance, flows[method].balance
+    return changed
+
+
+def _revalued(
+    scenario: Scenario, valuation: BookValuation
+) -> dict[tuple[ReserveMethod, Cause | None], Figure]:
+    """Each new reserve and, where there are several causes, the parts of its change."""
+    base, changed = valuation.basis, changed_basis(valuation, scenario)
+    causes = set(map(cause_of, scenario.changes))
+    if "interest" in causes and any_of(base.bases.column(lambda basis: basis.mortality_follows_interest)):
+        causes.add("mortality")
+    is_alike = changed.shapes is base.shapes and "expenses" not in causes
+    flows = valuation.flows if is_alike else valuation.flows_on(changed)
+    parts: dict[Cause, LegValues] = {}
+    if len(causes) > 1:
+        names = legs_of(each.balance for each in (*valuation.flows.values(), *flows.values()))
+        worth, parts = _explained(valuation, changed, names, "lapses" in causes)
+    else:
+        worth = valuation.worth_on(changed, flows)
+    figures: dict[tuple[ReserveMethod, Cause | None], Figure] = {}
+    for method, values in valuation.reserves_of(flows, worth).items():
+        changed.faults.refuse(~np.isfinite(values), too_large)
+        figures[method, None] = values
+        if parts:
+            before = valuation.flows[method].balance
+            own = {cause: total(before, of_legs) for cause, of_legs in parts.items()}
             # A lifelong premium sum, on which costs are charged at issue, moves with the table's length.
-            at_issue = choose(
-                base.rows.now.time.is_past_entry, 0, after.get("issue", 0) - before.get("issue", 0)
-            )
-            figures[method, True] = total(before, by_mortality) + at_issue
-    _require_none(trial, valuation.faults)
+            between = valuation.flows_on(changed, base.loadings)[method].balance
+            own["mortality"] += total(mixed((between, 1.0), (before, -1.0)), worth)
+            own["expenses"] = total(mixed((flows[method].balance, 1.0), (between, -1.0)), worth)
+            figures |= {
+                (method, cause): choose(base.rows.is_future, 0.0, part) for cause, part in own.items()
+            }
+    _require_none(changed.faults, valuation.faults)
     return figures
 
 
@@ -84,29 +105,56 @@ def _require_none(trial: Faults, earlier: Faults) -> None:
         raise error
 
 
-def _explained(base: OnBasis, changed: OnBasis, names: list[LegName]) -> tuple[LegValues, LegValues]:
-    """Each leg's new value, and the part of its change that is due to mortality.
+def _explained(
+    valuation: BookValuation, changed: OnBasis, names: list[LegName], moves_lapses: bool
+) -> tuple[LegValues, dict[Cause, LegValues]]:
+    """Each leg's new value, and the parts of its change that are due to mortality and to lapses.
 
-    That is Riebesell's Σ E′_t·(F(q′, i′) − F(q, i′)), with F = a_t + c·V_{t+1} on the old V, as in
+    The first is Riebesell's Σ E′_t·(F(q′, i′) − F(q, i′)), with F = a_t + c·V_{t+1} on the old V, as in
     `explanation`. What the two carries c take on differently is carried forward on the old basis, and there
     meets the payments whose value V is. So no leg needs a backward pass of its own.
     """
-    horizon, now = np.maximum(base.years, changed.years), base.rows.now
-    old, new = (Batches(basis, now, names, horizon=horizon) for basis in (base, changed))
+    horizon = np.maximum(valuation.basis.years, changed.years)
+    old = valuation.batches_on(valuation.basis, names, horizon)
+    new = Batches(changed, changed.rows.now, names, horizon=horizon)
 
-    def of_batch(batch: Batch) -> dict[tuple[LegName, bool], Vector]:
-        before, after = old.rates(batch), new.rates(batch)
-        between, reached = before.on(after.steps), after.reached(batch.state)
-        surplus = forward(before.carry, inflow=reached[..., 1:] - between.carry.onward(reached[..., :-1]))
-        weights: tuple[dict[Timing, Vector], ...] = {}, {}
-        figures = {}
-        for name, leg in old.legs(batch, whole=False).items():
-            figures[name, False] = value = after.value(leg, batch.state)
-            if (settled := before.settled(leg)) is not leg:
-                value = after.value(settled, batch.state)
-            within = value - between.weighed(settled, reached, weights[0])
-            figures[name, True] = within + before.weighed(settled, surplus, weights[1])
-        return figures
+    def of_batch(batch: Batch) -> dict[tuple[LegName, Cause | None], Vector]:
+        before, after, legs = old.rates(batch), new.rates(batch), old.legs(batch, whole=False)
+        reached, settled = (
+            after.reached(batch.state),
+            {name: before.settled(leg) for name, leg in legs.items()},
+        )
+        values = {name: after.value(leg, batch.state) for name, leg in legs.items()}
+        as_settled = {
+            name: values[name] if leg is legs[name] else after.value(leg, batch.state)
+            for name, leg in settled.items()
+        }
+
+        def since(between: Rates) -> dict[LegName, Vector]:
+            """Σ E′_t·(F on the new basis − F on these rates)."""
+            surplus = forward(before.carry, inflow=reached[..., 1:] - between.carry.onward(reached[..., :-1]))
+            weights: tuple[dict[Timing, Vector], ...] = {}, {}
+            return {
+                name: as_settled[name]
+                - between.weighed(leg, reached, weights[0])
+                + before.weighed(leg, surplus, weights[1])
+                for name, leg in settled.items()
+            }
+
+        figures: dict[tuple[LegName, Cause | None], Vector] = {
+            (name, None): each for name, each in values.items()
+        }
+        both, by_lapses = since(before.on(after.steps)), {}
+        if moves_lapses:
+            lives = new.lives(batch)._replace(lapses=before.lives.lapses)
+            by_lapses = since(Rates(lives, after.steps, after.rule, ends=after.ends))
+        for name, part in both.items():
+            figures[name, "mortality"] = part - by_lapses.get(name, 0.0)
+        return figures | {(name, "lapses"): part for name, part in by_lapses.items()}
 
     columns = old.by_row(of_batch, other=new)
-    return (lambda name: columns.get((name, False))), (lambda name: columns.get((name, True)))
+
+    def part(cause: Cause | None) -> LegValues:
+        return lambda name: columns.get((name, cause))
+
+    return part(None), {"mortality": part("mortality"), "lapses": part("lapses")}

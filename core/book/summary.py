@@ -1,8 +1,9 @@
 """A chunk's results, and sums over it that add up over chunks, in one process or in many."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,13 +14,14 @@ from thiele.core.book.grouping import group_totals
 from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.on_basis import Readings
 from thiele.core.book.plan import Plan
+from thiele.core.book.projection import Projected, periods_of
 from thiele.core.book.run_off import RunOff, run_off
-from thiele.core.book.stress import stressed
+from thiele.core.book.stress import CAUSES, stressed
 from thiele.core.book.whole import WholeBook
 from thiele.core.classical.groups.grouping import GroupTotals
 from thiele.core.errors import Notice
 from thiele.core.valuation.valuation import PremiumSource
-from thiele.core.vectors import ABSENT, Figure, Indices, Vector, extended, pick
+from thiele.core.vectors import ABSENT, Figure, Indices, Vector, any_of, extended, padded_sum, pick
 
 _MOST_NOTICES_OF_A_KIND = 3
 
@@ -34,7 +36,7 @@ class Summary:
     totals: Vector
     """The count of rows, a sum for each of `total_names`, and then each scenario's reserves."""
     stresses: Vector
-    """By scenario and reserve: the change, its part due to mortality, and how many policies it counts."""
+    """By scenario and reserve: the change, how many policies it counts, and its parts by `CAUSES`."""
     groups: dict[GroupKey, Vector] = field(default_factory=dict)
     run_off: RunOff = field(default_factory=dict)
     group_totals: GroupTotals = field(default_factory=GroupTotals)
@@ -43,10 +45,12 @@ class Summary:
     two_lives: bool = False
     group_figures: int | None = None
     """How many of `totals` each group has too, if not all."""
+    projections: dict[GroupKey, Vector] = field(default_factory=dict)
+    """By group, or under (): `Projected.figures` on the basis, and then under each scenario."""
 
     @classmethod
     def empty(cls, plan: Plan) -> Self:
-        stresses = np.zeros((len(plan.scenarios), len(plan.reserves), 3))
+        stresses = np.zeros((len(plan.scenarios), len(plan.reserves), 2 + len(CAUSES)))
         return cls(np.zeros(1 + len(total_names(plan)) + len(plan.scenario_figures)), stresses)
 
     @property
@@ -62,6 +66,8 @@ class Summary:
         for name in self.run_off | other.run_off:
             own, more = (extended(each.run_off.get(name, ()), longest, 0.0) for each in (self, other))
             self.run_off[name] = own + more
+        for key, figures in other.projections.items():
+            self.projections[key] = padded_sum([self.projections.get(key, figures[..., :0]), figures])
         self.group_totals.add(other.group_totals)
         self.notices = few_of_each([*self.notices, *other.notices])
         self.premium_sources += other.premium_sources
@@ -106,18 +112,33 @@ def summarise(
         columns = [np.broadcast_to(1.0, size), counted(book.sum_insured), *results.values()]
         columns += [counted(np.minimum(values, 0)) for values in valuation.reserves.values()]
         columns += [counted(1.0), counted(payable["net"])]
-        columns += [counted(payable["gross"])] if "gross" in plan.methods else []
+        columns += [counted(payable["gross"])] if "gross" in plan.reserves else []
 
-        names = iter(plan.scenario_figures)
+        groups, names = _groups(valuation, sound, size), iter(plan.scenario_figures)
+        project, projected = _projector(valuation, groups, sound), []
+        if project is not None:
+            projected.append(project().add().figures())
         for scenario, sums in zip(plan.scenarios, summary.stresses, strict=True):
             with scenario.named_in_errors():
-                for place, (method, stress) in enumerate(stressed(valuation, scenario).items()):
-                    sums[place] = [counted(figure).sum() for figure in stress]
+                stresses = stressed(valuation, scenario)
+                if project is not None:
+                    hit = stresses["gross"].counted if scenario.is_solvency2 else np.True_
+                    own = project().add(scenario, hit)
+                    projected.append((own.add(None, ~hit) if scenario.is_solvency2 else own).figures())
+                for place, (method, stress) in enumerate(stresses.items()):
+                    parts = stress.change, stress.counted, *stress.parts
+                    sums[place] = [counted(part).sum() if any_of(part) else 0.0 for part in parts]
                     columns.append(counted(figures[f"{method}_reserve"] + stress.change))
                     results[next(names)] = columns[-1]
         summary.totals = np.array([column.sum() for column in columns], dtype=np.float64)
         if plan.group_by:
-            summary.groups = _groups(valuation, columns, sound)
+            kinds = np.broadcast_to(groups.codes, size)
+            by_group = np.array([np.bincount(kinds, column) for column in columns]).T
+            summary.groups = dict(zip(groups.values, by_group, strict=True))
+        if projected:
+            longest = max(figures.shape[-1] for figures in projected)
+            padded = [np.pad(each, [(0, 0), (0, 0), (0, longest - each.shape[-1])]) for each in projected]
+            summary.projections = dict(zip(groups.values, np.stack(padded, axis=1), strict=True))
         if plan.run_off:
             summary.run_off = run_off(valuation)
         if plan.grouping is not None:
@@ -136,8 +157,20 @@ def few_of_each(notices: Iterable[Notice]) -> list[Notice]:
     return [notice for kind in kinds.values() for notice in kind[:_MOST_NOTICES_OF_A_KIND]]
 
 
-def _groups(valuation: WholeBook, columns: list[Vector], sound: Indices | slice) -> dict[GroupKey, Vector]:
-    rows, size = valuation.rows, len(columns[0])
+def _projector(
+    valuation: WholeBook, groups: Labels[GroupKey], sound: Indices | slice
+) -> Callable[[], Projected] | None:
+    if (horizon := valuation.plan.projection) is None:
+        return None
+    horizon.check_size(periods_of(valuation, horizon), len(groups.values), len(valuation.plan.scenarios))
+    places = np.zeros(valuation.faults.size, dtype=np.intp)
+    places[sound] = groups.codes
+    return partial(Projected, valuation, horizon, places, len(groups.values))
+
+
+def _groups(valuation: WholeBook, sound: Indices | slice, size: int) -> Labels[GroupKey]:
+    """Of the sound rows."""
+    rows = valuation.rows
     reckoned = rows.age, rows.second_life_age, rows.entry_year, rows.now.time.year
 
     def labels_of(name: str) -> Labels[Any]:
@@ -146,10 +179,7 @@ def _groups(valuation: WholeBook, columns: list[Vector], sound: Indices | slice)
         cells = combinations([reckoned[RECKONED.index(name)]], sound, size)
         return cells.map(lambda cell: None if cell[0] == ABSENT else int(cell[0])).merged()
 
-    labels = [labels_of(name) for name in valuation.plan.group_by]
-    keys = combinations(labels, slice(None), size)
-    kinds = np.broadcast_to(keys.codes, size)
-    return dict(zip(keys.values, np.array([np.bincount(kinds, column) for column in columns]).T, strict=True))
+    return combinations([labels_of(name) for name in valuation.plan.group_by], slice(None), size)
 
 
 def _premium_sources(valuation: WholeBook, sound: Indices | slice, size: int) -> Counter[PremiumSource]:

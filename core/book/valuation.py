@@ -1,25 +1,27 @@
 """Covers in columns, valued: the steps of `value_cover`."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.tariff import ReserveMethod
-from thiele.core.book.batches import Batches
+from thiele.core.book.batches import Batches, legs_of
 from thiele.core.book.faults import Faults
 from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.on_basis import OnBasis, Readings, at_own_rates
 from thiele.core.book.plan import Plan
 from thiele.core.book.rows import Rows, When
+from thiele.core.book.surrenders import SurrenderValues
 from thiele.core.contracts.contract import Contract, LegName
 from thiele.core.contracts.dates import ENTRY, PolicyTime
 from thiele.core.contracts.policy import died_in_deferral
 from thiele.core.engine.states import SECOND_ALONE
 from thiele.core.errors import Notice, among, too_large
 from thiele.core.valuation import cautions
-from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, Standing, total
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Loadings, Mix, Standing, total
 from thiele.core.valuation.instalments import modal_factor
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import (
@@ -29,7 +31,7 @@ from thiele.core.valuation.reserves import (
     reserve_flows,
     rounding_at_entry,
 )
-from thiele.core.valuation.surrender import Surrender, check_paid_up, paid_up_sums
+from thiele.core.valuation.surrender import Guarantee, Surrender, check_paid_up, paid_up_flows, paid_up_sums
 from thiele.core.vectors import ABSENT, Figure, any_of, choose, pick
 
 _NET_LEGS: tuple[LegName, ...] = ("benefits", "premiums", "refunds", "extras")
@@ -43,6 +45,7 @@ class Booked(NamedTuple):
     pricing: Pricing
     """At issue."""
     premiums: Premiums
+    guarantee: Guarantee
     standing: Standing
 
 
@@ -63,15 +66,17 @@ class BookValuation:
         bases = faults.each(plan.basis_named, book.basis, otherwise=plan.any_basis)
         self.basis = OnBasis(rows, bases, choose(self.has_tariff, np.nan, book.interest), faults, readings)
         self.tariff = self._tariff(bases)
+        self._unlapsed = self.tariff.without_lapses()
         self.standing: Standing | None
         if booked is None:
-            self.pricing = self._pricing()
+            self.pricing = self._pricing(self.tariff)
             self.premiums = self.pricing.premiums(book.net_premium, book.gross_premium)
             returned = rows.policies.column(lambda policy: policy.return_of_premiums)
             check_returned_premium(self.pricing, self.premiums, returned, self.basis.loadings.stated)
+            self.pricing.require_tariff(self.basis.lapses.pay_surrenders, "A surrender value")
             self.standing = self._paid_up(are_riders)
         else:
-            self.pricing, self.premiums, self.standing = booked
+            self.pricing, self.premiums, self.guarantee, self.standing = booked
         if any_of(ended := rows.has_ended):
             stopped, sum_insured, returned = self.standing or (False, book.sum_insured, 0.0)
             self.standing = Standing(stopped | ended, choose(ended, 0.0, sum_insured), returned)
@@ -84,35 +89,59 @@ class BookValuation:
 
         self.flows = self.flows_on(self.basis)
         as_priced = plan.is_new_business and self.tariff is self.basis and self.standing is None
-        self.reserves = self.reserves_on(self.basis, self.flows, self.pricing.at_entry if as_priced else None)
+        self.worth = self.pricing.at_entry if as_priced else self.worth_on(self.basis, self.flows)
+        self.reserves = self.reserves_of(self.flows, self.worth)
         self.surrender = self._surrender_rule(self.standing) if plan.needs_surrender else None
         self.figures = self._values() | (self._premiums() if booked is None else {})
         for figure in self.figures.values():
             if not np.isfinite(np.sum(figure)):
                 faults.refuse(~np.isfinite(figure), too_large)
 
-    def flows_on(self, basis: OnBasis) -> dict[ReserveMethod, ReserveFlows]:
-        flows = CashFlows.of(basis.terms, basis.loadings, self.standing)
+    def flows_on(self, basis: OnBasis, loadings: Loadings | None = None) -> dict[ReserveMethod, ReserveFlows]:
+        flows = CashFlows.of(basis.terms, loadings or basis.loadings, self.standing)
         return {
             method: reserve_flows(method, flows, self.pricing, self.premiums) for method in self.plan.reserves
         }
 
-    def reserves_on(
-        self, basis: OnBasis, flows: dict[ReserveMethod, ReserveFlows], worth: LegValues | None = None
+    @cached_property
+    def guarantee(self) -> Guarantee:
+        if self._unlapsed is self.tariff:
+            return Guarantee(self.pricing, self.premiums)
+        pricing, book = self._pricing(self._unlapsed), self.rows.book
+        return Guarantee(pricing, pricing.premiums(book.net_premium, book.gross_premium))
+
+    def batches_on(
+        self, basis: OnBasis, names: Iterable[LegName], horizon: Figure = 0, reach: int = 0
+    ) -> Batches:
+        """From the valuation point on, with what lapses are paid."""
+        surrenders = self._surrender_values(basis, self.standing, self.rows.now.time.year, horizon)
+        return Batches(basis, self.rows.now, names, horizon=horizon, reach=reach, surrenders=surrenders)
+
+    def worth_on(self, basis: OnBasis, flows: dict[ReserveMethod, ReserveFlows]) -> LegValues:
+        """A projection also needs the legs that cancel in a reserve, and the benefits on death alone."""
+        mixes = [each.balance for each in flows.values()]
+        if self.plan.projection:
+            mixes += [*self.cash_on(basis).values(), {"on_death": 1.0}]
+        return self.batches_on(basis, legs_of(mixes)).values()
+
+    def cash_on(self, basis: OnBasis) -> dict[str, Mix]:
+        return CashFlows.of(basis.terms, basis.loadings, self.standing).by_kind(self.premiums.charged)
+
+    def reserves_of(
+        self, flows: dict[ReserveMethod, ReserveFlows], worth: LegValues
     ) -> dict[ReserveMethod, Figure]:
-        mixes = {method: each.balance for method, each in flows.items()}
-        worth = worth or Batches(basis, self.rows.now, legs_of(mixes.values())).values()
-        reserves = {method: total(mix, worth) + np.zeros(self.faults.size) for method, mix in mixes.items()}
+        zeros = np.zeros(self.faults.size)
+        reserves = {method: total(each.balance, worth) + zeros for method, each in flows.items()}
         if any_of(new := np.logical_not(self.rows.now.time.is_past_entry)):
             noise = new * rounding_at_entry(self.pricing, self.premiums)
             for values in reserves.values():
-                values[np.abs(values) < noise] = 0
+                values[(np.abs(values) < noise) | self.rows.is_future] = 0
         return reserves
 
     def tariff_batches(self, surrender: Surrender, reach: int = 0) -> Batches:
         """A lifelong policy can outlive the table on which it was priced."""
         names: list[LegName] = [*legs_of([surrender.reserve, surrender.floor]), "benefits"]
-        return Batches(self.tariff, self.rows.now, names, horizon=self.basis.years, reach=reach)
+        return Batches(self._unlapsed, self.rows.now, names, horizon=self.basis.years, reach=reach)
 
     def paying(self) -> Figure:
         """The multiple of its yearly premium that each row pays next, and 0 where none is left."""
@@ -135,7 +164,7 @@ class BookValuation:
         sound = faults.sound_rows()
         notices = self.basis.notices() + (self.tariff.notices() if self.tariff is not self.basis else [])
         traits = self.basis.loadings.stated, priced.loadings.has_zillmer, priced.terms.premium_years
-        notices += cautions.method_notices(self.plan.reserves, *(pick(trait, sound) for trait in traits))
+        notices += cautions.method_notices(self.plan.methods, *(pick(trait, sound) for trait in traits))
         notices += cautions.state_notices(self.rows.state, faults.sound() & (book.paid_up_at != ABSENT))
         own = book.net_premium == book.net_premium
         if any_of(stated := (own | (book.gross_premium == book.gross_premium)) & faults.sound()):
@@ -164,24 +193,28 @@ class BookValuation:
         pairs = combinations([named, bases], slice(None), faults.size)
         tariffs, rate = pairs.map(lambda pair: pair[0] or pair[1]).merged(id), rows.book.interest
         tariffs = at_own_rates(tariffs, rate, faults.size)
-        if any_of(tariffs.column(lambda tariff: tariff.counts_from_valuation)):
+        if any_of(
+            tariffs.column(lambda tariff: tariff.counts_from_valuation or tariff.inflates_from_valuation)
+        ):
             in_force = self.has_tariff & rows.now.time.is_past_entry
             faults.each(check_tariff, tariffs, otherwise=None, where=in_force)
-        known = self.has_tariff | ~basis.forgets_past
+        known = self.has_tariff | ~basis.forgets_past | rows.is_future
         return OnBasis(rows, tariffs, rate, faults, basis.readings, is_tariff=True, where=known, like=basis)
 
-    def _pricing(self) -> Pricing:
-        tariff, plan = self.tariff, self.plan
+    def _pricing(self, tariff: OnBasis) -> Pricing:
+        flows, methods = CashFlows.of(tariff.terms, tariff.loadings), set(self.plan.methods)
         names = _NET_LEGS + (_COST_LEGS + _EXTRA_COST_LEGS) * any_of(tariff.loadings.stated)
-        methods = set(plan.methods)
-        if plan.needs_surrender or any_of(self.rows.book.paid_up_at != ABSENT):
+        names += tuple(legs_of([flows.overheads()]))
+        surrenders = self.basis.lapses.pay_surrenders | self.tariff.lapses.pay_surrenders
+        if self.plan.needs_surrender or any_of(surrenders | (self.rows.book.paid_up_at != ABSENT)):
             terms = [basis.surrender for basis in tariff.bases.values if basis.surrender]
             methods |= {each.reserve for each in terms}
             names += ("first_premiums", "spreading_years") * any(each.five_year_floor for each in terms)
         if "fpt" in methods:
-            names += ("first_premiums", "first_benefits", "first_refunds", "first_extras")
-        at_entry = Batches(tariff, When(ENTRY), names, in_own_state=False).values()
-        flows, paths = CashFlows.of(tariff.terms, tariff.loadings), tariff.bases.map(lambda basis: basis.path)
+            names += ("first_premiums", "first_benefits", "first_refunds", "first_extras", "first_surrenders")
+        paid = self._surrender_values(tariff, None, 0)
+        at_entry = Batches(tariff, When(ENTRY), names, in_own_state=False, surrenders=paid).values()
+        paths = tariff.bases.map(lambda basis: basis.path)
         return Pricing(flows, at_entry, paths, self.faults.refuse, np.logical_not(tariff.where))
 
     def _paid_up(self, are_riders: bool) -> Standing | None:
@@ -195,19 +228,26 @@ class BookValuation:
         stopped = stopped & self.basis.has_premiums_from(PolicyTime(choose(stopped, duration, 0)))
         then = PolicyTime(choose(stopped & self.faults.sound(), duration, 0))
         rule = self._surrender_rule(None, stopped)
-        names = legs_of([rule.reserve, rule.floor])
-        names += ["benefits", "years", "claims", "refund_cover"]
-        worth = Batches(self.tariff, When(then), names, in_own_state=False).values(stopped)
+        names = legs_of([rule.reserve, rule.floor, *paid_up_flows(pricing.flows.loadings, 1.0)])
+        worth = Batches(self._unlapsed, When(then), names, in_own_state=False).values(stopped)
         paid = self.premiums.charged * self.basis.premiums_before(then)
         sums = paid_up_sums(pricing.flows, paid, worth, True, rule.values(worth, then.year, False))
         return Standing(stopped, choose(stopped, sums, self.rows.book.sum_insured), paid)
 
     def _surrender_rule(self, standing: Standing | None, where: Figure = True) -> Surrender:
-        pricing, tariff = self.pricing._replace(refuse=among(where, self.faults.refuse)), self.tariff
+        (pricing, premiums), tariff = self.guarantee, self.tariff
+        pricing = pricing._replace(refuse=among(where, self.faults.refuse))
         pricing.require_tariff(True, "A surrender value")
         terms = tariff.bases.map(lambda basis: basis.surrender).merged()
         flows = CashFlows.of(tariff.terms, tariff.loadings, standing)
-        return Surrender.of(flows, pricing, self.premiums, terms.values, terms.codes)
+        return Surrender.of(flows, Guarantee(pricing, premiums), terms.values, terms.codes)
+
+    def _surrender_values(
+        self, basis: OnBasis, standing: Standing | None, year: Figure, horizon: Figure = 0
+    ) -> SurrenderValues | None:
+        if not any_of(paid := basis.lapses.pay_surrenders & basis.where):
+            return None
+        return SurrenderValues(self._unlapsed, self._surrender_rule(standing, paid), basis, year, horizon)
 
     def _check_billing(self) -> None:
         tariffs = self.tariff.bases
@@ -225,9 +265,6 @@ class BookValuation:
         figures = {}
         if self.surrender is not None:
             batches, year = self.tariff_batches(self.surrender), np.maximum(self.rows.now.time.year, 0)
-            figures["surrender_value"] = self.surrender.values(batches.values(), year, batches.ends == 0)
+            values = self.surrender.values(batches.values(), year, batches.ends == 0)
+            figures["surrender_value"] = choose(self.rows.is_future, 0.0, values)
         return figures | {f"{method}_reserve": values for method, values in self.reserves.items()}
-
-
-def legs_of(mixes: Iterable[Mix]) -> list[LegName]:
-    return list(dict.fromkeys(name for mix in mixes for name, times in mix.items() if any_of(times)))

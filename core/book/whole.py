@@ -39,7 +39,7 @@ class WholeBook:
 
     def __init__(self, plan: Plan, book: Book, faults: Faults, readings: Readings) -> None:
         self.plan, self.faults, self._notices = plan, faults, list[Notice]()
-        self.rows = rows = Rows(book, plan.valuation_date, faults)
+        self.rows = rows = Rows(book, plan, faults)
         riders: Any = sound(book.riders, (), faults)
         alterations: Any = sound(book.alterations, (), faults)
         altered = (
@@ -108,7 +108,7 @@ class WholeBook:
         return [*(notice for valuation in valued for notice in valuation.notices()), *self._notices]
 
     def _riders(self, covers: Covers, ended: Figure, readings: Readings) -> BookValuation:
-        rows = Rows(covers.book, self.plan.valuation_date, covers.faults, may_end=True)
+        rows = Rows(covers.book, self.plan, covers.faults, may_end=True)
         years = pick(self.rows.stated_years, covers.owners)
 
         def too_long(rider: Any, age: float, years: int) -> InputError:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,19 @@ _Payments = Literal["benefits", "premiums", "refunds", "refund_cover", "extras",
 _FirstYear = Literal[
     "first_benefits", "first_premiums", "first_refunds", "first_extras", "first_gross_extras"
 ]
-LegName = Literal[_Payments, _FirstYear, "claims", "years", "later_years", "issue", "spreading_years"]
+Surrenders = Literal["surrenders", "first_surrenders"]
+"""What lapses are paid, in money. The tariff decides that, so a contract has no such leg of its own."""
+Upkeep = Literal["years", "later_years", "months", "claims"]
+
+
+class Inflated(NamedTuple):
+    name: Upkeep
+    rate: float
+
+
+LegName = (
+    Literal[_Payments, _FirstYear, Surrenders, Upkeep, "on_death", "issue", "spreading_years"] | Inflated
+)
 """See `_LEGS`. A name with `first_` is that leg's first policy year alone."""
 
 
@@ -77,6 +89,10 @@ class Contract:
 
     def leg(self, name: LegName) -> Leg | None:
         """None where the policy has no such payments."""
+        if isinstance(name, Inflated):
+            return (level := self.leg(name.name)) and level.growing(name.rate, self.years)
+        if name == "on_death":
+            return None if self.is_dead else _on_death(self)
         leg = _LEGS[name.removeprefix("first_")](self)
         if leg is not None and name not in _LEGS:
             leg = leg.first_year()
@@ -217,6 +233,11 @@ def _benefits(contract: Contract) -> Leg:
     return contract.policy.product.benefits(contract.policy, contract.multiples)
 
 
+def _on_death(contract: Contract) -> Leg:
+    """The part of the benefits that a death makes due, at once or later."""
+    return Leg({timing: due for timing, due in _benefits(contract).flows.items() if not timing.is_instalment})
+
+
 def _premiums(contract: Contract) -> Leg:
     """A yearly premium of 1."""
     return contract.as_premiums(contract.premium_multiples)
@@ -273,6 +294,8 @@ _LEGS: dict[str, Callable[[Contract], Leg | None]] = {
     "later_years": lambda contract: Leg(
         {START_OF_YEAR: 1 - first_years(contract.premium_years, contract.years)}
     ),
+    "months": lambda contract: Leg({Timing(False, 12): 12 * first_years(None, contract.years)}),
+    "surrenders": lambda contract: None,
     "issue": lambda contract: _at_start_of(1, contract),
     "spreading_years": lambda contract: _at_start_of(min(SPREADING_YEARS, contract.premium_years), contract),
 }

@@ -39,6 +39,13 @@ def whole_months(start: Figure, end: Figure) -> Figure:
     return last - first - (_day_in(last, start - _first_day(first)) > end)
 
 
+def months_until(start: Figure, end: Figure) -> Figure:
+    """With the share of the last one, in actual days."""
+    months = whole_months(start, end)
+    last, following = add_months(start, months), add_months(start, months + 1)
+    return months + (end - last) / (following - last)
+
+
 def entry_age(birth_date: Figure, issue_date: Figure, rule: AgeRule) -> Figure:
     """Under `nearest`, six months or more round up. `next` is always the age `last` plus one.
 
@@ -97,15 +104,17 @@ class PolicyTime(NamedTuple):
     """s, the share of the policy year that has passed."""
     months_begun: Figure = 0
     """How many of the year's twelve monthly due dates are past. One that is due now is not."""
+    is_between: Figure = 0
+    """1 between two of those dates, and 0 on one."""
 
     @classmethod
     def on(cls, issue_date: Figure, day: int, refuse: Refuse) -> Self:
         """s is actual days over the policy year's days."""
         refuse(issue_date > day, _not_begun, issue_date)
-        year = whole_months(issue_date, day) // 12
+        year, months_ended = divmod(whole_months(issue_date, day), 12)
         start, end = add_months(issue_date, 12 * year), add_months(issue_date, 12 * year + 12)
         months_begun = (whole_months(issue_date, day - 1) - 12 * year + 1) * (day > start)
-        return cls(year, (day - start) / (end - start), months_begun)
+        return cls(year, (day - start) / (end - start), months_begun, months_begun - months_ended)
 
     @classmethod
     def at(cls, years: float, issue_date: int | None = None) -> Self:
@@ -118,7 +127,7 @@ class PolicyTime(NamedTuple):
                 add_months(issue_date, month) for month in (12 * year, whole, whole + 1, 12 * year + 12)
             )
             elapsed = (last - start + (months - whole) * (following - last)) / (end - start)
-        return cls(year, elapsed, math.ceil(months % 12))
+        return cls(year, elapsed, math.ceil(months % 12), int(months % 1 > 0))
 
     @property
     def is_past_entry(self) -> Figure:

@@ -29,6 +29,21 @@ class Timing(NamedTuple):
     """Only while the first of two lives is alive."""
     first_month: int = 0
     """The year's instalments before this month are not due."""
+    growth: float = 0.0
+    """An amount is that of the year's start, and grows at this yearly rate until it is paid."""
+    on_lapse: int | None = None
+    """Due to a policy that lapses in this state at the time s of the year: s times the amount."""
+    fades: bool = False
+    """Or 1 − s times it, so that two amounts give the straight line between anniversaries."""
+
+    @property
+    def is_instalment(self) -> bool:
+        return not (self.on_death or self.waits) and self.on_lapse is None
+
+    @property
+    def states(self) -> tuple[bool, int | None]:
+        """What confines it to some states."""
+        return self.on_first_life, self.on_lapse
 
 
 START_OF_YEAR = Timing(False, 1)
@@ -83,7 +98,19 @@ class Leg(NamedTuple):
         return Leg.sum([(self, 1.0), (other, -1.0)])
 
     def first_year(self) -> "Leg":
-        return Leg({timing: due * (np.arange(len(due)) == 0) for timing, due in self.flows.items()})
+        return Leg({timing: due * (np.arange(due.shape[-1]) == 0) for timing, due in self.flows.items()})
+
+    def growing(self, rate: float, years: int) -> "Leg":
+        """Each payment times (1 + rate)^s, where it is made s years after entry."""
+        index, flows = (1 + rate) ** np.arange(years + 1), {}
+        for timing, amounts in self.flows.items():
+            if timing.frequency != 1:
+                flows[timing._replace(growth=rate)] = amounts * index[:-1]
+            elif timing.on_death:
+                flows[timing] = amounts * (index[-1] if timing.waits else index[1:])
+            else:
+                flows[timing] = amounts * index[:-1]
+        return Leg(flows, *(float(final * index[-1]) for final in self.finals))
 
     def during(self, years: slice) -> "Leg":
         return Leg({timing: amounts[..., years] for timing, amounts in self.flows.items()})

@@ -12,6 +12,7 @@ from thiele.core.engine.flows import (
     Timing,
     instalment_share,
 )
+from thiele.core.engine.lapses import LapsingSteps, staying
 from thiele.core.engine.passes import Carry, backward, forward
 from thiele.core.engine.states import ALL_ALIVE, SECOND_ALONE, Lives
 from thiele.core.engine.within_year import FractionalAges, Steps, factor, joint_term
@@ -38,7 +39,8 @@ class Rates:
             lives = lives._replace(q=tuple(steps.late.dying(q, rule) for q in lives.q))
         self.lives, self.rule, self.notices, self.ends = lives, rule, notices, ends
         self.q = lives.ending()
-        """By state, the probability that the policy ends by death."""
+        """By state, the probability that the policy ends by death, were there no lapses."""
+        self._staying = lives.lapses and staying(lives.lapses, steps.late)
         self.years: int = self.q.shape[-1]
         self._earning(steps)
 
@@ -50,7 +52,10 @@ class Rates:
 
     def _earning(self, steps: Steps) -> None:
         self.steps, self.discount = steps, steps.discount
-        self.carry = self.lives.carry(self.q, steps.discount).step_by_step()
+        self.kept = steps.discount if self._staying is None else steps.discount * self._staying
+        """The value at each step's start of 1 to each survivor who has not lapsed at its end."""
+        self.carry = self.lives.carry(self.q, self.kept).step_by_step()
+        self._lapsing: LapsingSteps | None = None
         self._factors: dict[Timing, Vector] = {}
         self._reached: dict[int, Vector] = {}
         self._weights: dict[int, dict[Timing, Vector]] = {}
@@ -59,10 +64,21 @@ class Rates:
     def interest(self) -> Vector:
         return self.steps.interest
 
+    def without_lapses(self) -> "Rates":
+        """Of whole years."""
+        return Rates(self.lives._replace(lapses=None), self.steps, self.rule, self.notices, self.ends)
+
+    def steps_for(self, timing: Timing) -> Steps:
+        """With the lapses, where those change the payments within a step."""
+        if (lapses := self.lives.lapses) is None:
+            return self.steps
+        self._lapsing = self._lapsing or LapsingSteps.of(self.steps, lapses)
+        return self._lapsing if self._lapsing.affects(timing) else self.steps
+
     def factor(self, timing: Timing) -> Vector:
         """By state, the value at each step's start of a yearly amount of 1 with this timing."""
         if timing not in self._factors:
-            self._factors[timing] = self._factor(timing)
+            self._factors[timing] = self.factor_on(self.steps_for(timing), timing)
         return self._factors[timing]
 
     def payments(self, leg: Leg, on_death: bool | None = None) -> Vector:
@@ -159,19 +175,19 @@ class Rates:
     def _is_certain(self, timing: Timing) -> bool:
         return timing == START_OF_YEAR and self.steps.late is None
 
-    def _factor(self, timing: Timing) -> Vector:
-        steps, lives = self.steps, self.lives
+    def factor_on(self, steps: Steps, timing: Timing) -> Vector:
+        lives = self.lives
         if timing == START_OF_YEAR:
             due = np.ones(self.q.shape)
             if steps.late is not None:
                 due[..., steps.late.steps] = steps.late.months_begun == 0
             return due
-        if timing == END_OF_YEAR_OF_DEATH:
+        if timing == END_OF_YEAR_OF_DEATH and steps is self.steps:
             return self.q * steps.discount
         by_status = factor(timing, self.rule, lives.statuses(), steps)
         if len(lives.q) > 1:
             by_status[-1] += lives.q[0] * lives.q[1] * joint_term(timing, self.rule, steps)
-        return lives.in_states(by_status, timing.on_first_life)
+        return lives.in_states(by_status, *timing.states)
 
 
 def over_states(by_state: Vector) -> Vector:

@@ -2,6 +2,7 @@
 
 One life has one such state, and so have two that are insured until the first death. Two that are insured
 until the last have three: both alive, the first alone, and the second alone. The lives are independent.
+A policy lapses at the same rate in each of them.
 """
 
 from typing import NamedTuple
@@ -14,10 +15,18 @@ from thiele.core.vectors import Figure, Vector
 ALL_ALIVE, FIRST_ALONE, SECOND_ALONE = range(3)
 
 
+class Lapsing(NamedTuple):
+    rates: Vector
+    """w by step: the share of a year's survivors that leaves at its end."""
+    is_monthly: bool = False
+    """Then 1 − (1 − w)^(1/12) of each month's survivors leaves at the month's end."""
+
+
 class Lives(NamedTuple):
     q: tuple[Vector, ...]
     """Of each life on its own, by step."""
     until_last_death: bool = False
+    lapses: Lapsing | None = None
 
     def ending(self) -> Vector:
         """By state, the probability of the death that ends the policy."""
@@ -27,6 +36,7 @@ class Lives(NamedTuple):
         return np.array([first * second, first, second])
 
     def carry(self, ending: Vector, discount: Figure) -> Carry:
+        """By deaths alone. Lapses come in with the `discount`."""
         if not self.until_last_death:
             return Carry(discount * (1.0 - ending))
         first, second = self.q
@@ -46,11 +56,19 @@ class Lives(NamedTuple):
         joint = 1 - (1 - self.q[0]) * (1 - self.q[1])
         return np.array([*self.q, joint]) if self.until_last_death else joint[None]
 
-    def in_states(self, by_status: Vector, on_first_life: bool = False) -> Vector:
-        """While both live, a last survivor is the two lives less the joint one."""
+    def in_states(self, by_status: Vector, on_first_life: bool = False, only: int | None = None) -> Vector:
+        """While both live, a last survivor is the two lives less the joint one.
+
+        What is due in `only` one state is valued from each state that leads there.
+        """
         if not self.until_last_death:
             return by_status
         first, second, joint = by_status
+        if only is not None:
+            by_state = np.zeros(by_status.shape)
+            by_state[only] = (joint, first, second)[only]
+            by_state[ALL_ALIVE] = joint if only == ALL_ALIVE else by_state[only] - joint
+            return by_state
         if on_first_life:
             return np.array([first, first, np.zeros(first.shape)])
         return np.array([first + second - joint, first, second])
@@ -58,7 +76,8 @@ class Lives(NamedTuple):
     def with_life(self, index: int, q: Vector) -> "Lives":
         """Another q for one life, which may have an axis of variants in front."""
         lives = [q if n == index else np.broadcast_to(other, q.shape) for n, other in enumerate(self.q)]
-        return Lives(tuple(lives), self.until_last_death)
+        return self._replace(q=tuple(lives))
 
     def during(self, years: slice) -> "Lives":
-        return Lives(tuple(q[..., years] for q in self.q), self.until_last_death)
+        lapses = self.lapses and self.lapses._replace(rates=self.lapses.rates[..., years])
+        return Lives(tuple(q[..., years] for q in self.q), self.until_last_death, lapses)

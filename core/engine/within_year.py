@@ -1,6 +1,6 @@
 """Payments within a step of time, as factors on the year's amount. Each is a value at the step's start."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -11,6 +11,8 @@ from thiele.core.engine.flows import Frequency, Timing
 from thiele.core.vectors import Figure, Indices, Vector, stretches_of
 
 FractionalAges = Literal["udd", "constant_force", "woolhouse"]
+Dying = Callable[[Figure, Figure], Figure]
+"""The probability of death between two times of a step, or a part or a derivative of it."""
 
 # Stands for the infinite force of q = 1: every factor below reaches its limit, and none is NaN.
 _CERTAIN_DEATH = 1e18
@@ -28,8 +30,20 @@ class LateStart(NamedTuple):
     """s, the share of the year that has passed."""
     months_begun: Vector
     """How many of the year's twelve monthly due dates are past."""
+    is_between: Vector
+    """1 between two of those dates, and 0 on one."""
     steps: slice = slice(1)
     """Which steps begin so."""
+
+    @property
+    def months_ended(self) -> Vector:
+        return self.months_begun - self.is_between
+
+    def by_step(self, column: Vector, count: int) -> Vector:
+        """One of its figures for each of so many steps: 0 in those that begin with their year."""
+        is_late = np.zeros(count)
+        is_late[self.steps] = 1
+        return is_late * column
 
     def dying(self, q: Vector, rule: FractionalAges) -> Vector:
         """From the whole years' q: (1 − s)·q/(1 − s·q), or 1 − p^(1−s) under a constant force."""
@@ -84,7 +98,14 @@ class Steps:
     def moment(self, power: int, timing: Timing, force: Vector) -> Vector:
         """`moment` over the payments that are still due in each step, with its length as the unit of time."""
         if timing.on_death and timing.frequency != "continuous":
-            return self.by_period(power, timing.frequency, force, lambda start, end: end - start)
+            return self.by_period(power, timing, force, lambda start, end: end - start)
+        if not timing.growth:
+            return self._moment(power, timing, force)
+        level, force = self._grown(timing, force)
+        grown: Vector = level * self._moment(power, timing, force)
+        return grown
+
+    def _moment(self, power: int, timing: Timing, force: Vector) -> Vector:
         result = moment(power, force, timing.frequency, timing.first_month)
         if self.late is not None and not timing.on_death:
             late = self.late.steps
@@ -93,17 +114,38 @@ class Steps:
             )
         return result
 
-    def by_period(
-        self, power: int, periods: int, force: Vector, dying: Callable[[Vector, Vector], Vector]
-    ) -> Vector:
-        """Σ d·b^k·e^(−z·b) over the year's equal `periods`, each from a to b, with d = `dying`(a, b)."""
-        passed = np.zeros(force.shape[-1])
-        if self.late is not None:
-            passed[self.late.steps] = 1
-            passed = passed * self.late.elapsed
-        bounds = [np.maximum(number / periods - passed, 0) / (1 - passed) for number in range(periods + 1)]
-        terms = (dying(start, end) * end**power * np.exp(-force * end) for start, end in pairwise(bounds))
-        return sum(terms, np.zeros(force.shape))
+    def by_period(self, power: int, timing: Timing, force: Vector, dying: Dying) -> Vector:
+        """Σ d·b^k·e^(−z·b) over the year's equal periods, each from a to b, with d = `dying`(a, b)."""
+        level, force = self._grown(timing, force)
+        total = np.zeros(force.shape)
+        for deaths, time in self._claims(int(timing.frequency), force, dying):
+            paid = deaths * np.exp(-force * time)
+            total = total + (paid * time**power if power else paid)
+        return total * level if timing.growth else total
+
+    def is_yearly(self, timing: Timing) -> bool:
+        """Whether the payments depend on nothing that happens at a time within the year."""
+        return timing.frequency == 1
+
+    def _claims(self, periods: int, force: Vector, dying: Dying) -> Iterator[tuple[Figure, Figure]]:
+        """Each period's deaths, and its end."""
+        return ((dying(start, end), end) for start, end in pairwise(self._times(periods, force)))
+
+    def _times(self, periods: int, force: Vector) -> list[Figure]:
+        """The bounds of the year's equal periods, in shares of each step. Those that are past are 0."""
+        passed = self._passed(force)
+        return [np.maximum(number / periods - passed, 0) / (1 - passed) for number in range(periods + 1)]
+
+    def _passed(self, force: Vector) -> Figure:
+        """The share of its year that lies before each step."""
+        return 0.0 if self.late is None else self.late.by_step(self.late.elapsed, force.shape[-1])
+
+    def _grown(self, timing: Timing, force: Vector) -> tuple[Figure, Vector]:
+        """What a growing amount has come to at the step's start, and the force less that of its growth."""
+        if not timing.growth:
+            return 1.0, force
+        growth, passed = np.log1p(timing.growth), self._passed(force)
+        return np.exp(growth * passed), force - growth * (1 - passed)
 
     def certain(self, power: int, timing: Timing, discounted: bool = True) -> Vector:
         """`moment` at the force of interest, or at none."""
@@ -122,7 +164,7 @@ class SharedSteps(Steps):
         self._paths, self._lines, self._count = paths, lines, count
         self.late = late = paths.late
         if late is not None:
-            self.late = LateStart(late.elapsed[lines], late.months_begun[lines], late.steps)
+            self.late = LateStart._make([*(column[lines] for column in late[:3]), late.steps])
         self.discount = stretches_of(paths.discount, lines, count)
 
     def force(self) -> Vector:
@@ -145,13 +187,13 @@ def factor(timing: Timing, rule: FractionalAges, q: Vector, steps: Steps) -> Vec
     """
     if timing.is_certain:
         return steps.certain(0, timing) + np.zeros(q.shape)
-    if rule == "woolhouse" and not timing.on_death:
+    if rule == "woolhouse" and timing.is_instalment:
         due, late = (steps.certain(power, timing, discounted=False) for power in range(2))
         return due - late * (1 - steps.discount * (1 - q))
     if rule == "constant_force":
         force = force_of_mortality(q)
         if timing.on_death and timing.frequency != "continuous":
-            return steps.by_period(0, timing.frequency, steps.force(), partial(dying_between, force))
+            return steps.by_period(0, timing, steps.force(), partial(dying_between, force))
         annuity = steps.moment(0, timing, steps.force() + force)
         return force * annuity if timing.on_death else annuity
     certain = steps.certain(0, timing)
@@ -164,22 +206,20 @@ def joint_term(timing: Timing, rule: FractionalAges, steps: Steps, derivative: i
     Two lives with uniform deaths both survive to s with the probability 1 − s·q − s·(1 − s)·q₁·q₂. That adds
     M_2 − M_1 while alive, and M_0 − 2·M_1 at the moment of death.
     """
-    if timing.frequency == 1 or timing.is_certain or rule == "constant_force":
+    if steps.is_yearly(timing) or timing.is_certain or rule == "constant_force":
         return 0.0
     if not timing.on_death:
-        if rule == "woolhouse":
+        if rule == "woolhouse" and timing.is_instalment:
             return 0.0
         term = steps.certain(derivative + 2, timing) - steps.certain(derivative + 1, timing)
     elif timing.frequency == "continuous":
         term = steps.certain(derivative, timing) - 2 * steps.certain(derivative + 1, timing)
     else:
-        term = steps.by_period(
-            derivative, timing.frequency, steps.force(), lambda a, b: (b - a) * (1 - a - b)
-        )
+        term = steps.by_period(derivative, timing, steps.force(), lambda a, b: (b - a) * (1 - a - b))
     return -term if derivative % 2 else term
 
 
-def dying_between(force: Vector, start: Vector, end: Vector) -> Vector:
+def dying_between(force: Vector, start: Figure, end: Figure) -> Figure:
     """The probability of death between two times of a step, under a constant force of mortality."""
     return np.exp(-force * start) * -np.expm1(-force * (end - start))
 

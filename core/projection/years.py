@@ -18,6 +18,18 @@ StepsOf = Callable[[bool, bool], Steps]
 """Gives the policies' steps: whether every one starts as late as the first, and whether with interest."""
 
 
+def as_paid(rates: Rates, leg: Leg) -> Leg:
+    """The same flows, each as an amount of some policy year. The steps must outlast every policy's `ends`."""
+    leg = rates.settled(leg)
+    flows = list(leg.flows.items())
+    for timing, due in zip((START_OF_YEAR, START_OF_YEAR_ON_FIRST_LIFE), leg.finals, strict=True):
+        if any_of(due):
+            final = np.zeros(rates.q.shape[1:])
+            final[np.arange(len(final)), rates.ends] = due
+            flows.append((timing, final))
+    return Leg.of(*flows)
+
+
 class Reserves:
     """The values of cash flows at each year's start. The steps must outlast every policy's `ends`."""
 
@@ -25,17 +37,6 @@ class Reserves:
         self.lives, self.steps, self.ends = lives, steps, ends
         self.whole = Rates(lives, steps(False, True), rule, ends=ends)
         self.rest = None if self.whole.steps.late is None else Rates(lives, steps(True, True), rule)
-
-    def as_paid(self, leg: Leg) -> Leg:
-        """The same flows, each as an amount of some policy year."""
-        leg = self.whole.settled(leg)
-        flows = list(leg.flows.items())
-        for timing, due in zip((START_OF_YEAR, START_OF_YEAR_ON_FIRST_LIFE), leg.finals, strict=True):
-            if any_of(due):
-                final = np.zeros(self.whole.q.shape[1:])
-                final[np.arange(len(final)), self.ends] = due
-                flows.append((timing, final))
-        return Leg.of(*flows)
 
     def of(self, leg: Leg) -> Vector:
         """By state, of flows `as_paid`."""
@@ -57,7 +58,9 @@ class Projection:
         if reserves.rest is not None and (late := reserves.rest.steps.late) is not None:
             self._rest, last = reserves.rest.on(reserves.steps(True, False)), last - (late.elapsed > 0)
             before = lives._replace(q=tuple(late.died(q, rule) for q in lives.q))
-            self.states = before.carry(before.ending(), 1.0).onward(self._at_anniversary)
+            lapses = lives.lapses
+            staying = (1 - lapses.rates) ** (late.months_ended / 12) if lapses and lapses.is_monthly else 1.0
+            self.states = before.carry(before.ending(), staying).onward(self._at_anniversary)
             self.states[..., 0] = self._at_anniversary[..., 0]
         self.in_force = over_states(self.states) * (np.arange(whole.years) <= last)
         self._weights: dict[Timing, tuple[Vector, Vector | None]] = {}

@@ -34,6 +34,7 @@ def break_even(whole: WholePolicy, kind: Kind, premium: float) -> BreakEven:
     """Each leaves the other assumption as it is. Of several solutions, the nearest to the basis.
 
     It is for the policy as issued. Riders keep their premiums, and the main cover gets the rest.
+    Surrender values stay as they are.
     """
     main, *riders = whole.issued
     issued = main.valued
@@ -50,15 +51,17 @@ def break_even(whole: WholePolicy, kind: Kind, premium: float) -> BreakEven:
         )
     of_riders = [float(rider.premiums.of(kind)) for rider in riders]
     covers = [
-        (replace(stage.policy, net_premium=own), stage.valued.basis, own)
+        (replace(stage.policy, net_premium=own), stage, own)
         for stage, own in zip(whole.issued, [premium - sum(of_riders), *of_riders], strict=True)
     ]
 
     def shortfall(change: Change) -> float:
         """The reserve at entry, as a share of the values that make it up."""
         reserve = size = 0.0
-        for policy, basis, own in covers:
-            valued = PresentValues.of(policy, basis.changed(change))
+        for policy, stage, own in covers:
+            valued = stage.with_guaranteed_values(
+                PresentValues.of(policy, stage.valued.basis.changed(change))
+            )
             premiums = (
                 valued.premiums() if kind == "net" and policy.return_of_premiums else Premiums(own, own)
             )

@@ -50,10 +50,10 @@ def _of_cover(tariff: PresentValues) -> BuildUp | None:
 
 
 def _without_deaths(tariff: PresentValues, interest: Vector) -> float | None:
-    """A lifelong contract keeps the table's closing 1, or it would never end."""
+    """And without lapses. A lifelong contract keeps the table's closing 1, or it would never end."""
     q = np.zeros(len(interest))
     q[-1] = tariff.policy.term is None
-    valued = tariff.on(Rates(Lives((q,)), Steps(interest), tariff.rates.rule))
+    valued = tariff.without_lapses().on(Rates(Lives((q,)), Steps(interest), tariff.rates.rule))
     try:
         return float(valued.pricing().premiums().net)
     except InputError:

@@ -90,8 +90,8 @@ class Comparison(NamedTuple):
 
     @property
     def last_alive(self) -> int:
-        """The first policy year with q′ = 1, or the contract's length."""
-        return first_true(self.rates.q[0] == 1)
+        """The first policy year that no policy outlasts, or the contract's length."""
+        return first_true(self.rates.carry.stay[0] == 0)
 
     def concluded(self, sign: int, years: int) -> Conclusion | None:
         """What follows if sign·R_t turns only from + to − in the first `years` years, and ΔV_0 = 0.
@@ -153,5 +153,6 @@ def _is_classical(valued: PresentValues) -> bool:
         and not policy.return_of_premiums
         and policy.extra_premium is None
         and len(rates.q) == 1
+        and rates.lives.lapses is None
         and is_level(rates.interest)
     )

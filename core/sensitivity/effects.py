@@ -41,7 +41,7 @@ def effects_of(
     study: Study, locked: Ledger, premiums: Premiums, explained: Explanation, start: int, repriced: bool
 ) -> list[Effect]:
     """`locked` has the new bases and the old premium, and `premiums` the new ones."""
-    by_premium, by_reserve, by_locked = study.first_order(locked.kind, locked.valued.rates)
+    by_premium, by_reserve, by_locked = study.first_order(locked.kind, locked.valued)
     if start:
         by_premium, by_reserve = np.zeros(by_premium.shape), by_locked
     # Adding 0 turns the −0 of an idle year into 0.

@@ -3,7 +3,8 @@
 One step of the recursion, F(q, i) = a_t + v·p·V_{t+1}, is taken with the old premium and the old V_{t+1}.
 Then v′·c_t = F(q′, i′) − F(q, i), of which F(q, i′) − F(q, i) is due to interest and the rest to mortality.
 With yearly payments this is his c_t = (q′ − q)(S_t − V_{t+1}) − (i′ − i)(V_t + P_t). The reserve with the
-old premium changes by Σ_{s≥t} E′_s/E′_t·v′·c_s, and the new premium makes up for this at entry.
+old premium changes by Σ_{s≥t} E′_s/E′_t·v′·c_s, and the new premium makes up for this at entry. New lapses,
+and then new costs, are two more changes of F, each on top of those before.
 
 Many new bases are explained at once: their figures have an axis for the scenario after that for the state.
 """
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thiele.core.engine.flows import Leg
 from thiele.core.engine.passes import backward
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import ALL_ALIVE
@@ -19,9 +21,11 @@ from thiele.core.sensitivity.ledgers import Ledger
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.vectors import Vector
 
+_LAPSES, _EXPENSES = 2, 3
+
 
 class Explanation(NamedTuple):
-    """Of one scenario, or of many along a first axis. Of two rows by cause, mortality comes first."""
+    """Of one scenario, or of many along a first axis. Rows by cause are in the order of `Cause`."""
 
     reserve: Vector
     change: Vector
@@ -46,14 +50,21 @@ def explain(
     reached: Vector,
     repriced: bool,
     gross: Explanation | None,
+    count: int,
+    new_surrenders: Leg | None,
 ) -> Explanation:
     """`locked` has the new bases and the old premium. `gross` explains the premium that death returns.
 
-    `reached` is the forward pass on the new bases, from each of some times that begin with 0.
+    `reached` is the forward pass on the new bases, from each of some times that begin with 0. It has the first
+    `count` causes. What a new tariff's surrender values cost more is due to lapses.
     """
-    rates, causes = locked.valued.rates, _causes(old, locked)
-    locked_change = backward(causes, rates.carry)[ALL_ALIVE].swapaxes(0, 1)
+    rates, causes = locked.valued.rates, _causes(old, locked, count)
+    # What is due at the end changes only by the costs of a maturity, which count for the last year.
+    at_the_end = (locked.flows.final - old.flows.final) * (np.arange(count) == _EXPENSES)
+    locked_change = backward(causes, rates.carry, at_the_end[:, None])[ALL_ALIVE].swapaxes(0, 1)
     by_year = over_states(reached[:, :, None, :, :-1] * causes[:, None]).transpose(2, 0, 1, 3)
+    if at_the_end.any():
+        by_year[..., -1] += over_states(reached[..., -1]).T[..., None] * at_the_end
 
     rise = premiums.of(old.kind)[:, None] - old.premium
     income = locked.income_values[ALL_ALIVE]
@@ -65,6 +76,12 @@ def explain(
         reserve += gross_rise * refunds
         extra_income -= gross_rise * rates.payments(returned[0])[ALL_ALIVE]
         to_make_up = to_make_up + gross.premium_change_by_year * refunds[:, :1, None]
+    if repriced and new_surrenders is not None:
+        more = rates.payments(new_surrenders.less(locked.valued.leg({"surrenders": 1.0})))
+        reserve += backward(more, rates.carry)[ALL_ALIVE]
+        extra_income -= more[ALL_ALIVE]
+        to_make_up = to_make_up.copy()
+        to_make_up[:, _LAPSES] += over_states(reached[:, 0, :, :-1] * more)
     if repriced:
         reserve[:, 0] = old.values[ALL_ALIVE, 0]  # Both are 0 by the premium's definition, but for rounding.
 
@@ -75,13 +92,13 @@ def explain(
         locked.values[ALL_ALIVE],
         locked_change,
         critical,
-        extra_income / rates.discount - critical[:, 0] - critical[:, 1],
+        extra_income / rates.discount - critical.sum(axis=1),
         by_year,
         to_make_up / income[:, :1, None] if repriced else np.zeros(critical.shape),
     )
 
 
-def _causes(old: Ledger, locked: Ledger) -> Vector:
+def _causes(old: Ledger, locked: Ledger, count: int) -> Vector:
     """v′·c_t by state, cause and scenario."""
     before, after = old.valued.rates, locked.valued.rates
     flows, later = before.settled(old.flows), old.values[:, None, 1:]
@@ -89,8 +106,16 @@ def _causes(old: Ledger, locked: Ledger) -> Vector:
         q=tuple(np.broadcast_to(q, after.discount.shape) for q in before.lives.q)
     )
     start, end = before.step(flows, later[:, 0])[:, None], after.step(flows, later)
-    between = Rates(old_lives, after.steps, after.rule).step(flows, later)
-    causes = np.stack([end - between, between - start], axis=1)
+    with_interest, with_mortality = Rates(old_lives, after.steps, after.rule).step(flows, later), end
+    causes = np.zeros((len(end), count, *end.shape[1:]))
+    if (lapses := before.lives.lapses) is not None:
+        lives = after.lives._replace(lapses=lapses)
+        with_mortality = Rates(lives, after.steps, after.rule).step(flows, later)
+        causes[:, _LAPSES] = end - with_mortality
+    causes[:, 0], causes[:, 1] = with_mortality - with_interest, with_interest - start
+    if locked.valued.flows.loadings != (loadings := old.valued.flows.loadings):
+        with_costs, locked = locked.flows, locked.on_loadings(loadings)
+        causes[:, _EXPENSES] = after.payments(with_costs) - after.payments(locked.flows)
     if (waits := old.flows.waits) or locked.valued.flows != old.valued.flows:
         # The amounts themselves may have moved: a benefit that waits for the end with the interest, or else
         # a lifelong premium sum, on which costs are charged, with the table's length.

@@ -1,4 +1,4 @@
-"""The derivatives of any cash flows' value, by each year's q and i, from Thiele's recursion.
+"""The derivatives of any cash flows' value, by each year's q, i and lapses, from Thiele's recursion.
 
 V_s = a_s + v·p·V_{s+1} gives ∂V_t/∂q_s = E_s/E_t·(∂a_s/∂q − v·V_{s+1}) and
 ∂V_t/∂i_s = E_s/E_t·(∂a_s/∂i − v²·p·V_{s+1}). With yearly payments these are E_s/E_t·v·(S_s − V_{s+1})
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, Leg, Timing
+from thiele.core.engine.lapses import LapsingSteps
 from thiele.core.engine.passes import Carry, backward, forward, present_values
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import ALL_ALIVE
@@ -26,20 +27,24 @@ class Slopes(NamedTuple):
     first: Vector
     second: Vector
     by_year: Vector
-    """For each time, a row by each year's interest, and one by each year's q for each life."""
+    """For each time, rows by each year's interest, its q for each life, its lapse rate, and its costs.
+
+    That is by a multiple of the costs that are no shares of premiums. Those of a maturity are the last year's.
+    """
 
 
 class Derivatives:
-    """On one policy's rates, at some times, while all lives are alive."""
+    """On one policy's rates, at some times, in one state."""
 
-    def __init__(self, rates: Rates, times: tuple[int, ...]) -> None:
-        self.rates, self.times = rates, list(times)
-        self._reached = forward(rates.carry, times=times)[..., :-1]
+    def __init__(self, rates: Rates, times: tuple[int, ...], state: int = ALL_ALIVE) -> None:
+        self.rates, self.times, self._state = rates, list(times), state
+        reached = forward(rates.carry, state, times)
+        self._reached, self._at_the_end = reached[..., :-1], over_states(reached[..., -1])
         self._carries = [
             (self._carry_if(life, 1.0), self._carry_if(life, 0.0)) for life in range(len(rates.lives.q))
         ]
 
-    def of(self, leg: Leg, values: Vector) -> Slopes:
+    def of(self, leg: Leg, values: Vector, costs: Leg | None = None) -> Slopes:
         """A q of 1 is at its limit, and its derivative counts as 0."""
         rates, later = self.rates, values[:, 1:]
         v, carry, reached = rates.discount, rates.carry, self._reached
@@ -61,10 +66,36 @@ class Derivatives:
         for q, paid, (dead, alive) in zip(rates.lives.q, by_life, self._carries, strict=True):
             by_q = (paid + dead.back(later) - alive.back(later)) * (q < 1)
             by_year.append(over_states(reached * by_q[:, None]))
+        for by_state in self._by_lapses(rates.settled(leg), later), costs and rates.payments(costs):
+            by_year.append(
+                np.zeros(by_year[0].shape) if by_state is None else over_states(reached * by_state[:, None])
+            )
+        if costs is not None:
+            by_year[-1][:, -1] += self._at_the_end * costs.final
         first = backward(first, carry)
         second = backward(second - 2 * v * carry.back(first[:, 1:]), carry)
-        at_times = (figures[ALL_ALIVE, self.times] for figures in (values, first, second))
+        at_times = (figures[self._state, self.times] for figures in (values, first, second))
         return Slopes._make([*at_times, np.stack(by_year, axis=1)])
+
+    def values(self, leg: Leg) -> Vector:
+        """For each time, the value of each line of the amounts."""
+        weighed = (
+            over_states(self._reached * self.rates.factor(timing)[:, None]) @ amounts.T
+            for timing, amounts in leg.flows.items()
+        )
+        return sum(weighed, np.zeros(1))
+
+    def _by_lapses(self, leg: Leg, later: Vector) -> Vector | None:
+        """Each step is linear in the shares that have not lapsed, so their derivatives take their place."""
+        rates = self.rates
+        if (lapses := rates.lives.lapses) is None:
+            return None
+        steps = LapsingSteps.by_rate(rates.steps, lapses)
+        slopes = rates.lives.carry(rates.q, rates.discount * steps.at_the_end).back(later)
+        for timing, amounts in leg.flows.items():
+            if steps.affects(timing):
+                slopes += amounts * rates.factor_on(steps, timing)
+        return slopes
 
     def _when_dead(self, timing: Timing, amounts: Vector) -> tuple[Vector, Vector, Vector, Vector]:
         """How much of the state `dead` a death brings, and the derivatives of that state's value.
@@ -83,17 +114,16 @@ class Derivatives:
     def _carry_if(self, life: int, q: float) -> Carry:
         """The carry is linear in each life's q, so those at 1 and at 0 give its derivative."""
         lives = self.rates.lives.with_life(life, np.full(self.rates.years, q))
-        return lives.carry(lives.ending(), self.rates.discount)
+        return lives.carry(lives.ending(), self.rates.kept)
 
 
 def _payment_slopes(leg: Leg, rates: Rates) -> list[Vector]:
     """The derivatives of a_t by state: the first two by the force of interest δ, and one by each life's q."""
-    own = {timing: amounts for timing, amounts in leg.flows.items() if timing.on_first_life}
-    slopes = _status_slopes({timing: due for timing, due in leg.flows.items() if timing not in own}, rates)
-    in_states = [rates.lives.in_states(by_status) for by_status in slopes]
-    for total, by_status in zip(in_states, _status_slopes(own, rates) if own else (), strict=False):
-        total += rates.lives.in_states(by_status, on_first_life=True)
-    return in_states
+    totals = np.zeros((2 + len(rates.lives.q), *rates.q.shape))
+    for states in dict.fromkeys(timing.states for timing in leg.flows):
+        flows = {timing: amounts for timing, amounts in leg.flows.items() if timing.states == states}
+        totals += [rates.lives.in_states(by_status, *states) for by_status in _status_slopes(flows, rates)]
+    return list(totals)
 
 
 def _status_slopes(flows: dict[Timing, Vector], rates: Rates) -> list[Vector]:
@@ -105,7 +135,10 @@ def _status_slopes(flows: dict[Timing, Vector], rates: Rates) -> list[Vector]:
             for total, slope in zip(totals, _factor_slopes(timing, q, rates), strict=True):
                 total += amounts * slope
             if len(lives.q) > 1:
-                term = [amounts * joint_term(timing, rates.rule, rates.steps, order) for order in range(3)]
+                term = [
+                    amounts * joint_term(timing, rates.rule, rates.steps_for(timing), order)
+                    for order in range(3)
+                ]
                 by_both_dying += term[0]
                 by_force[-1] += lives.q[0] * lives.q[1] * term[1]
                 by_force_twice[-1] += lives.q[0] * lives.q[1] * term[2]
@@ -120,19 +153,19 @@ def _status_slopes(flows: dict[Timing, Vector], rates: Rates) -> list[Vector]:
 
 def _factor_slopes(timing: Timing, q: Vector, rates: Rates) -> tuple[Vector, Vector, Vector]:
     """The derivatives of `Rates.factor` for a status: by its q, and the first two by δ."""
-    v, steps = rates.discount, rates.steps
-    if timing.frequency == 1:
+    v, steps = rates.discount, rates.steps_for(timing)
+    if steps.is_yearly(timing):
         return v, -q * v, q * v
     if timing.is_certain:
         return np.zeros(q.shape), -steps.certain(1, timing), steps.certain(2, timing)
-    if rates.rule == "woolhouse" and not timing.on_death:
+    if rates.rule == "woolhouse" and timing.is_instalment:
         late = steps.certain(1, timing, discounted=False) * v
         return -late, -late * (1 - q), late * (1 - q)
     if rates.rule == "constant_force":
         force = force_of_mortality(q)
         force_by_q = np.divide(1, 1 - q, out=np.zeros(q.shape), where=q < 1)
         if timing.on_death and timing.frequency != "continuous":
-            by_period = partial(steps.by_period, periods=timing.frequency, force=steps.force())
+            by_period = partial(steps.by_period, timing=timing, force=steps.force())
             by_force = by_period(0, dying=lambda a, b: b * np.exp(-force * b) - a * np.exp(-force * a))
             first, second = (by_period(power, dying=partial(dying_between, force)) for power in (1, 2))
             return by_force * force_by_q, -first, second
@@ -153,10 +186,17 @@ class Gradients(NamedTuple):
 
 
 def gradients_of(
-    ledger: Ledger, derivatives: Derivatives, repriced: bool, gross: Gradients | None
+    ledger: Ledger,
+    derivatives: Derivatives,
+    repriced: bool,
+    gross: Gradients | None,
+    surrenders: Slopes | None,
 ) -> Gradients:
-    """The premium follows from V_0 = 0, differentiated. `gross` has that which death returns."""
-    reserve = locked = derivatives.of(ledger.flows, ledger.values)
+    """The premium follows from V_0 = 0, differentiated. `gross` has that which death returns.
+
+    A new premium comes with new `surrenders`.
+    """
+    reserve = locked = derivatives.of(ledger.flows, ledger.values, ledger.costs())
     if gross is not None and (refunds := ledger.gross_refunds()):
         reserve = _moved(reserve, gross.premium, derivatives.of(*refunds), 1)
 
@@ -164,6 +204,8 @@ def gradients_of(
     if not repriced:
         constant = Slopes(value, np.zeros(1), np.zeros(1), np.zeros_like(locked.by_year[:1]))
         return Gradients(constant, reserve, locked)
+    if surrenders is not None:
+        reserve = Slopes(*map(np.add, reserve, surrenders))
     income = derivatives.of(ledger.income, ledger.income_values)
     first = reserve.first[:1] / income.value[0]
     second = (reserve.second[:1] - 2 * first * income.first[0]) / income.value[0]

@@ -4,7 +4,7 @@ from typing import Literal
 
 from thiele.core.engine.flows import Leg
 from thiele.core.sensitivity.course import NEGLIGIBLE
-from thiele.core.valuation.cash_flows import Mix, mixed
+from thiele.core.valuation.cash_flows import Loadings, Mix, mixed
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.valuation.reserves import gross_flows, net_flows, rounding_at_entry
@@ -31,6 +31,15 @@ class Ledger:
         self.flows, self.values = valued.leg(mix), valued.values(mix)
         if priced_here and abs(self.values.item(0)) < rounding_at_entry(valued.pricing(), premiums):
             self.values[0, 0] = 0.0
+
+    def costs(self) -> Leg | None:
+        """Those of its flows that are costs, and no shares of premiums."""
+        flows = self.valued.flows
+        return self.valued.leg(flows.overheads()) if self.kind == "gross" and flows.loadings.stated else None
+
+    def on_loadings(self, loadings: Loadings) -> "Ledger":
+        valued = self.valued.with_flows(self.valued.flows._replace(loadings=loadings))
+        return Ledger(self.kind, valued, self.premiums, False)
 
     def gross_refunds(self) -> tuple[Leg, Vector] | None:
         """Where death returns gross premiums, a net reserve moves with them: by this leg and its values."""

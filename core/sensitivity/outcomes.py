@@ -2,7 +2,7 @@
 
 So the premium is worked out afresh only where it came from the basis. A policy in force keeps it: one with
 its own premiums or a premium basis, one made paid-up or altered, and any under a scenario that leaves
-past years alone.
+past years alone. It keeps its surrender values too.
 """
 
 from collections import defaultdict
@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thiele.core.basis.assumptions import expenses_for
 from thiele.core.basis.scenarios import Scenario
+from thiele.core.engine.flows import Leg
 from thiele.core.engine.passes import forward
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.within_year import Steps
@@ -23,9 +25,11 @@ from thiele.core.sensitivity.findings import findings_of
 from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.study import Study
 from thiele.core.valuation.along import rates_along
+from thiele.core.valuation.cash_flows import Loadings
 from thiele.core.valuation.cautions import second_life_notices
-from thiele.core.valuation.present_values import PresentValues
+from thiele.core.valuation.present_values import PresentValues, loadings_at
 from thiele.core.valuation.pricing import Premiums
+from thiele.core.valuation.valuation import priced
 from thiele.core.vectors import Figure, pick
 
 
@@ -44,15 +48,18 @@ class _Trial(NamedTuple):
     rates: Rates
     """For at least as many years as on the old basis."""
     own_years: int
+    loadings: Loadings
 
 
-def outcomes_of(study: Study, scenarios: Sequence[Scenario]) -> list[Outcome]:
+def outcomes_of(study: Study, scenarios: Sequence[Scenario], causes: int) -> list[Outcome]:
     """Scenarios that leave the policy the same cash flows are valued together, as rows of one array."""
     groups: dict[Hashable, list[_Trial]] = defaultdict(list)
     for scenario in scenarios:
         trial = _trial(study, scenario)
-        groups[trial.own_years, trial.start].append(trial)
-    by_name = {outcome.name: outcome for group in groups.values() for outcome in _outcomes(study, group)}
+        groups[trial.own_years, trial.start, trial.loadings].append(trial)
+    by_name = {
+        outcome.name: outcome for group in groups.values() for outcome in _outcomes(study, group, causes)
+    }
     return [by_name[scenario.name] for scenario in scenarios]
 
 
@@ -69,21 +76,29 @@ def _trial(study: Study, scenario: Scenario) -> _Trial:
             raise InputError((), f"{detail} Give a longer table.")
         if own.years < study.years:
             rates = rates_along(policy, basis, duration, start, study.years)
+        loadings = loadings_at(expenses_for(basis, policy.traits()), min(duration, study.years))
     except InputError as error:
         raise scenario.named_in(error) from None
-    return _Trial(scenario, start, rates, own.years)
+    return _Trial(scenario, start, rates, own.years, loadings)
 
 
-def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
+def _outcomes(study: Study, trials: list[_Trial], causes: int) -> list[Outcome]:
     first = trials[0]
     q = tuple(np.array([trial.rates.lives.q for trial in trials]).swapaxes(0, 1))
     steps = Steps(np.array([trial.rates.interest for trial in trials]))
-    rates = Rates(first.rates.lives._replace(q=q), steps, first.rates.rule)
+    if (lapses := first.rates.lives.lapses) is not None:
+        lapses = lapses._replace(
+            rates=np.array([own.rates for each in trials if (own := each.rates.lives.lapses)])
+        )
+    rates = Rates(first.rates.lives._replace(q=q, lapses=lapses), steps, first.rates.rule)
     with first.scenario.named_in_errors():
-        valued, old = study.valued_on(rates, first.own_years), study.baseline(rates.years)
+        valued, old = study.valued_on(rates, first.own_years, first.loadings), study.baseline(rates.years)
     locked, reached = study.ledgers(valued), forward(rates.carry, times=study.times)
-    premiums = study.valuation.premiums
+    premiums, surrenders = study.valuation.premiums, None
     if study.is_priced_here and not first.start:
+        if study.moves_surrenders:
+            surrenders = _new_surrenders(valued, trials)
+            valued = valued.paying_on_lapse(surrenders)
         premiums = _new_premiums(study, valued, trials)
     each = np.zeros(len(trials))
     premiums = Premiums(premiums.net + each, premiums.charged + each, premiums.has_gross)
@@ -93,7 +108,7 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
     for kind in study.kinds:
         repriced = study.reprices(kind) and not first.start
         explained[kind] = explain(
-            old[kind], locked[kind], premiums, reached, repriced, explained.get("gross")
+            old[kind], locked[kind], premiums, reached, repriced, explained.get("gross"), causes, surrenders
         )
         effects[kind] = effects_of(study, locked[kind], premiums, explained[kind], first.start, repriced)
 
@@ -107,6 +122,15 @@ def _outcomes(study: Study, trials: list[_Trial]) -> list[Outcome]:
         notices = _notices(study, trial, reference.rates, any_repriced)
         outcomes.append(Outcome(scenario.name, trial.start, found, findings_of(case), notices))
     return outcomes
+
+
+def _new_surrenders(valued: PresentValues, trials: list[_Trial]) -> Leg:
+    legs = []
+    for trial in trials:
+        with trial.scenario.named_in_errors():
+            own = PresentValues(valued.contract, valued.basis, trial.rates, valued.flows)
+            legs.append(priced(own, own).valued.leg({"surrenders": 1.0}).flows)
+    return Leg({timing: np.array([flows[timing] for flows in legs]) for timing in legs[0]})
 
 
 def _new_premiums(study: Study, valued: PresentValues, trials: list[_Trial]) -> Premiums:
@@ -136,7 +160,13 @@ def _notices(study: Study, trial: _Trial, old: Rates, repriced: bool) -> list[No
             "`direction` take the shorter table to go on with q = 1."
         )
         notices.append(Notice("table_extended", detail))
-    elif scenario.changes and same(old.q, new.q) and same(old.interest, new.interest):
-        detail = "Its changes leave q and the interest as they were in all of this policy's years."
+    elif scenario.changes and _is_idle(trial, old, study.valuation.valued.flows.loadings):
+        detail = "Its changes leave the assumptions as they were in all of this policy's years."
         notices.append(Notice("no_effect", detail))
     return [Notice(notice.code, f"Scenario `{scenario.name}`: {notice.detail}") for notice in notices]
+
+
+def _is_idle(trial: _Trial, old: Rates, loadings: Loadings) -> bool:
+    new = trial.rates
+    pairs = (old.q, new.q), (old.interest, new.interest), (old.kept, new.kept)
+    return trial.loadings == loadings and all(same(*pair) for pair in pairs)

@@ -4,12 +4,16 @@ import math
 
 import numpy as np
 
+from thiele.core.basis.lapses import lapsing_years
 from thiele.core.contracts.contract import Contract
+from thiele.core.engine.flows import Leg
 from thiele.core.engine.rates import Rates
+from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.sensitivity.gradients import Derivatives, Gradients, gradients_of
+from thiele.core.sensitivity.guaranteed import through_surrenders
 from thiele.core.sensitivity.ledgers import Kind, Ledger
 from thiele.core.valuation.along import rates_along
-from thiele.core.valuation.cash_flows import Terms
+from thiele.core.valuation.cash_flows import Loadings, Terms
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.valuation import Valuation
 from thiele.core.valuation.whole import WholePolicy
@@ -51,9 +55,12 @@ class Study:
         self.tolerances = {kind: ledger.tolerance() for kind, ledger in ledgers.items()}
         self._gradients: dict[Kind, Gradients] = {}
         derivatives = Derivatives(valued.rates, self.times)
+        self.moves_surrenders = valued.pays_surrenders and all(self.reprices(kind) for kind in ledgers)
+        """A policy that keeps a premium keeps its surrender values too."""
+        surrenders = through_surrenders(valued, derivatives) if self.moves_surrenders else None
         for kind, ledger in ledgers.items():
             gross = self._gradients.get("gross")
-            self._gradients[kind] = gradients_of(ledger, derivatives, self.reprices(kind), gross)
+            self._gradients[kind] = gradients_of(ledger, derivatives, self.reprices(kind), gross, surrenders)
 
     def reprices(self, kind: Kind) -> bool:
         """Whether this premium comes from the basis, and so moves with it."""
@@ -61,21 +68,36 @@ class Study:
         return self.is_priced_here and math.isnan(self.own_premiums[kind if has_own else "net"])
 
     def gradients(self, kind: Kind) -> Gradients:
-        """By the basis's own q, which a rating multiplies."""
-        gradients, second = self._gradients[kind], self.policy.second_life
-        if not any(ratings := (self.policy.rating, second.rating if second else None)):
+        """By the basis's own q, which a rating multiplies, and by its lapse rates in the years that have lapses."""
+        gradients, policy, lapses = (
+            self._gradients[kind],
+            self.policy,
+            self.valuation.valued.rates.lives.lapses,
+        )
+        ratings = policy.rating, policy.second_life.rating if policy.second_life else None
+        if not (any(ratings) or lapses):
             return gradients
         scale = np.ones(gradients.premium.by_year.shape[1:])
         for row, rating in enumerate(ratings, 1):
             if rating is not None:
                 scale[row] += rating.extra_mortality_by_year(self.years)
+        if lapses is not None:
+            years = lapsing_years(self.years, policy.deferral, policy.product.pays_income, lapses.is_monthly)
+            scale[-2, years:] = 0
         return Gradients(*[slopes._replace(by_year=slopes.by_year * scale) for slopes in gradients])
 
-    def first_order(self, kind: Kind, bases: Rates) -> list[Vector]:
-        """The gradients times the changes of i and q: for each of `Gradients`, a row for each basis."""
-        old = self.valuation.valued.rates
-        moves = np.stack([bases.interest, *bases.lives.q], axis=1)[..., : self.years]
-        moves -= [old.interest, *old.lives.q]
+    def first_order(self, kind: Kind, changed: PresentValues) -> list[Vector]:
+        """The gradients times the changes: for each of `Gradients`, a row for each of the bases."""
+        valued, bases = self.valuation.valued, changed.rates
+        moves = np.zeros((len(bases.interest), len(bases.lives.q) + 3, self.years))
+        for row, (new, old) in enumerate(zip(_assumed(bases), _assumed(valued.rates), strict=True)):
+            moves[:, row] = new[..., : self.years] - old
+        if (loadings := changed.flows.loadings) != valued.flows.loadings:
+            old, new = (
+                _with_the_last(valued.rates, valued.leg(flows.overheads()))
+                for flows in (valued.flows, valued.flows._replace(loadings=loadings))
+            )
+            moves[:, -1] = np.divide(new - old, old, out=np.zeros(self.years), where=old != 0)
         return [np.einsum("sry,try->st", moves, slopes.by_year) for slopes in self._gradients[kind]]
 
     def baseline(self, horizon: int) -> Ledgers:
@@ -86,19 +108,34 @@ class Study:
             self._baselines[horizon] = self.ledgers(self.valued_on(rates, self.years), self.is_priced_here)
         return self._baselines[horizon]
 
-    def valued_on(self, rates: Rates, own_years: int) -> PresentValues:
+    def valued_on(self, rates: Rates, own_years: int, loadings: Loadings | None = None) -> PresentValues:
         """On rates whose table ends after `own_years`.
 
         Years that are added only to compare two tables must not lengthen the premium sum.
         """
         valued, policy = self.valuation.valued, self.policy
+        if loadings is not None and loadings != valued.flows.loadings:
+            valued = valued.with_flows(valued.flows._replace(loadings=loadings))
         if rates.years == own_years == self.years:
             return valued.on(rates)
         contract = Contract(policy, rates.years)
         own = Contract(policy, max(policy.premium_term or 0, own_years))
         flows = valued.flows._replace(terms=Terms.of(own, valued.flows.loadings))
-        return PresentValues(contract, self.basis, rates, flows)
+        return self.valuation.with_guaranteed_values(PresentValues(contract, self.basis, rates, flows))
 
     def ledgers(self, valued: PresentValues, priced_here: bool = False) -> Ledgers:
         """With the old premiums."""
         return {kind: Ledger(kind, valued, self.valuation.premiums, priced_here) for kind in self.kinds}
+
+
+def _with_the_last(rates: Rates, costs: Leg) -> Vector:
+    later = np.zeros(rates.q.shape)
+    later[..., -1] = costs.final
+    by_year: Vector = rates.step(costs, later)[ALL_ALIVE]
+    return by_year
+
+
+def _assumed(rates: Rates) -> list[Vector]:
+    """In the order of the gradients' rows."""
+    lives = rates.lives
+    return [rates.interest, *lives.q, *([lives.lapses.rates] if lives.lapses else [])]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from thiele.core.basis.basis import Basis
 from thiele.core.contracts.agreement import MAIN, Rider
 from thiele.core.contracts.policy import Policy
 from thiele.core.engine.rates import Rates, over_states
@@ -29,7 +30,7 @@ class Case:
         self.name, self.covers_death = MAIN if rider is None else rider.name, policy.product.covers_death
         of_both_lives = ratings.first.flat_extras + ratings.second.flat_extras
         self.flat_extras = flat_extras_on(policy, of_both_lives, is_main=rider is None)
-        self.standard = PresentValues.of(policy, bases.premium_basis or bases.basis)
+        self.standard = standard_life(policy, bases.premium_basis or bases.basis)
         self.rated = rated_life(self.standard, ratings)
         self.premiums, self.rated_premiums = self.standard.premiums(), self.rated.premiums()
         self.years = self.rated.rates.years
@@ -72,6 +73,16 @@ class Case:
     def at_most(self, years: int) -> int:
         """So many years, or the contract's if those are fewer."""
         return min(years, self.standard.policy.years or years)
+
+
+def standard_life(policy: Policy, basis: Basis) -> PresentValues:
+    if (standard := PresentValues.of(policy, basis)).pays_surrenders:
+        raise InputError(
+            (*basis.path, "lapses"),
+            "Each offer has its own surrender values, so lapses that are paid those leave the offers no common "
+            "price. Quote on a basis without lapses, or with lapses that pay `nothing`.",
+        )
+    return standard
 
 
 def rated_life(standard: PresentValues, ratings: Ratings) -> PresentValues:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import Notice
-from thiele.core.underwriting.case import Case, rated_life
+from thiele.core.underwriting.case import Case, rated_life, standard_life
 from thiele.core.underwriting.extras import extra_flows, is_part_of_premium
 from thiele.core.underwriting.liens import withheld
 from thiele.core.underwriting.offers import Offers
@@ -47,7 +47,7 @@ def _of_cover(case: Case, offers: Offers) -> OfferReserves:
     standard, rated, basis = case.standard, case.rated, case.bases.basis
     on_tariff = basis is standard.basis
     if not on_tariff:
-        standard = PresentValues.of(standard.policy, basis)
+        standard = standard_life(standard.policy, basis)
         rated = rated_life(standard, case.ratings)
     unpaid = _reserve(rated, case.premiums)
 

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from thiele.core.basis.assumptions import death_rates, interest_rates
+from thiele.core.basis.assumptions import death_rates, interest_rates, lapses_for
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.cases import Attributes
 from thiele.core.basis.changes import Change, MortalityChange
 from thiele.core.basis.interest import UNUSUAL_RATE
+from thiele.core.basis.lapses import lapsing_years
 from thiele.core.basis.mortality import Life, Lifetime, Role
 from thiele.core.contracts.policy import Policy, until_last_death
 from thiele.core.contracts.rating import Rating
 from thiele.core.engine.rates import Rates
-from thiele.core.engine.states import Lives
+from thiele.core.engine.states import Lapsing, Lives
 from thiele.core.engine.within_year import Steps
 from thiele.core.errors import InputError, Notice, Refuse, refuse_one
 from thiele.core.vectors import Figure, Vector, choose, extended
@@ -35,7 +36,16 @@ def rates_along(
     interest = interest_rates(basis, years, valuation_duration)
     notices = [notice for life in lifetimes for year, notice in life.notices if year < years]
     notices += interest_notices(max(interest.tolist()))
-    return Rates(Lives(q, survivor), Steps(interest), basis.fractional_ages, tuple(notices))
+    lapses = lapses_along(policy, basis, years) if basis.lapses else None
+    return Rates(Lives(q, survivor, lapses), Steps(interest), basis.fractional_ages, tuple(notices))
+
+
+def lapses_along(policy: Policy, basis: Basis, years: int) -> Lapsing | None:
+    if (lapses := lapses_for(basis, policy.traits())) is None:
+        return None
+    rates = extended(lapses.rates, years)
+    rates[lapsing_years(years, policy.deferral, policy.product.pays_income, lapses.is_monthly) :] = 0
+    return Lapsing(rates, lapses.is_monthly)
 
 
 def rates_seen_from(policy: Policy, basis: Basis, year: int, elapsed: float, horizon: int = 0) -> Rates:

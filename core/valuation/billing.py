@@ -23,8 +23,7 @@ from thiele.core.valuation.instalments import (
     paid_annually,
     rounded,
 )
-from thiele.core.valuation.present_values import PresentValues
-from thiele.core.valuation.valuation import Valuation
+from thiele.core.valuation.valuation import Valuation, priced
 from thiele.core.valuation.whole import WholePolicy
 
 _NO_TERMS = Billing()
@@ -132,12 +131,18 @@ def _as_annual(stage: Valuation) -> float | None:
     """None for a cover that was issued with another premium than the tariff's."""
     tariff, issued = stage.tariff, (stage.premiums.at_issue or stage.premiums).charged
     with suppress(InputError):
-        priced = stage.pricing.premiums().charged
-        if tariff is None or not is_the_tariffs(issued, priced):
+        due = stage.pricing.premiums().charged
+        if tariff is None or not is_the_tariffs(issued, due):
             return None
-        terms = replace(tariff.policy, sum_insured=stage.sum_insured, premiums_resume=0)
+        terms = replace(
+            tariff.policy,
+            sum_insured=stage.sum_insured,
+            premiums_resume=0,
+            net_premium=None,
+            gross_premium=None,
+        )
         true, annual = (
-            float(PresentValues.of(policy, tariff.basis, tariff.rates).pricing().premiums().charged)
+            float(priced(valued := tariff.paid_otherwise(policy), valued).premiums.charged)
             for policy in (terms, replace(terms, premium_frequency=1))
         )
         return float(paid_annually(stage.premiums.charged, true, annual))

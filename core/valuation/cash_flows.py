@@ -4,10 +4,12 @@ Every figure here is a number for one policy, or a column for a book.
 """
 
 from collections.abc import Callable
+from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from thiele.core.basis.tariff import NO_CHARGE, Charge, Expenses
-from thiele.core.contracts.contract import Contract, LegName
+from thiele.core.contracts.contract import Contract, Inflated, LegName, Upkeep
 from thiele.core.vectors import Figure, any_of, choose
 
 Mix = dict[LegName, Figure]
@@ -47,6 +49,9 @@ class Loadings(NamedTuple):
     paid_up: Charge = NO_CHARGE
     zillmer: Charge = NO_CHARGE
     has_zillmer: Figure = False
+    monthly: Charge = NO_CHARGE
+    inflation: tuple[tuple[float, Figure], ...] = ()
+    """Each of its rates, and which policies have it. The amounts are those that it gives at entry."""
 
     @staticmethod
     def of(expenses: Expenses | None) -> "Loadings":
@@ -55,7 +60,41 @@ class Loadings(NamedTuple):
         yearly, zillmer = (expenses.first_year, expenses.renewal), expenses.zillmer
         later = expenses.after_premiums or expenses.renewal
         unpaid = later, expenses.paid_up or later
-        return Loadings(True, *yearly, expenses.claim, *unpaid, zillmer or NO_CHARGE, zillmer is not None)
+        spread = zillmer or NO_CHARGE, zillmer is not None
+        inflation = ((rate, True),) if (rate := expenses.inflation.rate) else ()
+        return Loadings(
+            True, *yearly, expenses.claim, *unpaid, *spread, expenses.monthly or NO_CHARGE, inflation
+        )
+
+    def seen_from(self, drift: Figure, now: Figure) -> "Loadings":
+        """With the inflation's `drift`, from so many years after entry."""
+        if not any_of((drift != 1) & (now != 0)):
+            return self
+        level = drift**now
+        renewal, claim, later, paid_up, monthly = (each.times(level) for each in (*self[2:6], self.monthly))
+        later = renewal if self.after_premiums is self.renewal else later
+        return self._replace(
+            renewal=renewal, claim=claim, after_premiums=later, paid_up=paid_up, monthly=monthly
+        )
+
+    def due(self, leg: Upkeep, amount: Figure, of_sum: Figure) -> Mix:
+        """Costs with each payment of this leg. The amount rises with inflation, and the sum does not."""
+        if not self.inflation:
+            return {leg: amount + of_sum}
+        mix: Mix = {leg: of_sum}
+        for rate, policies in self.inflation:
+            mix[Inflated(leg, rate) if rate else leg] = amount * policies + (0.0 if rate else of_sum)
+        return mix
+
+    def upkeep(self, yearly: Charge, sum_insured: Figure, policies: Figure = 1.0) -> Mix:
+        """The yearly and the monthly costs of so many policies, with this sum in all."""
+        mix = self.due("years", yearly.amount * policies, yearly.of_sum * sum_insured)
+        if self.monthly is not NO_CHARGE:
+            mix |= self.due("months", self.monthly.amount * policies, self.monthly.of_sum * sum_insured)
+        return mix
+
+    def on_claims(self, sum_insured: Figure, policies: Figure = 1.0) -> Mix:
+        return self.due("claims", self.claim.amount * policies, self.claim.of_sum * sum_insured)
 
     def on_premiums(self, premiums: LegName, first_year: LegName, premium_sum: Figure) -> Mix:
         """The costs that go with gross `premiums`: a share of each, and at issue a share of their sum."""
@@ -131,7 +170,7 @@ class CashFlows(NamedTuple):
 
     def benefits(self, charged: Figure) -> Mix:
         """With the return of a yearly premium that is `charged`."""
-        mix: Mix = {"benefits": self.sum_insured, "refunds": self.paying * charged}
+        mix: Mix = {"benefits": self.sum_insured, "refunds": self.paying * charged, "surrenders": 1.0}
         return mix if self.returned is None else mix | {"refund_cover": self.returned}
 
     def paid(self, charged: Figure, years_paid: Figure) -> Figure:
@@ -149,20 +188,44 @@ class CashFlows(NamedTuple):
         costs = self.loadings.on_premiums("premiums", "first_premiums", self.terms.premium_sum)
         return mixed((costs, self.paying))
 
-    def fixed_costs(self) -> Mix:
-        """All the other costs."""
+    def extra_costs(self) -> Mix:
+        """Those that go with a stated extra premium."""
+        costs = self.loadings.on_premiums("gross_extras", "first_gross_extras", self.terms.extra_sum)
+        return mixed((costs, self.paying))
+
+    def overheads(self) -> Mix:
+        """The costs that are no shares of premiums."""
         loadings, sum_insured = self.loadings, self.sum_insured
         if not any_of(loadings.stated):
             return {}
-        yearly = loadings.renewal.fixed(sum_insured)
-        while_paying = loadings.on_premiums("gross_extras", "first_gross_extras", self.terms.extra_sum)
-        while_paying["issue"] = while_paying["issue"] + loadings.first_year.fixed(sum_insured) - yearly
-        if loadings.after_premiums is not loadings.renewal:
-            while_paying["later_years"] = loadings.after_premiums.fixed(sum_insured) - yearly
+        yearly, later = loadings.renewal, loadings.after_premiums
+        while_paying: Mix = {"issue": loadings.first_year.fixed(sum_insured) - yearly.fixed(sum_insured)}
+        if later is not yearly:
+            more = later.amount - yearly.amount, (later.of_sum - yearly.of_sum) * sum_insured
+            while_paying |= loadings.due("later_years", *more)
         if self.returned is not None:
-            yearly = choose(self.paying, yearly, loadings.paid_up.fixed(sum_insured))
-        always: Mix = {"years": yearly, "claims": loadings.claim.fixed(sum_insured)}
+            stopped = loadings.paid_up
+            yearly = Charge(*map(partial(choose, self.paying), _fixed_parts(yearly), _fixed_parts(stopped)))
+        always = loadings.upkeep(yearly, sum_insured) | loadings.on_claims(sum_insured)
         return mixed((always, self.in_force), (while_paying, self.paying))
+
+    def fixed_costs(self) -> Mix:
+        """All that do not go with the gross premium."""
+        return (
+            mixed((self.overheads(), 1.0), (self.extra_costs(), 1.0)) if any_of(self.loadings.stated) else {}
+        )
+
+    def by_kind(self, charged: Figure) -> dict[str, Mix]:
+        """Those of the gross reserve."""
+        return {
+            "premiums": self.premiums(charged, gross=True),
+            "benefits": self.benefits(charged),
+            "commission": mixed((self.extra_costs(), 1.0), (self.premium_costs(), charged)),
+            "expenses": self.overheads(),
+        }
 
     def costs(self, charged: Figure) -> Mix:
         return mixed((self.fixed_costs(), 1.0), (self.premium_costs(), charged))
+
+
+_fixed_parts = attrgetter("amount", "of_sum")

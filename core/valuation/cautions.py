@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from thiele.core.basis.basis import Basis
-from thiele.core.basis.changes import NewTable
+from thiele.core.basis.changes import NewTable, cause_of
 from thiele.core.basis.interest import Curve
-from thiele.core.basis.tariff import Expenses, ReserveMethod
+from thiele.core.basis.tariff import Expenses, Method
 from thiele.core.contracts.contract import Contract
 from thiele.core.contracts.policy import Policy, SecondLife
 from thiele.core.engine.states import ALL_ALIVE
@@ -33,8 +33,17 @@ def tariff_notices(policy: Policy, basis: Basis, tariff: Basis) -> Iterator[Noti
         yield Notice("no_effect", detail)
 
 
+def idle_change_notices(basis: Basis) -> list[Notice]:
+    causes = dict.fromkeys(map(cause_of, basis.changes))
+    return [
+        Notice("no_effect", f"A change is for `{name}`, and the basis has none.")
+        for name in ("lapses", "expenses")
+        if name in causes and getattr(basis, name) is None
+    ]
+
+
 def method_notices(
-    methods: Collection[ReserveMethod], has_costs: Figure, has_zillmer: Figure, premium_years: Figure
+    methods: Collection[Method], has_costs: Figure, has_zillmer: Figure, premium_years: Figure
 ) -> Iterator[Notice]:
     """For reserves that were asked for, but come out as the net reserve or nearly so."""
     if "gross" in methods and any_of(has_costs == 0):

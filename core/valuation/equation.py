@@ -11,7 +11,7 @@ from thiele.core.errors import InputError
 from thiele.core.valuation.cash_flows import CashFlows, Standing, total
 from thiele.core.valuation.pricing import LEAST_MARGIN, Premiums
 from thiele.core.valuation.reserves import gross_flows, net_flows
-from thiele.core.valuation.valuation import Bases, Valuation
+from thiele.core.valuation.valuation import Bases, Valuation, unlapsed_pricing
 
 # Of the sum insured: less than this is rounding, and no reason to move a premium.
 ROUNDING = 1e-12
@@ -51,7 +51,7 @@ def carried_by(stage: Valuation | None, time: PolicyTime, carry: Carried) -> Val
 
 
 class Equation:
-    """value = the new terms' future benefits and costs − their future premiums, on the premium basis.
+    """value = the new terms' future benefits and costs − their future premiums, on the premium basis without lapses.
 
     It starts from this sum and the old premium. What is solved moves from there, so terms that change nothing
     keep every digit.
@@ -197,7 +197,8 @@ def _terms(before: Valuation | None, policy: Policy, bases: Bases) -> Valuation:
     if before is None:
         valued, tariff, start = bases.along(policy)
         pricing = (tariff or valued).pricing(unknown=tariff is None)
-        return Valuation(valued, tariff, start, pricing, Premiums(0.0, 0.0, pricing.flows.loadings.stated))
+        premiums = Premiums(0.0, 0.0, pricing.flows.loadings.stated)
+        return Valuation(valued, tariff, start, pricing, premiums, unlapsed=unlapsed_pricing(tariff))
     valued, tariff, start = before[:3]
     same_bases = valued.basis is bases.basis and (tariff or valued).basis is (
         bases.premium_basis or bases.basis
@@ -211,7 +212,7 @@ def _terms(before: Valuation | None, policy: Policy, bases: Bases) -> Valuation:
     else:
         valued = valued.paid_otherwise(policy)
         tariff = valued if tariff is before.valued else tariff and tariff.paid_otherwise(policy)
-    return Valuation(valued, tariff, start, before.pricing, before.premiums)
+    return Valuation(valued, tariff, start, before.pricing, before.premiums, unlapsed=before.unlapsed)
 
 
 def _root(start: float, step: float, rising: Callable[[float], float]) -> float | None:

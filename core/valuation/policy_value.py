@@ -96,7 +96,7 @@ class PolicyValue:
         ahead = 0.0
         for timing, amounts in leg.flows.items():
             frequency = timing.frequency
-            if self.time.elapsed and not (timing.on_death or timing.waits) and frequency != "continuous":
+            if self.time.elapsed and timing.is_instalment and frequency != "continuous":
                 was_due = self.month % 12 - self.month % (12 // frequency) >= timing.first_month
                 if was_due and not (timing.on_first_life and self.state == SECOND_ALONE):
                     share = unexpired_share(self.issue_date, self.day, frequency)
@@ -133,7 +133,7 @@ class CoverValue:
         return float(surrender), self.stage.sum_insured if has_no_premiums else float(paid_up_sum)
 
     def interpolations(self) -> Interpolations | None:
-        year, elapsed, _ = self._time
+        year, elapsed, *_ = self._time
         if year == self._valued.rates.years:
             return None
         mix, is_widowed = self.stage.mix(), self._on.state == SECOND_ALONE
@@ -143,7 +143,7 @@ class CoverValue:
         instalments = sum(
             float(amounts[year]) * instalment_share(timing.frequency)
             for timing, amounts in flows.flows.items()
-            if not (timing.on_death or timing.waits or (timing.on_first_life and is_widowed))
+            if timing.is_instalment and not (timing.on_first_life and is_widowed)
         )
         return Interpolations(linear, linear - self._on.paid_ahead(flows), (before + after - instalments) / 2)
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from thiele.core.basis.assumptions import expenses_for, lapses_for
 from thiele.core.basis.basis import Basis
-from thiele.core.basis.cases import Cases, chosen
 from thiele.core.basis.tariff import Expenses
 from thiele.core.contracts.contract import Contract, LegName
 from thiele.core.contracts.dates import PolicyTime
@@ -17,33 +17,53 @@ from thiele.core.engine.within_year import LateStart, Steps
 from thiele.core.errors import Notice
 from thiele.core.valuation.along import rates_along
 from thiele.core.valuation.cash_flows import CashFlows, LegValues, Loadings, Mix, Standing, Terms, total
-from thiele.core.valuation.cautions import premium_sum_notices
+from thiele.core.valuation.cautions import idle_change_notices, premium_sum_notices
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.vectors import Figure, Vector
+
+
+def loadings_at(expenses: Expenses | None, now: float) -> Loadings:
+    loadings = Loadings.of(expenses)
+    return loadings.seen_from(expenses.inflation.drift, now) if expenses and now else loadings
 
 
 class PresentValues:
     """Values are by state, for t = 0 … n. The `rates` may be those of many variants of the basis."""
 
-    __slots__ = ("_between", "_legs", "_rests", "_values", "basis", "contract", "flows", "policy", "rates")
+    __slots__ = (
+        "_between",
+        "_legs",
+        "_rests",
+        "_unlapsed",
+        "_values",
+        "basis",
+        "contract",
+        "flows",
+        "policy",
+        "rates",
+    )
 
     def __init__(
-        self, contract: Contract, basis: Basis, rates: Rates, flows: CashFlows | None = None
+        self, contract: Contract, basis: Basis, rates: Rates, flows: CashFlows | None = None, now: float = 0.0
     ) -> None:
+        """Costs that inflate from the valuation point are seen from `now`, in years since entry."""
         self.contract, self.policy, self.basis, self.rates = contract, contract.policy, basis, rates
         if flows is None:
-            loadings = Loadings.of(self.expenses)
+            loadings = loadings_at(self.expenses, now)
             flows = CashFlows.of(Terms.of(contract, loadings), loadings)
         self.flows = flows
         self._legs: dict[LegName, Leg | None] = {}
         self._values: dict[LegName, Vector | None] = {}
+        self._unlapsed: PresentValues | None = None
         self._rests: dict[PolicyTime, Rates] = {}
         self._between: dict[tuple[PolicyTime, LegName], Vector] = {}
 
     @classmethod
-    def of(cls, policy: Policy, basis: Basis, rates: Rates | None = None) -> "PresentValues":
+    def of(
+        cls, policy: Policy, basis: Basis, rates: Rates | None = None, now: float = 0.0
+    ) -> "PresentValues":
         rates = rates or rates_along(policy, basis)
-        return cls(Contract(policy, rates.years), basis, rates)
+        return cls(Contract(policy, rates.years), basis, rates, now=now)
 
     def on(self, rates: Rates) -> "PresentValues":
         """The same cash flows on other rates for the same years."""
@@ -53,28 +73,58 @@ class PresentValues:
 
     def paid_otherwise(self, policy: Policy) -> "PresentValues":
         """For a policy that differs in its premiums alone, so that the rates and the benefits stay."""
-        other = PresentValues(Contract(policy, self.rates.years), self.basis, self.rates)
+        contract, loadings = Contract(policy, self.rates.years), self.flows.loadings
+        other = PresentValues(
+            contract, self.basis, self.rates, CashFlows.of(Terms.of(contract, loadings), loadings)
+        )
         other._legs["benefits"], other._values["benefits"] = self.unit("benefits"), self.of_leg("benefits")
         other._rests = self._rests
         return other
 
     def standing(self, standing: Standing) -> "PresentValues":
         """The same legs in other amounts."""
-        flows = CashFlows.of(self.flows.terms, self.flows.loadings, standing)
+        return self.with_flows(CashFlows.of(self.flows.terms, self.flows.loadings, standing))
+
+    def with_flows(self, flows: CashFlows) -> "PresentValues":
         other = PresentValues(self.contract, self.basis, self.rates, flows)
         other._legs, other._values = self._legs, self._values
-        other._rests, other._between = self._rests, self._between
+        other._rests, other._between, other._unlapsed = self._rests, self._between, self._unlapsed
+        return other
+
+    def charging(self, gross_premium: float) -> "PresentValues":
+        """Had the policy stated this premium."""
+        other = self.with_flows(self.flows)
+        other.policy = self.policy.but(gross_premium=gross_premium)
+        return other
+
+    def without_lapses(self) -> "PresentValues":
+        if self.rates.lives.lapses is None:
+            return self
+        if self._unlapsed is None:
+            self._unlapsed = PresentValues(self.contract, self.basis, self.rates.without_lapses(), self.flows)
+        return self._unlapsed.with_flows(self.flows)
+
+    def paying_on_lapse(self, leg: Leg) -> "PresentValues":
+        other = self.with_flows(self.flows)
+        own: dict[LegName, Leg] = {"surrenders": leg, "first_surrenders": leg.first_year()}
+        other._legs, other._between = self._legs | own, {}
+        other._values = {name: values for name, values in self._values.items() if name not in own}
         return other
 
     @property
+    def pays_surrenders(self) -> bool:
+        lapses = self.basis.lapses and lapses_for(self.basis, self.policy.traits())
+        return bool(lapses and lapses.pays_surrender_value)
+
+    @property
     def expenses(self) -> Expenses | None:
-        expenses = self.basis.expenses
-        return chosen(expenses, self.policy.traits()) if isinstance(expenses, Cases) else expenses
+        return expenses_for(self.basis, self.policy.traits()) if self.basis.expenses else None
 
     @property
     def notices(self) -> tuple[Notice, ...]:
         contract = self.contract
-        return (*self.rates.notices, *contract.notices(), *premium_sum_notices(contract, self.expenses))
+        own = *contract.notices(), *premium_sum_notices(contract, self.expenses)
+        return (*self.rates.notices, *own, *idle_change_notices(self.basis))
 
     @property
     def annuity(self) -> Vector:

@@ -64,7 +64,7 @@ class Pricing(NamedTuple):
             return Premiums(own_net, choose(has_gross, own_gross, own_net), has_gross)
 
         annuity, refunds = self._annuity(open_net | solved), self.value(flows.refunds())
-        benefits = outgo = self.value({"benefits": flows.sum_insured, "extras": -1.0})
+        benefits = outgo = self.value({"benefits": flows.sum_insured, "surrenders": 1.0, "extras": -1.0})
         costs = 0.0
         if any_of(has_costs):
             extra_costs = self.value({"extras": has_costs * 1.0, "gross_extras": has_costs * -1.0})
@@ -113,7 +113,7 @@ class Pricing(NamedTuple):
         later = self.value({"premiums": 1.0}) - first
         renewed = (later > 1e-15 * first) & (first > 0)
         cover = self.value({"first_benefits": self.flows.sum_insured, "first_refunds": premiums.charged})
-        cover = cover - self.value({"first_extras": 1.0})
+        cover = cover + self.value({"first_surrenders": 1.0, "first_extras": -1.0})
         saved = choose(renewed, net * first - cover, 0.0)
         return net - saved / choose(renewed, first, 1.0), net + saved / choose(renewed, later, 1.0)
 

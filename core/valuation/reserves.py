@@ -49,8 +49,9 @@ def reserve_flows(
         reserve = net_flows(flows, premiums._replace(net=premiums.modified(pricing.zillmer_premium(issued))))
         if flows.returned is not None:
             # What bought a paid-up sum has also paid for the tariff's yearly costs of it.
-            costs = pricing.flows.loadings.paid_up.fixed(flows.sum_insured)
-            reserve.premiums["years"] = (flows.paying - 1) * flows.in_force * costs
+            loadings = pricing.flows.loadings
+            costs = loadings.upkeep(loadings.paid_up, flows.sum_insured)
+            reserve.premiums.update(mixed((costs, (flows.paying - 1) * flows.in_force)))
         return reserve
     first, renewal = pricing.preliminary_term_premiums(issued)
     reserve = net_flows(flows, premiums._replace(net=premiums.modified(renewal)))
@@ -66,7 +67,7 @@ def check_returned_premium(pricing: Pricing, premiums: Premiums, returned: Figur
 
 def check_tariff(premium_basis: Basis) -> None:
     """For a policy that is past its entry."""
-    if premium_basis.counts_from_valuation:
+    if premium_basis.counts_from_valuation or premium_basis.inflates_from_valuation:
         raise InputError(
             premium_basis.path,
             "Premiums were set at entry, so their basis counts from there. Use the origin `entry`.",

@@ -39,6 +39,12 @@ def policy_risk(whole: WholePolicy, method: ReserveMethod) -> Risk:
     if policy.reversion is not None:
         detail = "A reversion's loss depends on two times of death, and this route follows one."
         raise InputError(("policy", "second_life", "status"), f"{detail} Give `joint` or `last_survivor`.")
+    for stage in whole.issued:
+        if stage.valued.basis.lapses is not None:
+            detail = (
+                "With lapses the loss depends on the time of the lapse too, and this route follows deaths."
+            )
+            raise InputError((*stage.valued.basis.path, "lapses"), f"{detail} Give a basis without them.")
     legs = [whole.main.valued.leg(whole.main.mix(method))]
     for cover in whole.covers[1:]:
         stage, years = cover.stages[0], cover.stages[0].valued.rates.years
@@ -51,10 +57,17 @@ def policy_risk(whole: WholePolicy, method: ReserveMethod) -> Risk:
                 )
                 raise InputError(("policy", "basis"), detail)
             leg = own.settled(stage.valued.leg(stage.mix(method)))
-        flows = [(timing, extended(amounts, rates.years, 0.0)) for timing, amounts in leg.flows.items()]
+        own_flows = [(timing, extended(amounts, rates.years, 0.0)) for timing, amounts in leg.flows.items()]
         at_its_end = START_OF_YEAR, leg.final * (np.arange(rates.years) == years)
-        legs.append(Leg.of(*flows, at_its_end, finals=[leg.final * (years == rates.years)]))
-    return risk_of(rates, Leg.sum((leg, 1.0) for leg in legs))
+        legs.append(Leg.of(*own_flows, at_its_end, finals=[leg.final * (years == rates.years)]))
+    flows = Leg.sum((leg, 1.0) for leg in legs)
+    if any(
+        timing.growth and timing.frequency == "continuous" and due.any()
+        for timing, due in flows.flows.items()
+    ):
+        detail = "This route cannot follow claim costs that inflate until the moment of death."
+        raise InputError(("policy", "death_timing"), f"{detail} Give `end_of_month`.")
+    return risk_of(rates, flows)
 
 
 def risk_of(rates: Rates, flows: Leg) -> Risk:
@@ -102,8 +115,9 @@ class _Losses:
         level, slope, on_survival = np.zeros((rates.years, 12)), np.zeros(force.shape), np.zeros(force.shape)
         for timing, by_year in flows.flows.items():
             amounts, frequency = by_year[:, None], timing.frequency
+            real = force - np.log1p(timing.growth)
             if timing.on_death and frequency != "continuous":
-                level += amounts * np.exp(-force * (np.arange(12) * frequency // 12 + 1) / frequency)
+                level += amounts * np.exp(-real * (np.arange(12) * frequency // 12 + 1) / frequency)
             elif timing.is_certain:
                 level += amounts * moment(0, force, frequency)
                 on_survival += amounts * moment(0, force, frequency)
@@ -115,7 +129,7 @@ class _Losses:
                 on_survival += amounts * moment(0, force, frequency)
             else:
                 due = np.arange(12) % (12 // frequency) == 0
-                paid = np.cumsum(due * amounts / frequency * np.exp(-force * _MONTH_ENDS[:-1]), axis=1)
+                paid = np.cumsum(due * amounts / frequency * np.exp(-real * _MONTH_ENDS[:-1]), axis=1)
                 level += paid
                 on_survival += paid[:, -1:]
         self.level, self.slope, self.on_survival, self.force = level, slope, on_survival[:, 0], force

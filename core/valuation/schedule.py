@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.basis.tariff import ReserveMethod
+from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.cautions import method_notices, own_premium_notices
@@ -18,15 +19,17 @@ from thiele.core.vectors import Vector
 
 
 class PremiumSplit(NamedTuple):
-    """By policy year. The three premiums add up to the value, at the year's start, of the year's premium.
+    """By policy year. The premiums add up to the value, at the year's start, of the year's premium.
 
     Risk: v·q·(S_t − V_{t+1}). Savings: v·V_{t+1} − V_t, plus any annuity paid. Costs: gross less net.
+    Lapses: what they are paid, less the V_{t+1} that they leave.
     """
 
     sum_at_risk: Vector
     risk_premium: Vector
     savings_premium: Vector
     cost_premium: Vector | None
+    lapse_premium: Vector | None
 
 
 class NetSchedule(NamedTuple):
@@ -43,27 +46,32 @@ def net_schedule(whole: WholePolicy) -> NetSchedule:
         reserve = main.reserve()
         return NetSchedule([reserve], _split(main.valued, main.premiums, reserve), {})
     covers = whole.columns(_figures)
-    at_risk, risk, savings, costs, premiums = np.add.reduce(covers)[:5]
+    at_risk, risk, savings, costs, lapses, premiums = np.add.reduce(covers)[:6]
+    has_lapses = any(stage.valued.basis.lapses for stage in whole.stages)
     split = PremiumSplit(
-        at_risk[:-1], risk[:-1], savings[:-1], costs[:-1] if whole.premiums.has_gross else None
+        at_risk[:-1],
+        risk[:-1],
+        savings[:-1],
+        costs[:-1] if whole.premiums.has_gross else None,
+        lapses[:-1] if has_lapses else None,
     )
     return NetSchedule(
-        [cover[6:] for cover in covers], split, {"premium": premiums, "sum_insured": covers[0][5]}
+        [cover[7:] for cover in covers], split, {"premium": premiums, "sum_insured": covers[0][6]}
     )
 
 
 def _figures(stage: Valuation) -> Vector:
     """A row for each part of the split, the premium and the sum, and then the reserve in each state."""
     valued, reserve = stage.valued, stage.reserve()
-    figures = np.zeros((6 + len(reserve), valued.rates.years + 1))
+    figures = np.zeros((7 + len(reserve), valued.rates.years + 1))
     for row, part in enumerate(_split(valued, stage.premiums, reserve)):
         if part is not None:
             figures[row, :-1] = part
-    figures[4, :-1] = valued.flows.paying * stage.premiums.charged * valued.contract.premiums_due()
-    figures[5], figures[6:] = stage.sum_insured, reserve
+    figures[5, :-1] = valued.flows.paying * stage.premiums.charged * valued.contract.premiums_due()
+    figures[6], figures[7:] = stage.sum_insured, reserve
     if (pattern := stage.policy.benefit_pattern) is not None:
         multiples = pattern.by_year(valued.rates.years - stage.policy.deferral)
-        figures[5] *= np.concatenate([multiples[:1]] * stage.policy.deferral + [multiples, multiples[-1:]])
+        figures[6] *= np.concatenate([multiples[:1]] * stage.policy.deferral + [multiples, multiples[-1:]])
     return figures
 
 
@@ -97,14 +105,15 @@ def surrender_notices(valuation: Valuation) -> Iterator[Notice]:
 def _split(valued: PresentValues, premiums: Premiums, net_reserve: Vector) -> PremiumSplit:
     """While all lives are alive. The risk premium also pays for the step up to another state's reserve."""
     rates, flows = valued.rates, valued.flows
-    benefits = rates.settled(valued.leg(flows.benefits(premiums.charged)))
+    benefits = rates.settled(valued.leg(flows.benefits(premiums.charged) | {"surrenders": 0.0}))
     later = net_reserve[ALL_ALIVE, 1:]
     saved = rates.discount * later
     at_risk = 0.0 - later
     for timing, amounts in benefits.flows.items():
         if timing.on_death:
             at_risk += amounts
-    risk = rates.payments(benefits, on_death=True)[ALL_ALIVE] - rates.q[ALL_ALIVE] * saved
+    dying = rates.factor(END_OF_YEAR_OF_DEATH)[ALL_ALIVE]
+    risk = rates.payments(benefits, on_death=True)[ALL_ALIVE] - dying * later
     for here, there, share in rates.carry.moves:
         if here == ALL_ALIVE:
             risk += share * (net_reserve[there, 1:] - later)
@@ -115,4 +124,8 @@ def _split(valued: PresentValues, premiums: Premiums, net_reserve: Vector) -> Pr
     if premiums.has_gross:
         loading = valued.leg({"premiums": flows.paying * (premiums.charged - premiums.net)})
         costs = rates.payments(loading)[ALL_ALIVE]
-    return PremiumSplit(at_risk, risk, savings, costs)
+    lapses = None
+    if rates.lives.lapses is not None:
+        leaving = rates.discount - dying - rates.carry.back(np.ones(rates.q.shape))[ALL_ALIVE]
+        lapses = rates.payments(valued.leg({"surrenders": 1.0}))[ALL_ALIVE] - leaving * later
+    return PremiumSplit(at_risk, risk, savings, costs, lapses)

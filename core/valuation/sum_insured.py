@@ -6,7 +6,9 @@ from thiele.core.basis.basis import Basis
 from thiele.core.contracts.agreement import Agreement
 from thiele.core.contracts.policy import LARGEST_AMOUNT
 from thiele.core.errors import FieldPath, InputError
+from thiele.core.roots import root
 from thiele.core.valuation.billing import Account
+from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.whole import value_policy
 
 
@@ -14,6 +16,7 @@ def bought_policy(agreement: Agreement, basis: Basis, billed: dict[str, float]) 
     """With the main cover's sum for which the policy's own premium, or what is `billed`, is just enough.
 
     That is an `instalment` or a `yearly` amount. Each is linear in the sum, so those of two sums settle it.
+    The surrender values that lapses are paid are not, as they stop at 0: then the sum is searched for.
     """
     policy = agreement.policy
     given = {"net_premium": policy.net_premium, "gross_premium": policy.gross_premium, **billed}
@@ -48,4 +51,11 @@ def bought_policy(agreement: Agreement, basis: Basis, billed: dict[str, float]) 
     if budget > most:
         raise InputError(path, f"The largest sum, 10¹⁵, costs {most:.6g} {period}. Give at most that.")
     sum_insured = (budget - least) / (most - least) * LARGEST_AMOUNT
+    if PresentValues.of(unpriced, basis).pays_surrenders:
+        low = high = sum_insured
+        while cost_of(low) > budget:
+            low /= 2
+        while cost_of(high) < budget:
+            high *= 2
+        sum_insured = root(lambda amount: cost_of(amount) - budget, low, high)
     return agreement._replace(policy=replace(unpriced, sum_insured=sum_insured))

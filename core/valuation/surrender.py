@@ -1,16 +1,24 @@
 """Surrender values and paid-up sums, on the premium basis. For one policy, or for a book's columns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from thiele.core.basis.tariff import NO_CHARGE, SurrenderTerms
 from thiele.core.errors import InputError, among
-from thiele.core.valuation.cash_flows import CashFlows, LegValues, Mix, mixed, total
+from thiele.core.valuation.cash_flows import CashFlows, LegValues, Loadings, Mix, mixed, total
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import gross_flows, net_flows, reserve_flows
 from thiele.core.vectors import Figure, Vector, any_of, choose, extended, pick
+
+
+class Guarantee(NamedTuple):
+    """What surrender values rest on: the premium basis without its lapses, and the premiums on that."""
+
+    pricing: Pricing
+    premiums: Premiums
 
 
 class Surrender(NamedTuple):
@@ -32,14 +40,13 @@ class Surrender(NamedTuple):
     def of(
         cls,
         flows: CashFlows,
-        pricing: Pricing,
-        premiums: Premiums,
+        guarantee: Guarantee,
         tariffs: Sequence[SurrenderTerms | None],
         tariff: Figure = 0,
     ) -> Self:
         """`flows` are on the premium basis. `tariff` is each policy's place in `tariffs`."""
         terms, paying = [each or SurrenderTerms() for each in tariffs], flows.paying
-        parts = []
+        (pricing, premiums), parts = guarantee, []
         for method in dict.fromkeys(each.reserve for each in terms):
             chosen = paying * np.array([each.reserve == method for each in terms])[tariff]
             concerned = pricing._replace(refuse=among(chosen > 0, pricing.refuse))
@@ -55,14 +62,19 @@ class Surrender(NamedTuple):
         return cls(mixed(*parts), floor, flows.sum_insured, paying, deductions.swapaxes(0, 1), tariff)
 
     def values(self, worth: LegValues, year: Figure, at_the_end: Figure) -> Figure:
+        return self.paid(partial(total, worth=worth), year, at_the_end)
+
+    def paid(self, value: Callable[[Mix], Figure], year: Figure, at_the_end: Figure) -> Figure:
+        """From the `value` of any mix of legs."""
         last = self.deductions.shape[-1] - 1
         of_reserve, of_sum, amount = (
             table[self.tariff, np.minimum(year, last)] * self.paying for table in self.deductions
         )
-        values = total(self.reserve, worth) * (1 - of_reserve) - (self.sum_insured * of_sum + amount)
+        values = value(self.reserve) * (1 - of_reserve) - (self.sum_insured * of_sum + amount)
         if self.floor:
-            values = np.maximum(values, total(self.floor, worth))
-        values = np.where(at_the_end, total({"benefits": self.sum_insured}, worth), values)
+            values = np.maximum(values, value(self.floor))
+        if any_of(at_the_end):
+            values = np.where(at_the_end, value({"benefits": self.sum_insured}), values)
         # What is left of a reserve of 0 is rounding.
         return np.where(values > 1e-13 * self.sum_insured, values, 0.0)
 
@@ -72,6 +84,15 @@ class Surrender(NamedTuple):
         return Surrender(reserve, floor, sum_insured, paying, self.deductions, pick(self.tariff, rows))
 
 
+def paid_up_flows(loadings: Loadings, paid: Figure) -> tuple[Mix, Mix]:
+    """Those of a paid-up sum of 1, and those that do not depend on the sum."""
+    of_sum, of_policy = (
+        loadings.upkeep(loadings.paid_up, *amounts) | loadings.on_claims(*amounts)
+        for amounts in ((1.0, 0.0), (0.0, 1.0))
+    )
+    return {"benefits": 1.0, **of_sum}, {**of_policy, "refund_cover": paid}
+
+
 def paid_up_sums(
     flows: CashFlows, paid: Figure, worth: LegValues, payable: Figure, surrender: Figure
 ) -> Figure:
@@ -79,10 +100,8 @@ def paid_up_sums(
 
     Where no more premiums are `payable`, the policy keeps its full sum.
     """
-    yearly, claim = flows.loadings.paid_up, flows.loadings.claim
-    price = total({"benefits": 1.0, "years": yearly.of_sum, "claims": claim.of_sum}, worth)
-    staying: Mix = {"years": yearly.amount, "claims": claim.amount, "refund_cover": paid}
-    available = np.maximum(surrender - total(staying, worth), 0)
+    for_the_sum, for_the_policy = paid_up_flows(flows.loadings, paid)
+    price, available = total(for_the_sum, worth), np.maximum(surrender - total(for_the_policy, worth), 0)
     sums = np.where(price > 0, available / np.where(price > 0, price, 1.0), 0.0)
     return np.where(payable & (flows.paying > 0), sums, flows.sum_insured)
 

@@ -11,6 +11,7 @@ from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.contracts.contract import Contract
 from thiele.core.contracts.dates import ENTRY, PolicyTime
 from thiele.core.contracts.policy import Policy
+from thiele.core.engine.lapses import on_lapse
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import rates_along, rates_seen_from
@@ -25,7 +26,7 @@ from thiele.core.valuation.reserves import (
     reserve_flows,
     rounding_at_entry,
 )
-from thiele.core.valuation.surrender import Surrender, paid_up_sums
+from thiele.core.valuation.surrender import Guarantee, Surrender, paid_up_sums
 from thiele.core.vectors import Figure, Vector
 
 PremiumSource = Literal["policy", "premium_basis", "basis"]
@@ -34,6 +35,7 @@ TooLate = Callable[[Policy, int], InputError]
 """Refuses a valuation point past the end of a contract for so many years."""
 
 AS_ISSUED = -1
+_UNPRICED = Premiums(math.nan, math.nan)
 
 
 class Bases(NamedTuple):
@@ -49,7 +51,7 @@ class Bases(NamedTuple):
         self, policy: Policy, too_late: TooLate | None = None
     ) -> tuple[PresentValues, PresentValues | None, int]:
         """The first three of a `Valuation`. Expired terms are `too_late`, or seen from their end."""
-        basis, premium_basis, (year, elapsed, _), _ = self
+        basis, premium_basis, (year, elapsed, *_), _ = self
         past_entry = bool(year or elapsed)
         if past_entry and (end := policy.years) is not None and year >= end:
             year, elapsed = end, 0.0
@@ -57,7 +59,7 @@ class Bases(NamedTuple):
         rates = rates_seen_from(policy, basis, year, elapsed) if forgets_past else rates_along(policy, basis)
         if too_late is not None and self.now.year + self.now.elapsed > rates.years:
             raise too_late(policy, rates.years)
-        valued = PresentValues.of(policy, basis, rates)
+        valued = PresentValues.of(policy, basis, rates, year + elapsed)
         tariff = None if forgets_past else valued
         if premium_basis is not None:
             if past_entry:
@@ -83,6 +85,8 @@ class Valuation(NamedTuple):
     since: PolicyTime = ENTRY
     step: int = AS_ISSUED
     """The place of the alteration that made these terms."""
+    unlapsed: Pricing | None = None
+    """Where the premium basis has lapses, `pricing` without them."""
 
     @property
     def policy(self) -> Policy:
@@ -127,7 +131,37 @@ class Valuation(NamedTuple):
         """The same terms from then on, in other amounts."""
         valued = self.valued.standing(standing)
         tariff = valued if self.tariff is self.valued else self.tariff and self.tariff.standing(standing)
-        return Valuation(valued, tariff, self.start, self.pricing, premiums or self.premiums, since, step)
+        terms = self.pricing, premiums or self.premiums, since, step, self.unlapsed
+        stage = Valuation(valued, tariff, self.start, *terms)
+        return stage.with_surrenders() if valued.basis.lapses or self.unlapsed else stage
+
+    def with_surrenders(self) -> "Valuation":
+        """With what lapses are paid under these terms."""
+        valued, tariff = self.with_guaranteed_values(self.valued), self.tariff
+        tariff = valued if tariff is self.valued else tariff and self.with_guaranteed_values(tariff)
+        return self._replace(valued=valued, tariff=tariff)
+
+    def with_guaranteed_values(self, valued: PresentValues) -> PresentValues:
+        """The same cover on any basis, whose lapses are paid this one's surrender values if it says so."""
+        if not valued.pays_surrenders:
+            return valued
+        count, lapses = valued.rates.years + 1, valued.rates.lives.lapses
+        tariff = self.long_tariff(valued.rates.years)
+        values = self.surrender_values(
+            tariff,
+            lambda name: None if (values := tariff.of_leg(name)) is None else values[:, :count],
+            PolicyTime(np.arange(count)),
+        )
+        by_state = np.broadcast_to(values, (len(tariff.rates.q), count))
+        return valued.paying_on_lapse(on_lapse(by_state, bool(lapses and lapses.is_monthly)))
+
+    @property
+    def guarantee(self) -> Guarantee:
+        """A premium that the policy does not state, and no alteration has set, is priced without lapses."""
+        if self.unlapsed is None:
+            return Guarantee(self.pricing, self.premiums)
+        is_issued = self.step == AS_ISSUED
+        return Guarantee(self.unlapsed, self.valued.premiums(self.unlapsed) if is_issued else self.premiums)
 
     def mix(self, method: ReserveMethod = "net") -> Mix:
         """The cash flows whose value is the reserve."""
@@ -140,19 +174,19 @@ class Valuation(NamedTuple):
             values[ALL_ALIVE, 0] = 0.0
         return values
 
-    def long_tariff(self) -> PresentValues:
-        """A lifelong policy can outlive the table on which it was priced. That table then has q = 1."""
+    def long_tariff(self, years: int = 0) -> PresentValues:
+        """Without lapses. A lifelong policy can outlive the table on which it was priced, which then has q = 1."""
         self.pricing.require_tariff(True, "A surrender value")
-        tariff, years = self.tariff, self.valued.rates.years
+        tariff, years = self.tariff, max(self.valued.rates.years, years)
         assert tariff is not None
         if tariff.rates.years >= years:
-            return tariff
-        rates = rates_along(tariff.policy, tariff.basis, horizon=years)
+            return tariff.without_lapses()
+        rates = rates_along(tariff.policy, tariff.basis, horizon=years).without_lapses()
         return PresentValues(Contract(tariff.policy, rates.years), tariff.basis, rates, tariff.flows)
 
     def surrender_values(self, tariff: PresentValues, worth: LegValues, time: PolicyTime) -> Vector:
         """Where `worth` is that of the `tariff` at each `time`."""
-        rule = Surrender.of(tariff.flows, self.pricing, self.premiums, [tariff.basis.surrender])
+        rule = Surrender.of(tariff.flows, self.guarantee, [tariff.basis.surrender])
         values: Vector = rule.values(worth, time.year, time.year == tariff.rates.years)
         return values
 
@@ -177,11 +211,26 @@ class Valuation(NamedTuple):
 def value_cover(policy: Policy, bases: Bases, too_late: TooLate | None = None) -> Valuation:
     """As issued. Premiums are its own, else those of the premium basis, else those of the basis."""
     valued, tariff, start = bases.along(policy, too_late)
-    pricing = (tariff or valued).pricing(unknown=tariff is None)
+    return priced(valued, tariff, start)
+
+
+def priced(valued: PresentValues, tariff: PresentValues | None, start: int = 0) -> Valuation:
+    pricing, unlapsed = (tariff or valued).pricing(unknown=tariff is None), unlapsed_pricing(tariff)
+    if unlapsed is not None:
+        # Surrender values come first, as the premium pays for them. They do not depend on it.
+        cover = Valuation(valued, tariff, start, pricing, _UNPRICED, unlapsed=unlapsed).with_surrenders()
+        pricing = (cover.tariff or valued).pricing()
+        return cover._replace(pricing=pricing, premiums=valued.premiums(pricing))
     premiums = valued.premiums(pricing)
     if tariff is None:
-        check_returned_premium(pricing, premiums, policy.return_of_premiums, bases.basis.expenses is not None)
-    return Valuation(valued, tariff, start, pricing, premiums)
+        is_returned, has_costs = valued.policy.return_of_premiums, valued.basis.expenses is not None
+        check_returned_premium(pricing, premiums, is_returned, has_costs)
+    cover = Valuation(valued, tariff, start, pricing, premiums)
+    return cover.with_surrenders() if valued.basis.lapses else cover
+
+
+def unlapsed_pricing(tariff: PresentValues | None) -> Pricing | None:
+    return tariff.without_lapses().pricing() if tariff and tariff.basis.lapses else None
 
 
 def past_the_end(years: int) -> InputError:

@@ -7,6 +7,7 @@ import numpy as np
 from tests.first_principles import Ledger, TwoLives
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, MOMENT_OF_DEATH, Timing
 from thiele.core.engine.states import Lives
+from thiele.core.engine.within_year import LateStart
 
 STATUSES = ["single", "joint", "last_survivor"]
 TIMINGS = [
@@ -77,3 +78,9 @@ def leg_worth(ledger, leg, end, start=0, after=0.0):
 def months_begun(elapsed):
     """The monthly due dates before that share of a year of twelve equal months."""
     return (np.arange(12) / 12 < np.asarray(elapsed)[..., None]).sum(axis=-1)
+
+
+def late_start(elapsed, *steps):
+    """Of one policy, or of a row of them."""
+    elapsed = np.asarray(elapsed)[..., None]
+    return LateStart(elapsed, months_begun(elapsed), 1 * (12 * elapsed % 1 > 1e-9), *steps)

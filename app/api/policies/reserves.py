@@ -66,6 +66,11 @@ class ScheduleRow(FurtherReserves):
     risk_premium: Annotated[float | None, Field(description="The cost of the year's sum at risk.")]
     savings_premium: Annotated[float | None, Field(description="The rest of the year's net premium.")]
     cost_premium: NotRequired[Annotated[float | None, Field(description="The gross less the net premium.")]]
+    lapse_premium: NotRequired[
+        Annotated[
+            float | None, Field(description="What the year's lapses are paid, less the reserve they leave.")
+        ]
+    ]
     surrender_value: NotRequired[Annotated[float, Field(description="On the premium basis.")]]
     paid_up_sum: NotRequired[
         Annotated[float, Field(description="The main cover's sum if premiums stop at `t`.")]
@@ -95,6 +100,8 @@ def reserves_answer(whole: WholePolicy, methods: Collection[Method] = ()) -> Res
     columns: dict[str, Vector] = {}
     if split.cost_premium is not None:
         columns["cost_premium"] = split.cost_premium
+    if split.lapse_premium is not None:
+        columns["lapse_premium"] = split.lapse_premium
     for method in others:
         columns[f"{method}_reserve"] = totals[method][ALL_ALIVE]
     if len(reserve) > 1:

@@ -8,11 +8,14 @@ from typing_extensions import TypedDict
 
 from thiele.app.api.answers import Caveat, Conventions, meta_of, rows, warnings_of
 from thiele.app.api.portfolio.groups_answer import GroupMethodResults, group_methods_answer
+from thiele.app.api.portfolio.projection import Projections, WithProjection
 from thiele.app.books.options import Reading
 from thiele.app.books.rejected import RejectedRow
 from thiele.app.serving.limits import MAX_ANSWER_FIGURES
+from thiele.core.basis.changes import cause_of
 from thiele.core.book.plan import Plan
 from thiele.core.book.run_off import run_off_columns
+from thiele.core.book.stress import CAUSES
 from thiele.core.book.summary import GroupKey, Summary, total_names
 from thiele.core.errors import Notice, too_large
 from thiele.core.valuation.valuation import PremiumSource
@@ -33,7 +36,7 @@ class _Reserves(TypedDict):
     fpt_reserve: NotRequired[Annotated[float, _asked("The full-preliminary-term reserve")]]
 
 
-class ScenarioReserves(_Reserves):
+class ScenarioReserves(_Reserves, WithProjection):
     """Under one scenario. They add up to the book's, so a Solvency II shock lowers none."""
 
 
@@ -69,7 +72,7 @@ class PolicyResult(_Figures):
     scenarios: NotRequired[_ByScenario]
 
 
-class BookGroup(TypedDict):
+class BookGroup(WithProjection):
     key: Annotated[
         dict[str, str | bool | int | float | None],
         Field(description="The value of each column of `group_by`."),
@@ -90,6 +93,10 @@ class BookChange(TypedDict):
     total: Annotated[float, Field(description="The scenario's reserve less that on the basis.")]
     mortality: Annotated[float, Field(description="The part due to mortality.")]
     interest: Annotated[float, Field(description="The part due to interest.")]
+    lapses: NotRequired[
+        Annotated[float, Field(description="Where a basis or a change has lapses or future costs.")]
+    ]
+    expenses: NotRequired[Annotated[float, Field(description="Likewise.")]]
     policies: Annotated[
         int,
         Field(
@@ -98,7 +105,7 @@ class BookChange(TypedDict):
     ]
 
 
-class BookScenario(_Reserves):
+class BookScenario(_Reserves, WithProjection):
     name: Annotated[str, Field(description="As in the request.")]
     change: BookChange
     gross_change: NotRequired[BookChange]
@@ -112,9 +119,12 @@ class RunOffYear(_Reserves):
     year: Annotated[int, Field(description="0 is the year that begins at the valuation point.")]
     policies: Annotated[float, Field(description="The expected number in force at its start.")]
     premiums: Annotated[float, Field(description="Net premiums, with any stated extras.")]
-    benefits: Annotated[float, Field(description="On death and on survival.")]
+    benefits: Annotated[float, Field(description="On death, on survival and on lapse.")]
     death_benefits: Annotated[float, Field(description="For the year's deaths, with any premiums returned.")]
     survival_benefits: Annotated[float, Field(description="Maturities and annuities.")]
+    surrenders: NotRequired[
+        Annotated[float, Field(description="What lapses are paid, where a basis has any.")]
+    ]
     gross_premiums: NotRequired[Annotated[float, _asked("Gross premiums")]]
     expenses: NotRequired[Annotated[float, _asked("The basis's expenses")]]
     interest: Annotated[
@@ -156,7 +166,7 @@ class BookMeta(TypedDict):
     ]
 
 
-class PortfolioAnswer(TypedDict):
+class PortfolioAnswer(WithProjection):
     count: Annotated[int, Field(description="The rows that were valued.")]
     totals: BookTotals
     rejected: RejectedRows
@@ -188,15 +198,15 @@ def portfolio_answer(
         "rejected": {"count": tally.rejected_count, "rows": tally.rejected},
         "excluded": tally.excluded,
     }
+    keys = sorted(summary.groups, key=_in_order)
     if plan.group_by:
-        answer["groups"] = [
-            _group(plan, key, summary.groups[key].tolist(), names)
-            for key in sorted(summary.groups, key=_in_order)
-        ]
+        answer["groups"] = [_group(plan, key, summary.groups[key].tolist(), names) for key in keys]
         if summary.group_figures is not None:
             notices.append(_scenarios_left_out("groups", "Total by fewer columns"))
     if plan.scenarios:
         answer["scenarios"] = _scenarios(plan, summary, totals)
+    if plan.projection is not None:
+        _add_projections(answer, Projections(plan.projection, summary.projections, len(plan.scenarios)), keys)
     if plan.run_off:
         answer["run_off"] = _run_off(plan, summary)
     if plan.grouping is not None:
@@ -215,6 +225,18 @@ def portfolio_answer(
         answer["reading"] = tally.reading
     answer |= {"warnings": warnings_of(notices), "meta": _meta(plan, summary, input_fingerprint)}
     return cast(PortfolioAnswer, answer)
+
+
+def _add_projections(answer: dict[str, Any], projections: Projections, keys: list[GroupKey]) -> None:
+    holders = [(None, answer, answer.get("scenarios", ()))]
+    groups = zip(keys, answer.get("groups", ()), strict=True)
+    for key, holder, scenarios in (
+        *holders,
+        *((key, each, each.get("scenarios", {}).values()) for key, each in groups),
+    ):
+        holder |= projections.of(key)
+        for place, scenario in enumerate(scenarios):
+            scenario |= projections.of(key, place)
 
 
 def _group(plan: Plan, key: GroupKey, sums: list[float], names: list[str]) -> dict[str, Any]:
@@ -244,16 +266,22 @@ def _in_order(key: GroupKey) -> list[tuple[bool, bool, Any]]:
 
 def _scenarios(plan: Plan, summary: Summary, totals: dict[str, float]) -> list[dict[str, Any]]:
     answers = []
+    has_more = any(basis.has_future_terms for basis in plan.all_bases) or any(
+        cause_of(change) in CAUSES[1:] for scenario in plan.scenarios for change in scenario.changes
+    )
     for scenario, by_method in zip(plan.scenarios, summary.stresses.tolist(), strict=True):
         answer: dict[str, Any] = {"name": scenario.name}
-        for method, (change, mortality, policies) in zip(plan.reserves, by_method, strict=True):
+        for method, (change, policies, mortality, lapses, expenses) in zip(
+            plan.reserves, by_method, strict=True
+        ):
             answer[f"{method}_reserve"] = totals[f"{method}_reserve"] + change
-            answer["change" if method == "net" else f"{method}_change"] = BookChange(
-                total=change + 0.0,
-                mortality=mortality + 0.0,
-                interest=change - mortality,
-                policies=round(policies),
-            )
+            answer["change" if method == "net" else f"{method}_change"] = {
+                "total": change + 0.0,
+                "mortality": mortality + 0.0,
+                "interest": change - mortality - lapses - expenses,
+                **({"lapses": lapses + 0.0, "expenses": expenses + 0.0} if has_more else {}),
+                "policies": round(policies),
+            }
         answers.append(answer)
     return answers
 

@@ -8,6 +8,7 @@ from fastapi import UploadFile
 from pydantic import ConfigDict, Field, Json, SkipValidation, ValidatorFunctionWrapHandler, WrapValidator
 
 from thiele.app.api.portfolio.groups_request import GroupOptions, resolve_grouping
+from thiele.app.api.portfolio.projection import ProjectionOptions
 from thiele.app.books.options import DateOrder, DecimalMarkName, ReadingOptions
 from thiele.app.books.row import COLUMNS, PolicyRow
 from thiele.app.inputs.base import Day, Identifier, Model, Names, by_shape, json_kind, shape, with_example
@@ -104,6 +105,7 @@ class PortfolioOptions(Model):
         default_factory=list, description="Changes from the valuation point on, with the premiums locked in."
     )
     run_off: bool = Field(False, description="Adds the expected payments and reserve of each future year.")
+    projection: ProjectionOptions | None = None
     group_methods: list[GroupMethod] = Field(
         default_factory=list, max_length=10, description="Classical group methods, each with its error."
     )
@@ -160,6 +162,7 @@ class PortfolioOptions(Model):
             scenarios,
             self.run_off,
             resolve_grouping(self.group_methods, self.group_options, grouped_on),
+            projection=self.projection.resolve() if self.projection else None,
         )
 
     def reading(self, library: Names, plan: Plan | None) -> ReadingOptions:

@@ -25,6 +25,14 @@ class Gradient(TypedDict):
         list[float], Field(description="By each policy year's q, before any rating. 0 where q is 1.")
     ]
     qx_second_life: NotRequired[Annotated[list[float], Field(description="Likewise, of the second life.")]]
+    lapses: NotRequired[
+        Annotated[list[float], Field(description="By each policy year's lapse rate. 0 where none can lapse.")]
+    ]
+    expenses: NotRequired[
+        Annotated[
+            list[float], Field(description="By an `expense_multiple` on each policy year's costs alone.")
+        ]
+    ]
     duration: Annotated[float | None, Field(description="−`interest` / `value`. Null where the value is 0.")]
     convexity: Annotated[
         float | None, Field(description="The second derivative by that shift, over `value`.")
@@ -48,23 +56,30 @@ class Gradients(TypedDict):
 
 
 class ByCause(TypedDict):
-    """Two parts that add up to the whole, with nothing left over."""
+    """Parts that add up to the whole, with nothing left over.
+
+    The last two are there where the basis or a scenario has lapses or future costs.
+    """
 
     mortality: Annotated[float, Field(description="Due to the new mortality, at the new interest.")]
     interest: Annotated[float, Field(description="Due to the new interest, at the old mortality.")]
+    lapses: NotRequired[Annotated[float, Field(description="Due to the new lapses, after both of those.")]]
+    expenses: NotRequired[Annotated[float, Field(description="Due to the new costs, after all the others.")]]
 
 
 class TotalByCause(ByCause):
-    """A change, and its two causes."""
+    """A change, and its causes."""
 
     total: Annotated[float, Field(description="New less old.")]
 
 
 class ByCauseAndYear(TypedDict):
-    """The same two parts, by policy year from 0."""
+    """The same parts, by policy year from 0."""
 
     mortality: Annotated[list[float], Field(description="Due to each year's mortality.")]
     interest: Annotated[list[float], Field(description="Due to each year's interest.")]
+    lapses: NotRequired[Annotated[list[float], Field(description="Due to each year's lapses.")]]
+    expenses: NotRequired[Annotated[list[float], Field(description="Due to each year's costs.")]]
 
 
 class ChangeAtDuration(TypedDict):

@@ -1,12 +1,14 @@
 """A study's figures, put into the answer of /v1/sensitivity."""
 
+from functools import partial
 from itertools import zip_longest
-from typing import Any, cast
+from typing import Any, cast, get_args
 
 import numpy as np
 import orjson
 
 from thiele.app.api.sensitivity import answer
+from thiele.core.basis.changes import Cause
 from thiele.core.sensitivity.build_up import BuildUp
 from thiele.core.sensitivity.comparison import Finding
 from thiele.core.sensitivity.effects import Effect
@@ -16,6 +18,8 @@ from thiele.core.sensitivity.ledgers import Kind
 from thiele.core.sensitivity.outcomes import Outcome
 from thiele.core.sensitivity.whole import WholeStudy
 from thiele.core.vectors import Vector
+
+_CAUSES = get_args(Cause)
 
 
 def gradients_answer(study: WholeStudy) -> answer.Gradients:
@@ -64,17 +68,20 @@ def build_up_answer(build_up: BuildUp) -> answer.PremiumBuildUp:
 
 def _gradients(study: WholeStudy, kind: Kind) -> tuple[answer.Gradient, list[answer.ReserveGradient]]:
     (premium, reserve, locked), tolerance = study.gradients(kind), study.tolerances[kind]
-    return _gradient(premium, 0, tolerance), [
-        {"t": t, **_gradient(reserve, index, tolerance), "locked": _gradient(locked, index, tolerance)}
+    bases = [each.basis for each in study.studies]
+    stated = [name for name in _CAUSES[2:] if any(getattr(basis, name) for basis in bases)]
+    of = partial(_gradient, tolerance=tolerance, stated=stated)
+    return of(premium, 0), [
+        {"t": t, **of(reserve, index), "locked": of(locked, index)}
         for index, t in enumerate(study.times[1:], 1)
     ]
 
 
-def _gradient(slopes: Slopes, index: int, tolerance: float) -> answer.Gradient:
+def _gradient(slopes: Slopes, index: int, tolerance: float, stated: list[str]) -> answer.Gradient:
     value, first, second = (
         float(column[index]) + 0.0 for column in (slopes.value, slopes.first, slopes.second)
     )
-    by_interest, by_q, *by_second_life = _listed(slopes.by_year[index])
+    by_interest, by_q, *by_second_life, by_lapses, by_costs = _listed(slopes.by_year[index])
     has_value = abs(value) > tolerance
     gradient: answer.Gradient = {
         "value": value,
@@ -86,18 +93,21 @@ def _gradient(slopes: Slopes, index: int, tolerance: float) -> answer.Gradient:
     }
     if by_second_life:
         gradient["qx_second_life"] = by_second_life[0]
+    if "lapses" in stated:
+        gradient["lapses"] = by_lapses
+    if "expenses" in stated:
+        gradient["expenses"] = by_costs
     return gradient
 
 
 def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect:
     explanation, course, first_order = effect.explanation, effect.course, effect.first_order
-    mortality, interest = effect.premium_change_by_cause
     critical, by_year = explanation.critical, explanation.locked_change_by_year
     if start:
         critical = np.where(np.arange(critical.shape[1]) >= start, critical, 0.0)
     return {
         "premium_recalculated": effect.repriced,
-        "premium_change": {"total": effect.premium_change, "mortality": mortality, "interest": interest},
+        "premium_change": {"total": effect.premium_change} | _by_cause(effect.premium_change_by_cause),
         "premium_change_first_order": first_order.premium,
         "premium_change_by_year": _by_cause(explanation.premium_change_by_year),
         "reserve_neutral_premium": effect.neutral_premium,
@@ -115,10 +125,10 @@ def _effect(effect: Effect, times: tuple[int, ...], start: int) -> answer.Effect
 
 def _schedule(found: Explanation, kind: Kind, start: int) -> list[dict[str, Any]]:
     """No year follows the last row, so its critical function and remainder are null."""
-    by_duration = (found.reserve, found.change, found.locked, *found.locked_change)
-    by_year = (found.critical[0] + found.critical[1], found.remainder)
+    by_duration = (found.reserve, found.change, found.locked, *found.locked_change[:2])
+    by_year = (found.critical.sum(axis=0), found.remainder)
     name, columns = f"{kind}_reserve", [column[start:].tolist() for column in by_duration + by_year]
-    return [
+    schedule = [
         {
             "t": t,
             name: reserve,
@@ -132,15 +142,19 @@ def _schedule(found: Explanation, kind: Kind, start: int) -> list[dict[str, Any]
             range(start, len(found.reserve)), *columns
         )
     ]
+    for cause, column in zip(_CAUSES[2:], found.locked_change[2:], strict=False):
+        for row, part in zip(schedule, column[start:].tolist(), strict=True):
+            row["locked_change"][cause] = part
+    return schedule
 
 
 def _at_duration(effect: Effect, index: int, t: int, by_year: Vector) -> answer.ChangeAtDuration:
-    mortality, interest = effect.explanation.locked_change[:, t].tolist()
+    parts = effect.explanation.locked_change[:, t].tolist()
     return {
         "t": t,
         "reserve_change": effect.explanation.change.item(t),
         "reserve_change_first_order": effect.first_order.reserve[index],
-        "locked_change": {"total": mortality + interest, "mortality": mortality, "interest": interest},
+        "locked_change": {"total": sum(parts)} | _by_cause(parts),
         "locked_change_first_order": effect.first_order.locked[index],
         "locked_change_by_year": _by_cause(by_year),
     }
@@ -167,8 +181,8 @@ def _finding(finding: Finding, age: int, largest: answer.LargestChange) -> answe
     return shaped
 
 
-def _by_cause(rows: Vector) -> answer.ByCauseAndYear:
-    return {"mortality": rows[0], "interest": rows[1]}
+def _by_cause(parts: Vector | list[float]) -> Any:
+    return dict(zip(_CAUSES, parts, strict=False))
 
 
 def _listed(values: Vector) -> list[Any]:

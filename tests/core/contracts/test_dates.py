@@ -19,8 +19,8 @@ def test_dates_count_from_the_issue_date():
         day("2023-02-28"),
         day("2023-03-31"),
     ]
-    assert PolicyTime.on(day("2020-02-29"), day("2021-02-28"), refuse_one) == (1, 0, 0)
-    assert PolicyTime.on(day("2020-02-29"), day("2024-02-28"), refuse_one) == (3, 365 / 366, 12)
+    assert PolicyTime.on(day("2020-02-29"), day("2021-02-28"), refuse_one) == (1, 0, 0, 0)
+    assert PolicyTime.on(day("2020-02-29"), day("2024-02-28"), refuse_one) == (3, 365 / 366, 12, 1)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,12 @@ def test_policy_times_of_a_column_and_of_each_policy_follow_the_calendar(today):
         due = due_dates(issued)
         year = bisect_right(due[::12], today) - 1
         *months, end = due[12 * year : 12 * year + 13]
-        expected = year, (today - months[0]) / (end - months[0]), bisect_left(months, today)
+        expected = (
+            year,
+            (today - months[0]) / (end - months[0]),
+            bisect_left(months, today),
+            today not in months,
+        )
         assert found == [*expected, bisect_left(months[::3], today)], issued
         assert PolicyTime.on(issued.toordinal(), today.toordinal(), refuse_one) == expected
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.core.lives import STATUSES, TIMINGS, ledgers_of, leg_worth, months_begun, one_of, random_lives
+from tests.core.lives import STATUSES, TIMINGS, late_start, ledgers_of, leg_worth, one_of, random_lives
 from thiele.core.engine.flows import END_OF_CONTRACT, START_OF_YEAR, Leg
 from thiele.core.engine.rates import Rates
 from thiele.core.engine.within_year import LateStart, Steps
@@ -22,16 +22,14 @@ def random_batch(status, rule, is_late=True):
     lives, interest = random_lives(random, status, *shape), random.uniform(-0.05, 0.2, shape)
     running = np.arange(YEARS) < ENDS[:, None]
     flows = {timing: random.normal(size=shape) * running for timing in (*TIMINGS, END_OF_CONTRACT)}
-    final, late = random.normal(size=len(ENDS)), (ELAPSED[:, None], months_begun(ELAPSED)[:, None])
+    final = random.normal(size=len(ENDS))
 
     alone = []
     for policy, end in enumerate(ENDS):
-        steps = Steps(
-            interest[policy, :end], LateStart(*(part[policy] for part in late)) if is_late else None
-        )
+        steps = Steps(interest[policy, :end], late_start(ELAPSED[policy]) if is_late else None)
         leg = Leg({timing: amounts[policy, :end] for timing, amounts in flows.items()}, final[policy])
         alone.append((Rates(one_of(lives, policy).during(slice(end)), steps, rule), leg))
-    steps = Steps(interest, LateStart(*late) if is_late else None)
+    steps = Steps(interest, late_start(ELAPSED) if is_late else None)
     return Rates(lives, steps, rule, ends=ENDS), Leg(flows, final), alone
 
 

@@ -7,7 +7,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.core.lives import STATUSES, TIMINGS, ledgers_of, months_begun, one_of, random_lives, worth
+from tests.core.lives import (
+    STATUSES,
+    TIMINGS,
+    late_start,
+    ledgers_of,
+    months_begun,
+    one_of,
+    random_lives,
+    worth,
+)
 from tests.first_principles import Ledger
 from thiele.core.engine.flows import MOMENT_OF_DEATH, START_OF_YEAR, Timing
 from thiele.core.engine.rates import Rates
@@ -16,10 +25,6 @@ from thiele.core.engine.within_year import LateStart, SharedSteps, Steps, moment
 
 ELAPSED = np.array([0, 1 / 366, 1 / 12, 0.2, 0.25, 0.5, 0.61, 11 / 12, 364 / 365])
 RULES = pytest.mark.parametrize("rule", ["udd", "constant_force"])
-
-
-def late_start(elapsed, *steps):
-    return LateStart(elapsed[:, None], months_begun(elapsed)[:, None], *steps)
 
 
 @RULES
@@ -56,7 +61,7 @@ def test_a_late_start_parts_the_years_deaths(rule):
 )
 def test_the_calendar_says_which_instalments_are_past(rule, elapsed, begun, due):
     """Months differ in length, so the second quarter's day may lie on either side of the time ¼."""
-    ledger, late = Ledger([0.3], [0.05], rule), LateStart(np.array([elapsed]), np.array([begun]))
+    ledger, late = Ledger([0.3], [0.05], rule), LateStart(np.array([elapsed]), np.array([begun]), np.ones(1))
     rates = Rates(Lives((np.array([0.3]),)), Steps(np.array([0.05]), late), rule)
 
     expected = sum(ledger.living(0, share) for share in due) / 4 / ledger.living(0, elapsed)

@@ -7,16 +7,16 @@ from numpy.testing import assert_allclose
 from tests.core.lives import (
     STATUSES,
     TIMINGS,
+    late_start,
     ledgers_of,
     leg_worth,
-    months_begun,
     one_of,
     random_lives,
     worth,
 )
 from thiele.core.engine.flows import END_OF_CONTRACT, START_OF_YEAR, Leg
 from thiele.core.engine.within_year import LateStart, Steps
-from thiele.core.projection.years import Projection, Reserves
+from thiele.core.projection.years import Projection, Reserves, as_paid
 
 ENDS = np.array([3, 1, 2, 3, 1])
 YEARS = 4
@@ -33,8 +33,7 @@ class Batch:
         self.along = self.lives, self.steps, rule, ENDS
 
     def steps(self, all_late, with_interest):
-        columns = self.elapsed[:, None], months_begun(self.elapsed)[:, None]
-        late = LateStart(*columns, slice(None if all_late else 1)) if self.elapsed.any() else None
+        late = late_start(self.elapsed, slice(None if all_late else 1)) if self.elapsed.any() else None
         return Steps(self.interest * with_interest, late)
 
     def ledgers(self, policy, year=0, with_interest=False):
@@ -62,7 +61,7 @@ def test_the_reserves_at_each_years_start(batch):
     flows = {timing: batch.amounts() for timing in (*TIMINGS, END_OF_CONTRACT)}
     final, valued = batch.random.normal(size=len(ENDS)), Reserves(*batch.along)
 
-    values = valued.of(valued.as_paid(Leg(flows, final)))
+    values = valued.of(as_paid(valued.whole, Leg(flows, final)))
 
     for policy, end, elapsed in batch.policies():
         leg = Leg({timing: amounts[policy] for timing, amounts in flows.items()}, final[policy])
@@ -117,7 +116,7 @@ def test_a_years_cash_is_the_rest_of_one_policy_year_and_the_start_of_the_next(b
 
 
 def test_a_maturity_falls_in_the_year_that_holds_its_day(batch):
-    leg = Reserves(*batch.along).as_paid(Leg({}, np.full(len(ENDS), 100.0)))
+    leg = as_paid(Reserves(*batch.along).whole, Leg({}, np.full(len(ENDS), 100.0)))
 
     cash = Projection(Reserves(*batch.along), 0).cash(START_OF_YEAR, leg.flows[START_OF_YEAR])
 

@@ -4,6 +4,7 @@ import random
 from contextlib import suppress
 
 from tests.core.values import reserves, scenarios_of, valuation_of
+from tests.random_futures import FUTURE, with_future
 from tests.random_terms import random_alterations, random_riders, with_office_terms
 from thiele.core.errors import InputError
 from thiele.core.sensitivity.whole import WholeStudy
@@ -49,6 +50,10 @@ def any_request(seed):
         case 5:
             request |= {"valuation_duration": 2, "premium_basis": dict(basis)}
             basis["interest"] = {"forward": [0.01, 0.03], "origin": "valuation"}
+    if seed >= FUTURE:
+        request["basis"] = with_future(chance, basis, highest=0.5)
+        if "lapses" in request["basis"] and policy.keys() & {"net_premium", "gross_premium"}:
+            request.setdefault("premium_basis", basis)  # Its surrender values stay those of this basis.
     return _with_covers(chance, request) if seed % 2 else request
 
 
@@ -94,11 +99,15 @@ def _any_policy(chance):
     return policy
 
 
+def is_in_force(request):
+    return bool(request["policy"].keys() & {"paid_up_at", "alterations"})
+
+
 def on_changed_basis(request, changes):
     """The request for /v1/reserves that a scenario stands for."""
     changed = request | {"basis": request["basis"] | {"changes": changes}}
     leaves_past = request.get("valuation_duration") and any("origin" in change for change in changes)
-    if leaves_past or request["policy"].keys() & {"paid_up_at", "alterations"}:
+    if leaves_past or is_in_force(request):
         changed.setdefault("premium_basis", request["basis"])
     return changed
 

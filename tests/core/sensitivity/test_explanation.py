@@ -15,6 +15,7 @@ from tests.core.sensitivity.cases import (
     with_old_premiums,
 )
 from tests.core.values import by_state
+from tests.random_futures import FUTURE, FUTURE_CHANGES
 from thiele.tables.catalogue import load_table
 
 SCENARIOS = [
@@ -23,6 +24,11 @@ SCENARIOS = [
     [{"kind": "age_shift", "by": 2}, {"kind": "interest", "interest": {"forward": [0.06, 0.05]}}],
     [{"kind": "q_addition", "by": 0.01, "years": 3, "origin": "valuation"}],
     [{"kind": "interest_shift", "by": 0.01, "origin": "valuation"}],
+]
+FUTURE_SCENARIOS = [
+    FUTURE_CHANGES[:1],
+    FUTURE_CHANGES + SCENARIOS[0],
+    [change | {"origin": "valuation"} for change in FUTURE_CHANGES],
 ]
 SWISS = {"mortality": "ch-1968-73-male", "interest": 0.03}
 MORTALITY, INTEREST = range(2)
@@ -41,14 +47,14 @@ def assert_same_curve(found, expected):
     assert [found[t] for t in shared] == close([expected[t] for t in shared])
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", [*range(120), *range(FUTURE, FUTURE + 60)])
 def test_a_scenario_is_the_changed_basis_and_its_causes_leave_nothing_over(seed):
-    request = any_request(seed)
-    scenarios = [scenario(*changes, name=str(number)) for number, changes in enumerate(SCENARIOS)]
+    request, all_changes = any_request(seed), SCENARIOS + FUTURE_SCENARIOS * (seed >= FUTURE)
+    scenarios = [scenario(*changes, name=str(number)) for number, changes in enumerate(all_changes)]
     study, outcomes = studied(request, scenarios, [2, 7])
     base = valued(request)
 
-    for changes, outcome in zip(SCENARIOS, outcomes, strict=True):
+    for changes, outcome in zip(all_changes, outcomes, strict=True):
         changed, locked = (
             valued(on_changed_basis(request, changes)),
             valued(with_old_premiums(request, changes)),
@@ -124,9 +130,15 @@ def test_the_remainder_carries_the_change_from_year_to_year(rule, terms):
         assert found.change[:-1] * 1.037 + found.remainder == close(surviving * found.change[1:])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), *range(FUTURE, FUTURE + 30)])
 def test_the_first_order_estimate_is_off_by_the_square_of_the_change(seed):
     changes = {"kind": "q_multiple", "factor": 1 - 1e-5}, {"kind": "interest_shift", "by": 1e-7}
+    if seed >= FUTURE:
+        changes += tuple({"kind": f"{name}_multiple", "factor": 1 + 1e-6} for name in ("lapse", "expense"))
+        # Inflation moves a year's costs by shares that differ a little with who is alive.
+        changes += ({"kind": "inflation_shift", "by": 1e-7},) * (
+            "second_life" not in any_request(seed)["policy"]
+        )
     scenarios = [scenario(*changes), scenario(*[c | {"origin": "valuation"} for c in changes], name="later")]
     for outcome in studied(any_request(seed), scenarios, [5])[1]:
         for effect in outcome.effects.values():

@@ -8,6 +8,7 @@ from datetime import date
 import pytest
 
 from tests.random_books import VALUATION_DATE
+from tests.random_futures import FUTURE
 from tests.random_policies import METHODS, alone, as_csv, as_parquet, as_workbook, flat, random_book
 from thiele.app.api.portfolio import answer as shaping
 from thiele.app.books import tally
@@ -68,7 +69,7 @@ def compare(client, post, seed):
     return len(results)
 
 
-@pytest.mark.parametrize("first", SEEDS[::8])
+@pytest.mark.parametrize("first", [*SEEDS[::8], *range(FUTURE, FUTURE + 24, 8)])
 def test_a_row_has_the_figures_of_its_policy(client, post, first):
     assert sum(compare(client, post, seed) for seed in range(first, first + 8)) > 60
 

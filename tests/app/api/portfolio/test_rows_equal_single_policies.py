@@ -6,6 +6,7 @@ import random
 import pytest
 
 from tests.random_books import TABLES, random_request, single_request, sometimes
+from tests.random_futures import FUTURE
 from thiele.core.book import batches, distinct, interest, valuation
 from thiele.core.engine import within_year
 
@@ -40,7 +41,7 @@ def compare_rows(client, request):
     return len(results), len(reasons)
 
 
-@pytest.mark.parametrize("first_seed", range(0, 40, 8))
+@pytest.mark.parametrize("first_seed", [*range(0, 40, 8), *range(FUTURE, FUTURE + 24, 8)])
 def test_random_books(client, first_seed):
     counts = [compare_rows(client, random_request(seed)) for seed in range(first_seed, first_seed + 8)]
     valued, rejected = map(sum, zip(*counts, strict=True))

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from tests.random_books import random_change, random_request, single_request
+from tests.random_futures import FUTURE, FUTURE_CHANGES
 
 VALUATION = "/v1/portfolio/valuation"
 BASIS = {"mortality": "ch-1968-73-male", "interest": 0.03}
@@ -20,6 +21,8 @@ def sound(post, request):
 def random_scenario(seed):
     rng = random.Random(seed)
     changes = [random_change(rng, "valuation") for _ in range(2)] + BOTH[: seed % 3]
+    if seed >= FUTURE:
+        changes = rng.sample(changes, rng.randint(0, 2)) + rng.sample(FUTURE_CHANGES, rng.randint(1, 3))
     return {"name": "shock", "changes": [change | {"origin": "valuation"} for change in changes]}
 
 
@@ -59,12 +62,14 @@ def compare_with_policy_value(client, post, seed):
     return compared
 
 
-def test_a_scenario_and_its_split_are_those_of_the_single_policy(client, post):
-    assert sum(compare_with_sensitivity(client, post, seed) for seed in range(0, 24, 2)) > 25
+@pytest.mark.parametrize("first", [0, FUTURE])
+def test_a_scenario_and_its_split_are_those_of_the_single_policy(client, post, first):
+    assert sum(compare_with_sensitivity(client, post, seed) for seed in range(first, first + 24, 2)) > 25
 
 
-def test_a_scenario_on_a_date_is_the_policy_value_on_the_changed_basis(client, post):
-    assert sum(compare_with_policy_value(client, post, seed) for seed in range(1, 24, 2)) > 25
+@pytest.mark.parametrize("first", [0, FUTURE])
+def test_a_scenario_on_a_date_is_the_policy_value_on_the_changed_basis(client, post, first):
+    assert sum(compare_with_policy_value(client, post, seed) for seed in range(first + 1, first + 24, 2)) > 25
 
 
 def test_the_split_is_continuous_across_an_anniversary(post):
@@ -153,10 +158,12 @@ def test_the_run_off_of_an_endowment_by_hand(post):
         assert [year[name] for year in years] == pytest.approx(values), name
 
 
-@pytest.mark.parametrize("seed", range(200, 212))
+@pytest.mark.parametrize("seed", [*range(200, 212), *range(FUTURE, FUTURE + 12)])
 def test_without_interest_each_year_of_the_run_off_moves_the_reserve_by_its_payments(post, seed):
     request = random_request(seed) | {"methods": ["gross"], "run_off": True}
     request["premium_basis"] = request["basis"] | {"changes": [], "interest": 0.02}
+    if expenses := request["basis"].get("expenses"):
+        request["premium_basis"]["expenses"] = expenses | {"inflation": None}
     for basis in (request["basis"], *request["bases"].values()):
         basis |= {"interest": 0, "changes": []}
     answer = post(VALUATION, **request)

@@ -62,7 +62,9 @@ def assert_gradient(answer, slopes, index):
     value, first, second, by_year = (column[index] for column in slopes)
     names = [name for name in ("interest_by_year", "qx", "qx_second_life") if name in answer]
     assert (answer["value"], answer["interest"]) == (value, first)
-    assert [answer[name] for name in names] == by_year.tolist()
+    assert [answer[name] for name in names] == by_year[:-2].tolist()
+    for name, row in zip(("lapses", "expenses"), by_year[-2:].tolist(), strict=True):
+        assert answer.get(name, [0] * len(row)) == row
     if abs(value) > 1e-6:
         assert (answer["duration"], answer["convexity"]) == approx((-first / value, second / value))
 

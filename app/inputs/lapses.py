@@ -1,0 +1,64 @@
+"""Lapses in a request."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from thiele.app.inputs.base import MOST_YEARS, Identifier, Model, by_shape, json_kind, shape
+from thiele.app.inputs.cases import MOST_CASES, ByAttribute, is_cases, resolve_cases
+from thiele.core.basis import lapses
+from thiele.core.basis.cases import Cases
+
+
+def _share(given: float) -> float:
+    if not 0 <= given <= 1:
+        hint = f" For {given:g} %, give {given / 100:g}." if 1 < given <= 100 else ""
+        raise ValueError(f"A lapse rate is a decimal from 0 to 1: 0.05 is 5 %.{hint}")
+    return given
+
+
+_Rate = Annotated[float, Field(json_schema_extra={"minimum": 0, "maximum": 1}), AfterValidator(_share)]
+_Rates = Annotated[
+    Annotated[_Rate, shape("number")]
+    | Annotated[list[_Rate], Field(min_length=1, max_length=MOST_YEARS), shape("list")],
+    by_shape(json_kind, "Give a decimal such as 0.05 for 5 %, or a list of them by policy year."),
+]
+
+
+class Lapses(Model):
+    """An annuity in payment does not lapse."""
+
+    rates: _Rates = Field(
+        description="A yearly rate, or a list by policy year from entry whose last repeats."
+    )
+    pays: lapses.LapsePayment = Field(
+        description="The surrender value is the premium basis's, calculated without lapses."
+    )
+    timing: lapses.LapseTiming = Field(
+        "anniversary",
+        description="Survivors leave at the end of each year but the contract's last, or of each month.",
+    )
+
+
+class LapseCases(ByAttribute):
+    """Lapses that differ by the product, or by an attribute of the first life."""
+
+    cases: dict[Identifier, "LapsesSpec"] = Field(
+        min_length=1, max_length=MOST_CASES, description="For each value its lapses, or further cases."
+    )
+
+
+LapsesSpec = Annotated[
+    Annotated[Lapses, shape("object")] | Annotated[LapseCases, shape("cases")],
+    by_shape(
+        lambda given: "cases" if is_cases(given) else json_kind(given),
+        "Give an object with `rates` and `pays`, or `by` with `cases`.",
+    ),
+]
+
+
+def resolve_lapses(spec: LapsesSpec, pointer: str) -> lapses.Lapses | Cases[lapses.Lapses]:
+    if isinstance(spec, LapseCases):
+        return resolve_cases(spec.by, spec.cases, resolve_lapses, pointer)
+    rates = spec.rates if isinstance(spec.rates, list) else [spec.rates]
+    return lapses.Lapses(tuple(map(float, rates)), spec.pays, spec.timing)

@@ -1,0 +1,44 @@
+"""What a book's lapses are paid: each row's own surrender values, at the anniversaries to come."""
+
+from functools import partial
+
+import numpy as np
+
+from thiele.core.book.batches import Batch, Batches, combined, legs_of
+from thiele.core.book.on_basis import OnBasis
+from thiele.core.book.rows import When
+from thiele.core.contracts.dates import PolicyTime
+from thiele.core.engine.flows import Leg
+from thiele.core.engine.lapses import on_lapse
+from thiele.core.valuation.cash_flows import Mix
+from thiele.core.valuation.surrender import Surrender
+from thiele.core.vectors import Figure, Vector, pick
+
+
+class SurrenderValues:
+    """From this `year` on, for the rows on a `basis` whose lapses are paid them. The `tariff` has no lapses."""
+
+    def __init__(
+        self, tariff: OnBasis, rule: Surrender, basis: OnBasis, year: Figure, horizon: Figure = 0
+    ) -> None:
+        names, horizon = [*legs_of([rule.reserve, rule.floor]), "benefits"], np.maximum(basis.years, horizon)
+        self._rule = rule
+        self._tariff = Batches(tariff, When(PolicyTime(year)), names, in_own_state=False, horizon=horizon)
+        self.kinds = basis.lapses.pay_surrenders * (self._tariff.rules.codes + 1)
+
+    def leg(self, batch: Batch, is_monthly: bool) -> Leg:
+        """A lifelong policy may run longer on its tariff's table."""
+        tariff, rows = self._tariff, batch.rows[:, None]
+        own = batch._replace(years=max(batch.years, int(tariff.ends[batch.rows].max())), timings=None)
+        ahead = np.arange(batch.years + 1)
+        values = self._rule.take(rows).paid(
+            partial(self._value, own, batch.years + 1),
+            pick(tariff.start, rows) + ahead,
+            is_monthly and ahead == tariff.ends[rows],
+        )
+        return on_lapse(values, is_monthly)
+
+    def _value(self, batch: Batch, count: int, mix: Mix) -> Vector:
+        """Each row's legs are added up first, so that one pass values them."""
+        leg = combined(self._tariff.legs(batch, names=legs_of([mix])), mix)
+        return self._tariff.rates(batch).values(leg)[..., :count]
