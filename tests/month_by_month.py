@@ -32,9 +32,8 @@ class Payment(NamedTuple):
 def random_case_with_lapses(random):
     """A basis, a policy that states its premium, and a ledger for each life."""
     basis, policy, ledger = random_case(random)
-    policy.pop("guarantee_years", None)
     if policy["product"] == "fixed_term":
-        policy["product"] = "endowment"
+        policy |= {"product": "endowment", "death_timing": "end_of_year"}
     inflation = {"rate": random.choice([0, 0.07]), "origin": random.choice(["entry", "valuation"])}
     basis["interest"] |= {"origin": "entry"}
     basis |= {"lapses": random_lapses(random, 0.9), "expenses": EXPENSES | {"inflation": inflation}}
@@ -120,8 +119,11 @@ class Walk:
             frequency = self.policy["annuity_frequency"]
             in_arrears = self.policy["annuity_timing"] == "arrears" and frequency != "continuous"
             if (year := (month - in_arrears) // 12) < self.years:
+                deferral = self.policy["deferral"]
+                is_certain = deferral <= year < deferral + self.policy.get("guarantee_years", 0)
+                certain = self.held * self.alive(max(deferral, self.start / 12)) if is_certain else None
                 for time, share in self.instalments(month, frequency):
-                    self.pay("survival_benefits", month, time, share * self.benefit(year))
+                    self.pay("survival_benefits", month, time, share * self.benefit(year), certain)
 
     def _deaths(self, month):
         deaths = self.held * (self.alive(month / 12) - self.alive((month + 1) / 12))

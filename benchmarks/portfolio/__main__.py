@@ -8,7 +8,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.portfolio import baseline, covers, exports, memory, simple_books, year_end
+from benchmarks.portfolio import baseline, covers, exports, memory, projections, simple_books, year_end
 from benchmarks.portfolio.figures import TOLERANCE, Run, print_table
 
 PARTS = {
@@ -21,6 +21,9 @@ PARTS = {
     "rejected": simple_books.rejected,
     "pyliferisk": simple_books.against_pyliferisk,
     "exports": exports.against_clean_files,
+    "lifelib": projections.against_lifelib,
+    "lapses": projections.best_estimates,
+    "projection": projections.by_month,
     "memory": memory.peaks,
 }
 WITH_THE_BASELINE = {"reserves", "analysis", "pairs"}

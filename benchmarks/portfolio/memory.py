@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -25,25 +26,25 @@ def peaks(run: Run) -> Iterator[Figure]:
     for name, request, accept in _CASES:
         for size in (run.size, 10 * run.size):
             book = books.csv_file(run.folder, "year_end", size)
-            yield _peak(f"the whole year-end of {size:,}, {name}", book, size, request, accept)
+            yield peak(f"the whole year-end of {size:,}, {name}", book, size, request, accept)[0]
     workbook = books.workbook(run.folder, run.size)
-    yield _peak(f"the plain book of {run.size:,} as xlsx", workbook, run.size, books.PLAIN, JSON)
+    yield peak(f"the plain book of {run.size:,} as xlsx", workbook, run.size, books.PLAIN, JSON)[0]
 
 
-def _peak(name: str, book: Path, size: int, request: books.Request, accept: str) -> Figure:
-    """The most of the server's processes together, or its own high-water mark."""
+def peak(name: str, book: Path, size: int, request: books.Request, accept: str) -> tuple[Figure, Any]:
+    """The most of the server's processes together, or its own high-water mark. With the answer."""
     with serving() as server:
-        process, peak = psutil.Process(server.process.pid), 0
+        process, most = psutil.Process(server.process.pid), 0
         upload, start = Upload(server, book, request, accept), time.perf_counter()
         while upload.running:
             with suppress(psutil.NoSuchProcess):
                 family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
+                most = max(most, sum(member.memory_info().rss for member in family))
             time.sleep(TICK_SECONDS)
         seconds = time.perf_counter() - start
-        upload.finished(size)
-        peak = max(peak, _high_water_mark(process.pid))
-    return Figure(f"Peak memory, {name}", peak / MIB, "MiB", f"first request, {seconds:.1f} s")
+        answer = upload.finished(size)
+        most = max(most, _high_water_mark(process.pid))
+    return Figure(f"Peak memory, {name}", most / MIB, "MiB", f"first request, {seconds:.1f} s"), answer
 
 
 def _high_water_mark(pid: int) -> int:

@@ -8,12 +8,14 @@ import numpy as np
 from thiele.core.basis.scenarios import Scenario
 from thiele.core.book.batches import Batch, Batches, combined, legs_of
 from thiele.core.book.distinct import distinct
+from thiele.core.book.guarantees import beginning, certain, with_guarantees_apart
 from thiele.core.book.on_basis import OnBasis
 from thiele.core.book.plan import Horizon
 from thiele.core.book.rows import Rows
 from thiele.core.book.stress import changed_basis
 from thiele.core.book.whole import Part, WholeBook
-from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, Timing
+from thiele.core.contracts.contract import LegName
+from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, Leg, Timing
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.projection.months import LAPSES, Clock, Months, Position, benefit_kind, by_year
 from thiele.core.projection.years import as_paid
@@ -74,7 +76,8 @@ class Projected:
     ) -> None:
         valuation, size = part.valuation, part.valuation.faults.size
         cash = valuation.cash_on(basis)
-        book = valuation.batches_on(basis, legs_of(cash.values()))
+        due = {kind: with_guarantees_apart(mix, valuation.rows) for kind, mix in cash.items()}
+        book = valuation.batches_on(basis, legs_of(due.values()))
         if not len(sound := book.sound_rows()):
             return
         discounted = column_of(count * basis.interest.discount(valuation.rows.delay, basis.faults), sound)
@@ -92,15 +95,18 @@ class Projected:
                 return times * count
             return np.bincount(sources[sound], column_of(times * count, sound), size)
 
-        money = {kind: {name: pooled(mix[name]) for name in legs_of([mix])} for kind, mix in cash.items()}
+        money = {kind: {name: pooled(mix[name]) for name in legs_of([mix])} for kind, mix in due.items()}
         policies = pooled(1.0 * part.are_main)
         keys = np.broadcast_to(distinct([groups, *position[:3], position.share > 0], size).codes, size)
         for batch in book.batches(rows, book.ends + 1):
             batch = batch._replace(rows=batch.rows[np.argsort(keys[batch.rows], kind="stable")])
             firsts = np.flatnonzero(np.diff(keys[batch.rows], prepend=-1))
             own = Position(*(column_of(figure, batch.rows) for figure in position))
-            sums = _project(book, batch, own, money, column_of(policies, batch.rows), firsts)
-            self._book(sums, column_of(groups, batch.rows[firsts]), Position(*(each[firsts] for each in own)))
+            sums = _BatchSums(book, batch, own, firsts)
+            sums.add(money, column_of(policies, batch.rows))
+            self._book(
+                sums.sums, column_of(groups, batch.rows[firsts]), Position(*(each[firsts] for each in own))
+            )
 
     def _book(self, sums: dict[tuple[str, Clock], Vector], groups: Indices, position: Position) -> None:
         for (name, clock), by_month in sums.items():
@@ -114,43 +120,69 @@ class Projected:
             np.add.at(self._sums.reshape(-1), places.ravel(), by_month.ravel())
 
 
-def _project(
-    book: Batches, batch: Batch, position: Position, money: dict[str, Mix], policies: Vector, firsts: Indices
-) -> dict[tuple[str, Clock], Vector]:
-    """By month from −1 on, the sums over each run of rows that begins with one of `firsts`."""
-    lives, rule, ends = book.lives(batch), book.rule(batch), book.ends[batch.rows]
-    rates, legs = (
-        Rates(lives, book.steps(batch.rows, batch.years, False, True), rule, ends=ends),
-        book.legs(batch),
-    )
-    states = rates.on(book.steps(batch.rows, batch.years, False, False)).reached(batch.state)[..., :-1]
+class _BatchSums:
+    """By month from −1 on, the sums over each run of a batch's rows that begins with one of `firsts`."""
 
-    running = (np.arange(batch.years)[:, None] < ends) * policies
-    amounts: dict[Timing, list[tuple[str, Vector]]] = defaultdict(list)
-    amounts[END_OF_YEAR_OF_DEATH].append(("deaths", running))
-    amounts[LAPSES].append(("lapses", running))
-    legs = {name: as_paid(rates, leg) for name, leg in legs.items()}
-    for kind, mix in money.items():
-        leg = combined(legs, {name: pick(times, batch.rows[:, None]) for name, times in mix.items()})
-        for timing, due in leg.flows.items():
-            amounts[timing].append((benefit_kind(timing) if kind == "benefits" else kind, by_year(due)))
+    def __init__(self, book: Batches, batch: Batch, position: Position, firsts: Indices) -> None:
+        self._book, self._batch, self._position, self._firsts = book, batch, position, firsts
+        self.sums: dict[tuple[str, Clock], Vector] = defaultdict(
+            partial(np.zeros, (12 * batch.years + 1, len(firsts)))
+        )
 
-    sums: dict[tuple[str, Clock], Vector] = defaultdict(
-        partial(np.zeros, (12 * batch.years + 1, len(firsts)))
-    )
-    for timing, clock, month, payments in Months(lives, rule, states, position).expected(amounts):
-        for name, due in amounts[timing]:
-            sums[name, clock][month + 1 :: 12][: batch.years] += np.add.reduceat(
-                payments * due, firsts, axis=1
-            )
+    def add(self, money: dict[str, Mix], policies: Vector) -> None:
+        book, batch = self._book, self._batch
+        legs, ends = book.legs(batch), book.ends[batch.rows]
+        guaranteed, running = (
+            legs.pop("guaranteed", None),
+            (np.arange(batch.years)[:, None] < ends) * policies,
+        )
+        money = {
+            kind: {name: pick(times, batch.rows[:, None]) for name, times in mix.items()}
+            for kind, mix in money.items()
+        }
+        counts = {END_OF_YEAR_OF_DEATH: [("deaths", running)], LAPSES: [("lapses", running)]}
+        states = self._add_flows(batch, legs, money, counts)
+        if guaranteed is not None:
+            due = money["benefits"]["guaranteed"] * beginning(book, batch, states)[:, None]
+            self._add_flows(certain(batch), {"guaranteed": guaranteed}, {"benefits": {"guaranteed": due}}, {})
 
-    maturing = np.zeros((batch.years, len(ends)))
-    maturing[ends, np.arange(len(ends))] = over_states(states)[np.arange(len(ends)), ends] * policies
-    sums["maturities", "begun"][1::12] = matured = np.add.reduceat(maturing, firsts, axis=1)
-    # One that matures or starts on the day a period begins does so before the policies are counted.
-    sums["policies", "ended"][:-1:12] = matured
-    sums["policies", "ended"][0] -= np.add.reduceat(policies, firsts)
-    return sums
+        maturing, each = np.zeros(running.shape), np.arange(len(ends))
+        maturing[ends, each] = over_states(states)[each, ends] * policies
+        self.sums["maturities", "begun"][1::12] = matured = np.add.reduceat(maturing, self._firsts, axis=1)
+        # One that matures or starts on the day a period begins does so before the policies are counted.
+        self.sums["policies", "ended"][:-1:12] = matured
+        self.sums["policies", "ended"][0] -= np.add.reduceat(policies, self._firsts)
+
+    def _add_flows(
+        self,
+        batch: Batch,
+        legs: dict[LegName, Leg],
+        money: dict[str, Mix],
+        amounts: dict[Timing, list[tuple[str, Vector]]],
+    ) -> Vector:
+        """Beside any `amounts` that are given. It returns the states' probabilities at each step's start."""
+        book, lives, steps = (
+            self._book,
+            self._book.lives(batch),
+            partial(self._book.steps, batch.rows, batch.years, False),
+        )
+        rates = Rates(lives, steps(False), book.rule(batch), ends=book.ends[batch.rows])
+        states = rates.reached(batch.state)[..., :-1]
+        if any(leg.waits for leg in legs.values()):
+            rates = rates.on(steps(True))
+        legs = {name: as_paid(rates, leg) for name, leg in legs.items()}
+        for kind, mix in money.items():
+            for timing, due in combined(legs, mix).flows.items():
+                name = benefit_kind(timing) if kind == "benefits" else kind
+                amounts.setdefault(timing, []).append((name, by_year(due)))
+        for timing, clock, month, payments in Months(lives, rates.rule, states, self._position).expected(
+            amounts
+        ):
+            for name, due in amounts[timing]:
+                self.sums[name, clock][month + 1 :: 12][: batch.years] += np.add.reduceat(
+                    payments * due, self._firsts, axis=1
+                )
+        return states
 
 
 def _position(rows: Rows) -> Position:

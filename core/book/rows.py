@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
@@ -168,7 +169,9 @@ def _valuation_points(book: Book, plan: Plan, faults: Faults) -> tuple[When, Fig
         else:
             delay = -1.0 * months * is_later
         book = replace(book, duration_months=choose(is_later, 0, months))
-    elif not day:
+    elif day:
+        faults.refuse(is_later & (plan.projection is not None), _issued_later, book.issue_date)
+    else:
         faults.refuse(is_later, partial(InputError, ("duration_months",), NOT_YET_ISSUED))
         book = replace(book, duration_months=choose(is_later, 0, months))
     now = _on_day(book, day, faults) if day else _at_durations(book, faults)
@@ -176,6 +179,14 @@ def _valuation_points(book: Book, plan: Plan, faults: Faults) -> tuple[When, Fig
         ahead = -delay % 12 / 12
         now = When(now.time, distinct([now.moments, ahead], book.size).codes, ahead)
     return now, delay
+
+
+def _issued_later(issue_date: int) -> InputError:
+    return InputError(
+        ("date",),
+        f"This is before the contract began on {date.fromordinal(issue_date)}. Give a later date. "
+        "A `projection` with `new_business` takes such a row.",
+    )
 
 
 def _at_durations(book: Book, faults: Faults) -> When:

@@ -8,6 +8,7 @@ import numpy as np
 from thiele.core.basis.table import OLDEST_AGE
 from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.book.batches import Batch, Batches, legs_of
+from thiele.core.book.guarantees import beginning, certain, with_guarantees_apart
 from thiele.core.book.plan import Plan
 from thiele.core.book.whole import Part, WholeBook
 from thiele.core.contracts.contract import LegName
@@ -75,22 +76,24 @@ def _add_covers(part: Part, sums: RunOff, shared: _SharedFloors) -> None:
     plan, flows, count = valuation.plan, valuation.flows, valuation.rows.book.policy_count
     count = choose(valuation.rows.is_future, 0.0, count)
     balances = {method: each.balance for method, each in flows.items()}
-    reserves = {f"{method}_reserve": mixed((mix, count)) for method, mix in balances.items()}
+    apart = partial(with_guarantees_apart, rows=valuation.rows)
+    reserves = {f"{method}_reserve": mixed((apart(mix), count)) for method, mix in balances.items()}
     cash = {_of(method, "premiums"): mixed((each.premiums, count)) for method, each in flows.items()}
     if "gross" in flows:
         cash["expenses"] = mixed((flows["gross"].costs, count))
-    benefits = mixed((flows["net"].benefits, count))
+    benefits = mixed((apart(flows["net"].benefits), count))
 
     surrender = valuation.surrender if plan.floor == "surrender_value" else None
     tariff = None if surrender is None else valuation.tariff_batches(surrender)
     reach = 0 if tariff is None else int(np.max(tariff.years))
-    names = legs_of(balances.values())
+    names = legs_of([*map(apart, balances.values()), *(balances.values() if plan.floor else ())])
     book = valuation.batches_on(valuation.basis, names, reach=reach)
     counts = (book.ends if tariff is None else tariff.ends) + 1
     rows = book.sound_rows()
 
-    def add(name: str, batch: Batch, times: Figure, by_year: Vector) -> None:
-        sums[name][: batch.years] += np.einsum("r,rt->t", column_of(times, batch.rows), by_year)
+    def add(name: str, batch: Batch, times: Figure, by_year: Vector, share: Vector | None = None) -> None:
+        times = column_of(times, batch.rows)
+        sums[name][: batch.years] += np.einsum("r,rt->t", times if share is None else times * share, by_year)
 
     for batch in book.batches(rows, counts, 0 if tariff is None else tariff.rules.codes):
         valued = _reserves(book, batch)
@@ -98,25 +101,32 @@ def _add_covers(part: Part, sums: RunOff, shared: _SharedFloors) -> None:
         add("policies", batch, count * are_main, projection.in_force)
         values: dict[LegName, Vector] = {}
         for name, leg in book.legs(batch).items():
-            leg = as_paid(valued.whole, leg)
-            values[name] = valued.of(leg)
-            expected = projection.expected(values[name])
+            own, seen, share = valued, projection, None
+            if name == "guaranteed":
+                own, share = (
+                    _reserves(book, certain(batch)),
+                    beginning(book, batch, projection.at_anniversary),
+                )
+                seen = Projection(own, 0)
+            leg = as_paid(own.whole, leg)
+            values[name] = own.of(leg)
+            expected = seen.expected(values[name])
             for column, mix in reserves.items():
                 if name in mix:
-                    add(column, batch, mix[name], expected)
+                    add(column, batch, mix[name], expected, share)
             for timing, amounts in leg.flows.items():
-                paid = projection.cash(timing, amounts)
+                paid = seen.cash(timing, amounts)
                 for column, mix in (*cash.items(), (benefit_kind(timing), benefits)):
                     if name in mix:
-                        add(column, batch, mix[name], paid)
+                        add(column, batch, mix[name], paid, share)
         if plan.floor:
             floor = _surrender_values(tariff, surrender, batch) if tariff and surrender else 0.0
             policies, states = batch.rows if owners is None else owners[batch.rows], projection.states
             in_force = projection.in_force > 0
             shared.add(None, policies, states * in_force * pick(count * are_main, batch.rows[:, None]))
             for method, mix in balances.items():
-                own: Mix = {name: pick(times, batch.rows[:, None]) for name, times in mix.items()}
-                gaps = np.broadcast_to((floor - total(own, values.get)) * in_force, states.shape)
+                by_row: Mix = {name: pick(times, batch.rows[:, None]) for name, times in mix.items()}
+                gaps = np.broadcast_to((floor - total(by_row, values.get)) * in_force, states.shape)
                 alone = ~shared.add(method, policies, gaps)[:, None]
                 add(_of(method, "floor"), batch, count, projection.expected(np.maximum(gaps, 0)) * alone)
 

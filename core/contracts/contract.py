@@ -29,6 +29,8 @@ _FirstYear = Literal[
 ]
 Surrenders = Literal["surrenders", "first_surrenders"]
 """What lapses are paid, in money. The tariff decides that, so a contract has no such leg of its own."""
+_Parts = Literal["on_death", "guaranteed", "unguaranteed"]
+"""Of the benefits."""
 Upkeep = Literal["years", "later_years", "months", "claims"]
 
 
@@ -37,9 +39,7 @@ class Inflated(NamedTuple):
     rate: float
 
 
-LegName = (
-    Literal[_Payments, _FirstYear, Surrenders, Upkeep, "on_death", "issue", "spreading_years"] | Inflated
-)
+LegName = Literal[_Payments, _FirstYear, Surrenders, Upkeep, _Parts, "issue", "spreading_years"] | Inflated
 """See `_LEGS`. A name with `first_` is that leg's first policy year alone."""
 
 
@@ -92,7 +92,9 @@ class Contract:
         if isinstance(name, Inflated):
             return (level := self.leg(name.name)) and level.growing(name.rate, self.years)
         if name == "on_death":
-            return None if self.is_dead else _on_death(self)
+            return None if self.is_dead or self.policy.guarantee_years else _on_death(self)
+        if name in ("guaranteed", "unguaranteed"):
+            return self._apart(name == "guaranteed")
         leg = _LEGS[name.removeprefix("first_")](self)
         if leg is not None and name not in _LEGS:
             leg = leg.first_year()
@@ -101,6 +103,15 @@ class Contract:
         if name == "benefits" and self.policy.guarantee_years:
             return self.policy.product.benefits(self.policy, self.guaranteed())
         return Leg({}, float(leg.flows[END_OF_CONTRACT][-1])) if END_OF_CONTRACT in leg.flows else None
+
+    def _apart(self, guaranteed: bool) -> Leg | None:
+        """An annuity's guaranteed payments, as they are due to a life that cannot die, or all other benefits."""
+        if not self.policy.guarantee_years:
+            return None if guaranteed else self.leg("benefits")
+        policy = self.policy.but(guarantee_years=0)
+        if guaranteed:
+            return policy.product.benefits(policy.but(second_life=None), self.guaranteed())
+        return None if self.is_dead else policy.product.benefits(policy, self.multiples - self.guaranteed())
 
     def guaranteed(self) -> Vector:
         """The `multiples` of an annuity's guaranteed years alone."""

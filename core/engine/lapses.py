@@ -24,6 +24,16 @@ def on_lapse(values: Vector, is_monthly: bool) -> Leg:
     return Leg(flows)
 
 
+def on_lapse_in_full(amounts: Vector) -> Leg:
+    """An amount by state and year, whenever in the year the policy lapses."""
+    timings = (
+        Timing(False, 12, on_lapse=state, fades=fades)
+        for state in range(len(amounts))
+        for fades in (False, True)
+    )
+    return Leg({timing: amounts[timing.on_lapse] for timing in timings})
+
+
 def staying(lapses: Lapsing, late: LateStart | None = None) -> Vector:
     """The share of each step's survivors that has not lapsed by its end."""
     kept = 1 - lapses.rates

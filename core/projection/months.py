@@ -107,7 +107,6 @@ class Months:
         frequency = int(timing.frequency)
         if month * frequency % 12 or month < timing.first_month:
             return
-        states = self._at_start if timing.is_certain else states
         paid = over_states(states[:SECOND_ALONE] if timing.on_first_life else states)
         if frequency > 1:
             paid = paid * ((1 + timing.growth) ** (month / 12) / frequency)
@@ -135,8 +134,6 @@ class Months:
         level, rule = (1 + timing.growth) ** start, "udd" if self._rule == "woolhouse" else self._rule
         if timing.on_death and not timing.growth:
             return over_states(states * lives.ending())
-        if timing.is_certain:
-            return over_states(self._at_start) * length
         steps = Steps(np.atleast_1d((1 + timing.growth) ** -length - 1))
         paid = over_states(states * Rates(lives, steps, rule).factor(timing._replace(growth=0.0)))
         return paid * (level if timing.on_death else level * length)

@@ -21,19 +21,20 @@ def rates_of_return(flows: Vector) -> list[float]:
     if not changes:
         return []
     if changes == 1:
-        return [_only_rate(flows.tolist())]
-    growths = sorted(each.real for each in np.roots(flows) if abs(each.imag) < _SAME_ROOT * each.real)
+        growths = [_only_growth(flows.tolist())]
+    else:
+        growths = sorted(each.real for each in np.roots(flows) if abs(each.imag) < _SAME_ROOT * each.real)
     apart = [
         own for own, last in zip(growths, [0.0, *growths], strict=False) if own - last > _SAME_ROOT * own
     ]
-    return [float(growth) - 1 for growth in apart]
+    return [float(growth) - 1 for growth in apart if growth - 1 > -1]
 
 
-def _only_rate(flows: list[float]) -> float:
-    """It is sought as v for j ≥ 0, and else as 1 + j, so that no power overflows."""
+def _only_growth(flows: list[float]) -> float:
+    """1 + j. For j ≥ 0 it is sought as v, so that no power overflows."""
     if (sum(flows) > 0) != (flows[0] > 0) or not sum(flows):
-        return 1 / root(partial(_polynomial, flows[::-1]), 0.0, 1.0) - 1
-    return root(partial(_polynomial, flows), 0.0, 1.0) - 1
+        return 1 / root(partial(_polynomial, flows[::-1]), 0.0, 1.0)
+    return root(partial(_polynomial, flows), 0.0, 1.0)
 
 
 def _polynomial(coefficients: list[float], x: float) -> float:

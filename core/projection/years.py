@@ -52,7 +52,7 @@ class Projection:
     def __init__(self, reserves: Reserves, state: int) -> None:
         lives, rule, last = reserves.lives, reserves.whole.rule, reserves.ends[:, None]
         self._whole = whole = reserves.whole.on(Steps(np.zeros(1)))
-        self._at_anniversary = self.states = np.ascontiguousarray(whole.reached(state)[..., :-1])
+        self.at_anniversary = self.states = np.ascontiguousarray(whole.reached(state)[..., :-1])
         """The probability of each state at each year's start."""
         self._rest = None
         if reserves.rest is not None and (late := reserves.rest.steps.late) is not None:
@@ -60,8 +60,8 @@ class Projection:
             before = lives._replace(q=tuple(late.died(q, rule) for q in lives.q))
             lapses = lives.lapses
             staying = (1 - lapses.rates) ** (late.months_ended / 12) if lapses and lapses.is_monthly else 1.0
-            self.states = before.carry(before.ending(), staying).onward(self._at_anniversary)
-            self.states[..., 0] = self._at_anniversary[..., 0]
+            self.states = before.carry(before.ending(), staying).onward(self.at_anniversary)
+            self.states[..., 0] = self.at_anniversary[..., 0]
         self.in_force = over_states(self.states) * (np.arange(whole.years) <= last)
         self._weights: dict[Timing, tuple[Vector, Vector | None]] = {}
 
@@ -80,7 +80,7 @@ class Projection:
         return cash
 
     def _weighed(self, timing: Timing) -> tuple[Vector, Vector | None]:
-        whole = over_states(self._at_anniversary * self._whole.factor(timing))
+        whole = over_states(self.at_anniversary * self._whole.factor(timing))
         if self._rest is None:
             return whole, None
         rest = self.expected(self._rest.factor(timing))

@@ -8,7 +8,9 @@ import numpy as np
 
 from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH
+from thiele.core.engine.lapses import on_lapse_in_full
 from thiele.core.engine.states import ALL_ALIVE
+from thiele.core.engine.within_year import Steps
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.cautions import method_notices, own_premium_notices
 from thiele.core.valuation.present_values import PresentValues
@@ -128,4 +130,9 @@ def _split(valued: PresentValues, premiums: Premiums, net_reserve: Vector) -> Pr
     if rates.lives.lapses is not None:
         leaving = rates.discount - dying - rates.carry.back(np.ones(rates.q.shape))[ALL_ALIVE]
         lapses = rates.payments(valued.leg({"surrenders": 1.0}))[ALL_ALIVE] - leaving * later
+        if len(net_reserve) > 1:
+            # A survivor who lapses leaves that state's reserve, and the first death has paid for the step up.
+            steps_up = on_lapse_in_full(rates.discount * (net_reserve[:, 1:] - later))
+            step_up = rates.on(Steps(np.zeros(1))).payments(steps_up)[ALL_ALIVE]
+            risk, lapses = risk + step_up, lapses - step_up
     return PremiumSplit(at_risk, risk, savings, costs, lapses)

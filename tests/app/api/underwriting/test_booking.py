@@ -81,10 +81,12 @@ def booked_policies(policy, rating, answer):
         yield "sufficient_age_rate_up", rated_up(policy, rating, enough["years"])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), *range(FUTURE, FUTURE + 16)])
 def test_a_booked_offer_has_the_quoted_bill(post, seed):
     random = Random(seed)
     (basis, policy), rating = modern_case(random), any_rating(random)
+    if seed >= FUTURE:
+        basis = with_future(random, basis) | {"lapses": random_lapses(random, 0.5) | {"pays": "nothing"}}
     basis["billing"] = {"policy_fee": 6, "modal_factors": random.choice([None, FACTORS])}
     policy["premium_frequency"] = random.choice([1, 4, 12])
     if policy.get("second_life", {}).get("rating") and random.random() < 0.5:
