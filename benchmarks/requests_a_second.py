@@ -21,6 +21,8 @@ CASES = {
     "reserves": ("/v1/reserves", workload.policy, 20_000),
     "altered": ("/v1/reserves", workload.altered, 5_000),
     "quote": ("/v1/substandard/quote", workload.quote, 10_000),
+    "best estimate": ("/v1/reserves", workload.with_gross_reserves, 10_000),
+    "profit test": ("/v1/profit-test", workload.profit_test, 5_000),
     "whole-life reserves": ("/v1/reserves", workload.whole_life, 10_000),
     "one scenario": ("/v1/reserves", workload.one_scenario, 10_000),
     "sensitivity": ("/v1/sensitivity", workload.sensitivity, 2_000),
@@ -34,6 +36,8 @@ SHARES = (("premium", EMPTY), ("reserves", EMPTY))
 COSTS = (
     ("altered", "reserves"),
     ("quote", "reserves"),
+    ("profit test", "best estimate"),
+    ("profit test", "reserves"),
     ("sensitivity", "one scenario"),
     ("sensitivity", "whole-life reserves"),
 )

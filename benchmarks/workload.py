@@ -55,6 +55,35 @@ def quote(chance: random.Random) -> Body:
     return policy(chance) | {"rating": {"extra_mortality": chance.choice((0.25, 0.5, 1.0, 1.5, 2.0))}}
 
 
+def profit_test(chance: random.Random) -> Body:
+    """Such a policy on an expected basis with lapses and costs, and the premium that earns a margin."""
+    return best_estimate(chance) | {
+        "pre_contract": {"amount": 150},
+        "hurdle_rate": 0.08,
+        "target_margin": 0.05,
+    }
+
+
+def best_estimate(chance: random.Random) -> Body:
+    request, costs = (
+        policy(chance),
+        {"first_year": {"of_premium": 0.4}, "renewal": {"amount": 30, "of_premium": 0.03}},
+    )
+    expected = {
+        "changes": [{"kind": "q_multiple", "factor": 0.8}],
+        "expenses": costs | {"inflation": {"rate": 0.02}},
+        "lapses": {"rates": [0.1, 0.07, 0.04], "pays": "surrender_value"},
+    }
+    return request | {
+        "basis": request["basis"] | expected,
+        "premium_basis": request["basis"] | {"expenses": costs},
+    }
+
+
+def with_gross_reserves(chance: random.Random) -> Body:
+    return best_estimate(chance) | {"methods": ["gross"]}
+
+
 def sensitivity(chance: random.Random) -> Body:
     """Whole life with 20 scenarios, half of interest and half of q, and gradients at two durations."""
     scenarios = [{"name": f"scenario {n}", "changes": [_change(chance, n < 10)]} for n in range(20)]

@@ -17,7 +17,7 @@ def book_of(points, premiums):
         number, age, term, count, sum_insured, months = (int(point[name]) for name in names)
         monthly = round(100 * (sum_insured * rates[age, term])) / 100
         lines.append(f"{number},{age},{term},{count},{sum_insured},{months},{12 * monthly:.2f}")
-    return "\n".join(lines)
+    return "\n".join([*lines, ""])
 
 
 def request_of(mortality):

@@ -190,7 +190,9 @@ def has_required(fields: Collection[str]) -> bool:
 
 
 def _is_common(heading: str) -> bool:
-    return bool(fields_meant(heading) or fields_meant(heading, vaguely=True))
+    return any(map(str.isalpha, heading)) and bool(
+        fields_meant(heading) or fields_meant(heading, vaguely=True)
+    )
 
 
 def _count_numbers(cells: Iterable[str]) -> int:

@@ -5,7 +5,7 @@ No batch depends on which shapes earlier chunks have brought, so no digit depend
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import compress
 from typing import NamedTuple, Protocol, TypeVar
@@ -154,15 +154,10 @@ class Batches:
         steps = self.steps(batch.rows, batch.years, False, True)
         return Rates(self.lives(batch), steps, self.rule(batch), ends=self.ends[batch.rows])
 
-    def legs(self, batch: Batch, whole: bool = True, names: Collection[LegName] = ()) -> dict[LegName, Leg]:
-        """Those of which something is still due. Amounts stop early, unless they are `whole` or wait.
-
-        Where there are `names`, only those.
-        """
+    def legs(self, batch: Batch, whole: bool = True) -> dict[LegName, Leg]:
+        """Those of which something is still due. Amounts stop early, unless they are `whole` or wait."""
         shapes, start, legs = self._shapes[batch.rows], pick(self.start, batch.rows), {}
         for name, stored in self._legs.items():
-            if names and name not in names:
-                continue
             flows = {}
             is_whole = whole or any(
                 timing.waits for timing in stored.lines.keys() & (batch.timings or stored.lines)

@@ -1,7 +1,5 @@
 """What a book's lapses are paid: each row's own surrender values, at the anniversaries to come."""
 
-from functools import partial
-
 import numpy as np
 
 from thiele.core.book.batches import Batch, Batches, combined, legs_of
@@ -24,21 +22,21 @@ class SurrenderValues:
         names, horizon = [*legs_of([rule.reserve, rule.floor]), "benefits"], np.maximum(basis.years, horizon)
         self._rule = rule
         self._tariff = Batches(tariff, When(PolicyTime(year)), names, in_own_state=False, horizon=horizon)
-        self.kinds = basis.lapses.pay_surrenders * (self._tariff.rules.codes + 1)
+        has_floor = rule.floor.get("benefits", 0.0) != 0
+        self.kinds = basis.lapses.pay_surrenders * (1 + has_floor + 2 * self._tariff.rules.codes)
 
     def leg(self, batch: Batch, is_monthly: bool) -> Leg:
         """A lifelong policy may run longer on its tariff's table."""
         tariff, rows = self._tariff, batch.rows[:, None]
         own = batch._replace(years=max(batch.years, int(tariff.ends[batch.rows].max())), timings=None)
         ahead = np.arange(batch.years + 1)
-        values = self._rule.take(rows).paid(
-            partial(self._value, own, batch.years + 1),
-            pick(tariff.start, rows) + ahead,
-            is_monthly and ahead == tariff.ends[rows],
-        )
-        return on_lapse(values, is_monthly)
+        rates, legs = tariff.rates(own), tariff.legs(own)
 
-    def _value(self, batch: Batch, count: int, mix: Mix) -> Vector:
-        """Each row's legs are added up first, so that one pass values them."""
-        leg = combined(self._tariff.legs(batch, names=legs_of([mix])), mix)
-        return self._tariff.rates(batch).values(leg)[..., :count]
+        def value(mix: Mix) -> Vector:
+            """Each row's legs are added up first, so that one pass values them."""
+            return rates.values(combined(legs, mix))[..., : len(ahead)]
+
+        at_the_end = is_monthly and ahead == tariff.ends[rows]
+        return on_lapse(
+            self._rule.take(rows).paid(value, pick(tariff.start, rows) + ahead, at_the_end), is_monthly
+        )

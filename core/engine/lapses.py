@@ -4,7 +4,8 @@ Policies lapse at the end of a month, after its deaths and before the payments t
 is a sum over the months, and lapses only weight its terms. So `factor` and its derivatives hold as they are.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from math import comb
 
@@ -12,8 +13,8 @@ import numpy as np
 
 from thiele.core.engine.flows import Leg, Timing
 from thiele.core.engine.states import Lapsing
-from thiele.core.engine.within_year import Dying, LateStart, Steps, moment
-from thiele.core.vectors import Figure, Vector
+from thiele.core.engine.within_year import Dying, LateStart, Steps, deaths_within, moment
+from thiele.core.vectors import Figure, Vector, any_of
 
 
 def on_lapse(values: Vector, is_monthly: bool) -> Leg:
@@ -42,108 +43,186 @@ def staying(lapses: Lapsing, late: LateStart | None = None) -> Vector:
     return kept
 
 
+def staying_by_rate(lapses: Lapsing) -> Figure:
+    """Its derivative in whole years."""
+    return -1.0 * (lapses.rates < 1) if lapses.is_monthly else -1.0
+
+
 def month_staying(lapses: Lapsing) -> Vector:
     return (1 - lapses.rates) ** (1 / 12)
 
 
-class LapsingSteps(Steps):
-    """Steps in which these shares are `held`: at the start of each month or of the year, and at its end."""
+class _Months:
+    """The months of whole policy years. The share held in month m is `scales`[m]·ℓ^m, with ℓ `monthly`."""
 
-    __slots__ = ("_held", "_steps")
+    def __init__(self, monthly: Vector, scales: Sequence[float]) -> None:
+        self.monthly, self.scales = monthly, scales
+        self.times: Sequence[Figure] = [month / 12 for month in range(13)]
+        """The months' bounds, in shares of the step."""
+        self.begun: Figure = 0
 
-    def __init__(self, steps: Steps, held: Sequence[Figure]) -> None:
-        self._steps, self._held, self._certain = steps, held, {}
-        self.late, self.discount = steps.late, steps.discount
+    def by_length(self, function: Callable[[Figure], Figure]) -> list[Figure]:
+        return [function(1 / 12)] * 12
 
-    @classmethod
-    def of(cls, steps: Steps, lapses: Lapsing) -> "LapsingSteps":
-        if not lapses.is_monthly:
-            return cls(steps, [1.0, 1 - lapses.rates])
-        monthly, late = month_staying(lapses), steps.late
-        held = [np.ones(monthly.shape)]
+    def total(
+        self, terms: Sequence[Figure], force: Vector, every: int = 0, mortality: Figure = None, later: int = 0
+    ) -> Vector:
+        """Σ term·held·e^(−μ·a − z·b), for each month from the time a, with the share held `later` months on.
+
+        b is a, or else the end of the month's period of `every` so many. By Horner's rule.
+        """
+        discount = np.exp(force * (-(every or 1) / 12))
+        onward = self.monthly if mortality is None else self.monthly * np.exp(mortality / -12)
+        if every <= 1:
+            onward = onward * discount
+        total = np.zeros(np.broadcast_shapes(onward.shape, discount.shape))
+        for month in range(11, -1, -1):
+            total *= onward
+            if every > 1 and (month + 1) % every == 0:
+                total *= discount
+            if (scale := self.scales[month + later]) and (np.ndim(terms[month]) or terms[month]):
+                total += terms[month] if scale == 1 else scale * terms[month]
+        total = total * discount if every else total
+        return total * self.monthly if later else total
+
+
+class _LateMonths(_Months):
+    """Those of steps that begin within their year. Only the lapses that are still to come count."""
+
+    def __init__(self, monthly: Vector, late: LateStart) -> None:
+        self.times = [np.maximum(month / 12 - late.elapsed, 0) / (1 - late.elapsed) for month in range(13)]
+        self.begun, self._held = late.months_begun, [np.ones(monthly.shape)]
         for month in range(12):
-            held.append(held[-1] * monthly)
-            if late is not None:
-                np.copyto(held[-1][..., late.steps], 1.0, where=month < late.months_ended)
-        return cls(steps, held)
+            self._held.append(np.where(month < late.months_ended, 1.0, self._held[-1] * monthly))
 
-    @classmethod
-    def by_rate(cls, steps: Steps, lapses: Lapsing) -> "LapsingSteps":
-        """Whole years, whose factors are the derivatives by w. That of a monthly w of 1 counts as 0."""
-        if not lapses.is_monthly:
-            return cls(steps, [0.0, np.full(lapses.rates.shape, -1.0)])
-        is_open = lapses.rates < 1
-        kept = np.where(is_open, 1 - lapses.rates, 1.0)
-        return cls(steps, [-share * kept ** (share - 1) * is_open for share in np.arange(13) / 12])
+    def by_length(self, function: Callable[[Figure], Figure]) -> list[Figure]:
+        return [function(end - start) for start, end in pairwise(self.times)]
 
-    @property
-    def at_the_end(self) -> Figure:
-        return self._held[-1]
+    def total(
+        self, terms: Sequence[Figure], force: Vector, every: int = 0, mortality: Figure = None, later: int = 0
+    ) -> Vector:
+        total = np.zeros(force.shape)
+        for month, term in enumerate(terms):
+            if any_of(term):
+                decay = force * self.times[_paid_at(month, every)]
+                decay = decay if mortality is None else decay + mortality * self.times[month]
+                total = total + term * self._held[month + later] * np.exp(-decay)
+        return total
+
+
+class LapsingSteps(Steps):
+    """With `by_rate`, whole years whose factors are the derivatives by w. A monthly w of 1 then counts for 0."""
+
+    __slots__ = ("_by_rate", "_force", "_lapses", "_late_months", "_months", "_scale", "_steps")
+
+    def __init__(self, steps: Steps, lapses: Lapsing, by_rate: bool = False) -> None:
+        self._steps, self._lapses, self._by_rate, self._certain = steps, lapses, by_rate, {}
+        self.late, self.discount, self._scale = steps.late, steps.discount, None
+        self._force: Vector | None = None
+        if lapses.is_monthly:
+            monthly, scales = month_staying(lapses), [1.0] * 13
+            if by_rate:
+                kept, scales = 1 - lapses.rates, [-month / 12 for month in range(13)]
+                self._scale = np.divide(1, kept, out=np.zeros(kept.shape), where=kept > 0)
+            self._months = _Months(monthly, scales)
+            self._late_months = steps.late and _LateMonths(monthly[..., steps.late.steps], steps.late)
 
     def affects(self, timing: Timing) -> bool:
-        if timing.on_lapse is not None:
-            return True
-        return len(self._held) > 2 and not timing.is_certain and (timing.on_death or timing.frequency != 1)
+        within = (
+            self._lapses.is_monthly and not timing.is_certain and (timing.on_death or timing.frequency != 1)
+        )
+        return within or timing.on_lapse is not None
 
     def force(self) -> Vector:
-        return self._steps.force()
+        if self._force is None:
+            self._force = self._steps.force()
+        return self._force
 
     def is_yearly(self, timing: Timing) -> bool:
         return False
 
+    def certain(self, power: int, timing: Timing, discounted: bool = True) -> Vector:
+        if self._lapses.is_monthly:
+            return super().certain(power, timing, discounted)
+        return self._at_the_anniversary(timing, self.discount if discounted else 1.0)
+
     def moment(self, power: int, timing: Timing, force: Vector) -> Vector:
+        if not self._lapses.is_monthly:
+            return self._at_the_anniversary(timing, np.exp(-force))
         return super().moment(power, timing, self._by_step(force))
 
-    def by_period(self, power: int, timing: Timing, force: Vector, dying: Dying) -> Vector:
-        return super().by_period(power, timing, self._by_step(force), dying)
+    def by_period(
+        self, power: int, timing: Timing, force: Vector, mortality: Figure = None, dying: Dying | None = None
+    ) -> Vector:
+        level, force = self._grown(timing, self._by_step(force))
+        total = self._summed(partial(_claims, power, 12 // int(timing.frequency), dying), force, mortality)
+        return total * level if timing.growth else total
+
+    def _at_the_anniversary(self, timing: Timing, discount: Figure) -> Vector:
+        leaving = np.ones(self._lapses.rates.shape) if self._by_rate else self._lapses.rates
+        paid: Vector = leaving * (0.0 if timing.fades else discount)
+        return paid
 
     def _by_step(self, force: Vector) -> Vector:
         """Steps that are all alike may have come as one."""
-        return np.broadcast_to(force, (*force.shape[:-1], self.at_the_end.shape[-1]))
+        return np.broadcast_to(force, np.broadcast_shapes(force.shape, self._lapses.rates.shape))
 
     def _moment(self, power: int, timing: Timing, force: Vector) -> Vector:
-        if timing.on_lapse is not None:
-            terms = self._lapses(timing, force)
-        elif timing.frequency != "continuous":
-            terms = self._instalments(timing, force)
-        else:
-            return self._throughout(power, force) * (1 if timing.on_death else 1 - self._passed(force))
-        total = np.zeros(force.shape)
-        for weight, time in terms:
-            paid = weight * np.exp(-force * time)
-            total = total + (paid * time**power if power else paid)
-        return total
-
-    def _lapses(self, timing: Timing, force: Vector) -> Iterator[tuple[Figure, Figure]]:
-        periods = len(self._held) - 1
-        ends = self._times(periods, force)[1:] if periods > 1 else [1.0]
-        for number, ((before, after), end) in enumerate(zip(pairwise(self._held), ends, strict=True), 1):
-            yield (before - after) * (1 - number / periods if timing.fades else number / periods), end
-
-    def _instalments(self, timing: Timing, force: Vector) -> Iterator[tuple[Figure, Figure]]:
-        count, late = int(timing.frequency), self.late
-        begun = 0 if late is None else late.by_step(late.months_begun, force.shape[-1])
-        first = np.maximum(begun, timing.first_month)
-        for month, time in zip(range(0, 12, 12 // count), self._times(count, force), strict=False):
-            yield self._held[month] * ((month >= first) / count), time
-
-    def _throughout(self, power: int, force: Vector) -> Vector:
-        """∫ s^k·e^(−z·s) over each month from a to a + h, with s^k expanded in powers of s − a."""
-        total = np.zeros(force.shape)
-        for held, (start, end) in zip(self._held, pairwise(self._times(12, force)), strict=False):
-            length = end - start
-            within = sum(
-                comb(power, order)
-                * start ** (power - order)
-                * length ** (order + 1)
-                * moment(order, force * length, "continuous")
-                for order in range(power + 1)
+        if timing.frequency != "continuous":
+            return self._summed(
+                partial(_instalments if timing.is_instalment else _lapses, power, timing), force
             )
-            total = total + held * np.exp(-force * start) * within
-        return total
+        total = self._summed(partial(_throughout, power), force)
+        return total if timing.on_death else total * (1 - self._passed(force))
 
-    def _claims(self, periods: int, force: Vector, dying: Dying) -> Iterator[tuple[Figure, Figure]]:
-        times, every = self._times(12, force), 12 // periods
-        for first in range(0, 12, every):
-            months = range(first, first + every)
-            yield sum(self._held[m] * dying(times[m], times[m + 1]) for m in months), times[first + every]
+    def _summed(self, formula: Callable[..., Vector], force: Vector, mortality: Figure = None) -> Vector:
+        forces, late = (force,) if mortality is None else (force, mortality), self.late
+        if late is not None and late.steps == slice(None):
+            return formula(self._late_months, *forces)
+        total = formula(self._months, *forces)
+        if late is not None:
+            total[..., late.steps] = formula(self._late_months, *(each[..., late.steps] for each in forces))
+        return total if self._scale is None else total * self._scale
+
+
+def _paid_at(month: int, every: int) -> int:
+    return (month // every + 1) * every if every else month
+
+
+def _instalments(power: int, timing: Timing, months: _Months, force: Vector) -> Vector:
+    count, first = int(timing.frequency), np.maximum(months.begun, timing.first_month)
+    terms = [0 if m * count % 12 else (m >= first) * months.times[m] ** power / count for m in range(12)]
+    return months.total(terms, force)
+
+
+def _lapses(power: int, timing: Timing, months: _Months, force: Vector) -> Vector:
+    terms = [(1 - m / 12 if timing.fades else m / 12) * months.times[m] ** power for m in range(1, 13)]
+    return months.total(terms, force, every=1) - months.total(terms, force, every=1, later=1)
+
+
+def _throughout(power: int, months: _Months, force: Vector) -> Vector:
+    """∫ s^k·e^(−z·s) over each month from a to a + h, with s^k expanded in powers of s − a."""
+
+    def within(length: Figure) -> list[Vector]:
+        return [
+            comb(power, order) * length ** (order + 1) * moment(order, force * length, "continuous")
+            for order in range(power + 1)
+        ]
+
+    terms = [
+        sum([start ** (power - order) * part for order, part in enumerate(parts[:-1])], parts[-1])
+        for start, parts in zip(months.times, months.by_length(within), strict=False)
+    ]
+    return months.total(terms, force)
+
+
+def _claims(
+    power: int, every: int, dying: Dying | None, months: _Months, force: Vector, mortality: Figure = None
+) -> Vector:
+    if dying is None:
+        terms = months.by_length(lambda length: deaths_within(mortality, 0.0, length))
+    else:
+        terms = [dying(mortality, start, end) for start, end in pairwise(months.times)]
+    if power:
+        terms = [term * months.times[_paid_at(month, every)] ** power for month, term in enumerate(terms)]
+    return months.total(terms, force, every, mortality)

@@ -72,7 +72,7 @@ class Rates:
         """With the lapses, where those change the payments within a step."""
         if (lapses := self.lives.lapses) is None:
             return self.steps
-        self._lapsing = self._lapsing or LapsingSteps.of(self.steps, lapses)
+        self._lapsing = self._lapsing or LapsingSteps(self.steps, lapses)
         return self._lapsing if self._lapsing.affects(timing) else self.steps
 
     def factor(self, timing: Timing) -> Vector:

@@ -1,7 +1,7 @@
 """Payments within a step of time, as factors on the year's amount. Each is a value at the step's start."""
 
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -11,8 +11,8 @@ from thiele.core.engine.flows import Frequency, Timing
 from thiele.core.vectors import Figure, Indices, Vector, stretches_of
 
 FractionalAges = Literal["udd", "constant_force", "woolhouse"]
-Dying = Callable[[Figure, Figure], Figure]
-"""The probability of death between two times of a step, or a part or a derivative of it."""
+Dying = Callable[[Figure, Figure, Figure], Figure]
+"""Like `deaths_within`, for a part or a derivative of that."""
 
 # Stands for the infinite force of q = 1: every factor below reaches its limit, and none is NaN.
 _CERTAIN_DEATH = 1e18
@@ -98,7 +98,7 @@ class Steps:
     def moment(self, power: int, timing: Timing, force: Vector) -> Vector:
         """`moment` over the payments that are still due in each step, with its length as the unit of time."""
         if timing.on_death and timing.frequency != "continuous":
-            return self.by_period(power, timing, force, lambda start, end: end - start)
+            return self.by_period(power, timing, force)
         if not timing.growth:
             return self._moment(power, timing, force)
         level, force = self._grown(timing, force)
@@ -114,27 +114,28 @@ class Steps:
             )
         return result
 
-    def by_period(self, power: int, timing: Timing, force: Vector, dying: Dying) -> Vector:
-        """Σ d·b^k·e^(−z·b) over the year's equal periods, each from a to b, with d = `dying`(a, b)."""
-        level, force = self._grown(timing, force)
+    def by_period(
+        self, power: int, timing: Timing, force: Vector, mortality: Figure = None, dying: Dying | None = None
+    ) -> Vector:
+        """Σ d·b^k·e^(−μ·a − z·b) over the year's equal periods, each from a to b.
+
+        d is `deaths_within` them, or else what `dying` gives. μ is any force of `mortality`.
+        """
+        (level, force), passed, periods = (
+            self._grown(timing, force),
+            self._passed(force),
+            int(timing.frequency),
+        )
+        bounds = [np.maximum(number / periods - passed, 0) / (1 - passed) for number in range(periods + 1)]
         total = np.zeros(force.shape)
-        for deaths, time in self._claims(int(timing.frequency), force, dying):
-            paid = deaths * np.exp(-force * time)
-            total = total + (paid * time**power if power else paid)
+        for start, end in pairwise(bounds):
+            decay = force * end if mortality is None else force * end + mortality * start
+            total = total + (dying or deaths_within)(mortality, start, end) * end**power * np.exp(-decay)
         return total * level if timing.growth else total
 
     def is_yearly(self, timing: Timing) -> bool:
         """Whether the payments depend on nothing that happens at a time within the year."""
         return timing.frequency == 1
-
-    def _claims(self, periods: int, force: Vector, dying: Dying) -> Iterator[tuple[Figure, Figure]]:
-        """Each period's deaths, and its end."""
-        return ((dying(start, end), end) for start, end in pairwise(self._times(periods, force)))
-
-    def _times(self, periods: int, force: Vector) -> list[Figure]:
-        """The bounds of the year's equal periods, in shares of each step. Those that are past are 0."""
-        passed = self._passed(force)
-        return [np.maximum(number / periods - passed, 0) / (1 - passed) for number in range(periods + 1)]
 
     def _passed(self, force: Vector) -> Figure:
         """The share of its year that lies before each step."""
@@ -193,7 +194,7 @@ def factor(timing: Timing, rule: FractionalAges, q: Vector, steps: Steps) -> Vec
     if rule == "constant_force":
         force = force_of_mortality(q)
         if timing.on_death and timing.frequency != "continuous":
-            return steps.by_period(0, timing, steps.force(), partial(dying_between, force))
+            return steps.by_period(0, timing, steps.force(), force)
         annuity = steps.moment(0, timing, steps.force() + force)
         return force * annuity if timing.on_death else annuity
     certain = steps.certain(0, timing)
@@ -215,13 +216,13 @@ def joint_term(timing: Timing, rule: FractionalAges, steps: Steps, derivative: i
     elif timing.frequency == "continuous":
         term = steps.certain(derivative, timing) - 2 * steps.certain(derivative + 1, timing)
     else:
-        term = steps.by_period(derivative, timing, steps.force(), lambda a, b: (b - a) * (1 - a - b))
+        term = steps.by_period(derivative, timing, steps.force(), dying=lambda _, a, b: (b - a) * (1 - a - b))
     return -term if derivative % 2 else term
 
 
-def dying_between(force: Vector, start: Figure, end: Figure) -> Figure:
-    """The probability of death between two times of a step, under a constant force of mortality."""
-    return np.exp(-force * start) * -np.expm1(-force * (end - start))
+def deaths_within(mortality: Figure, start: Figure, end: Figure) -> Figure:
+    """Between two times of a step: for a q of 1 or, under a force of `mortality`, of those alive at the first."""
+    return end - start if mortality is None else -np.expm1(-mortality * (end - start))
 
 
 def force_of_mortality(q: Vector) -> Vector:

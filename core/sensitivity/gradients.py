@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH, Leg, Timing
-from thiele.core.engine.lapses import LapsingSteps
+from thiele.core.engine.lapses import LapsingSteps, staying_by_rate
 from thiele.core.engine.passes import Carry, backward, forward, present_values
 from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.states import ALL_ALIVE
-from thiele.core.engine.within_year import dying_between, force_of_mortality, joint_term
+from thiele.core.engine.within_year import force_of_mortality, joint_term
 from thiele.core.sensitivity.ledgers import Ledger
 from thiele.core.vectors import Vector
 
@@ -90,8 +90,8 @@ class Derivatives:
         rates = self.rates
         if (lapses := rates.lives.lapses) is None:
             return None
-        steps = LapsingSteps.by_rate(rates.steps, lapses)
-        slopes = rates.lives.carry(rates.q, rates.discount * steps.at_the_end).back(later)
+        steps = LapsingSteps(rates.steps, lapses, by_rate=True)
+        slopes = rates.lives.carry(rates.q, rates.discount * staying_by_rate(lapses)).back(later)
         for timing, amounts in leg.flows.items():
             if steps.affects(timing):
                 slopes += amounts * rates.factor_on(steps, timing)
@@ -165,9 +165,9 @@ def _factor_slopes(timing: Timing, q: Vector, rates: Rates) -> tuple[Vector, Vec
         force = force_of_mortality(q)
         force_by_q = np.divide(1, 1 - q, out=np.zeros(q.shape), where=q < 1)
         if timing.on_death and timing.frequency != "continuous":
-            by_period = partial(steps.by_period, timing=timing, force=steps.force())
-            by_force = by_period(0, dying=lambda a, b: b * np.exp(-force * b) - a * np.exp(-force * a))
-            first, second = (by_period(power, dying=partial(dying_between, force)) for power in (1, 2))
+            by_period = partial(steps.by_period, timing=timing, force=steps.force(), mortality=force)
+            by_force = by_period(0, dying=lambda mu, a, b: b * np.exp(-mu * (b - a)) - a)
+            first, second = by_period(1), by_period(2)
             return by_force * force_by_q, -first, second
         m0, m1, m2 = (steps.moment(power, timing, steps.force() + force) for power in range(3))
         if timing.on_death:

@@ -67,11 +67,12 @@ class Surrender(NamedTuple):
     def paid(self, value: Callable[[Mix], Figure], year: Figure, at_the_end: Figure) -> Figure:
         """From the `value` of any mix of legs."""
         last = self.deductions.shape[-1] - 1
+        year = np.minimum(year, last) if last else 0
         of_reserve, of_sum, amount = (
-            table[self.tariff, np.minimum(year, last)] * self.paying for table in self.deductions
+            table[self.tariff, year] * self.paying if table.any() else 0.0 for table in self.deductions
         )
         values = value(self.reserve) * (1 - of_reserve) - (self.sum_insured * of_sum + amount)
-        if self.floor:
+        if any(map(any_of, self.floor.values())):
             values = np.maximum(values, value(self.floor))
         if any_of(at_the_end):
             values = np.where(at_the_end, value({"benefits": self.sum_insured}), values)

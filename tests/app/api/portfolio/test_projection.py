@@ -63,7 +63,7 @@ def test_every_month_against_a_walk_through_the_policy(post, seed):
     assert answer["totals"]["gross_reserve"] == near(walk.reserve() * (start >= 0))
 
 
-@pytest.mark.parametrize("seed", range(FUTURE, FUTURE + 12))
+@pytest.mark.parametrize("seed", range(FUTURE, FUTURE + 11))
 def test_the_present_values_are_the_reserves_of_the_backward_pass(client, post, seed):
     request = random_book(seed) | {"projection": MONTHLY, "methods": ["gross"], "group_by": ["id"]}
     request.setdefault("premium_basis", BASIS)

@@ -16,6 +16,7 @@ from tests.core.underwriting.cases import (
     rated_up,
     unrated,
 )
+from tests.random_futures import FUTURE, random_lapses, with_future
 from tests.random_terms import years_of
 
 FACTORS = {"quarterly": 0.26, "monthly": 0.0875}
