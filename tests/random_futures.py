@@ -20,7 +20,7 @@ def random_lapses(rng, highest=1):
 def with_future(rng, basis, origins=("entry",), highest=1):
     if rng.random() < 0.8:
         basis = basis | {"lapses": random_lapses(rng, highest)}
-    if "expenses" in basis:
+    if "expenses" in basis and "by" not in basis["expenses"]:
         more = {
             "monthly": {"amount": 0.5, "of_sum": 2e-5},
             "inflation": {"rate": rng.choice([0.03, -0.01]), "origin": rng.choice(origins)},

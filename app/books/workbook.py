@@ -8,6 +8,7 @@ from typing import IO, Any
 import pyarrow as pa
 import xlsxwriter
 
+from thiele.app.books.projected import projected, without_projections
 from thiele.app.books.tally import Results
 from thiele.app.serving.limits import MAX_WORKBOOK_ROWS
 from thiele.core.errors import InputError
@@ -32,6 +33,12 @@ class Workbook:
         # Its temporary file would else stay open after a failure.
         self._resources.callback(sheet.fh.close)
         return Sheet(sheet, *self._formats)
+
+    def add_projection(self, answer: Mapping[str, Any]) -> None:
+        for part, title in (("projection", "Projection"), ("present_values", "Present values")):
+            self.sheet(title).add_records(projected(answer, part, by_group=False))
+            if "groups" in answer:
+                self.sheet(f"{title} by group").add_records(projected(answer, part))
 
     def close(self, answer: Mapping[str, Any]) -> None:
         """The last sheets have the answer's warnings and the like."""
@@ -75,10 +82,12 @@ class ResultsWorkbook:
             "excluded": answer["excluded"],
         }
         self._totals.add(["figure", "value"], (counts | answer["totals"]).items(), amounts=["value"])
-        self._groups.add_records(answer.get("groups", []))
+        self._groups.add_records(list(map(without_projections, answer.get("groups", []))))
         for part, title in _LISTS.items():
             if part in answer:
-                self._book.sheet(title).add_records(answer[part])
+                self._book.sheet(title).add_records(list(map(without_projections, answer[part])))
+        if "projection" in answer:
+            self._book.add_projection(answer)
         self._book.close(answer)
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # Flags that add their entries to those of the files.
 _MAPPINGS = ("columns", "defaults", "values", "where")
 _OF_READING = (*_MAPPINGS, "keep", "decimal", "date_order", "sheet", "group_by")
+_OF_PROJECTION = ("step", "years", "new_business")
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
@@ -66,6 +67,11 @@ def request_of(options: argparse.Namespace) -> "PortfolioFileRequest":
             value = (fields[name] if isinstance(fields.get(name), dict) else {}) | dict(value)
         is_request = name == "basis" and isinstance(value, dict) and ("basis" in value or "bases" in value)
         fields |= value if is_request else {name: value}
+    asked = {name: value for name in _OF_PROJECTION if (value := getattr(options, name, None)) is not None}
+    if asked or getattr(options, "projection_out", None):
+        fields["projection"] = (
+            fields["projection"] if isinstance(fields.get("projection"), dict) else {}
+        ) | asked
     try:
         return parse_json(PortfolioFileRequest, json.dumps(fields))
     except Refusal as refusal:

@@ -8,6 +8,7 @@ from thiele.app.api.portfolio.answer import PortfolioAnswer, RejectedRows
 from thiele.app.api.portfolio.inspection import InspectionAnswer
 from thiele.app.books.rejected import in_words
 
+_MOST_PERIODS = 24
 _RUN_OFF_FIRST = (
     "year",
     "policies",
@@ -54,6 +55,14 @@ def report(answer: PortfolioAnswer) -> str:
         names = dict.fromkeys(name for name in (*_RUN_OFF_FIRST, *run_off[0]) if name in run_off[0])
         shown = [name for name in names if not name.endswith("_benefits")]
         parts.append(_table([{name: dict(year)[name] for name in shown} for year in run_off], 0))
+    if (values := answer.get("present_values")) is not None:
+        periods = answer["projection"]
+        parts.append(_table(periods[:_MOST_PERIODS], 0) if periods else [])
+        if len(periods) > _MOST_PERIODS:
+            parts[-1].append(f"There are {len(periods):,} periods. --projection-out writes them all.")
+        parts.append(
+            ["Present values:", *_aligned([[_title(name), _cell(each)] for name, each in values.items()], 1)]
+        )
     if answer["rejected"]["count"]:
         parts.append(["Rejected:", *rejected_lines(answer["rejected"])])
     return _with_warnings(parts, answer["warnings"])
@@ -101,7 +110,7 @@ def _scenario_row(scenario: Any) -> dict[str, Any]:
         "scenario": scenario["name"],
         "net_reserve": scenario["net_reserve"],
         "change": change["total"],
-        **{f"by_{cause}": change[cause] for cause in ("mortality", "interest")},
+        **{f"by_{cause}": change[cause] for cause in change if cause not in ("total", "policies")},
         **{name: value["total"] for name, value in scenario.items() if name.endswith("_change")},
     }
 

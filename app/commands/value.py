@@ -1,10 +1,9 @@
 """`thiele value`: value a book without a server."""
 
 import argparse
-import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,14 +12,10 @@ from thiele.app.commands.book_options import add_reading_options, named_by_flags
 from thiele.core.errors import InputError
 
 if TYPE_CHECKING:
-    from thiele.app.api.portfolio.request import PortfolioFileRequest
     from thiele.app.books.options import ReadingOptions
     from thiele.app.books.pieces import Done
-    from thiele.app.books.results import FileFormat, ResultsFile
     from thiele.app.books.tally import Results, Tally
     from thiele.core.book.plan import Plan
-
-_FORMATS: dict[str, "FileFormat"] = {".csv": "csv", ".parquet": "parquet", ".xlsx": "xlsx"}
 
 
 def register(subparsers: Subparsers) -> None:
@@ -72,6 +67,10 @@ def register(subparsers: Subparsers) -> None:
     add("--group-by", nargs="+", metavar="COLUMN", help="also total by these columns")
     add("--scenarios", nargs="+", metavar="NAME", help="standard scenarios, such as solvency2_mortality")
     add("--run-off", action="store_true", default=None, help="project payments and reserves by year")
+    add("--projection", dest="step", choices=("month", "year"), help="project the cash flows, by this step")
+    add("--years", type=int, metavar="N", help="of the projection (default: until the last policy ends)")
+    add("--new-business", action="store_true", default=None, help="project the rows that start later too")
+    add("--projection-out", type=Path, metavar="FILE", help="write the projection to a .csv or .xlsx file")
     add(
         "--group-methods",
         nargs="+",
@@ -88,6 +87,8 @@ def run(options: argparse.Namespace) -> int:
     import orjson
 
     from thiele.app.api.portfolio.answer import portfolio_answer
+    from thiele.app.books.results import results_file
+    from thiele.app.commands.outputs import drafted, write_projection
     from thiele.app.commands.report import report
     from thiele.app.library.library import Library
     from thiele.app.settings import load_settings
@@ -100,7 +101,19 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("--basis", "Give it, or a `basis` in the file of --options.")
     library = Library.open(load_settings().data_dir)
     plan = request.plan(library)
-    with _results_file(options, plan, request) as results:
+    with ExitStack() as files:
+        results = projection = None
+        if options.projection_out is not None:
+            if options.out is not None and options.out.resolve() == options.projection_out.resolve():
+                raise InputError("--projection-out", "This is the file of --out. Give another name.")
+            projection = files.enter_context(
+                drafted(options.projection_out, "--projection-out", options.book, ("csv", "xlsx"))
+            )
+        if options.out is not None:
+            out = files.enter_context(drafted(options.out, "--out", options.book, ("csv", "parquet", "xlsx")))
+            results = files.enter_context(
+                results_file(*out, plan, request.keep is not None, request.csv_like_input)
+            )
         with named_by_flags(options.book):
             write = None if results is None else results.write
             tally, fingerprint = _value(options, request.reading(library, plan), plan, write)
@@ -109,6 +122,8 @@ def run(options: argparse.Namespace) -> int:
         answer = portfolio_answer(plan, tally, fingerprint)
         if results is not None:
             results.finish(answer)
+        if projection is not None:
+            write_projection(*projection, answer)
     print(orjson.dumps(answer, option=orjson.OPT_INDENT_2).decode() if options.json else report(answer))
     return 0
 
@@ -154,38 +169,6 @@ def _add_up(tally: "Tally", pieces: Iterator["Done"], share: Callable[[], float]
             bar.set_description_str(f"{tally.rows:,} policies", refresh=False)
             bar.update(min(share(), 1.0) - bar.n)
     return b"".join(digests)
-
-
-@contextmanager
-def _results_file(
-    options: argparse.Namespace, plan: "Plan", request: "PortfolioFileRequest"
-) -> Iterator["ResultsFile | None"]:
-    """The file takes its name only once it is whole, so a failed run leaves the last results alone."""
-    from thiele.app.books.results import results_file
-
-    path: Path | None = options.out
-    if path is None:
-        yield None
-        return
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError("--out", "End the name in .csv, .parquet or .xlsx.")
-    if path.exists() and path.samefile(options.book):
-        raise InputError("--out", "This is the book itself. Give another name.")
-    if path.resolve().is_relative_to(options.book.resolve()):
-        raise InputError("--out", "This would become a part of the book. Give a place outside its folder.")
-    if not path.parent.is_dir():
-        raise InputError("--out", f"There is no folder {path.parent}. Make it first.")
-    kind, keeps = _FORMATS[path.suffix.lower()], request.keep is not None
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with (
-            draft.open("wb") as file,
-            results_file(file, kind, plan, keeps, request.csv_like_input) as results,
-        ):
-            yield results
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _bad_rows(tally: "Tally") -> InputError:

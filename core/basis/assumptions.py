@@ -77,8 +77,8 @@ def expenses_for(basis: Basis, traits: Attributes) -> Expenses | None:
             if not LOWEST_RATE <= (rate := expenses.inflation.rate) < 1:
                 raise InputError(
                     change.path,
-                    f"This change takes the inflation to {rate:.6g}. A yearly rate lies from {LOWEST_RATE} to "
-                    "below 1, as a decimal: 0.03 for 3 %.",
+                    f"This change takes the inflation to {rate:.6g}. A yearly rate lies from {LOWEST_RATE} "
+                    "to below 1, as a decimal: 0.03 for 3 %.",
                 )
     return expenses
 

@@ -81,7 +81,7 @@ class Basis:
 
     @property
     def has_future_terms(self) -> bool:
-        """Whether it has lapses, monthly costs or inflation, which explanations then name among the causes."""
+        """Whether it has lapses, monthly costs or inflation, which explanations then name as causes."""
         costs = filter(None, every_case(self.expenses))
         return self.lapses is not None or any(each.monthly or each.inflation.rate for each in costs)
 

@@ -29,5 +29,5 @@ class Lapses:
 
 
 def lapsing_years(years: Figure, deferral: Figure, pays_income: Figure, is_monthly: Figure) -> Figure:
-    """The first years of a contract, which have lapses: not an annuity in payment, nor the last anniversary."""
+    """How many of its first years have lapses: not an annuity in payment, nor the last anniversary."""
     return choose(pays_income, deferral, years - 1 + is_monthly)

@@ -47,7 +47,7 @@ class Inflation:
 
     @property
     def drift(self) -> float:
-        """Seen from u years after entry, the amounts are as though they had been drift^u times as high then."""
+        """Seen from u years after entry, the amounts rise at `rate` from drift^u times theirs at entry."""
         past = 0.0 if self.origin == "valuation" else self.rate - self.from_valuation
         return (1 + past) / (1 + self.rate)
 

@@ -18,10 +18,11 @@ class BookLapses:
         self.labels = lapses
         self.kind = lapses.column(lambda own: _NONE if own is None else _ANNIVERSARY + own.is_monthly)
         self.pay_surrenders = lapses.column(lambda own: own is not None and own.pays_surrender_value)
-        self._years: Figure = 0
+        self.years: Figure = 0
+        """The first of each contract, in which it can lapse."""
         if any(lapses.values):
             pays_income = rows.policies.column(lambda policy: policy.product.pays_income)
-            self._years = lapsing_years(years, rows.deferral, pays_income, self.kind == _MONTHLY)
+            self.years = lapsing_years(years, rows.deferral, pays_income, self.kind == _MONTHLY)
 
     def is_monthly(self, row: int) -> bool:
         return bool(pick(self.kind, row) == _MONTHLY)
@@ -34,7 +35,7 @@ class BookLapses:
             if pick(self.kind, rows[0]) == _NONE:
                 return None
             rates = stretches_of(table, column_of(self.labels.codes, rows), count, pick(start, rows))
-            rates *= np.arange(count) < pick(self._years, rows[:, None]) - pick(start, rows[:, None])
+            rates *= np.arange(count) < pick(self.years, rows[:, None]) - pick(start, rows[:, None])
             return Lapsing(rates, self.is_monthly(rows[0]))
 
         return read

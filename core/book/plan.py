@@ -35,8 +35,8 @@ class Horizon(NamedTuple):
             raise InputError(
                 ("projection",),
                 f"{periods:,} periods × {groups:,} groups × {1 + scenarios} (the basis and its scenarios) is "
-                f"more than {self.most_rows:,} rows. Give the `step` `year`, fewer `years`, or fewer groups or "
-                "scenarios.",
+                f"more than {self.most_rows:,} rows. Give the `step` `year`, fewer `years`, or fewer groups "
+                "or scenarios.",
             )
 
 

@@ -48,7 +48,7 @@ class Projected:
         self._sums = np.zeros((count, len(_COLUMNS), 2))
         """The first period takes what is past, and the last what lies beyond the horizon.
 
-        `policies` has those that are in force at a period's start and not at the next, but for deaths and lapses.
+        `policies` has how many fewer there are at the next period's start, but for deaths and lapses.
         """
 
     def add(self, scenario: Scenario | None = None, policies: Figure = True) -> "Projected":

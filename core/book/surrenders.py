@@ -10,11 +10,11 @@ from thiele.core.engine.flows import Leg
 from thiele.core.engine.lapses import on_lapse
 from thiele.core.valuation.cash_flows import Mix
 from thiele.core.valuation.surrender import Surrender
-from thiele.core.vectors import Figure, Vector, pick
+from thiele.core.vectors import Figure, Vector, any_of, pick
 
 
 class SurrenderValues:
-    """From this `year` on, for the rows on a `basis` whose lapses are paid them. The `tariff` has no lapses."""
+    """From this `year` on, for the rows whose lapses on a `basis` are paid them. The `tariff` has none."""
 
     def __init__(
         self, tariff: OnBasis, rule: Surrender, basis: OnBasis, year: Figure, horizon: Figure = 0
@@ -22,8 +22,8 @@ class SurrenderValues:
         names, horizon = [*legs_of([rule.reserve, rule.floor]), "benefits"], np.maximum(basis.years, horizon)
         self._rule = rule
         self._tariff = Batches(tariff, When(PolicyTime(year)), names, in_own_state=False, horizon=horizon)
-        has_floor = rule.floor.get("benefits", 0.0) != 0
-        self.kinds = basis.lapses.pay_surrenders * (1 + has_floor + 2 * self._tariff.rules.codes)
+        can_lapse = (basis.lapses.years > year) | (horizon > basis.years)
+        self.kinds = (basis.lapses.pay_surrenders & can_lapse) * (self._tariff.rules.codes + 1)
 
     def leg(self, batch: Batch, is_monthly: bool) -> Leg:
         """A lifelong policy may run longer on its tariff's table."""
@@ -34,9 +34,10 @@ class SurrenderValues:
 
         def value(mix: Mix) -> Vector:
             """Each row's legs are added up first, so that one pass values them."""
-            return rates.values(combined(legs, mix))[..., : len(ahead)]
+            leg = combined(legs, mix)
+            if leg.flows or any(map(any_of, leg.finals)):
+                return rates.values(leg)[..., : len(ahead)]
+            return np.zeros((*rates.q.shape[:-1], len(ahead)))
 
-        at_the_end = is_monthly and ahead == tariff.ends[rows]
-        return on_lapse(
-            self._rule.take(rows).paid(value, pick(tariff.start, rows) + ahead, at_the_end), is_monthly
-        )
+        year, at_the_end = pick(tariff.start, rows) + ahead, is_monthly and ahead == tariff.ends[rows]
+        return on_lapse(self._rule.take(rows).paid(value, year, at_the_end), is_monthly)

@@ -105,7 +105,7 @@ class Contract:
         return Leg({}, float(leg.flows[END_OF_CONTRACT][-1])) if END_OF_CONTRACT in leg.flows else None
 
     def _apart(self, guaranteed: bool) -> Leg | None:
-        """An annuity's guaranteed payments, as they are due to a life that cannot die, or all other benefits."""
+        """An annuity's guaranteed payments, as to a life that cannot die, or all the other benefits."""
         if not self.policy.guarantee_years:
             return None if guaranteed else self.leg("benefits")
         policy = self.policy.but(guarantee_years=0)

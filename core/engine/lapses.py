@@ -111,7 +111,7 @@ class _LateMonths(_Months):
 
 
 class LapsingSteps(Steps):
-    """With `by_rate`, whole years whose factors are the derivatives by w. A monthly w of 1 then counts for 0."""
+    """With `by_rate`, whole years whose factors are the derivatives by w: 0 for a monthly w of 1."""
 
     __slots__ = ("_by_rate", "_force", "_lapses", "_late_months", "_months", "_scale", "_steps")
 
@@ -144,7 +144,9 @@ class LapsingSteps(Steps):
     def certain(self, power: int, timing: Timing, discounted: bool = True) -> Vector:
         if self._lapses.is_monthly:
             return super().certain(power, timing, discounted)
-        return self._at_the_anniversary(timing, self.discount if discounted else 1.0)
+        if (key := (0, timing, discounted)) not in self._certain:
+            self._certain[key] = self._at_the_anniversary(timing, self.discount if discounted else 1.0)
+        return self._certain[key]
 
     def moment(self, power: int, timing: Timing, force: Vector) -> Vector:
         if not self._lapses.is_monthly:

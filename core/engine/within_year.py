@@ -221,7 +221,7 @@ def joint_term(timing: Timing, rule: FractionalAges, steps: Steps, derivative: i
 
 
 def deaths_within(mortality: Figure, start: Figure, end: Figure) -> Figure:
-    """Between two times of a step: for a q of 1 or, under a force of `mortality`, of those alive at the first."""
+    """Between two times of a step: for a q of 1, or under this force and of those alive at the first."""
     return end - start if mortality is None else -np.expm1(-mortality * (end - start))
 
 

@@ -130,7 +130,7 @@ class Months:
     def _throughout(
         self, timing: Timing, lives: Lives, states: Vector, start: Figure, length: Figure
     ) -> Figure:
-        """Continuous payments over a part of the month, which is one step. Growth is interest turned round."""
+        """Continuous payments over a part of the month, as one step. Growth is interest turned round."""
         level, rule = (1 + timing.growth) ** start, "udd" if self._rule == "woolhouse" else self._rule
         if timing.on_death and not timing.growth:
             return over_states(states * lives.ending())

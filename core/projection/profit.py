@@ -1,7 +1,7 @@
 """The profit test: what a policy is expected to earn in each year, once its reserves are set up.
 
-Pr_t = V_{t−1} + premiums − expenses − benefits + interest − p·V_t, for a policy in force at t − 1. The signature
-is the same for a policy at entry.
+Pr_t = V_{t−1} + premiums − expenses − benefits + interest − p·V_t, for a policy in force at t − 1. The
+signature is the same for a policy at entry.
 """
 
 from collections.abc import Iterator
@@ -60,7 +60,7 @@ class Terms(NamedTuple):
 
 
 class Profits(NamedTuple):
-    """For t = 0 … n and a policy at entry. Row t has the year that ends then, and row 0 the moment before entry."""
+    """For a policy at entry. Row t has the year that ends then, and row 0 the moment before entry."""
 
     in_force: Vector
     """At the year's start."""
@@ -251,7 +251,7 @@ class ProfitTest:
 
 
 def _zeroised(gained: Vector, discount: Vector) -> Vector:
-    """The least reserves with which no year after entry makes a loss: from the end backwards, and not below 0."""
+    """The least with which no year after entry makes a loss: from the end backwards, and not below 0."""
     reserves = [0.0]
     for cash, value in zip(gained[::-1].tolist(), discount[::-1].tolist(), strict=True):
         reserves.append(max(value * (reserves[-1] - cash), 0.0))

@@ -55,8 +55,8 @@ def explain(
 ) -> Explanation:
     """`locked` has the new bases and the old premium. `gross` explains the premium that death returns.
 
-    `reached` is the forward pass on the new bases, from each of some times that begin with 0. It has the first
-    `count` causes. What a new tariff's surrender values cost more is due to lapses.
+    `reached` is the forward pass on the new bases, from each of some times that begin with 0. There
+    are `count` causes. What a new tariff's surrender values cost more is due to lapses.
     """
     rates, causes = locked.valued.rates, _causes(old, locked, count)
     # What is due at the end changes only by the costs of a maturity, which count for the last year.

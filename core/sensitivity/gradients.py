@@ -29,7 +29,7 @@ class Slopes(NamedTuple):
     by_year: Vector
     """For each time, rows by each year's interest, its q for each life, its lapse rate, and its costs.
 
-    That is by a multiple of the costs that are no shares of premiums. Those of a maturity are the last year's.
+    That is by a multiple of the costs that are no shares of premiums. A maturity's are the last year's.
     """
 
 

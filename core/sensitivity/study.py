@@ -68,7 +68,7 @@ class Study:
         return self.is_priced_here and math.isnan(self.own_premiums[kind if has_own else "net"])
 
     def gradients(self, kind: Kind) -> Gradients:
-        """By the basis's own q, which a rating multiplies, and by its lapse rates in the years that have lapses."""
+        """By the basis's own q, which a rating multiplies, and by its lapse rates where they count."""
         gradients, policy, lapses = (
             self._gradients[kind],
             self.policy,

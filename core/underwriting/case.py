@@ -79,8 +79,8 @@ def standard_life(policy: Policy, basis: Basis) -> PresentValues:
     if (standard := PresentValues.of(policy, basis)).pays_surrenders:
         raise InputError(
             (*basis.path, "lapses"),
-            "Each offer has its own surrender values, so lapses that are paid those leave the offers no common "
-            "price. Quote on a basis without lapses, or with lapses that pay `nothing`.",
+            "Each offer has its own surrender values, so lapses that are paid those leave the offers no "
+            "common price. Quote on a basis without lapses, or with lapses that pay `nothing`.",
         )
     return standard
 

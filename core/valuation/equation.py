@@ -51,10 +51,10 @@ def carried_by(stage: Valuation | None, time: PolicyTime, carry: Carried) -> Val
 
 
 class Equation:
-    """value = the new terms' future benefits and costs − their future premiums, on the premium basis without lapses.
+    """value = the new terms' future benefits and costs − their future premiums, on the premium basis.
 
-    It starts from this sum and the old premium. What is solved moves from there, so terms that change nothing
-    keep every digit.
+    That is without its lapses. It starts from this sum and the old premium. What is solved moves from there,
+    so terms that change nothing keep every digit.
     """
 
     def __init__(

@@ -30,6 +30,8 @@ class Surrender(NamedTuple):
 
     reserve: Mix
     floor: Mix
+    """What the floor has more than the reserve, which is mostly little."""
+    floored: Figure
     sum_insured: Figure
     paying: Figure
     deductions: Vector
@@ -55,11 +57,13 @@ class Surrender(NamedTuple):
             unclaimed = flows._replace(loadings=flows.loadings._replace(claim=NO_CHARGE))
             parts.append((gross_flows(unclaimed, premiums).balance, 1.0 - paying))
         floored = paying * np.array([each.five_year_floor for each in terms])[tariff]
-        floor = _five_year_flows(flows, pricing, premiums, floored) if any_of(floored) else {}
+        reserve, floor = mixed(*parts), {}
+        if any_of(floored):
+            floor = mixed((_five_year_flows(flows, pricing, premiums, floored), 1.0), (reserve, -floored))
         lists = [(each.of_reserve, each.of_sum, each.amount) for each in terms]
         longest = max(len(by_duration) for three in lists for by_duration in three)
         deductions = np.array([[extended(by_duration, longest) for by_duration in three] for three in lists])
-        return cls(mixed(*parts), floor, flows.sum_insured, paying, deductions.swapaxes(0, 1), tariff)
+        return cls(reserve, floor, floored, flows.sum_insured, paying, deductions.swapaxes(0, 1), tariff)
 
     def values(self, worth: LegValues, year: Figure, at_the_end: Figure) -> Figure:
         return self.paid(partial(total, worth=worth), year, at_the_end)
@@ -71,9 +75,10 @@ class Surrender(NamedTuple):
         of_reserve, of_sum, amount = (
             table[self.tariff, year] * self.paying if table.any() else 0.0 for table in self.deductions
         )
-        values = value(self.reserve) * (1 - of_reserve) - (self.sum_insured * of_sum + amount)
-        if any(map(any_of, self.floor.values())):
-            values = np.maximum(values, value(self.floor))
+        reserve = value(self.reserve)
+        values = reserve * (1 - of_reserve) - (self.sum_insured * of_sum + amount)
+        if any_of(self.floored):
+            values = np.maximum(values, reserve * self.floored + value(self.floor))
         if any_of(at_the_end):
             values = np.where(at_the_end, value({"benefits": self.sum_insured}), values)
         # What is left of a reserve of 0 is rounding.
@@ -81,8 +86,10 @@ class Surrender(NamedTuple):
 
     def take(self, rows: Figure) -> "Surrender":
         reserve, floor = ({name: pick(times, rows) for name, times in mix.items()} for mix in self[:2])
-        sum_insured, paying = pick(self.sum_insured, rows), pick(self.paying, rows)
-        return Surrender(reserve, floor, sum_insured, paying, self.deductions, pick(self.tariff, rows))
+        floored, sum_insured, paying = (pick(figure, rows) for figure in self[2:5])
+        return Surrender(
+            reserve, floor, floored, sum_insured, paying, self.deductions, pick(self.tariff, rows)
+        )
 
 
 def paid_up_flows(loadings: Loadings, paid: Figure) -> tuple[Mix, Mix]:

@@ -175,7 +175,7 @@ class Valuation(NamedTuple):
         return values
 
     def long_tariff(self, years: int = 0) -> PresentValues:
-        """Without lapses. A lifelong policy can outlive the table on which it was priced, which then has q = 1."""
+        """Without lapses. A lifelong policy can outlive its tariff's table, which then has q = 1."""
         self.pricing.require_tariff(True, "A surrender value")
         tariff, years = self.tariff, max(self.valued.rates.years, years)
         assert tariff is not None

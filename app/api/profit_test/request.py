@@ -71,8 +71,8 @@ class ProfitTestRequest(TariffRequest):
     basis: BasisSpec = Field(description="What is expected to happen. Its interest is what is earned.")
     reserves: _Reserves | None = Field(
         None,
-        description="By a method; `zeroised`, the least that avoid a loss after entry; or amounts from `t` = 0, "
-        "with 0 after the list's end. By default the premium basis's net reserve.",
+        description="By a method; `zeroised`, the least that avoid a loss after entry; or amounts from `t` = "
+        "0, with 0 after the list's end. By default the premium basis's net reserve.",
     )
     pre_contract: PreContractCosts | None = None
     hurdle_rate: Rate = Field(description="The yearly rate at which profits are discounted, as a decimal.")

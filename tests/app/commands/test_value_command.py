@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from thiele.app.cli import main
 
@@ -92,3 +93,43 @@ def test_bad_arguments_get_one_clear_message(value, arguments, words):
     code, _, errors = value(*arguments)
     assert code == 2
     assert words in errors
+
+
+PROJECTED = ("--projection", "month", "--years", "3", "--group-by", "product", "--scenarios", "interest_up")
+
+
+def test_the_projection_as_csv_has_each_period_of_each_group_and_scenario(value):
+    code, output, _ = value(*PROJECTED, "--projection-out", "flows.csv", "--json")
+    with Path("flows.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    expected = [
+        {"key.product": group["key"]["product"], "scenario": name} | period
+        for group in json.loads(output)["groups"]
+        for name, own in {"": group, **group["scenarios"]}.items()
+        for period in own["projection"]
+    ]
+    assert (code, len(rows)) == (0, 2 * 2 * 36)
+    assert [
+        {name: type(own[name])(row[name]) for name in row} for row, own in zip(rows, expected, strict=True)
+    ] == expected
+
+
+@pytest.mark.parametrize("flag", ["--projection-out", "--out"])
+def test_a_workbook_has_the_projection_on_sheets_of_its_own(value, flag):
+    answer = json.loads(value(*PROJECTED, flag, "flows.xlsx", "--json")[1])
+    book = CalamineWorkbook.from_path("flows.xlsx")
+    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    assert sheets["Projection"][0] == ["scenario", *answer["projection"][0]]
+    assert sheets["Projection"][36][1:] == pytest.approx(list(answer["projection"][35].values()))
+    assert sheets["Present values"][2][1:] == pytest.approx(
+        list(answer["scenarios"][0]["present_values"].values())
+    )
+    assert [len(sheets[f"{name} by group"]) for name in ("Projection", "Present values")] == [1 + 4 * 36, 5]
+    assert max(len(rows[0]) for rows in sheets.values() if rows) < 30
+
+
+def test_the_summary_has_the_first_periods_and_the_present_values(value):
+    code, output, _ = value("--projection", "month")
+    assert (code, "There are 181 periods" in output, "Present values:" in output) == (0, True, True)
+    code, _, errors = value("--projection-out", "flows.parquet")
+    assert (code, "--projection-out: End the name in .csv or .xlsx." in errors) == (2, True)

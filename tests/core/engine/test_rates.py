@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from tests.core.lives import STATUSES, TIMINGS, late_start, ledgers_of, leg_worth, one_of, random_lives
 from thiele.core.engine.flows import END_OF_CONTRACT, START_OF_YEAR, Leg
 from thiele.core.engine.rates import Rates
-from thiele.core.engine.within_year import LateStart, Steps
+from thiele.core.engine.within_year import Steps
 
 YEARS = 4
 ENDS = np.array([4, 1, 3, 4, 2])

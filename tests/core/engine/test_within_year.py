@@ -12,7 +12,6 @@ from tests.core.lives import (
     TIMINGS,
     late_start,
     ledgers_of,
-    months_begun,
     one_of,
     random_lives,
     worth,

@@ -15,7 +15,7 @@ from tests.core.lives import (
     worth,
 )
 from thiele.core.engine.flows import END_OF_CONTRACT, START_OF_YEAR, Leg
-from thiele.core.engine.within_year import LateStart, Steps
+from thiele.core.engine.within_year import Steps
 from thiele.core.projection.years import Projection, Reserves, as_paid
 
 ENDS = np.array([3, 1, 2, 3, 1])

@@ -95,7 +95,7 @@ def test_the_parts_of_a_premium_add_up_with_its_lapses(seed):
 
 
 def test_a_monthly_lapse_is_past_on_the_day_that_ends_its_month():
-    """Without deaths, interest or premiums, the reserve is the share that stays for the months that are left."""
+    """Without deaths, interest or premiums, the reserve is the share that stays for the months left."""
     basis = {"mortality": {"min_age": 40, "qx": [0.0] * 9}, "interest": 0}
     basis["lapses"] = {"rates": 1 - 0.9**12, "pays": "nothing", "timing": "monthly"}
     policy = ENDOWMENT | {"term": 1, "premium_term": 1, "issue_date": "2026-02-01"}

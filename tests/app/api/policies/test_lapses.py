@@ -103,7 +103,7 @@ def test_what_has_no_place_for_these_lapses_says_so(refused, route, fields):
 
 @pytest.mark.parametrize("death_timing", ["end_of_year", "end_of_month"])
 def test_the_risk_follows_monthly_and_inflating_costs(post, death_timing):
-    """Without interest, and with death certain within the year, the loss is the costs up to the month of death."""
+    """With no interest, and death certain within the year, the loss is the costs up to that month."""
     basis = {"mortality": {"min_age": 40, "qx": [1.0]}, "interest": 0, "expenses": COSTS}
     policy = {"product": "term", "age": 40, "term": 1, "death_timing": death_timing}
     claims = [20 * 1.05 ** ((month + 1) / 12 if death_timing == "end_of_month" else 1) for month in range(12)]
