@@ -32,7 +32,7 @@ export function bookResults(caption) {
     title: "Run-off of the reserve",
     note: "Expected, for the policies still in force.",
   });
-  const flows = chart({ title: "Run-off of the cash flows", note: "Expected in each year, without lapses." });
+  const flows = chart({ title: "Run-off of the cash flows", note: "Expected in each year." });
   const groups = grid({ title: "Totals by group", note: "By the values in the file." });
   const scenarios = grid({ title: "Scenarios", note: "With the premiums locked in." });
   const methods = grid({ title: "Group methods", note: "Against the policy-by-policy reserve.", wide: true });
