@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from thiele.app.books.options import Reading
 from thiele.app.books.tally import Results
 from thiele.app.serving.limits import MAX_ANSWER_ROWS
 from thiele.core.book.plan import Plan
@@ -111,22 +112,16 @@ class _Columns:
     def write(self, results: Results) -> None:
         table = results_table(self._plan, results, self._keeps)
         if self._writer is None and self._like_input and (reading := results.reading):
-            self._decimal = "," if reading["decimal"] == "comma" else "."
-            self._delimiter = reading["delimiter"] or (";" if self._decimal == "," else ",")
+            self._delimiter, self._decimal = marks_of(reading)
         if self._is_csv:
-            table = pa.table([self._spelt(column.chunk(0)) for column in table.columns], table.column_names)
+            table = pa.table(
+                [_spelt(column.chunk(0), self._decimal) for column in table.columns], table.column_names
+            )
         self._writer = self._writer or self._resources.enter_context(self._opened(table.schema))
         self._writer.write_table(table)
 
     def finish(self, answer: Mapping[str, Any]) -> None:
         """These formats have no place for totals."""
-
-    def _spelt(self, column: pa.Array) -> pa.Array:
-        if pa.types.is_string(column.type):
-            return _no_formulas(column)
-        if self._decimal == "," and pa.types.is_floating(column.type):
-            return pc.replace_substring(column.cast(pa.string()), ".", ",")
-        return column
 
     def _opened(self, schema: pa.Schema) -> Any:
         from pyarrow import parquet
@@ -136,12 +131,24 @@ class _Columns:
         return parquet.ParquetWriter(self._file, schema, use_dictionary=list(_VERDICT))
 
 
-def write_csv(file: IO[bytes], table: pa.Table) -> None:
-    columns = [
-        _no_formulas(column) if pa.types.is_string(column.type) else column for column in table.columns
-    ]
-    with _csv_writer(file, table.schema, ",") as writer:
-        writer.write_table(pa.table(columns, table.column_names))
+def marks_of(reading: Reading) -> tuple[str, str]:
+    """The delimiter and the decimal mark of a file like that one."""
+    decimal = "," if reading["decimal"] == "comma" else "."
+    return reading["delimiter"] or (";" if decimal == "," else ","), decimal
+
+
+def write_csv(file: IO[bytes], table: pa.Table, delimiter: str = ",", decimal: str = ".") -> None:
+    table = pa.table([_spelt(column, decimal) for column in table.columns], table.column_names)
+    with _csv_writer(file, table.schema, delimiter) as writer:
+        writer.write_table(table)
+
+
+def _spelt(column: pa.Array, decimal: str) -> pa.Array:
+    if pa.types.is_string(column.type):
+        return _no_formulas(column)
+    if decimal == "," and pa.types.is_floating(column.type):
+        return pc.replace_substring(column.cast(pa.string()), ".", ",")
+    return column
 
 
 def _csv_writer(file: IO[bytes], schema: pa.Schema, delimiter: str) -> Any:

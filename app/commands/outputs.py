@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from thiele.app.books.codes import spelt
 from thiele.app.books.projected import projected
-from thiele.app.books.results import FileFormat, write_csv
+from thiele.app.books.results import FileFormat, marks_of, write_csv
 from thiele.core.errors import InputError
 
 
@@ -37,7 +37,7 @@ def drafted(
         draft.unlink(missing_ok=True)
 
 
-def write_projection(file: IO[bytes], kind: FileFormat, answer: Mapping[str, Any]) -> None:
+def write_projection(file: IO[bytes], kind: FileFormat, answer: Mapping[str, Any], like_input: bool) -> None:
     if kind == "xlsx":
         from thiele.app.books.workbook import Workbook
 
@@ -52,4 +52,6 @@ def write_projection(file: IO[bytes], kind: FileFormat, answer: Mapping[str, Any
     }
     for name in filter(lambda name: name.startswith("key."), columns):
         columns[name] = pa.array(map(spelt, columns[name]), pa.string())
-    write_csv(file, pa.table(columns))
+    write_csv(
+        file, pa.table(columns), *(marks_of(answer["reading"]) if like_input and "reading" in answer else ())
+    )

@@ -123,7 +123,7 @@ def run(options: argparse.Namespace) -> int:
         if results is not None:
             results.finish(answer)
         if projection is not None:
-            write_projection(*projection, answer)
+            write_projection(*projection, answer, request.csv_like_input)
     print(orjson.dumps(answer, option=orjson.OPT_INDENT_2).decode() if options.json else report(answer))
     return 0
 

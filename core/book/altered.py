@@ -25,8 +25,8 @@ from thiele.core.contracts.rating import Rating
 from thiele.core.errors import Notice
 from thiele.core.valuation.cash_flows import Standing
 from thiele.core.valuation.cautions import state_notices
+from thiele.core.valuation.guarantee import Guarantee
 from thiele.core.valuation.pricing import Premiums
-from thiele.core.valuation.surrender import Guarantee
 from thiele.core.valuation.valuation import AS_ISSUED, Valuation
 from thiele.core.valuation.whole import value_policy
 from thiele.core.vectors import ABSENT, Figure

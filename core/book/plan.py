@@ -14,6 +14,7 @@ from thiele.core.basis.tariff import Expenses, Method, ReserveMethod
 from thiele.core.classical.groups.grouping import Grouping
 from thiele.core.errors import FieldPath, InputError, Notice
 from thiele.core.valuation.along import second_life_changes
+from thiele.core.valuation.cautions import BILL_LEFT_OUT, idle_change_notices
 
 
 class Horizon(NamedTuple):
@@ -129,11 +130,23 @@ class Plan:
 
     def notices(self, two_lives: bool) -> list[Notice]:
         """A change for second lives passes a book's single lives by, unless it has no others."""
-        changes = [each.changes for each in self.all_bases] + [each.changes for each in self.scenarios]
-        if two_lives or not any(map(second_life_changes, changes)):
-            return []
-        detail = "A change is for the `life` `second`, and no valued row has a second life."
-        return [Notice("no_effect", detail)]
+        bases, notices = self.all_bases, []
+        changes = [each.changes for each in bases] + [each.changes for each in self.scenarios]
+        if not two_lives and any(map(second_life_changes, changes)):
+            detail = "A change is for the `life` `second`, and no valued row has a second life."
+            notices.append(Notice("no_effect", detail))
+        for scenario in self.scenarios:
+            first, *others = (
+                idle_change_notices(scenario.applied_to(each))
+                for each in filter(None, (self.basis, *self.bases.values()))
+            )
+            idle = (notice for notice in first if all(notice in own for own in others))
+            notices += [
+                Notice(notice.code, f"Scenario `{scenario.name}`: {notice.detail}") for notice in idle
+            ]
+        return notices + [BILL_LEFT_OUT] * bool(
+            self.projection and any(each.billing and each.billing.policy_fee for each in bases)
+        )
 
 
 def require_origins(basis: Basis) -> None:

@@ -1,7 +1,7 @@
 """Covers in columns, valued: the steps of `value_cover`."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from thiele.core.engine.states import SECOND_ALONE
 from thiele.core.errors import Notice, among, too_large
 from thiele.core.valuation import cautions
 from thiele.core.valuation.cash_flows import CashFlows, LegValues, Loadings, Mix, Standing, total
+from thiele.core.valuation.guarantee import Guarantee
 from thiele.core.valuation.instalments import modal_factor
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import (
@@ -31,7 +32,7 @@ from thiele.core.valuation.reserves import (
     reserve_flows,
     rounding_at_entry,
 )
-from thiele.core.valuation.surrender import Guarantee, Surrender, check_paid_up, paid_up_flows, paid_up_sums
+from thiele.core.valuation.surrender import Surrender, check_paid_up, paid_up_flows, paid_up_sums
 from thiele.core.vectors import ABSENT, Figure, any_of, choose, pick
 
 _NET_LEGS: tuple[LegName, ...] = ("benefits", "premiums", "refunds", "extras")
@@ -107,8 +108,10 @@ class BookValuation:
     def guarantee(self) -> Guarantee:
         if self._unlapsed is self.tariff:
             return Guarantee(self.pricing, self.premiums)
-        pricing, book = self._pricing(self._unlapsed), self.rows.book
-        return Guarantee(pricing, pricing.premiums(book.net_premium, book.gross_premium))
+        own = self.rows.book.net_premium, self.rows.book.gross_premium
+        return Guarantee.without_lapses(
+            self._pricing(self._unlapsed), partial(self._pricing, self.tariff), *own
+        )
 
     def batches_on(
         self, basis: OnBasis, names: Iterable[LegName], horizon: Figure = 0, reach: int = 0
@@ -166,6 +169,11 @@ class BookValuation:
         traits = self.basis.loadings.stated, priced.loadings.has_zillmer, priced.terms.premium_years
         notices += cautions.method_notices(self.plan.methods, *(pick(trait, sound) for trait in traits))
         notices += cautions.state_notices(self.rows.state, faults.sound() & (book.paid_up_at != ABSENT))
+        priced_here = ~self.has_tariff & self.premiums.has_gross & (book.gross_premium != book.gross_premium)
+        moves = self.basis.bases.column(lambda basis: basis.inflates_from_valuation)
+        notices += [cautions.PRICED_ON_TODAYS_COSTS] * any_of(
+            priced_here & moves & self.rows.now.time.is_past_entry & faults.sound()
+        )
         own = book.net_premium == book.net_premium
         if any_of(stated := (own | (book.gross_premium == book.gross_premium)) & faults.sound()):
             notices += cautions.far_premium_notices(
@@ -201,7 +209,8 @@ class BookValuation:
         known = self.has_tariff | ~basis.forgets_past | rows.is_future
         return OnBasis(rows, tariffs, rate, faults, basis.readings, is_tariff=True, where=known, like=basis)
 
-    def _pricing(self, tariff: OnBasis) -> Pricing:
+    def _pricing(self, tariff: OnBasis, guarantee: Guarantee | None = None) -> Pricing:
+        """Lapses are paid the surrender values of this `guarantee`, or else the rows' own."""
         flows, methods = CashFlows.of(tariff.terms, tariff.loadings), set(self.plan.methods)
         names = _NET_LEGS + (_COST_LEGS + _EXTRA_COST_LEGS) * any_of(tariff.loadings.stated)
         names += tuple(legs_of([flows.overheads()]))
@@ -212,7 +221,7 @@ class BookValuation:
             names += ("first_premiums", "spreading_years") * any(each.five_year_floor for each in terms)
         if "fpt" in methods:
             names += ("first_premiums", "first_benefits", "first_refunds", "first_extras", "first_surrenders")
-        paid = self._surrender_values(tariff, None, 0)
+        paid = self._surrender_values(tariff, None, 0, guarantee=guarantee)
         at_entry = Batches(tariff, When(ENTRY), names, in_own_state=False, surrenders=paid).values()
         paths = tariff.bases.map(lambda basis: basis.path)
         return Pricing(flows, at_entry, paths, self.faults.refuse, np.logical_not(tariff.where))
@@ -234,20 +243,29 @@ class BookValuation:
         sums = paid_up_sums(pricing.flows, paid, worth, True, rule.values(worth, then.year, False))
         return Standing(stopped, choose(stopped, sums, self.rows.book.sum_insured), paid)
 
-    def _surrender_rule(self, standing: Standing | None, where: Figure = True) -> Surrender:
-        (pricing, premiums), tariff = self.guarantee, self.tariff
-        pricing = pricing._replace(refuse=among(where, self.faults.refuse))
+    def _surrender_rule(
+        self, standing: Standing | None, where: Figure = True, guarantee: Guarantee | None = None
+    ) -> Surrender:
+        (pricing, premiums), tariff = guarantee or self.guarantee, self.tariff
+        pricing = pricing._replace(refuse=among(where, pricing.refuse))
         pricing.require_tariff(True, "A surrender value")
         terms = tariff.bases.map(lambda basis: basis.surrender).merged()
         flows = CashFlows.of(tariff.terms, tariff.loadings, standing)
         return Surrender.of(flows, Guarantee(pricing, premiums), terms.values, terms.codes)
 
     def _surrender_values(
-        self, basis: OnBasis, standing: Standing | None, year: Figure, horizon: Figure = 0
+        self,
+        basis: OnBasis,
+        standing: Standing | None,
+        year: Figure,
+        horizon: Figure = 0,
+        guarantee: Guarantee | None = None,
     ) -> SurrenderValues | None:
         if not any_of(paid := basis.lapses.pay_surrenders & basis.where):
             return None
-        return SurrenderValues(self._unlapsed, self._surrender_rule(standing, paid), basis, year, horizon)
+        return SurrenderValues(
+            self._unlapsed, self._surrender_rule(standing, paid, guarantee), basis, year, horizon
+        )
 
     def _check_billing(self) -> None:
         tariffs = self.tariff.bases

@@ -17,6 +17,7 @@ from thiele.core.book.rows import Rows, sound
 from thiele.core.book.valuation import BookValuation
 from thiele.core.contracts.agreement import outlasts
 from thiele.core.errors import InputError, Notice
+from thiele.core.valuation.cautions import rider_lapse_notices
 from thiele.core.valuation.whole import KEEPS_BASIS, main_premium
 from thiele.core.vectors import Figure, Indices, any_of, choose, pick
 
@@ -72,6 +73,7 @@ class WholeBook:
                 lambda rider: bool(rider and rider.basis and not rider.premium_basis)
             )
             self._notices += [KEEPS_BASIS] * any_of(keeps & valued.has_tariff & covers.faults.sound())
+            self._notices += self._lapse_notices(covers, valued)
 
         self.figures = self.added(lambda valuation: valuation.figures)
         self.reserves = {method: self.figures[f"{method}_reserve"] for method in plan.reserves}
@@ -106,6 +108,16 @@ class WholeBook:
     def notices(self) -> Iterable[Notice]:
         valued = (part.valuation for part in self.parts if any_of(part.valuation.faults.sound()))
         return [*(notice for valuation in valued for notice in valuation.notices()), *self._notices]
+
+    def _lapse_notices(self, covers: Covers, valued: BookValuation) -> list[Notice]:
+        main, own = self.main.basis.lapses.labels, valued.basis.lapses.labels
+        if not (any(main.values) or any(own.values)):
+            return []
+        mains, riders = (
+            rows.policies.column(lambda each: each.product.pays_income) for rows in (self.rows, valued.rows)
+        )
+        figures = main.take(covers.owners), own, riders > pick(mains, covers.owners)
+        return covers.faults.notices(rider_lapse_notices, *figures, where=covers.riders.column(bool))
 
     def _riders(self, covers: Covers, ended: Figure, readings: Readings) -> BookValuation:
         rows = Rows(covers.book, self.plan, covers.faults, may_end=True)

@@ -17,9 +17,10 @@ from thiele.core.basis.tariff import Charge, ReserveMethod
 from thiele.core.contracts.contract import LegName
 from thiele.core.engine.rates import over_states
 from thiele.core.engine.within_year import Steps
-from thiele.core.errors import InputError, Notice
+from thiele.core.errors import Blame, InputError, Notice
 from thiele.core.projection.accounts import CoverYears
 from thiele.core.valuation.cash_flows import total
+from thiele.core.valuation.cautions import BILL_LEFT_OUT
 from thiele.core.valuation.covers import Cover, bases_of
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import LEAST_MARGIN
@@ -142,6 +143,10 @@ class ProfitTest:
         self.profits = self._profits(self._covers)
 
     def notices(self) -> Iterator[Notice]:
+        main = self._whole.main
+        billing = (main.tariff or main.valued).basis.billing
+        if main.policy.flat_extras or (billing and billing.policy_fee):
+            yield BILL_LEFT_OUT
         for cover in self._covers:
             if cover.valued.flows.loadings.stated and not cover.stage.premiums.has_gross:
                 yield NET_PREMIUM_CHARGED
@@ -163,16 +168,19 @@ class ProfitTest:
         return self._profits(covers), named
 
     def premium_for(self, margin: float) -> float | None:
-        """The whole policy's gross premium that earns this margin, if one does. Riders keep theirs.
+        """The `gross_premium` that the policy must state for this margin, if any. Riders keep theirs.
 
         The secant method. Its first step is exact, unless a zeroised reserve or a surrender value stops at 0.
         """
         main, *riders = self._covers
+        stages = filter(None, (main.stage, main.held))
         is_linear = self._terms.reserves != "zeroised" and not any(
-            each.valued.pays_surrenders for each in (main.stage, main.held) if each is not None
+            each.unlapsed or each.valued.pays_surrenders for each in stages
         )
         last, scale = float(main.stage.premiums.charged), main.stage.sum_insured
         at_last, premium = self.profits.npv - margin * self.profits.premium_value, 1.1 * last + 1e-3 * scale
+        if abs(at_last) <= _ROUNDING * self.profits.premium_value:
+            premium = last
         for _ in range(_MOST_TRIALS):
             profits = self._profits([main.charging(premium), *riders])
             surplus = profits.npv - margin * profits.premium_value
@@ -185,7 +193,8 @@ class ProfitTest:
                 break
         else:
             return None
-        return premium + sum(rider.stage.premiums.charged for rider in riders) if premium >= 0 else None
+        paid_for = (rider.stage for rider in riders if rider.stage.policy.gross_premium is None)
+        return premium + sum(rider.premiums.charged for rider in paid_for) if premium >= 0 else None
 
     def _held(self, cover: Cover) -> Valuation | None:
         stage, reserves = cover.stages[0], self._terms.reserves
@@ -195,7 +204,7 @@ class ProfitTest:
             return _on_tariff(stage)
         main = self._whole.main
         tariff = None if main.tariff is None or main.tariff is main.valued else main.tariff.basis
-        with cover.named_in_errors():
+        with cover.named_in_errors(), Blame(_for_the_reserves):
             bases = bases_of(cover.rider, Bases(reserves.basis, tariff))
             return priced(*bases.along(stage.policy.but(gross_premium=stage.premiums.charged)))
 
@@ -256,6 +265,10 @@ def _zeroised(gained: Vector, discount: Vector) -> Vector:
     for cash, value in zip(gained[::-1].tolist(), discount[::-1].tolist(), strict=True):
         reserves.append(max(value * (reserves[-1] - cash), 0.0))
     return np.array(reserves[::-1])
+
+
+def _for_the_reserves(error: InputError) -> InputError:
+    return InputError(error.place, f"{error.detail} This is on the basis of `reserves`.")
 
 
 def _on_tariff(stage: Valuation) -> Valuation:

@@ -15,9 +15,10 @@ from thiele.core.engine.lapses import on_lapse
 from thiele.core.engine.states import ALL_ALIVE
 from thiele.core.sensitivity.gradients import Derivatives, Slopes
 from thiele.core.valuation.cash_flows import CashFlows, Mix
+from thiele.core.valuation.guarantee import Guarantee
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Pricing
-from thiele.core.valuation.surrender import Guarantee, Surrender
+from thiele.core.valuation.surrender import Surrender
 from thiele.core.vectors import Figure, Vector
 
 _STEP = 1e-30

@@ -8,6 +8,7 @@ import numpy as np
 from thiele.core.basis.basis import Basis
 from thiele.core.basis.changes import NewTable, cause_of
 from thiele.core.basis.interest import Curve
+from thiele.core.basis.lapses import Lapses
 from thiele.core.basis.tariff import Expenses, Method
 from thiele.core.contracts.contract import Contract
 from thiele.core.contracts.policy import Policy, SecondLife
@@ -20,6 +21,17 @@ from thiele.core.vectors import Figure, any_of, choose
 SAME_PREMIUM = 1e-3
 # Past this share, it is more likely that of other terms.
 FAR = 0.2
+
+PRICED_ON_TODAYS_COSTS = Notice(
+    "premium_on_todays_costs",
+    "The gross premium is priced on costs that inflate from the valuation point, so it moves with that "
+    "point. Give the policy's `gross_premium`, or its tariff as `premium_basis`.",
+)
+BILL_LEFT_OUT = Notice(
+    "billing_left_out",
+    "A policy fee and flat extras belong to the bill, and are not among the premiums, as no reserve counts "
+    "on them.",
+)
 
 
 def tariff_notices(policy: Policy, basis: Basis, tariff: Basis) -> Iterator[Notice]:
@@ -40,6 +52,19 @@ def idle_change_notices(basis: Basis) -> list[Notice]:
         for name in ("lapses", "expenses")
         if name in causes and getattr(basis, name) is None
     ]
+
+
+def rider_lapse_notices(main: Lapses | None, rider: Lapses | None, is_only_annuity: bool) -> list[Notice]:
+    """A rider that `is_only_annuity` does not lapse in payment, when its policy can."""
+    own, of_main = (each and (each.rates, each.timing) for each in (rider, main))
+    if own == of_main and not (main and is_only_annuity):
+        return []
+    detail = (
+        "A rider has other lapses than its policy, or is an annuity, which does not lapse in payment. It is "
+        "valued as it would be alone, so it can go on after the policy has lapsed. "
+        "Give both the same `lapses`."
+    )
+    return [Notice("rider_lapses_apart", detail)]
 
 
 def method_notices(

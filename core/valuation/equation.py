@@ -9,9 +9,10 @@ from thiele.core.contracts.dates import PolicyTime
 from thiele.core.contracts.policy import DEFAULTS, Policy
 from thiele.core.errors import InputError
 from thiele.core.valuation.cash_flows import CashFlows, Standing, total
+from thiele.core.valuation.guarantee import Guarantee
 from thiele.core.valuation.pricing import LEAST_MARGIN, Premiums
 from thiele.core.valuation.reserves import gross_flows, net_flows
-from thiele.core.valuation.valuation import Bases, Valuation, unlapsed_pricing
+from thiele.core.valuation.valuation import Bases, Valuation
 
 # Of the sum insured: less than this is rounding, and no reason to move a premium.
 ROUNDING = 1e-12
@@ -40,13 +41,13 @@ def carried_by(stage: Valuation | None, time: PolicyTime, carry: Carried) -> Val
     """Nothing, where no basis knows it."""
     if stage is None or stage.tariff is None:
         return Value()
-    tariff = stage.long_tariff()
+    tariff, premiums = stage.long_tariff(), stage.guarantee.premiums
     worth, has_costs = tariff.worth(time), tariff.flows.loadings.stated
-    gross = net = total(net_flows(tariff.flows, stage.premiums).balance, worth)
+    gross = net = total(net_flows(tariff.flows, premiums).balance, worth)
     if carry == "surrender_value":
         gross = surrender_value(stage, time)
     elif has_costs:
-        gross = total(gross_flows(tariff.flows, stage.premiums).balance, worth)
+        gross = total(gross_flows(tariff.flows, premiums).balance, worth)
     return Value(gross, net if has_costs else gross)
 
 
@@ -79,6 +80,7 @@ class Equation:
         )
         self._years_paid = float(terms.valued.contract.premiums_before(time))
         self._tariff = terms.tariff and terms.long_tariff()
+        self._net_ratio, self._ratio = terms.unlapsed.ratios(terms.premiums) if terms.unlapsed else (1.0, 1.0)
         self._known: dict[tuple[float, float], float] = {}
 
     @property
@@ -143,14 +145,15 @@ class Equation:
             flows, worth = CashFlows.of(*tariff.flows[:2], standing), tariff.worth(self.time)
             spare = surplus = self.surplus()
             if old.has_gross or flows.loadings.stated:
-                spare = self.value.net - total(net_flows(flows, Premiums(net, self.premium)).balance, worth)
+                full = Premiums(self._net_ratio * net, self._ratio * self.premium)
+                spare = self.value.net - total(net_flows(flows, full).balance, worth)
             if (
                 net_premium is None
                 and old.has_gross
                 and self.charged
                 and (annuity := _annuity(terms, self.time))
             ):
-                net, spare = net - spare / annuity, 0.0
+                net, spare = net - spare / annuity / (self._net_ratio or 1.0), 0.0
             left = Value(surplus, spare)
         if not self.charged:
             # Past premiums keep their net part, which no reserve from then on holds.
@@ -177,9 +180,8 @@ class Equation:
         if (needed := self._known.get((sum_insured, premium))) is None:
             terms, loadings = self._tariff.flows[:2]
             flows = CashFlows.of(terms, loadings, self._standing(sum_insured, premium))
-            balance = (gross_flows if loadings.stated else net_flows)(
-                flows, Premiums(premium, premium)
-            ).balance
+            full = Premiums(self._ratio * premium, self._ratio * premium)
+            balance = (gross_flows if loadings.stated else net_flows)(flows, full).balance
             needed = self._known[sum_insured, premium] = float(total(balance, self._tariff.worth(self.time)))
         return needed
 
@@ -198,7 +200,10 @@ def _terms(before: Valuation | None, policy: Policy, bases: Bases) -> Valuation:
         valued, tariff, start = bases.along(policy)
         pricing = (tariff or valued).pricing(unknown=tariff is None)
         premiums = Premiums(0.0, 0.0, pricing.flows.loadings.stated)
-        return Valuation(valued, tariff, start, pricing, premiums, unlapsed=unlapsed_pricing(tariff))
+        unlapsed = (
+            Guarantee(tariff.without_lapses().pricing(), premiums) if tariff and tariff.basis.lapses else None
+        )
+        return Valuation(valued, tariff, start, pricing, premiums, unlapsed=unlapsed)
     valued, tariff, start = before[:3]
     same_bases = valued.basis is bases.basis and (tariff or valued).basis is (
         bases.premium_basis or bases.basis

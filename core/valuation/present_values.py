@@ -6,6 +6,7 @@ import numpy as np
 
 from thiele.core.basis.assumptions import expenses_for, lapses_for
 from thiele.core.basis.basis import Basis
+from thiele.core.basis.lapses import Lapses
 from thiele.core.basis.tariff import Expenses
 from thiele.core.contracts.contract import Contract, LegName
 from thiele.core.contracts.dates import PolicyTime
@@ -112,9 +113,12 @@ class PresentValues:
         return other
 
     @property
+    def lapses(self) -> Lapses | None:
+        return lapses_for(self.basis, self.policy.traits()) if self.basis.lapses else None
+
+    @property
     def pays_surrenders(self) -> bool:
-        lapses = self.basis.lapses and lapses_for(self.basis, self.policy.traits())
-        return bool(lapses and lapses.pays_surrender_value)
+        return (lapses := self.lapses) is not None and lapses.pays_surrender_value
 
     @property
     def expenses(self) -> Expenses | None:
@@ -182,6 +186,10 @@ class PresentValues:
 
     def premiums(self, pricing: Pricing | None = None) -> Premiums:
         """The policy's own, else those of this basis."""
+        return (pricing or self.pricing()).premiums(*self.own_premiums)
+
+    @property
+    def own_premiums(self) -> tuple[float, float]:
+        """Net and gross, or NaN."""
         net, gross = self.policy.net_premium, self.policy.gross_premium
-        pricing = pricing or self.pricing()
-        return pricing.premiums(math.nan if net is None else net, math.nan if gross is None else gross)
+        return math.nan if net is None else net, math.nan if gross is None else gross

@@ -9,16 +9,10 @@ import numpy as np
 from thiele.core.basis.tariff import NO_CHARGE, SurrenderTerms
 from thiele.core.errors import InputError, among
 from thiele.core.valuation.cash_flows import CashFlows, LegValues, Loadings, Mix, mixed, total
+from thiele.core.valuation.guarantee import Guarantee
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import gross_flows, net_flows, reserve_flows
 from thiele.core.vectors import Figure, Vector, any_of, choose, extended, pick
-
-
-class Guarantee(NamedTuple):
-    """What surrender values rest on: the premium basis without its lapses, and the premiums on that."""
-
-    pricing: Pricing
-    premiums: Premiums
 
 
 class Surrender(NamedTuple):

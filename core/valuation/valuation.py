@@ -1,6 +1,5 @@
 """One cover under one set of terms: premiums from its tariff, values on the valuation basis."""
 
-import math
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -17,6 +16,7 @@ from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.along import rates_along, rates_seen_from
 from thiele.core.valuation.cash_flows import LegValues, Mix, Standing
 from thiele.core.valuation.cautions import far_premium_notices, second_life_notices
+from thiele.core.valuation.guarantee import Guarantee
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.valuation.pricing import Premiums, Pricing
 from thiele.core.valuation.reserves import (
@@ -26,7 +26,7 @@ from thiele.core.valuation.reserves import (
     reserve_flows,
     rounding_at_entry,
 )
-from thiele.core.valuation.surrender import Guarantee, Surrender, paid_up_sums
+from thiele.core.valuation.surrender import Surrender, paid_up_sums
 from thiele.core.vectors import Figure, Vector
 
 PremiumSource = Literal["policy", "premium_basis", "basis"]
@@ -35,7 +35,6 @@ TooLate = Callable[[Policy, int], InputError]
 """Refuses a valuation point past the end of a contract for so many years."""
 
 AS_ISSUED = -1
-_UNPRICED = Premiums(math.nan, math.nan)
 
 
 class Bases(NamedTuple):
@@ -85,8 +84,8 @@ class Valuation(NamedTuple):
     since: PolicyTime = ENTRY
     step: int = AS_ISSUED
     """The place of the alteration that made these terms."""
-    unlapsed: Pricing | None = None
-    """Where the premium basis has lapses, `pricing` without them."""
+    unlapsed: Guarantee | None = None
+    """At issue, where the premium basis has lapses."""
 
     @property
     def policy(self) -> Policy:
@@ -102,8 +101,7 @@ class Valuation(NamedTuple):
         notices = valued.notices if tariff is None or tariff is valued else valued.notices + tariff.notices
         net, gross = policy.net_premium, policy.gross_premium
         if self.step == AS_ISSUED and tariff is not None and (net is not None or gross is not None):
-            own = Premiums(math.nan if net is None else net, math.nan if gross is None else gross)
-            notices += tuple(far_premium_notices(own, self.pricing))
+            notices += tuple(far_premium_notices(Premiums(*valued.own_premiums), self.pricing))
         if (life := policy.second_life) is None:
             return notices
         premium_basis = None if tariff is None or tariff is valued else tariff.basis
@@ -157,11 +155,9 @@ class Valuation(NamedTuple):
 
     @property
     def guarantee(self) -> Guarantee:
-        """A premium that the policy does not state, and no alteration has set, is priced without lapses."""
-        if self.unlapsed is None:
-            return Guarantee(self.pricing, self.premiums)
-        is_issued = self.step == AS_ISSUED
-        return Guarantee(self.unlapsed, self.valued.premiums(self.unlapsed) if is_issued else self.premiums)
+        return (
+            self.unlapsed.altered(self.premiums) if self.unlapsed else Guarantee(self.pricing, self.premiums)
+        )
 
     def mix(self, method: ReserveMethod = "net") -> Mix:
         """The cash flows whose value is the reserve."""
@@ -215,12 +211,9 @@ def value_cover(policy: Policy, bases: Bases, too_late: TooLate | None = None) -
 
 
 def priced(valued: PresentValues, tariff: PresentValues | None, start: int = 0) -> Valuation:
-    pricing, unlapsed = (tariff or valued).pricing(unknown=tariff is None), unlapsed_pricing(tariff)
-    if unlapsed is not None:
-        # Surrender values come first, as the premium pays for them. They do not depend on it.
-        cover = Valuation(valued, tariff, start, pricing, _UNPRICED, unlapsed=unlapsed).with_surrenders()
-        pricing = (cover.tariff or valued).pricing()
-        return cover._replace(pricing=pricing, premiums=valued.premiums(pricing))
+    if tariff is not None and tariff.basis.lapses:
+        return _priced_with_lapses(valued, tariff, start)
+    pricing = (tariff or valued).pricing(unknown=tariff is None)
     premiums = valued.premiums(pricing)
     if tariff is None:
         is_returned, has_costs = valued.policy.return_of_premiums, valued.basis.expenses is not None
@@ -229,8 +222,16 @@ def priced(valued: PresentValues, tariff: PresentValues | None, start: int = 0) 
     return cover.with_surrenders() if valued.basis.lapses else cover
 
 
-def unlapsed_pricing(tariff: PresentValues | None) -> Pricing | None:
-    return tariff.without_lapses().pricing() if tariff and tariff.basis.lapses else None
+def _priced_with_lapses(valued: PresentValues, tariff: PresentValues, start: int) -> Valuation:
+    """Surrender values come first, as the premium pays for them."""
+
+    def with_lapses(guarantee: Guarantee) -> Pricing:
+        return Valuation(tariff, tariff, start, *guarantee).with_guaranteed_values(tariff).pricing()
+
+    guarantee = Guarantee.without_lapses(tariff.without_lapses().pricing(), with_lapses, *valued.own_premiums)
+    cover = Valuation(valued, tariff, start, *guarantee, unlapsed=guarantee).with_surrenders()
+    pricing = (cover.tariff or valued).pricing()
+    return cover._replace(pricing=pricing, premiums=valued.premiums(pricing))
 
 
 def past_the_end(years: int) -> InputError:

@@ -13,6 +13,7 @@ from thiele.core.contracts.policy import Policy
 from thiele.core.errors import Blame, InputError, Notice, Refuse, refuse_one
 from thiele.core.valuation.alterations import alter
 from thiele.core.valuation.cash_flows import Standing
+from thiele.core.valuation.cautions import PRICED_ON_TODAYS_COSTS, rider_lapse_notices
 from thiele.core.valuation.covers import Cover, bases_of
 from thiele.core.valuation.pricing import Premiums
 from thiele.core.valuation.surrender import check_paid_up
@@ -31,6 +32,7 @@ class WholePolicy(NamedTuple):
     covers: list[Cover]
     """The main one first."""
     alteration_notices: tuple[Notice, ...] = ()
+    is_past_entry: bool = False
 
     @property
     def main(self) -> Valuation:
@@ -81,6 +83,12 @@ class WholePolicy(NamedTuple):
                 )
             if rider and rider.basis and not rider.premium_basis and self.main.tariff is not self.main.valued:
                 notices.append(KEEPS_BASIS)
+            if rider:
+                main, own = self.covers[0].stages[-1].valued, cover.stages[-1].valued
+                is_only_annuity = own.policy.product.pays_income > main.policy.product.pays_income
+                notices += rider_lapse_notices(main.lapses, own.lapses, is_only_annuity)
+        if self.is_past_entry and any(map(_is_priced_on_todays_costs, self.issued)):
+            notices.append(PRICED_ON_TODAYS_COSTS)
         return [*notices, *self.alteration_notices]
 
     def at(self, time: PolicyTime) -> list[Valuation]:
@@ -150,7 +158,7 @@ def value_policy(
         for cover in covers:
             with cover.named_in_errors():
                 _make_paid_up(cover, PolicyTime(stop))
-    return WholePolicy(agreement, covers, notices)
+    return WholePolicy(agreement, covers, notices, bool(now.is_past_entry))
 
 
 def main_premium(kind: str, own: Figure, of_riders: Figure, refuse: Refuse) -> Figure:
@@ -162,6 +170,11 @@ def main_premium(kind: str, own: Figure, of_riders: Figure, refuse: Refuse) -> F
 
     refuse(own < of_riders, too_low, of_riders)
     return own - of_riders
+
+
+def _is_priced_on_todays_costs(stage: Valuation) -> bool:
+    is_priced_here = stage.tariff is stage.valued and stage.policy.gross_premium is None
+    return is_priced_here and stage.valued.basis.inflates_from_valuation
 
 
 def _less_riders(policy: Policy, riders: list[Cover]) -> Policy:

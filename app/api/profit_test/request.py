@@ -36,7 +36,10 @@ _Reserves = Annotated[
     Annotated[HeldReserves, shape("object")]
     | Annotated[Literal["zeroised"], shape("text")]
     | Annotated[list[SignedAmount], Field(max_length=MOST_YEARS + 1), shape("list")],
-    by_shape(json_kind, "Give an object with `basis` and `method`, `zeroised`, or a list of amounts."),
+    by_shape(
+        lambda given: None if isinstance(given, str) and given != "zeroised" else json_kind(given),
+        'Give an object such as {"method": "net"}, `zeroised`, or a list of amounts.',
+    ),
 ]
 
 

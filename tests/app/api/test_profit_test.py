@@ -153,6 +153,10 @@ def test_the_target_premium_earns_its_margin(post, seed):
     request["pre_contract"] = {"of_sum": 0.01, "of_premium": 0.1}
     if seed % 4 == 0:
         del request["premium_basis"]
+    elif seed % 4 == 1:
+        request["premium_basis"]["lapses"] = {"rates": 0.1, "pays": "surrender_value"}
+    for rider in request["policy"].get("riders", [])[:1]:
+        rider["gross_premium"] = 4
     premium = post(ROUTE, **request, target_margin=0.08)["premium_for_target"]
     request["policy"] = request["policy"] | {"gross_premium": premium}
     assert post(ROUTE, **request)["margin"] == close(0.08)
@@ -217,7 +221,12 @@ def test_a_margin_that_no_premium_earns(post):
         ({"hurdle_rate": 12}, "/hurdle_rate", "give 0.12"),
         ({"target_margin": 10}, "/target_margin", "0.1 is 10 %"),
         ({"reserves": [0] * 12}, "/reserves", "at most 11"),
-        ({"reserves": "zero"}, "/reserves", "zeroised"),
+        ({"reserves": "net"}, "/reserves", '{"method": "net"}'),
+        (
+            {"reserves": {"basis": {"mortality": {"min_age": 60, "qx": [0.1]}, "interest": 0}}},
+            "/policy/age",
+            "`reserves`",
+        ),
         ({"reserves": {"basis": "none"}}, "/reserves/basis", "none"),
         ({"policy": ENDOWMENT | {"paid_up_at": 3}}, "/policy/paid_up_at", "as it is sold"),
         (

@@ -133,3 +133,9 @@ def test_the_summary_has_the_first_periods_and_the_present_values(value):
     assert (code, "There are 181 periods" in output, "Present values:" in output) == (0, True, True)
     code, _, errors = value("--projection-out", "flows.parquet")
     assert (code, "--projection-out: End the name in .csv or .xlsx." in errors) == (2, True)
+
+
+def test_the_projection_can_have_the_books_delimiter(value):
+    value("--projection-out", "flows.csv", "--csv-like-input", "--decimal", "comma")
+    heading, first, *_ = Path("flows.csv").read_text().splitlines()
+    assert (heading.startswith("period;policies;"), "." in first, "," in first) == (True, False, True)

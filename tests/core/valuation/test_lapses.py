@@ -43,9 +43,11 @@ def test_the_gross_reserve_against_a_walk_through_the_months(seed):
     ],
     ids=str,
 )
-def test_lapses_that_are_paid_the_reserve_change_nothing(terms):
+@pytest.mark.parametrize("rule", ["udd", "constant_force", "woolhouse"])
+def test_lapses_that_are_paid_the_reserve_change_nothing(terms, rule):
     """Cantelli's theorem."""
-    plain, lapsing = (valuation_of(basis, ENDOWMENT | terms) for basis in (SULT, SULT | {"lapses": PAID}))
+    basis = SULT | {"fractional_ages": rule}
+    plain, lapsing = (valuation_of(own, ENDOWMENT | terms) for own in (basis, basis | {"lapses": PAID}))
     assert lapsing.premiums.net == close(plain.premiums.net)
     assert by_state(lapsing) == close(by_state(plain))
     assert net_schedule(lapsing).split.lapse_premium[-10:] == close([0] * 10)

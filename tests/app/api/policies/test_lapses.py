@@ -139,3 +139,86 @@ def test_a_policy_that_states_its_premium_keeps_its_surrender_values_in_a_scenar
     )
     found = [row["gross_reserve"] for row in answer["scenarios"][0]["gross"]["schedule"]]
     assert found == approx([row["gross_reserve"] for row in kept["schedule"]], rel=1e-12)
+
+
+REBATED = SULT | {
+    "expenses": {"first_year": {"of_premium_sum": 0.04}, "renewal": {"amount": 5}},
+    "surrender": {"reserve": "gross", "deduction": {"of_reserve": 0.2}, "five_year_floor": True},
+}
+ANY_PAYMENT = pytest.mark.parametrize("pays", ["nothing", "surrender_value"])
+
+
+def values(post, basis, policy):
+    schedule = post("/v1/reserves", basis=basis, policy=policy, methods=["gross", "zillmer"])["schedule"]
+    return [
+        row[name]
+        for row in schedule
+        for name in ("net_reserve", "gross_reserve", "zillmer_reserve", "surrender_value")
+    ]
+
+
+@ANY_PAYMENT
+def test_storing_the_premiums_of_a_tariff_with_lapses_changes_no_value(post, pays):
+    basis = REBATED | {"lapses": LAPSES | {"pays": pays}}
+    quoted = post("/v1/premium", basis=basis, policy=ENDOWMENT)
+    stored = ENDOWMENT | {name: quoted[name] for name in ("net_premium", "gross_premium")}
+    assert values(post, basis, stored) == approx(values(post, basis, ENDOWMENT), abs=1e-9)
+    rows = [policy | {"duration": 3} for policy in (ENDOWMENT, stored)]
+    first, second = post(
+        "/v1/portfolio/valuation", basis=basis, policies=rows, methods=["gross", "surrender"], detail=True
+    )["results"]
+    assert first == approx(second, abs=1e-9)
+
+
+@ANY_PAYMENT
+def test_an_alteration_keeps_the_rebate_for_lapses_and_carries_no_value_for_it(post, pays):
+    basis = REBATED | {"lapses": LAPSES | {"pays": pays}}
+    idle = ENDOWMENT | {"alterations": [{"at": 4, "set": {"sum_insured": 1000}}]}
+    assert values(post, basis, idle) == approx(values(post, basis, ENDOWMENT), abs=1e-9)
+
+    def altered(basis, **alteration):
+        return post("/v1/alteration", basis=basis, policy=ENDOWMENT, alteration={"at": 4} | alteration)
+
+    lapsing, plain = (altered(own, set={"sum_insured": 2500}) for own in (basis, REBATED))
+    assert lapsing["before"]["premium"] < 0.99 * plain["before"]["premium"]
+    rises = [each["after"]["premium"] / each["before"]["premium"] for each in (lapsing, plain)]
+    assert rises[0] == approx(rises[1], rel=1e-12)
+    sums = [
+        altered(own, set={"premium": 0}, solve="sum_insured")["after"]["sum_insured"]
+        for own in (basis, REBATED)
+    ]
+    assert sums[0] == approx(sums[1], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("basis", "riders", "code"),
+    [
+        ({"lapses": LAPSES}, [{"product": "term", "term": 5, "basis": SULT}], "rider_lapses_apart"),
+        ({"lapses": LAPSES}, [{"product": "annuity", "term": 5}], "rider_lapses_apart"),
+        ({"lapses": LAPSES}, [{"product": "term", "term": 5}], None),
+        ({"expenses": {"inflation": {"rate": 0.02, "origin": "valuation"}}}, [], "premium_on_todays_costs"),
+    ],
+)
+def test_warnings_of_a_policy_and_of_its_row(post, basis, riders, code):
+    policy = ENDOWMENT | {"riders": riders}
+    single = post("/v1/premium", basis=SULT | basis, policy=policy, valuation_duration=2)
+    book = post("/v1/portfolio/valuation", basis=SULT | basis, policies=[policy | {"duration": 2}])
+    assert single["warnings"] == book["warnings"]
+    assert [warning["code"] for warning in single["warnings"]] == [code] * bool(code)
+
+
+def test_a_books_scenario_without_effect_and_a_fee_that_is_left_out_are_named(post):
+    basis, scenario = (
+        SULT | {"billing": {"policy_fee": 30}},
+        {"name": "x", "changes": [{"kind": "lapse_multiple", "factor": 2}]},
+    )
+    book = post(
+        "/v1/portfolio/valuation",
+        basis=basis,
+        policies=[ENDOWMENT | {"duration": 1}],
+        scenarios=[scenario],
+        projection={},
+    )
+    test = post("/v1/profit-test", basis=basis, policy=ENDOWMENT, scenarios=[scenario], hurdle_rate=0.1)
+    assert [warning["code"] for warning in book["warnings"]] == ["no_effect", "billing_left_out"]
+    assert all(warning in test["warnings"] for warning in book["warnings"])
