@@ -81,7 +81,7 @@ class Batches:
         width = max(int(np.max(self.years)), reach) + 1
         self._amounts, self._lengths = basis.readings.shapes.table(2 * width)
         self._read_lives = basis.lives.reader(when, 2 * width)
-        self._read_lapses = basis.lapses.reader(self.start, 2 * width)
+        self._read_lapses = basis.lapses.reader(self.start, self.years, 2 * width)
         self.steps, self._paths = basis.interest.reader(when, width, basis.faults)
 
     def values(self, where: Figure = True) -> LegValues:

@@ -97,7 +97,7 @@ class OnBasis:
 
         self.shapes: Figure = like.shapes if like else 0
         self.shapes = self._shapes(self.years, False, where & (not like or self.years != like.years))
-        self.lapses = BookLapses(rows, self._each_rows(lapses_for, "lapses"), self.years)
+        self.lapses = BookLapses(rows, self._each_rows(lapses_for, "lapses"))
         self._expenses = self._each_rows(expenses_for, "expenses")
         self.loadings = _loadings(self._expenses)
         drift = self._expenses.column(lambda expenses: expenses.inflation.drift if expenses else 1.0)
@@ -109,7 +109,7 @@ class OnBasis:
         if not any_of(self.lapses.kind):
             return self
         other = copy(self)
-        other.lapses = BookLapses(self.rows, Labels(0, [None]), self.years)
+        other.lapses = BookLapses(self.rows, Labels(0, [None]))
         return other
 
     def shapes_for(self, horizon: Figure, is_dead: Figure) -> tuple[Figure, Figure]:

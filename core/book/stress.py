@@ -53,6 +53,8 @@ def stressed(whole: WholeBook, scenario: Scenario) -> dict[ReserveMethod, Stress
             # What the floor leaves of a change, it leaves of all its parts.
             left = np.where(np.abs(new - old) > least, change / (new - old), old >= floor)
             parts = [part * left for part in parts]
+        if "mortality" in causes and "interest" not in causes:
+            parts[0] = change - parts[1] - parts[2]
         stresses[method] = Stress(change, counted, parts)
     return stresses
 

@@ -22,7 +22,7 @@ class SurrenderValues:
         names, horizon = [*legs_of([rule.reserve, rule.floor]), "benefits"], np.maximum(basis.years, horizon)
         self._rule = rule
         self._tariff = Batches(tariff, When(PolicyTime(year)), names, in_own_state=False, horizon=horizon)
-        can_lapse = (basis.lapses.years > year) | (horizon > basis.years)
+        can_lapse = basis.lapses.lapsing_years(horizon) > year
         self.kinds = (basis.lapses.pay_surrenders & can_lapse) * (self._tariff.rules.codes + 1)
 
     def leg(self, batch: Batch, is_monthly: bool) -> Leg:

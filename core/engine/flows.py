@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from thiele.core.vectors import Figure, Vector
+from thiele.core.vectors import Figure, Vector, extended
 
 Frequency = Literal[1, 2, 4, 12, "continuous"]
 
@@ -111,6 +111,10 @@ class Leg(NamedTuple):
             else:
                 flows[timing] = amounts * index[:-1]
         return Leg(flows, *(float(final * index[-1]) for final in self.finals))
+
+    def lasting(self, years: int) -> "Leg":
+        """One policy's flows, with nothing more in the years that are added."""
+        return Leg({timing: extended(amounts, years, 0.0) for timing, amounts in self.flows.items()})
 
     def during(self, years: slice) -> "Leg":
         return Leg({timing: amounts[..., years] for timing, amounts in self.flows.items()})

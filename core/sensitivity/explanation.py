@@ -116,8 +116,8 @@ def _causes(old: Ledger, locked: Ledger, count: int) -> Vector:
     if locked.valued.flows.loadings != (loadings := old.valued.flows.loadings):
         with_costs, locked = locked.flows, locked.on_loadings(loadings)
         causes[:, _EXPENSES] = after.payments(with_costs) - after.payments(locked.flows)
-    if (waits := old.flows.waits) or locked.valued.flows != old.valued.flows:
+    if (waits := old.flows.waits) or locked.valued.flows != old.valued.flows or old.valued.pays_surrenders:
         # The amounts themselves may have moved: a benefit that waits for the end with the interest, or else
-        # a lifelong premium sum, on which costs are charged, with the table's length.
+        # with the table's length, a lifelong premium sum that bears costs, or the last surrender value.
         causes[:, int(waits)] += after.step(after.settled(locked.flows), later) - end
     return causes

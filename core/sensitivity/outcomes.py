@@ -128,8 +128,8 @@ def _new_surrenders(valued: PresentValues, trials: list[_Trial]) -> Leg:
     legs = []
     for trial in trials:
         with trial.scenario.named_in_errors():
-            own = PresentValues(valued.contract, valued.basis, trial.rates, valued.flows)
-            legs.append(priced(own, own).valued.leg({"surrenders": 1.0}).flows)
+            own = PresentValues.of(valued.policy, trial.scenario.applied_to(valued.basis))
+            legs.append(priced(own, own).valued.leg({"surrenders": 1.0}).lasting(valued.rates.years).flows)
     return Leg({timing: np.array([flows[timing] for flows in legs]) for timing in legs[0]})
 
 

@@ -105,7 +105,12 @@ class Study:
         if horizon not in self._baselines:
             start = self.valuation.start
             rates = rates_along(self.policy, self.basis, self.valuation_duration, start, horizon)
-            self._baselines[horizon] = self.ledgers(self.valued_on(rates, self.years), self.is_priced_here)
+            valued = self.valued_on(rates, self.years)
+            if valued.pays_surrenders:
+                valued = valued.paying_on_lapse(
+                    self.valuation.valued.leg({"surrenders": 1.0}).lasting(horizon)
+                )
+            self._baselines[horizon] = self.ledgers(valued, self.is_priced_here)
         return self._baselines[horizon]
 
     def valued_on(self, rates: Rates, own_years: int, loadings: Loadings | None = None) -> PresentValues:

@@ -16,7 +16,7 @@ from thiele.core.engine.rates import Rates, over_states
 from thiele.core.engine.within_year import NODES, WEIGHTS, force_of_mortality, moment
 from thiele.core.errors import InputError
 from thiele.core.valuation.whole import WholePolicy
-from thiele.core.vectors import Vector, extended
+from thiele.core.vectors import Vector
 
 _MONTH_ENDS = np.arange(13) / 12
 
@@ -57,9 +57,14 @@ def policy_risk(whole: WholePolicy, method: ReserveMethod) -> Risk:
                 )
                 raise InputError(("policy", "basis"), detail)
             leg = own.settled(stage.valued.leg(stage.mix(method)))
-        own_flows = [(timing, extended(amounts, rates.years, 0.0)) for timing, amounts in leg.flows.items()]
         at_its_end = START_OF_YEAR, leg.final * (np.arange(rates.years) == years)
-        legs.append(Leg.of(*own_flows, at_its_end, finals=[leg.final * (years == rates.years)]))
+        legs.append(
+            Leg.of(
+                *leg.lasting(rates.years).flows.items(),
+                at_its_end,
+                finals=[leg.final * (years == rates.years)],
+            )
+        )
     flows = Leg.sum((leg, 1.0) for leg in legs)
     if any(
         timing.growth and timing.frequency == "continuous" and due.any()

@@ -173,7 +173,7 @@ class Valuation(NamedTuple):
     def long_tariff(self, years: int = 0) -> PresentValues:
         """Without lapses. A lifelong policy can outlive its tariff's table, which then has q = 1."""
         self.pricing.require_tariff(True, "A surrender value")
-        tariff, years = self.tariff, max(self.valued.rates.years, years)
+        tariff, years = self.tariff, years or self.valued.rates.years
         assert tariff is not None
         if tariff.rates.years >= years:
             return tariff.without_lapses()

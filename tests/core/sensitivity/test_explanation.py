@@ -47,7 +47,7 @@ def assert_same_curve(found, expected):
     assert [found[t] for t in shared] == close([expected[t] for t in shared])
 
 
-@pytest.mark.parametrize("seed", [*range(120), *range(FUTURE, FUTURE + 60)])
+@pytest.mark.parametrize("seed", [*range(120), *range(FUTURE, FUTURE + 60), 20032, 20148, 30073])
 def test_a_scenario_is_the_changed_basis_and_its_causes_leave_nothing_over(seed):
     request, all_changes = any_request(seed), SCENARIOS + FUTURE_SCENARIOS * (seed >= FUTURE)
     scenarios = [scenario(*changes, name=str(number)) for number, changes in enumerate(all_changes)]

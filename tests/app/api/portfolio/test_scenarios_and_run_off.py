@@ -72,6 +72,10 @@ def test_a_scenario_on_a_date_is_the_policy_value_on_the_changed_basis(client, p
     assert sum(compare_with_policy_value(client, post, seed) for seed in range(first + 1, first + 24, 2)) > 25
 
 
+def test_the_split_with_lapses_where_a_scenario_lengthens_a_lifelong_contract(client, post):
+    assert compare_with_sensitivity(client, post, 20004)
+
+
 def test_the_split_is_continuous_across_an_anniversary(post):
     row = {"product": "annuity", "age": 60, "issue_date": "2016-07-01", "annuity_frequency": "continuous"}
     changes = [
