@@ -141,13 +141,13 @@ class AlteredPolicies:
         issued, today = each.map(attrgetter("issued")), each.map(attrgetter("today"))
         as_issued = rows_of(_with_terms(covers.book, issued, own_premiums=True))
         as_issued.end(True)
-        at_issue = BookValuation(plan, as_issued, covers.faults, readings, are_riders=True)
         net, charged, has_gross, recovery, stopped, returned, *guaranteed = (
             today.column(attrgetter(name)) for name in _Terms._fields[4:]
         )
+        first = Premiums(guaranteed[2], guaranteed[3], issued.column(attrgetter("has_gross")))
+        at_issue = BookValuation(plan, as_issued, covers.faults, readings, are_riders=True, guaranteed=first)
         rows = rows_of(_with_terms(covers.book, today), may_end=covers.riders.column(bool))
         premiums = Premiums(net, charged, has_gross, at_issue.premiums, recovery)
-        first = at_issue.premiums._replace(net=guaranteed[2], charged=guaranteed[3])
         guarantee = Premiums(guaranteed[0], guaranteed[1], has_gross, first, recovery)
         booked = Booked(
             at_issue.pricing,

@@ -61,7 +61,10 @@ class BookValuation:
         readings: Readings,
         are_riders: bool = False,
         booked: Booked | None = None,
+        guaranteed: Premiums | None = None,
     ) -> None:
+        """The premiums that are `guaranteed` at issue may be known already."""
+        self._guaranteed = guaranteed
         self.plan, self.rows, self.faults, book = plan, rows, faults, rows.book
         self.has_tariff = book.premium_basis.column(bool) | (plan.premium_basis is not None)
         bases = faults.each(plan.basis_named, book.basis, otherwise=plan.any_basis)
@@ -108,6 +111,8 @@ class BookValuation:
     def guarantee(self) -> Guarantee:
         if self._unlapsed is self.tariff:
             return Guarantee(self.pricing, self.premiums)
+        if self._guaranteed is not None:
+            return Guarantee(self._pricing(self._unlapsed), self._guaranteed)
         own = self.rows.book.net_premium, self.rows.book.gross_premium
         return Guarantee.without_lapses(
             self._pricing(self._unlapsed), partial(self._pricing, self.tariff), *own

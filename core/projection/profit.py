@@ -174,9 +174,7 @@ class ProfitTest:
         """
         main, *riders = self._covers
         stages = filter(None, (main.stage, main.held))
-        is_linear = self._terms.reserves != "zeroised" and not any(
-            each.unlapsed or each.valued.pays_surrenders for each in stages
-        )
+        is_linear = self._terms.reserves != "zeroised" and not any(map(_may_move_surrenders, stages))
         last, scale = float(main.stage.premiums.charged), main.stage.sum_insured
         at_last, premium = self.profits.npv - margin * self.profits.premium_value, 1.1 * last + 1e-3 * scale
         if abs(at_last) <= _ROUNDING * self.profits.premium_value:
@@ -269,6 +267,15 @@ def _zeroised(gained: Vector, discount: Vector) -> Vector:
 
 def _for_the_reserves(error: InputError) -> InputError:
     return InputError(error.place, f"{error.detail} This is on the basis of `reserves`.")
+
+
+def _may_move_surrenders(stage: Valuation) -> bool:
+    """Whether what lapses are paid can depend on the gross premium."""
+    terms = _on_tariff(stage).valued.basis.surrender
+    is_net = terms is None or (terms.reserve in ("net", "fpt") and not terms.five_year_floor)
+    return bool(stage.unlapsed) or (
+        stage.valued.pays_surrenders and (stage.policy.return_of_premiums or not is_net)
+    )
 
 
 def _on_tariff(stage: Valuation) -> Valuation:

@@ -155,6 +155,8 @@ def test_the_target_premium_earns_its_margin(post, seed):
         del request["premium_basis"]
     elif seed % 4 == 1:
         request["premium_basis"]["lapses"] = {"rates": 0.1, "pays": "surrender_value"}
+    elif seed % 4 == 2:
+        del request["premium_basis"]["surrender"]
     for rider in request["policy"].get("riders", [])[:1]:
         rider["gross_premium"] = 4
     premium = post(ROUTE, **request, target_margin=0.08)["premium_for_target"]

@@ -74,6 +74,10 @@ def test_a_row_has_the_figures_of_its_policy(client, post, first):
     assert sum(compare(client, post, seed) for seed in range(first, first + 8)) > 60
 
 
+def test_an_altered_row_that_returns_premiums_on_a_tariff_with_lapses(client, post):
+    assert compare(client, post, 40016)
+
+
 def test_the_random_policies_have_every_field_and_product():
     rows = [row for seed in SEEDS for row in random_book(seed)["policies"]]
     paths = {tuple(name.split(".")) for row in rows for name in flat(row, ".")}
