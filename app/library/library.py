@@ -108,7 +108,7 @@ def _try_out(basis: Basis) -> None:
         return
     for mortality in every_case(basis.mortality):
         try:
-            ultimate_life_table(replace(basis, mortality=mortality), entry_year=_TRIAL_YEAR)
+            ultimate_life_table(replace(basis, mortality=mortality, lapses=None), entry_year=_TRIAL_YEAR)
         except InputError as error:
             if error.path[:1] == basis.path and error.path[-1] != "life":
                 raise

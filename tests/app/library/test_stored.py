@@ -97,6 +97,18 @@ def test_one_stored_tariff_serves_both_sexes(tmp_path):
             assert stored.json()["net_premium"] == alone.json()["net_premium"]
 
 
+def test_a_stored_basis_may_have_lapses_and_future_costs(tmp_path):
+    lapses = {"by": "product", "cases": {"term": {"rates": 0.2, "pays": "nothing", "timing": "monthly"}}}
+    file = basis_file(lapses=lapses, expenses={"monthly": {"amount": 1}, "inflation": {"rate": 0.02}})
+    with client_of(create_app(Settings(data_dir=write(tmp_path, {"bases/expected.json": file})))) as client:
+        by_id, inline = (
+            client.post("/v1/premium", json={"basis": basis, "policy": POLICY})
+            for basis in ("expected", file["basis"])
+        )
+        assert client.get("/v1/bases").json()["bases"][0]["id"] == "expected"
+    assert (by_id.json(), by_id.json()["meta"]["conventions"]["lapses"]) == (inline.json(), "monthly")
+
+
 def test_an_unknown_basis_gets_the_nearest_ids(stored):
     answer = stored.post("/v1/premium", json={"basis": "term-2026", "policy": POLICY}).json()
     assert answer["errors"][0]["pointer"] == "/basis"
