@@ -80,6 +80,10 @@ class Basis:
         return any(each and each.inflation.origin == "valuation" for each in every_case(self.expenses))
 
     @property
+    def moves_with_valuation(self) -> bool:
+        return self.counts_from_valuation or self.inflates_from_valuation
+
+    @property
     def has_future_terms(self) -> bool:
         """Whether it has lapses, monthly costs or inflation, which explanations then name as causes."""
         costs = filter(None, every_case(self.expenses))

@@ -1,13 +1,13 @@
 """A scenario: assumption changes under a name. The standard ones all leave the past alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 from thiele.core.basis.basis import Basis
-from thiele.core.basis.changes import Change, InterestShift, RateChange
-from thiele.core.errors import FieldPath, InputError
+from thiele.core.basis.changes import Change, InterestShift, RateChange, cause_of
+from thiele.core.errors import FieldPath, InputError, Notice
 
 StandardName = Literal[
     "solvency2_mortality", "solvency2_longevity", "solvency2_catastrophe", "interest_up", "interest_down"
@@ -54,4 +54,16 @@ class Scenario:
 
     def named_in(self, error: InputError) -> InputError:
         inside = error.path[: len(self.path)] == self.path
-        return InputError(error.path if inside else self.path, f"Scenario `{self.name}`: {error.detail}")
+        return InputError(error.path if inside else self.path, self._named(error.detail))
+
+    def named_in_notices(self, notices: Iterable[Notice]) -> list[Notice]:
+        return [Notice(notice.code, self._named(notice.detail)) for notice in notices]
+
+    def _named(self, detail: str) -> str:
+        return f"Scenario `{self.name}`: {detail}"
+
+
+def has_all_causes(bases: Iterable[Basis], scenarios: Sequence[Scenario]) -> bool:
+    """Whether explanations name lapses and expenses, beside mortality and interest."""
+    causes = {cause_of(change) for scenario in scenarios for change in scenario.changes}
+    return bool(causes & {"lapses", "expenses"}) or any(basis.has_future_terms for basis in bases)

@@ -144,11 +144,12 @@ class AlteredPolicies:
         net, charged, has_gross, recovery, stopped, returned, *guaranteed = (
             today.column(attrgetter(name)) for name in _Terms._fields[4:]
         )
-        first = Premiums(guaranteed[2], guaranteed[3], issued.column(attrgetter("has_gross")))
+        guaranteed_net, guaranteed_charge, first_net, first_charge = guaranteed
+        first = Premiums(first_net, first_charge, issued.column(attrgetter("has_gross")))
         at_issue = BookValuation(plan, as_issued, covers.faults, readings, are_riders=True, guaranteed=first)
         rows = rows_of(_with_terms(covers.book, today), may_end=covers.riders.column(bool))
         premiums = Premiums(net, charged, has_gross, at_issue.premiums, recovery)
-        guarantee = Premiums(guaranteed[0], guaranteed[1], has_gross, first, recovery)
+        guarantee = Premiums(guaranteed_net, guaranteed_charge, has_gross, first, recovery)
         booked = Booked(
             at_issue.pricing,
             premiums,
@@ -179,7 +180,7 @@ def _history(plan: Plan, row: dict[str, Any]) -> _History:
     basis = basis if row["interest"] is None else replace(basis, interest=row["interest"])
     now = PolicyTime(*(row[name] for name in PolicyTime._fields))
     own_bases = (rider.basis for rider in agreement.all_riders if rider.basis)
-    moves = any(each.counts_from_valuation or each.inflates_from_valuation for each in (basis, *own_bases))
+    moves = any(each.moves_with_valuation for each in (basis, *own_bases))
     is_dated = plan.valuation_date is not None
     whole = value_policy(agreement, basis, None, now if moves else ENTRY, is_dated, checks_booked=False)
     notices = (*whole.alteration_notices, *state_notices(row["state"], agreement.has_unknowns))

@@ -141,9 +141,7 @@ class Plan:
                 for each in filter(None, (self.basis, *self.bases.values()))
             )
             idle = (notice for notice in first if all(notice in own for own in others))
-            notices += [
-                Notice(notice.code, f"Scenario `{scenario.name}`: {notice.detail}") for notice in idle
-            ]
+            notices += scenario.named_in_notices(idle)
         return notices + [BILL_LEFT_OUT] * bool(
             self.projection and any(each.billing and each.billing.policy_fee for each in bases)
         )

@@ -31,12 +31,14 @@ _ROUNDING = 1e-9
 
 def periods_of(whole: WholeBook, horizon: Horizon) -> int:
     """Those that are asked for, or enough for every contract to end."""
+    if horizon.periods:
+        return horizon.periods
     ends = [0.0]
     for valuation, _, _ in whole.parts:
         rows, sound = valuation.rows, valuation.faults.sound()
         months = 12 * (valuation.basis.years - rows.now.time.year - rows.now.time.elapsed) + rows.delay
         ends.append(np.max(months * sound))
-    return horizon.periods or int(max(ends)) // horizon.months + 2
+    return int(max(ends)) // horizon.months + 2
 
 
 class Projected:

@@ -84,15 +84,15 @@ def _revalued(
         worth, parts = _explained(valuation, changed, names, "lapses" in causes)
     else:
         worth = valuation.worth_on(changed, flows)
+    # A lifelong premium sum, on which costs are charged at issue, moves with the table's length.
+    on_old_costs = valuation.flows_on(changed, base.loadings) if parts else {}
     figures: dict[tuple[ReserveMethod, Cause | None], Figure] = {}
     for method, values in valuation.reserves_of(flows, worth).items():
         changed.faults.refuse(~np.isfinite(values), too_large)
         figures[method, None] = values
         if parts:
-            before = valuation.flows[method].balance
+            before, between = valuation.flows[method].balance, on_old_costs[method].balance
             own = {cause: total(before, of_legs) for cause, of_legs in parts.items()}
-            # A lifelong premium sum, on which costs are charged at issue, moves with the table's length.
-            between = valuation.flows_on(changed, base.loadings)[method].balance
             own["mortality"] += total(mixed((between, 1.0), (before, -1.0)), worth)
             own["expenses"] = total(mixed((flows[method].balance, 1.0), (between, -1.0)), worth)
             figures |= {

@@ -5,6 +5,7 @@ import numpy as np
 from thiele.core.book.batches import Batch, Batches, combined, legs_of
 from thiele.core.book.on_basis import OnBasis
 from thiele.core.book.rows import When
+from thiele.core.contracts.contract import LegName
 from thiele.core.contracts.dates import PolicyTime
 from thiele.core.engine.flows import Leg
 from thiele.core.engine.lapses import on_lapse
@@ -13,13 +14,17 @@ from thiele.core.valuation.surrender import Surrender
 from thiele.core.vectors import Figure, Vector, any_of, pick
 
 
+def surrender_legs(rule: Surrender) -> list[LegName]:
+    return [*legs_of([rule.reserve, rule.floor]), "benefits"]
+
+
 class SurrenderValues:
     """From this `year` on, for the rows whose lapses on a `basis` are paid them. The `tariff` has none."""
 
     def __init__(
         self, tariff: OnBasis, rule: Surrender, basis: OnBasis, year: Figure, horizon: Figure = 0
     ) -> None:
-        names, horizon = [*legs_of([rule.reserve, rule.floor]), "benefits"], np.maximum(basis.years, horizon)
+        names, horizon = surrender_legs(rule), np.maximum(basis.years, horizon)
         self._rule = rule
         self._tariff = Batches(tariff, When(PolicyTime(year)), names, in_own_state=False, horizon=horizon)
         can_lapse = basis.lapses.lapsing_years(horizon) > year

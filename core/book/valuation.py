@@ -14,7 +14,7 @@ from thiele.core.book.labels import Labels, combinations
 from thiele.core.book.on_basis import OnBasis, Readings, at_own_rates
 from thiele.core.book.plan import Plan
 from thiele.core.book.rows import Rows, When
-from thiele.core.book.surrenders import SurrenderValues
+from thiele.core.book.surrenders import SurrenderValues, surrender_legs
 from thiele.core.contracts.contract import Contract, LegName
 from thiele.core.contracts.dates import ENTRY, PolicyTime
 from thiele.core.contracts.policy import died_in_deferral
@@ -148,7 +148,7 @@ class BookValuation:
 
     def tariff_batches(self, surrender: Surrender, reach: int = 0) -> Batches:
         """A lifelong policy can outlive the table on which it was priced."""
-        names: list[LegName] = [*legs_of([surrender.reserve, surrender.floor]), "benefits"]
+        names = surrender_legs(surrender)
         return Batches(self._unlapsed, self.rows.now, names, horizon=self.basis.years, reach=reach)
 
     def paying(self) -> Figure:
@@ -206,9 +206,7 @@ class BookValuation:
         pairs = combinations([named, bases], slice(None), faults.size)
         tariffs, rate = pairs.map(lambda pair: pair[0] or pair[1]).merged(id), rows.book.interest
         tariffs = at_own_rates(tariffs, rate, faults.size)
-        if any_of(
-            tariffs.column(lambda tariff: tariff.counts_from_valuation or tariff.inflates_from_valuation)
-        ):
+        if any_of(tariffs.column(lambda tariff: tariff.moves_with_valuation)):
             in_force = self.has_tariff & rows.now.time.is_past_entry
             faults.each(check_tariff, tariffs, otherwise=None, where=in_force)
         known = self.has_tariff | ~basis.forgets_past | rows.is_future

@@ -50,6 +50,10 @@ class Rates:
         other._earning(steps)
         return other
 
+    def without_interest(self) -> "Rates":
+        """For whole years."""
+        return self.on(Steps(np.zeros(1)))
+
     def _earning(self, steps: Steps) -> None:
         self.steps, self.discount = steps, steps.discount
         self.kept = steps.discount if self._staying is None else steps.discount * self._staying

@@ -8,7 +8,6 @@ import numpy as np
 from thiele.core.contracts.contract import LegName
 from thiele.core.engine.flows import Leg, instalment_share
 from thiele.core.engine.rates import over_states
-from thiele.core.engine.within_year import Steps
 from thiele.core.valuation.cash_flows import total
 from thiele.core.valuation.present_values import PresentValues
 from thiele.core.vectors import Vector, extended
@@ -27,7 +26,7 @@ class CoverYears:
 
     def __init__(self, valued: PresentValues) -> None:
         self._valued, self.rates = valued, valued.rates
-        self._plain = valued.rates.on(Steps(np.zeros(1)))
+        self._plain = valued.rates.without_interest()
         self.states = self._plain.reached()
         """The probability of each state at t = 0 … n."""
         self._known: dict[LegName, Vector | None] = {}

@@ -164,8 +164,7 @@ class ProfitTest:
                     _Tested(own.stage, own.stage.with_guaranteed_values(changed), own.held, self._terms)
                 )
                 notices += [notice for notice in changed.notices if notice not in own.valued.notices]
-        named = [Notice(notice.code, f"Scenario `{scenario.name}`: {notice.detail}") for notice in notices]
-        return self._profits(covers), named
+        return self._profits(covers), scenario.named_in_notices(notices)
 
     def premium_for(self, margin: float) -> float | None:
         """The `gross_premium` that the policy must state for this margin, if any. Riders keep theirs.

@@ -51,7 +51,7 @@ class Projection:
 
     def __init__(self, reserves: Reserves, state: int) -> None:
         lives, rule, last = reserves.lives, reserves.whole.rule, reserves.ends[:, None]
-        self._whole = whole = reserves.whole.on(Steps(np.zeros(1)))
+        self._whole = whole = reserves.whole.without_interest()
         self.at_anniversary = self.states = np.ascontiguousarray(whole.reached(state)[..., :-1])
         """The probability of each state at each year's start."""
         self._rest = None

@@ -163,7 +163,7 @@ def _notices(study: Study, trial: _Trial, old: Rates, repriced: bool) -> list[No
     elif scenario.changes and _is_idle(trial, old, study.valuation.valued.flows.loadings):
         detail = "Its changes leave the assumptions as they were in all of this policy's years."
         notices.append(Notice("no_effect", detail))
-    return [Notice(notice.code, f"Scenario `{scenario.name}`: {notice.detail}") for notice in notices]
+    return scenario.named_in_notices(notices)
 
 
 def _is_idle(trial: _Trial, old: Rates, loadings: Loadings) -> bool:

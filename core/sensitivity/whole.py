@@ -8,8 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from thiele.core.basis.changes import cause_of
-from thiele.core.basis.scenarios import STANDARD_CHANGES, Scenario
+from thiele.core.basis.scenarios import STANDARD_CHANGES, Scenario, has_all_causes
 from thiele.core.errors import InputError, Notice
 from thiele.core.sensitivity.course import courses_of
 from thiele.core.sensitivity.effects import Effect, FirstOrder, neutral_premium
@@ -50,10 +49,7 @@ class WholeStudy:
         )
 
     def outcomes(self, scenarios: Sequence[Scenario]) -> list[Outcome]:
-        causes = {cause_of(change) for scenario in scenarios for change in scenario.changes}
-        has_more = causes - {"mortality", "interest"} or any(
-            each.basis.has_future_terms for each in self.studies
-        )
+        has_more = has_all_causes((each.basis for each in self.studies), scenarios)
         by_study = [outcomes_of(study, scenarios, 4 if has_more else 2) for study in self.studies]
         return by_study[0] if self.whole.is_plain else list(map(self._outcome, zip(*by_study, strict=True)))
 

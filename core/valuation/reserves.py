@@ -67,7 +67,7 @@ def check_returned_premium(pricing: Pricing, premiums: Premiums, returned: Figur
 
 def check_tariff(premium_basis: Basis) -> None:
     """For a policy that is past its entry."""
-    if premium_basis.counts_from_valuation or premium_basis.inflates_from_valuation:
+    if premium_basis.moves_with_valuation:
         raise InputError(
             premium_basis.path,
             "Premiums were set at entry, so their basis counts from there. Use the origin `entry`.",

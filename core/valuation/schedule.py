@@ -10,7 +10,6 @@ from thiele.core.basis.tariff import ReserveMethod
 from thiele.core.engine.flows import END_OF_YEAR_OF_DEATH
 from thiele.core.engine.lapses import on_lapse_in_full
 from thiele.core.engine.states import ALL_ALIVE
-from thiele.core.engine.within_year import Steps
 from thiele.core.errors import InputError, Notice
 from thiele.core.valuation.cautions import method_notices, own_premium_notices
 from thiele.core.valuation.present_values import PresentValues
@@ -133,6 +132,6 @@ def _split(valued: PresentValues, premiums: Premiums, net_reserve: Vector) -> Pr
         if len(net_reserve) > 1:
             # A survivor who lapses leaves that state's reserve, and the first death has paid for the step up.
             steps_up = on_lapse_in_full(rates.discount * (net_reserve[:, 1:] - later))
-            step_up = rates.on(Steps(np.zeros(1))).payments(steps_up)[ALL_ALIVE]
+            step_up = rates.without_interest().payments(steps_up)[ALL_ALIVE]
             risk, lapses = risk + step_up, lapses - step_up
     return PremiumSplit(at_risk, risk, savings, costs, lapses)

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from tests.random_policies import as_csv, as_parquet, as_workbook
+
 BASIS = {"mortality": "ch-1968-73-male", "interest": 0.03}
 
 
@@ -18,6 +20,21 @@ def upload(client):
         )
 
     return upload
+
+
+@pytest.fixture(params=["json", "csv", "workbook", "parquet"])
+def in_each_form(request, client, upload):
+    """`in_each_form(rows, **options)` gives the response to those rows, as JSON and as each kind of file."""
+
+    def in_each_form(rows, accept="application/json", **options):
+        options = {"detail": True} | options
+        if request.param == "json":
+            body = options | {"policies": rows}
+            return client.post("/v1/portfolio/valuation", json=body, headers={"Accept": accept})
+        write = {"csv": as_csv, "workbook": as_workbook, "parquet": as_parquet}[request.param]
+        return upload(write(rows), accept, **options)
+
+    return in_each_form
 
 
 @pytest.fixture(scope="session")

@@ -23,6 +23,11 @@ class PremiumRequest(ValuationRequest):
     )
 
 
+Instalment = Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
+GrossPremium = Annotated[float, Field(description="For a year, with the expenses.")]
+ZillmerPremium = Annotated[float, Field(description="The net premium, and what repays the Zillmer costs.")]
+
+
 class BilledPremium(TypedDict):
     """What the policyholder is asked to pay at issue, or on the day of a value on a date.
 
@@ -71,7 +76,7 @@ class PremiumAnswer(Answer):
         float, Field(description="Of the first life. Whole, unless the `age_rule` is `exact`.")
     ]
     net_premium: Annotated[float, Field(description="For a year.")]
-    net_instalment: Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
+    net_instalment: Instalment
     net_single_premium: Annotated[
         float | None,
         Field(description="The benefits' value at entry, less any `extra_premium`. Null without a tariff."),
@@ -79,13 +84,9 @@ class PremiumAnswer(Answer):
     premium_annuity: Annotated[
         float | None, Field(description="The same value of a yearly premium of 1, on the main cover.")
     ]
-    gross_premium: NotRequired[Annotated[float, Field(description="For a year, with the expenses.")]]
-    gross_instalment: NotRequired[
-        Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
-    ]
-    zillmer_premium: NotRequired[
-        Annotated[float, Field(description="The net premium, and what repays the Zillmer costs.")]
-    ]
+    gross_premium: NotRequired[GrossPremium]
+    gross_instalment: NotRequired[Instalment]
+    zillmer_premium: NotRequired[ZillmerPremium]
     billed: NotRequired[BilledPremium]
     paid_up_sum: NotRequired[
         Annotated[

@@ -12,10 +12,9 @@ from thiele.app.api.portfolio.projection import Projections, WithProjection
 from thiele.app.books.options import Reading
 from thiele.app.books.rejected import RejectedRow
 from thiele.app.serving.limits import MAX_ANSWER_FIGURES
-from thiele.core.basis.changes import cause_of
+from thiele.core.basis.scenarios import has_all_causes
 from thiele.core.book.plan import Plan
 from thiele.core.book.run_off import run_off_columns
-from thiele.core.book.stress import CAUSES
 from thiele.core.book.summary import GroupKey, Summary, total_names
 from thiele.core.errors import Notice, too_large
 from thiele.core.valuation.valuation import PremiumSource
@@ -266,9 +265,7 @@ def _in_order(key: GroupKey) -> list[tuple[bool, bool, Any]]:
 
 def _scenarios(plan: Plan, summary: Summary, totals: dict[str, float]) -> list[dict[str, Any]]:
     answers = []
-    has_more = any(basis.has_future_terms for basis in plan.all_bases) or any(
-        cause_of(change) in CAUSES[1:] for scenario in plan.scenarios for change in scenario.changes
-    )
+    has_more = has_all_causes(plan.all_bases, plan.scenarios)
     for scenario, by_method in zip(plan.scenarios, summary.stresses.tolist(), strict=True):
         answer: dict[str, Any] = {"name": scenario.name}
         for method, (change, policies, mortality, lapses, expenses) in zip(

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field
 from typing_extensions import TypedDict
 
 from thiele.app.api.answers import Answer
-from thiele.app.api.policies.premium import BilledPremium
+from thiele.app.api.policies.premium import BilledPremium, GrossPremium, Instalment, ZillmerPremium
 from thiele.app.inputs.base import Identifier, Model, with_example
 from thiele.app.inputs.basis import BasisSpec
 from thiele.app.serving.limits import MAX_RATE_BOOK_CELLS, MAX_VARIED_FIELDS
@@ -53,22 +53,16 @@ class RateBookRow(TypedDict):
 
     key: Annotated[dict[str, Any], Field(description="By each name in `vary`, this cell's value.")]
     net_premium: NotRequired[Annotated[float, Field(description="For a year.")]]
-    net_instalment: NotRequired[
-        Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
-    ]
+    net_instalment: NotRequired[Instalment]
     net_single_premium: NotRequired[
         Annotated[float, Field(description="The benefits' value at entry, less any `extra_premium`.")]
     ]
     premium_annuity: NotRequired[
         Annotated[float, Field(description="The same value of a yearly premium of 1, on the main cover.")]
     ]
-    gross_premium: NotRequired[Annotated[float, Field(description="For a year, with the expenses.")]]
-    gross_instalment: NotRequired[
-        Annotated[float | None, Field(description="One payment. Null for continuous premiums.")]
-    ]
-    zillmer_premium: NotRequired[
-        Annotated[float, Field(description="The net premium, and what repays the Zillmer costs.")]
-    ]
+    gross_premium: NotRequired[GrossPremium]
+    gross_instalment: NotRequired[Instalment]
+    zillmer_premium: NotRequired[ZillmerPremium]
     billed: NotRequired[BilledPremium]
     reason: NotRequired[
         Annotated[str, Field(description="Why it cannot be priced: the field and the remedy.")]

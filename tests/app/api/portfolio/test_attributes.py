@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.random_policies import as_csv, as_parquet, as_workbook
+from tests.random_policies import as_csv
 
 VALUATION = "/v1/portfolio/valuation"
 MALE, FEMALE = "ch-1998-2003-male", "ch-1998-2003-female"
@@ -26,16 +26,12 @@ BY_BOTH = BY_SEX | {
 }
 
 
-@pytest.fixture(params=["json", "csv", "workbook", "parquet"])
-def send(request, client, upload):
+@pytest.fixture
+def send(in_each_form):
     """`send(rows, **options)` gives the response to `ROW` with each of these, in each form."""
 
     def send(rows, accept="application/json", **options):
-        rows, options = [ROW | row for row in rows], {"basis": BY_SEX, "detail": True} | options
-        if request.param == "json":
-            return client.post(VALUATION, json=options | {"policies": rows}, headers={"Accept": accept})
-        write = {"csv": as_csv, "workbook": as_workbook, "parquet": as_parquet}[request.param]
-        return upload(write(rows), accept, **options)
+        return in_each_form([ROW | row for row in rows], accept, **{"basis": BY_SEX} | options)
 
     return send
 

@@ -3,10 +3,11 @@
 import csv
 import io
 import random
+from functools import partial
 
 import pytest
 
-from tests.random_policies import as_csv, as_parquet, as_workbook, flat, random_book
+from tests.random_policies import as_csv, flat, random_book
 
 VALUATION = "/v1/portfolio/valuation"
 SULT = {"mortality": "sult", "interest": 0.03}
@@ -31,19 +32,9 @@ OPTIONS = {
 }
 
 
-@pytest.fixture(params=["json", "csv", "workbook", "parquet"])
-def value(request, client, upload):
-    """`value(rows, **options)` gives the response to those rows in each form."""
-
-    def value(rows, **options):
-        options = {"basis": SULT, "detail": True} | options
-        if request.param == "json":
-            return client.post(VALUATION, json=options | {"policies": rows})
-        return upload(
-            {"csv": as_csv, "workbook": as_workbook, "parquet": as_parquet}[request.param](rows), **options
-        )
-
-    return value
+@pytest.fixture
+def value(in_each_form):
+    return partial(in_each_form, basis=SULT)
 
 
 def reserves(response):
